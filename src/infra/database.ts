@@ -1,0 +1,43 @@
+import { closeSync, mkdirSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { messageOf, NewsdeskError } from './errors.ts';
+import { knowledgeTables } from './schema/knowledge.ts';
+import { stateTables } from './schema/state.ts';
+
+export type Database = Sqlite.Database;
+
+/** Entry n takes a database from format n to n + 1. A released entry never changes: append another. */
+const MIGRATIONS = [stateTables + knowledgeTables];
+
+/** Opens the one SQLite file in `dataDir`, creating or migrating it as needed. */
+export function openDatabase(dataDir: string): Database {
+  const path = join(dataDir, 'newsdesk.db');
+  let db: Database | undefined;
+  try {
+    mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+    // SQLite gives its side files the permissions of the main one.
+    closeSync(openSync(path, 'a', 0o600));
+    db = new Sqlite(path);
+    migrate(db);
+    return db;
+  } catch (cause) {
+    db?.close();
+    throw new NewsdeskError(`Cannot open ${path}: ${messageOf(cause)}`, { cause });
+  }
+}
+
+function migrate(db: Database): void {
+  const format = () => db.pragma('user_version', { simple: true }) as number;
+  if (format() > MIGRATIONS.length) {
+    throw new Error(`it has format ${format()}, and this release reads up to ${MIGRATIONS.length}. Upgrade Newsdesk.`);
+  }
+  db.pragma('journal_mode = WAL');
+  db.pragma('synchronous = NORMAL');
+  db.pragma('foreign_keys = ON');
+  if (format() === MIGRATIONS.length) return;
+  db.transaction(() => {
+    for (const step of MIGRATIONS.slice(format())) db.exec(step);
+    db.pragma(`user_version = ${MIGRATIONS.length}`);
+  }).immediate();
+}

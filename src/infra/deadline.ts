@@ -1,0 +1,21 @@
+/**
+ * Runs `work` with a signal that aborts after `ms`, or when `outer` does.
+ * Node 20 may collect an `AbortSignal.timeout` that only `AbortSignal.any` refers to, and it then never fires.
+ */
+export async function withDeadline<T>(
+  ms: number,
+  outer: AbortSignal | undefined,
+  work: (signal: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const controller = new AbortController();
+  const timer = setTimeout(() => controller.abort(new DOMException('The deadline passed.', 'TimeoutError')), ms);
+  const passOn = () => controller.abort(outer?.reason);
+  if (outer?.aborted) passOn();
+  outer?.addEventListener('abort', passOn);
+  try {
+    return await work(controller.signal);
+  } finally {
+    clearTimeout(timer);
+    outer?.removeEventListener('abort', passOn);
+  }
+}

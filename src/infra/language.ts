@@ -1,0 +1,92 @@
+import { createRequire } from 'node:module';
+import { fold, pieces, words } from './words.ts';
+
+// Importing these two large CommonJS bundles takes three times as long as requiring them.
+const require = createRequire(import.meta.url);
+const snowball: typeof import('snowball-stemmers') = require('snowball-stemmers');
+const lists: typeof import('stopword') = require('stopword');
+
+/** The usual English list lacks most of the words that questions are made of. */
+const ASKING = `
+  again am anyone anything cannot could d did didn do does doesn doing don down else having hello hers hey hi its just
+  kindly let ll m may might mine myself no nor not ok okay once please re s shall she so someone something t tell thank
+  thanks theirs us ve when whether whom whose why will won yes yours explain`;
+
+const STOP_WORDS = {
+  english: [...lists.eng, ...ASKING.trim().split(/\s+/)],
+  german: lists.deu,
+  french: lists.fra,
+  spanish: lists.spa,
+  italian: lists.ita,
+  portuguese: lists.por,
+  dutch: lists.nld,
+  swedish: lists.swe,
+  danish: lists.dan,
+  norwegian: lists.nob,
+  finnish: lists.fin,
+  russian: lists.rus,
+  turkish: lists.tur,
+};
+
+export type Language = keyof typeof STOP_WORDS;
+
+const LANGUAGES = Object.keys(STOP_WORDS) as Language[];
+const folded = (list: string[]) => new Set(fold(list.join(' ')).split(' '));
+const stopWords = new Map(LANGUAGES.map((language) => [language, folded(STOP_WORDS[language])]));
+/** These cannot be mistaken for words of another language, so they always apply. */
+const spacelessStopWords = folded([
+  ...lists.zho,
+  ...lists.jpn,
+  ...lists.kor,
+  ...lists.tha,
+  '什么',
+  '多少',
+  '怎么',
+  '如何',
+  '吗',
+  '何',
+]);
+
+export function isStopWord(word: string, language: Language = 'english'): boolean {
+  return stopWords.get(language)?.has(word) || spacelessStopWords.has(word);
+}
+
+/** Judged by stop words. English wins unless another of `candidates` is clearly ahead. */
+export function languageOf(sample: string[], candidates: Language[] = LANGUAGES): Language {
+  const hits = (language: Language) =>
+    sample.filter((word) => word.length > 1 && stopWords.get(language)?.has(word)).length;
+  let best = { language: 'english' as Language, hits: Math.max(hits('english') * 1.3, sample.length * 0.1) };
+  for (const language of candidates) {
+    if (hits(language) > best.hits) best = { language, hits: hits(language) };
+  }
+  return best.language;
+}
+
+const STEMS_KEPT = 30_000;
+const stemmers = new Map<Language, { stem(word: string): string; known: Map<string, string> }>();
+
+export function stem(word: string, language: Language = 'english'): string {
+  let stemmer = stemmers.get(language);
+  if (!stemmer) {
+    stemmer = { ...snowball.newStemmer(language), known: new Map() };
+    stemmers.set(language, stemmer);
+  }
+  let result = stemmer.known.get(word);
+  if (result === undefined) {
+    result = (/\d/.test(word) ? word : stemmer.stem(word)) || word;
+    if (stemmer.known.size >= STEMS_KEPT) stemmer.known.clear();
+    stemmer.known.set(word, result);
+  }
+  return result;
+}
+
+/** What a text is indexed under, in order. */
+export function terms(text: string, language?: Language): string[] {
+  return words(text).flatMap((word) => pieces(stem(word, language)));
+}
+
+/** The words that carry a text's subject. "IT" and "US" in capitals do, although "it" and "us" do not. */
+export function contentWords(text: string, language?: Language): string[] {
+  const acronyms = /\p{Ll}/u.test(text) ? text.match(/\b[A-Z]{2,}\b/g)?.map(fold) : undefined;
+  return words(text).filter((word) => !isStopWord(word, language) || acronyms?.includes(word));
+}

@@ -1,0 +1,49 @@
+/**
+ * The index of the corpus. `head` and `body` hold a passage's terms, stemmed for its document's language.
+ * Vectors belong to a text's hash, so an edit or a move re-embeds only the text that changed.
+ */
+export const knowledgeTables = `
+  CREATE TABLE documents (
+    id INTEGER PRIMARY KEY,
+    location TEXT NOT NULL UNIQUE,
+    stamp TEXT NOT NULL,
+    hash TEXT,
+    title TEXT NOT NULL,
+    url TEXT,
+    date INTEGER NOT NULL,
+    language TEXT NOT NULL,
+    passages INTEGER NOT NULL DEFAULT 0,
+    terms INTEGER NOT NULL DEFAULT 0,
+    problem TEXT
+  );
+  CREATE TABLE passages (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    document INTEGER NOT NULL REFERENCES documents,
+    hash TEXT NOT NULL,
+    headings TEXT NOT NULL,
+    page INTEGER,
+    text TEXT NOT NULL,
+    head TEXT NOT NULL,
+    body TEXT NOT NULL
+  );
+  CREATE INDEX passages_document ON passages (document, hash);
+  CREATE INDEX passages_hash ON passages (hash);
+
+  CREATE VIRTUAL TABLE passage_terms USING fts5 (head, body, content = passages, content_rowid = id, tokenize = ascii);
+  CREATE VIRTUAL TABLE vocabulary USING fts5vocab (passage_terms, row);
+  CREATE TRIGGER passage_added AFTER INSERT ON passages BEGIN
+    INSERT INTO passage_terms (rowid, head, body) VALUES (new.id, new.head, new.body);
+  END;
+  CREATE TRIGGER passage_removed AFTER DELETE ON passages BEGIN
+    INSERT INTO passage_terms (passage_terms, rowid, head, body) VALUES ('delete', old.id, old.head, old.body);
+  END;
+
+  CREATE TABLE vectors (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    model TEXT NOT NULL,
+    hash TEXT NOT NULL,
+    vector BLOB NOT NULL,
+    UNIQUE (model, hash)
+  );
+  CREATE TABLE index_facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+`;

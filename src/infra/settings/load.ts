@@ -1,0 +1,45 @@
+import { readFileSync } from 'node:fs';
+import { parseEnv } from 'node:util';
+import { decodeText } from '../decode.ts';
+import { codeOf, messageOf, SettingsError } from '../errors.ts';
+import { isModelFolder, type Settings, settingsSchema } from './schema.ts';
+
+export type Environment = Record<string, string | undefined>;
+
+/** The environment on top of a `.env` file, if there is one. */
+export function readEnvironment(file = '.env', env: Environment = process.env): Environment {
+  try {
+    return { ...parseEnv(decodeText(readFileSync(file))), ...env };
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT') return env;
+    throw new SettingsError(`${file} cannot be read: ${messageOf(error)}`);
+  }
+}
+
+/** Validates the settings and reports every problem at once. An empty value counts as unset. */
+export function parseSettings(env: Environment): Settings {
+  const given: Environment = Object.fromEntries(
+    Object.keys(settingsSchema.shape).map((name) => [name, env[name]?.trim() || undefined]),
+  );
+  const parsed = settingsSchema.safeParse(given);
+  const problems = [
+    ...(parsed.error?.issues ?? []).map((issue) => `${String(issue.path[0])} ${issue.message}`),
+    ...conflicts(given),
+  ];
+  if (!parsed.success || problems.length > 0) throw new SettingsError(...problems);
+  return parsed.data;
+}
+
+function* conflicts(env: Environment): Generator<string> {
+  if (env.SLACK_BOT_TOKEN && !env.SLACK_APP_TOKEN) {
+    yield 'SLACK_APP_TOKEN is missing. Create one with the scope connections:write under Basic Information → App-Level Tokens.';
+  }
+  if (env.SLACK_APP_TOKEN && !env.SLACK_BOT_TOKEN) {
+    yield "SLACK_BOT_TOKEN is missing. Copy it from your Slack app's OAuth & Permissions page.";
+  }
+  const hasProvider = env.OPENAI_API_KEY || env.OPENAI_BASE_URL;
+  const embedding = env.EMBEDDING_MODEL;
+  if (embedding && embedding.toLowerCase() !== 'none' && !isModelFolder(embedding) && !hasProvider) {
+    yield `EMBEDDING_MODEL "${embedding}" is no folder, and no provider is set. Correct the path, or set OPENAI_API_KEY or OPENAI_BASE_URL.`;
+  }
+}

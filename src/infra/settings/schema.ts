@@ -1,0 +1,71 @@
+import { join } from 'node:path';
+import { z } from 'zod';
+import {
+  address,
+  amount,
+  existing,
+  expandPath,
+  flag,
+  kindOf,
+  list,
+  path,
+  secret,
+  text,
+  token,
+  wholeNumber,
+} from './fields.ts';
+
+/** Model names such as "org/model" hold slashes too, so only these forms, or a folder that exists, mean a path. */
+export const isModelFolder = (value: string) => /^([./~\\]|[a-z]:[/\\])/i.test(value) || kindOf(value) === 'folder';
+
+const embeddingModel = text.refine(
+  (value) =>
+    !isModelFolder(value) ||
+    ['model.safetensors', 'tokenizer.json'].every((name) => kindOf(join(expandPath(value), name))),
+  'must name a folder that holds model.safetensors and tokenizer.json, a model of your provider, or "none".',
+);
+
+/** Every setting. docs/settings.md and .env.example describe them, and a test keeps the three in step. */
+export const settingsSchema = z.object({
+  SLACK_BOT_TOKEN: token('xoxb-', "Copy it from your Slack app's OAuth & Permissions page.").optional(),
+  SLACK_APP_TOKEN: token('xapp-', 'Create one under Basic Information → App-Level Tokens.').optional(),
+  SLACK_API_URL: address('https://slack.com/api').optional(),
+
+  DISCORD_TOKEN: secret.optional(),
+  DISCORD_GUILD_IDS: list
+    .refine(
+      (ids) => ids.every((id) => /^\d+$/.test(id)),
+      'must hold numeric ids. Right-click a server and choose Copy Server ID.',
+    )
+    .default([]),
+  DISCORD_API_URL: address('https://discord.com/api').optional(),
+
+  OPENAI_API_KEY: secret.optional(),
+  OPENAI_BASE_URL: address('http://localhost:11434/v1').optional(),
+  CHAT_MODEL: text.optional(),
+  EMBEDDING_MODEL: embeddingModel.optional(),
+
+  CORPUS_DIR: existing('folder').optional(),
+  DATA_DIR: path.refine((dir) => kindOf(dir) !== 'file', 'must name a folder, and names a file.').prefault('data'),
+
+  MEMORY_MESSAGES: wholeNumber(0, 100).default(6),
+  MEMORY_TTL_HOURS: amount
+    .refine((hours) => hours !== 0, 'must be more than 0. Set MEMORY_MESSAGES=0 for no memory.')
+    .default(168),
+
+  FEEDS_FILE: existing('file').optional(),
+  NEWS_MAX_AGE_HOURS: amount.default(48),
+
+  TAVILY_API_KEY: secret.optional(),
+  TAVILY_URL: address('https://api.tavily.com').optional(),
+  SEARXNG_URL: address('http://localhost:8080').optional(),
+  DUCKDUCKGO_URL: address('https://html.duckduckgo.com').optional(),
+
+  OFFLINE: flag.default(false),
+  LOG_LEVEL: text
+    .toLowerCase()
+    .pipe(z.enum(['debug', 'info', 'warn', 'error', 'silent'], 'must be debug, info, warn, error or silent.'))
+    .optional(),
+});
+
+export type Settings = z.output<typeof settingsSchema>;

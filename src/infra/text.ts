@@ -1,0 +1,32 @@
+/** Shortens text to at most `max` UTF-16 units, at a word boundary where there is one, and marks the cut. */
+export function clip(text: string, max: number): string {
+  if (text.length <= max) return text;
+  const head = text.slice(0, Math.max(0, max - 1)).replace(/[\ud800-\udbff]$/, '');
+  const space = head.lastIndexOf(' ');
+  return `${(space > max * 0.6 ? head.slice(0, space) : head).trimEnd()}…`;
+}
+
+export function oneLine(text: string): string {
+  return text.replace(/\s+/g, ' ').trim();
+}
+
+/** `count(1, 'story', 'stories')` is "1 story". */
+export function count(n: number, singular: string, plural = `${singular}s`): string {
+  return `${n.toLocaleString('en')} ${n === 1 ? singular : plural}`;
+}
+
+/** Makes text from outside safe to place in a reply's Markdown, where it then reads exactly as it was written. */
+export function escapeMarkdown(text: string): string {
+  return text
+    .replace(/[\\`*_~[\]<>|&@]|:(?=\/\/)|(?<=www)\./gi, '\\$&')
+    .replace(/^[ \t]+/gm, '')
+    .replace(/^[#+=:-]/gm, '\\$&')
+    .replace(/^(\d+)([.)])/gm, '$1\\$2');
+}
+
+/** The absolute form of an http or https address. Anything else, such as `javascript:`, gives undefined. */
+export function webAddress(address: string | null | undefined, base?: string): string | undefined {
+  if (!address?.trim() || !URL.canParse(address, base)) return undefined;
+  const url = new URL(address, base);
+  return /^https?:$/.test(url.protocol) ? url.href : undefined;
+}
