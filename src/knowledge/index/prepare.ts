@@ -1,0 +1,51 @@
+import { createHash } from 'node:crypto';
+import { basename, extname } from 'node:path';
+import { type Language, languageOf, terms } from '../../infra/language.ts';
+import { clip, oneLine, webAddress } from '../../infra/text.ts';
+import { words } from '../../infra/words.ts';
+import { type Chunk, chunk } from '../chunk.ts';
+import type { Content } from '../readers/types.ts';
+
+export interface PreparedPassage extends Chunk {
+  /** Of the text that gets embedded. */
+  hash: string;
+  /** The terms of the title and headings, and of the text, joined with spaces. */
+  head: string;
+  body: string;
+}
+
+export interface Prepared {
+  title: string;
+  url?: string;
+  date?: number;
+  language: Language;
+  passages: PreparedPassage[];
+}
+
+export const hashOf = (data: string | Buffer) => createHash('sha256').update(data).digest('base64url').slice(0, 22);
+
+export const embeddingText = (title: string, { headings, text }: Chunk) => [title, ...headings, text].join('\n');
+
+/** Turns what a reader found into what the index stores. */
+export function prepare(location: string, content: Content): Prepared {
+  const [first] = content.blocks;
+  const topHeading = first?.kind === 'heading' && first.level === 1 ? first.text : undefined;
+  const fileName = basename(location, extname(location)).replace(/[-_]+/g, ' ');
+  const title = clip(oneLine(content.title || topHeading || fileName), 300);
+  const chunks = chunk(content.blocks);
+  const sample = chunks.slice(0, 20).map(({ text }) => text.slice(0, 500));
+  const language = languageOf(words(sample.join(' ')));
+
+  const passages = chunks.map(({ headings: path, ...rest }) => {
+    const passage = { ...rest, headings: path.filter((heading) => heading !== title && heading !== topHeading) };
+    // People ask by file name too, and front matter may word the title otherwise than the top heading does.
+    const head = new Set(terms([title, ...path, /\p{L}{3}/u.test(fileName) ? fileName : ''].join('\n'), language));
+    return {
+      ...passage,
+      hash: hashOf(embeddingText(title, passage)),
+      head: [...head].join(' '),
+      body: terms(passage.text, language).join(' '),
+    };
+  });
+  return { title, url: webAddress(content.url), date: content.date, language, passages };
+}

@@ -1,0 +1,14 @@
+export type Block =
+  | { kind: 'heading'; level: number; text: string }
+  /** A paragraph, list item or table row on one line, or code on several. */
+  | { kind: 'text'; text: string; page?: number };
+
+/** What a reader makes of a file. All text is plain. */
+export interface Content {
+  title?: string;
+  url?: string;
+  date?: number;
+  blocks: Block[];
+}
+
+export type Reader = (bytes: Buffer) => Content | Promise<Content>;

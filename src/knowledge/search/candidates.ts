@@ -1,0 +1,53 @@
+import type { Database } from '../../infra/database.ts';
+import type { Language } from '../../infra/language.ts';
+import type { QueryTerm } from './query.ts';
+
+/** A stored passage with its document. */
+export interface Candidate {
+  id: number;
+  hash: string;
+  location: string;
+  title: string;
+  url: string | null;
+  date: number;
+  language: Language;
+  headings: string;
+  page: number | null;
+  text: string;
+  head: string;
+  body: string;
+}
+
+/** FTS5 scores every passage that holds any term, so past this many the commonest terms are left to the reranking. */
+const MAX_POSTINGS = 10_000;
+
+export function createCandidates(db: Database) {
+  const selectMatches = db
+    .prepare<[string, number], number>(
+      'SELECT rowid FROM passage_terms WHERE passage_terms MATCH ? ORDER BY bm25(passage_terms, 2, 1) LIMIT ?',
+    )
+    .pluck();
+  const selectByHash = db.prepare<[string], number>('SELECT id FROM passages WHERE hash = ? LIMIT 3').pluck();
+  const selectPassage = db.prepare<[number], Candidate>(`
+    SELECT passages.id, passages.hash, location, title, url, date, language, headings, page, text, head, body
+    FROM passages JOIN documents ON documents.id = document WHERE passages.id = ?`);
+
+  return {
+    matching(terms: QueryTerm[], limit: number): number[] {
+      let postings = 0;
+      const rarest = terms
+        .filter((term) => term.frequency > 0)
+        .sort((a, b) => a.frequency - b.frequency)
+        .filter((term, i) => {
+          postings += term.frequency;
+          return i === 0 || postings <= MAX_POSTINGS;
+        });
+      if (rarest.length === 0) return [];
+      return selectMatches.all(rarest.flatMap((term) => term.forms.map((form) => `"${form}"`)).join(' OR '), limit);
+    },
+    withHashes: (hashes: string[]) => hashes.flatMap((hash) => selectByHash.all(hash)),
+    load: (ids: number[]) => [...new Set(ids)].flatMap((id) => selectPassage.get(id) ?? []),
+  };
+}
+
+export type Candidates = ReturnType<typeof createCandidates>;

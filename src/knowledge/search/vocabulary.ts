@@ -1,0 +1,35 @@
+import type { Database } from '../../infra/database.ts';
+import type { Language } from '../../infra/language.ts';
+
+/** What the index holds, as ranking needs to know it. Valid for one revision. */
+export interface Vocabulary {
+  passages: number;
+  meanLength: number;
+  languages: Language[];
+  /** The number of passages that hold a term. */
+  frequency(term: string): number;
+}
+
+const TERMS_KEPT = 20_000;
+
+export function readVocabulary(db: Database): Vocabulary {
+  const totals = db
+    .prepare<[], { language: Language; passages: number; terms: number }>(
+      'SELECT language, SUM(passages) AS passages, SUM(terms) AS terms FROM documents WHERE passages > 0 GROUP BY language',
+    )
+    .all();
+  const selectFrequency = db.prepare<[string], number>('SELECT doc FROM vocabulary WHERE term = ?').pluck();
+  const sum = (column: 'passages' | 'terms') => totals.reduce((total, row) => total + row[column], 0);
+  const known = new Map<string, number>();
+  return {
+    passages: sum('passages'),
+    meanLength: sum('terms') / sum('passages') || 1,
+    languages: totals.map(({ language }) => language),
+    frequency(term) {
+      const frequency = known.get(term) ?? selectFrequency.get(term) ?? 0;
+      if (known.size >= TERMS_KEPT) known.clear();
+      known.set(term, frequency);
+      return frequency;
+    },
+  };
+}

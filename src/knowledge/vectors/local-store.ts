@@ -1,0 +1,114 @@
+import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
+import type { Database } from '../../infra/database.ts';
+import { dot } from '../../infra/models/embeddings.ts';
+import { pacer } from '../../infra/pace.ts';
+import type { Facts } from '../index/facts.ts';
+import { loadGraph, saveGraph } from './graph-file.ts';
+import type { VectorStore } from './store.ts';
+
+const LINKS = 16;
+const BUILD_EFFORT = 100;
+const SEARCH_EFFORT = 200;
+const PAGE = 2000;
+
+const toVector = (blob: Buffer) => new Float32Array(new Uint8Array(blob).buffer);
+
+/** Vectors in SQLite, with an HNSW graph over them that is only a cache. */
+export function localVectorStore(db: Database, facts: Facts, dataDir: string, model: string): VectorStore {
+  const selectPage = db
+    .prepare<[string, string], [string, number]>(
+      `SELECT hash, id FROM vectors WHERE model = ? AND hash > ? ORDER BY hash LIMIT ${PAGE}`,
+    )
+    .raw();
+  const selectVector = db
+    .prepare<[string, string], Buffer>('SELECT vector FROM vectors WHERE model = ? AND hash = ?')
+    .pluck();
+  const insert = db.prepare('INSERT OR IGNORE INTO vectors VALUES (NULL, ?, ?, ?)');
+  const remove = db.prepare('DELETE FROM vectors WHERE id = ?');
+  const removeOtherModels = db.prepare(
+    'DELETE FROM vectors WHERE id IN (SELECT id FROM vectors WHERE model < :model OR model > :model LIMIT 200)',
+  );
+  const pace = pacer();
+
+  let graph: HierarchicalNSW | undefined;
+  /** By label. The graph may hold further labels, of vectors that are gone; searches pass over them. */
+  let live = new Map<number, string>();
+
+  async function stored(): Promise<Map<number, string>> {
+    const all = new Map<number, string>();
+    for (let page = selectPage.all(model, ''); page.length > 0; page = selectPage.all(model, page.at(-1)?.[0] ?? '')) {
+      for (const [hash, id] of page) all.set(id, hash);
+      await pace();
+    }
+    return all;
+  }
+
+  async function updateGraph(wanted: Map<number, string>, signal?: AbortSignal): Promise<HierarchicalNSW | undefined> {
+    const sample = selectVector.get(model, wanted.values().next().value ?? '');
+    if (!sample) return undefined;
+    const width = sample.length / 4;
+    let next = graph ?? (await loadGraph(dataDir, facts, model, width));
+    let present = new Set(next?.getIdsList());
+    const gone = [...present].filter((id) => !wanted.has(id)).length;
+    if (!next || gone > present.size / 4) {
+      next = new hnswlib.HierarchicalNSW('ip', width);
+      next.initIndex(wanted.size, LINKS, BUILD_EFFORT);
+      present = new Set();
+    }
+    // A loaded graph forgets this setting.
+    next.setEf(SEARCH_EFFORT);
+
+    const missing = [...wanted].filter(([id]) => !present.has(id));
+    if (missing.length === 0) return next;
+    next.resizeIndex(present.size + missing.length);
+    for (const [id, hash] of missing) {
+      signal?.throwIfAborted();
+      const blob = selectVector.get(model, hash);
+      if (blob) next.addPoint([...toVector(blob)], id);
+      await pace();
+    }
+    await saveGraph(dataDir, facts, model, next);
+    return next;
+  }
+
+  return {
+    hashes: async () => new Set((await stored()).values()),
+
+    async add(vectors) {
+      db.transaction(() => {
+        for (const [hash, vector] of vectors)
+          insert.run(model, hash, Buffer.from(vector.buffer, vector.byteOffset, vector.byteLength));
+      }).immediate();
+    },
+
+    async settle(hashes, signal) {
+      while (removeOtherModels.run({ model }).changes > 0) await pace();
+      const wanted = await stored();
+      for (const [id, hash] of wanted) {
+        if (hashes.has(hash)) continue;
+        remove.run(id);
+        wanted.delete(id);
+        await pace();
+      }
+      graph = await updateGraph(wanted, signal);
+      live = wanted;
+    },
+
+    async nearest(query, limit, hidden) {
+      if (graph?.getNumDimensions() !== query.length) return [];
+      const allowed = (label: number) => live.has(label) && !hidden.has(live.get(label) ?? '');
+      const filter = hidden.size > 0 || live.size !== graph.getCurrentCount() ? allowed : undefined;
+      const { neighbors } = graph.searchKnn([...query], Math.min(limit, graph.getCurrentCount()), filter);
+      return neighbors.flatMap((label) => live.get(label) ?? []);
+    },
+
+    async similarities(query, hashes) {
+      const found = new Map<string, number>();
+      for (const hash of hashes) {
+        const blob = selectVector.get(model, hash);
+        if (blob?.length === query.byteLength) found.set(hash, dot(query, toVector(blob)));
+      }
+      return found;
+    },
+  };
+}

@@ -1,0 +1,10 @@
+/** The vectors of one embedding model, each under the hash of its text. */
+export interface VectorStore {
+  hashes(): Promise<Set<string>>;
+  add(vectors: [hash: string, vector: Float32Array][]): Promise<void>;
+  /** Drops every vector but those of `hashes`, and readies the rest for searching. */
+  settle(hashes: Set<string>, signal?: AbortSignal): Promise<void>;
+  /** The hashes nearest to `query`, leaving out `hidden` before choosing. */
+  nearest(query: Float32Array, limit: number, hidden: Set<string>): Promise<string[]>;
+  similarities(query: Float32Array, hashes: string[]): Promise<Map<string, number>>;
+}
