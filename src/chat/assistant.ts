@@ -1,0 +1,30 @@
+import { escapeMarkdown } from '../infra/text.ts';
+import type { Remark } from '../memory/memory.ts';
+import type { Reply, Source } from './types.ts';
+
+export interface Question {
+  text: string;
+  history: Remark[];
+}
+
+export interface TraceStep {
+  step: string;
+  detail: string;
+  ms: number;
+}
+
+export interface Answer {
+  /** A model writes Markdown; anything else is plain text. Citations are [1], [2] and so on in both. */
+  text: string;
+  format: 'markdown' | 'plain';
+  /** What the text cites. */
+  sources: Source[];
+  trace: TraceStep[];
+}
+
+/** What the bot needs of an agent. It always answers: a failure becomes an answer that says what happened. */
+export type Assistant = (question: Question) => Promise<Answer>;
+
+export function replyOf({ text, format, sources }: Answer): Reply {
+  return { markdown: format === 'plain' ? escapeMarkdown(text) : text, sources };
+}

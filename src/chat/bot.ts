@@ -1,0 +1,60 @@
+import { DAY } from '../infra/clock.ts';
+import { messageOf, UsageError } from '../infra/errors.ts';
+import { createLanes } from '../infra/lanes.ts';
+import type { Log } from '../infra/log.ts';
+import { keyOf, type Store } from '../infra/store/store.ts';
+import { escapeMarkdown } from '../infra/text.ts';
+import type { Memory } from '../memory/memory.ts';
+import type { Outcome, Respond } from './respond.ts';
+import type { Adapter, Message, Turn } from './types.ts';
+
+export interface Bot {
+  /** Takes a message on, and resolves before any work on it. A repeat is dropped. */
+  receive(adapter: Adapter, message: Message): Promise<void>;
+  /** Resolves when every accepted message has had its reply. */
+  idle(): Promise<void>;
+}
+
+/** Long, because editing a message delivers it again. */
+const SEEN_TTL_MS = 30 * DAY;
+
+export function createBot({
+  respond,
+  memory,
+  store,
+  log,
+}: {
+  respond: Respond;
+  memory: Memory;
+  store: Store;
+  log: Log;
+}): Bot {
+  const seen = store.table<true>('seen');
+  const lanes = createLanes();
+
+  function apologise(error: unknown): Outcome {
+    if (error instanceof UsageError) return { reply: { markdown: escapeMarkdown(error.message) } };
+    log.error(`A message could not be answered: ${messageOf(error)}`);
+    return { reply: { markdown: 'Sorry, something went wrong on my side. Please try again.' } };
+  }
+
+  async function handle(message: Message, turn: Turn): Promise<void> {
+    const { reply, conversation } = await respond(message).catch(apologise);
+    const { anchors } = await turn.finish(reply);
+    if (!conversation) return;
+    for (const thread of [message.thread, ...anchors])
+      if (thread) await memory.keep({ ...message, thread }, conversation);
+  }
+
+  return {
+    async receive(adapter, message) {
+      const { platform, workspace, channel, thread, id } = message;
+      if (!(await seen.claim(keyOf(platform, channel, id), true, SEEN_TTL_MS))) return;
+      const turn = adapter.begin(message);
+      lanes
+        .run(keyOf(platform, workspace, channel, thread ?? id), () => handle(message, turn))
+        .catch((error) => log.error(`A reply could not be delivered: ${messageOf(error)}`));
+    },
+    idle: lanes.idle,
+  };
+}

@@ -1,0 +1,23 @@
+export type Command = { name: 'ask' | 'news' | 'digest' | 'unknown'; text: string } | { name: 'help' | 'forget' };
+
+const DIGEST_ACTION = /^(add|list|now|pause|resume|remove)\b|^$/i;
+
+/**
+ * Reads a message the same way on every platform. Slack allows no slash commands in threads, so the slash is optional;
+ * without it, a sentence that merely starts with a command's name stays a question.
+ */
+export function parseCommand(message: string): Command {
+  const whole = message.trim();
+  const [, slash, word = '', text = ''] = /^(\/?)([a-z]+)(?:[\s:,]+(.*)|[.!?]*)$/is.exec(whole) ?? [];
+  const name = word.toLowerCase();
+  if (/^\p{P}?$/u.test(whole)) return { name: 'help' };
+  if (
+    (name === 'help' || name === 'forget') &&
+    (slash || /^(me|this|(this |the )?thread|everything|please)?[.!]?$/i.test(text))
+  )
+    return { name };
+  if (name === 'ask') return text ? { name, text } : { name: 'help' };
+  if (name === 'news' && (slash || !/\s.*\?$/s.test(text))) return { name, text };
+  if (name === 'digest' && (slash || DIGEST_ACTION.test(text))) return { name, text };
+  return slash ? { name: 'unknown', text: word } : { name: 'ask', text: whole };
+}

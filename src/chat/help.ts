@@ -1,0 +1,11 @@
+export function helpText(categories: string[]): string {
+  return `I answer from your team's documents first and the web second, and I cite what I used. Mention me, or send a direct message.
+
+- \`How do I claim expenses?\` asks a question. Follow-ups in the thread keep the context.
+- \`/news technology\` or \`/news finance interest rates\` shows current stories with credibility badges.
+- \`/digest add 08:00 Europe/Berlin weekdays technology finance\` schedules a digest in this channel.
+- \`/digest list\`, \`now\`, \`pause\`, \`resume\` and \`remove\` manage digests.
+- \`forget\` clears my memory of a thread.
+
+Each command also works after a mention, with no slash. Categories: ${categories.join(', ')}.`;
+}

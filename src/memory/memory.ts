@@ -1,0 +1,56 @@
+import { keyOf, type Store } from '../infra/store/store.ts';
+
+export interface Remark {
+  role: 'user' | 'assistant';
+  text: string;
+  /** Who asked, on the question and on its answer. */
+  user: string;
+}
+
+export interface Conversation {
+  remarks: Remark[];
+}
+
+export interface ThreadAddress {
+  platform: string;
+  workspace: string;
+  channel: string;
+  thread: string;
+}
+
+export interface Memory {
+  recall(address: ThreadAddress): Promise<Conversation | undefined>;
+  /** Keeps the latest remarks, and starts the time to live anew. */
+  keep(address: ThreadAddress, conversation: Conversation): Promise<void>;
+  forget(address: ThreadAddress): Promise<void>;
+}
+
+export function createMemory(store: Store, { messages, ttlMs }: { messages: number; ttlMs: number }): Memory {
+  const threads = store.table<Conversation>('thread');
+  const key = ({ platform, workspace, channel, thread }: ThreadAddress) => keyOf(platform, workspace, channel, thread);
+  const latest = (conversation: Conversation) => ({
+    ...conversation,
+    remarks: messages > 0 ? conversation.remarks.slice(-messages) : [],
+  });
+  return {
+    async recall(address) {
+      const conversation = await threads.get(key(address));
+      return conversation && latest(conversation);
+    },
+    keep: (address, conversation) => threads.set(key(address), latest(conversation), Math.ceil(ttlMs)),
+    forget: (address) => threads.delete(key(address)),
+  };
+}
+
+export function withExchange(
+  before: Conversation | undefined,
+  user: string,
+  question: string,
+  answer: string,
+): Conversation {
+  const exchange: Remark[] = [
+    { role: 'user', text: question, user },
+    { role: 'assistant', text: answer, user },
+  ];
+  return { ...before, remarks: [...(before?.remarks ?? []), ...exchange] };
+}

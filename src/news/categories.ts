@@ -1,0 +1,28 @@
+import { fold } from '../infra/words.ts';
+
+/** The standard categories, with the other words that people use for them. */
+const STANDARD: Record<string, string[]> = {
+  general: ['top', 'headlines', 'news'],
+  world: ['international', 'global', 'foreign'],
+  technology: ['tech'],
+  finance: ['business', 'financial', 'markets', 'economy', 'money'],
+  sports: ['sport'],
+  science: ['sci', 'sciences'],
+  health: ['medicine', 'medical'],
+  entertainment: ['showbiz', 'movies', 'film', 'culture'],
+};
+
+export const STANDARD_CATEGORIES = Object.keys(STANDARD);
+
+/** "Tech" gives "technology", and "United Kingdom" gives "united-kingdom". */
+export function categoryName(label: string): string {
+  const name = fold(label)
+    .replace(/[^\p{L}\p{N}\p{M}]+/gu, ' ')
+    .trim()
+    .replaceAll(' ', '-');
+  return STANDARD_CATEGORIES.find((category) => STANDARD[category]?.includes(name)) ?? name;
+}
+
+export function categoryTitle(category: string): string {
+  return category.replaceAll('-', ' ').replace(/^./u, (first) => first.toUpperCase());
+}

@@ -1,0 +1,110 @@
+import { type AnyFeed, parseFeed } from 'feedsmith';
+import { parseDate } from '../../infra/dates.ts';
+import { decodeText } from '../../infra/decode.ts';
+import { NewsdeskError } from '../../infra/errors.ts';
+import { htmlToText } from '../../infra/html.ts';
+import { clip, oneLine, webAddress } from '../../infra/text.ts';
+
+/** Plain text throughout. */
+export interface FeedItem {
+  title: string;
+  url?: string;
+  summary: string;
+  published?: number;
+}
+
+export interface FeedContent {
+  title: string;
+  items: FeedItem[];
+}
+
+export interface FeedBytes {
+  bytes: Uint8Array;
+  /** Where the feed came from, for relative links. */
+  url: string;
+  charset?: string;
+}
+
+const MAX_TITLE = 300;
+const MAX_SUMMARY = 600;
+
+/** Reads RSS, RDF, Atom or JSON Feed. */
+export function readFeed({ bytes, url, charset }: FeedBytes): FeedContent {
+  const declared = /^[^>]*encoding=["']([\w-]+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString('latin1'))?.[1];
+  const { title, home, entries } = entriesOf(parse(decodeText(bytes, declared ?? charset).trimStart()));
+  const base = webAddress(home, webAddress(url)) ?? webAddress(url);
+  return {
+    title: clip(plain(title), MAX_TITLE),
+    items: entries.map((entry) => ({
+      title: clip(plain(entry.title), MAX_TITLE),
+      url: webAddress(entry.link, webAddress(entry.base, base) ?? base),
+      summary: clip(htmlToText(entry.summary?.slice(0, 20_000) ?? ''), MAX_SUMMARY),
+      published: entry.dates.map(parseDate).find(Boolean),
+    })),
+  };
+}
+
+function parse(text: string): AnyFeed {
+  try {
+    return parseFeed(text);
+  } catch (cause) {
+    throw new NewsdeskError(
+      /^<(!doctype )?html/i.test(text) ? 'it is a web page, not a feed' : 'it is not a readable feed',
+      { cause },
+    );
+  }
+}
+
+/** Titles hold HTML more often than they say, but "Vec<T> explained" is no tag. */
+function plain(title = ''): string {
+  const markup = /<\/\w+>|<(br|img|p)\b[^>]*>/i.test(title);
+  return oneLine(htmlToText(markup ? title : title.replaceAll('<', '&lt;')));
+}
+
+interface Entry {
+  title?: string;
+  link?: string;
+  base?: string;
+  summary?: string;
+  dates: (string | undefined)[];
+}
+
+function entriesOf({ format, feed }: AnyFeed): { title?: string; home?: string; entries: Entry[] } {
+  switch (format) {
+    case 'atom': {
+      const link = (links: typeof feed.links, wanted: string) =>
+        links?.find(({ rel = 'alternate' }) => rel === wanted)?.href;
+      const entries = (feed.entries ?? []).map((entry) => ({
+        title: entry.title?.value,
+        link: link(entry.links, 'alternate') ?? webAddress(entry.id),
+        base: entry.xml?.base,
+        summary: entry.summary?.value ?? entry.content?.value,
+        dates: [entry.published, entry.updated],
+      }));
+      return {
+        title: feed.title?.value,
+        home: feed.xml?.base ?? link(feed.links, 'self') ?? webAddress(link(feed.links, 'alternate')),
+        entries,
+      };
+    }
+    case 'json': {
+      const entries = (feed.items ?? []).map((item) => ({
+        title: item.title,
+        link: item.url ?? item.external_url ?? webAddress(item.id),
+        summary: (item.summary ?? item.content_text)?.replaceAll('<', '&lt;') ?? item.content_html,
+        dates: [item.date_published, item.date_modified],
+      }));
+      return { title: feed.title, home: feed.home_page_url, entries };
+    }
+    default: {
+      const entries = (feed.items ?? []).map((item) => ({
+        title: item.title,
+        link: item.link ?? ('guid' in item ? webAddress(item.guid?.value) : undefined),
+        base: item.xml?.base,
+        summary: item.description ?? item.content?.encoded,
+        dates: ['pubDate' in item ? item.pubDate : undefined, item.dc?.dates?.[0], item.atom?.updated],
+      }));
+      return { title: feed.title, home: feed.xml?.base ?? feed.link, entries };
+    }
+  }
+}

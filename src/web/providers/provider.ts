@@ -1,0 +1,22 @@
+import type { z } from 'zod';
+import { NewsdeskError } from '../../infra/errors.ts';
+import type { WebQuery } from '../types.ts';
+
+/** As a provider sent it: the text may hold HTML, and the address may be anything. */
+export interface RawResult {
+  title?: string | null;
+  url?: string | null;
+  snippet?: string | null;
+  date?: string | null;
+}
+
+export interface Provider {
+  readonly name: string;
+  search(query: string, options: WebQuery & { limit: number }): Promise<RawResult[]>;
+}
+
+export function parseBody<T>(schema: z.ZodType<T>, body: unknown): T {
+  const parsed = schema.safeParse(body);
+  if (!parsed.success) throw new NewsdeskError('its answer has an unexpected form');
+  return parsed.data;
+}

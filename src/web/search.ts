@@ -1,0 +1,68 @@
+import { parseDate } from '../infra/dates.ts';
+import { messageOf, NewsdeskError } from '../infra/errors.ts';
+import { htmlToText } from '../infra/html.ts';
+import type { Http } from '../infra/http.ts';
+import type { Log } from '../infra/log.ts';
+import type { Settings } from '../infra/settings/schema.ts';
+import { clip, oneLine, webAddress } from '../infra/text.ts';
+import { duckDuckGo } from './providers/duckduckgo.ts';
+import type { Provider, RawResult } from './providers/provider.ts';
+import { searxng } from './providers/searxng.ts';
+import { tavily } from './providers/tavily.ts';
+import type { WebResult, WebSearch } from './types.ts';
+
+/** The providers that the settings turn on, best first. */
+export function providersOf(settings: Settings, http: Http): Provider[] {
+  const base = (chosen: string | undefined, standard: string) => chosen ?? (settings.OFFLINE ? undefined : standard);
+  const tavilyUrl = base(settings.TAVILY_URL, 'https://api.tavily.com');
+  const duckDuckGoUrl = base(settings.DUCKDUCKGO_URL, 'https://html.duckduckgo.com');
+  return [
+    settings.TAVILY_API_KEY && tavilyUrl && tavily(http, settings.TAVILY_API_KEY, tavilyUrl),
+    settings.SEARXNG_URL && searxng(http, settings.SEARXNG_URL),
+    duckDuckGoUrl && duckDuckGo(http, duckDuckGoUrl),
+  ].filter((provider) => typeof provider === 'object');
+}
+
+/** The strictest provider's limits. */
+const MAX_QUERY = { words: 50, characters: 400 };
+
+/** Asks each provider in turn until one has results. */
+export function createWebSearch(providers: Provider[], log: Log): WebSearch {
+  return {
+    providers: providers.map(({ name }) => name),
+    async search(text, { limit = 5, ...options } = {}) {
+      const query = clip(oneLine(text).split(' ', MAX_QUERY.words).join(' '), MAX_QUERY.characters);
+      const failures: string[] = [];
+      let answered: string | undefined;
+      for (const provider of providers) {
+        try {
+          const results = clean(await provider.search(query, { limit, ...options })).slice(0, limit);
+          if (results.length > 0) return { provider: provider.name, results };
+          answered = provider.name;
+        } catch (error) {
+          options.signal?.throwIfAborted();
+          failures.push(`${provider.name}: ${messageOf(error)}`);
+          log.warn(`Web search failed. ${failures.at(-1)}`);
+        }
+      }
+      if (!answered) throw new NewsdeskError(failures.join('; ') || 'no search provider is on');
+      return { provider: answered, results: [] };
+    },
+  };
+}
+
+function clean(raw: RawResult[]): WebResult[] {
+  const results = new Map<string, WebResult>();
+  for (const result of raw) {
+    const url = webAddress(result.url);
+    if (!url || results.has(url)) continue;
+    const time = parseDate(result.date);
+    results.set(url, {
+      title: clip(htmlToText(result.title ?? ''), 300) || new URL(url).hostname,
+      url,
+      snippet: clip(htmlToText(result.snippet ?? ''), 1500),
+      publishedAt: time ? new Date(time).toISOString() : undefined,
+    });
+  }
+  return [...results.values()];
+}
