@@ -1,0 +1,62 @@
+import { type APIEmbed, MessageFlags } from 'discord.js';
+import type { Reply } from '../../src/chat/types.ts';
+import { escapeMarkdown } from '../../src/infra/text.ts';
+import { pack, split } from '../shared/split.ts';
+import { noticeLine, sectionTexts, sourceLine } from '../shared/wording.ts';
+import { toDiscord } from './markup.ts';
+
+/** One message's body, fit for creating it and for editing it. */
+export interface DiscordPost {
+  content: string;
+  embeds: APIEmbed[];
+  flags: number;
+  allowed_mentions: { parse: []; replied_user: false };
+}
+
+const MAX_CONTENT = 2000;
+const MAX_DESCRIPTION = 4096;
+const MAX_EMBEDS = 10;
+const MAX_EMBED_TEXT = 6000;
+const COLOUR = 0x2b6cb0;
+
+const post = (content: string, embeds: APIEmbed[] = []): DiscordPost => ({
+  content,
+  embeds,
+  // The flag would hide the bot's own embeds too. Beside those, angle brackets keep previews away.
+  flags: embeds.length > 0 ? 0 : MessageFlags.SuppressEmbeds,
+  allowed_mentions: { parse: [], replied_user: false },
+});
+
+const smallPrint = (line: string) => `-# ${toDiscord(line)}`;
+
+const lengthOf = (embeds: APIEmbed[]) =>
+  embeds.reduce((sum, { title = '', description = '' }) => sum + title.length + description.length, 0);
+
+/** A reply as messages within Discord's limits. */
+export function discordPosts(reply: Reply, now: number): DiscordPost[] {
+  const notices = (reply.notices ?? []).map(noticeLine).map(smallPrint).join('\n');
+  const sections = sectionTexts(reply, now);
+  const embeds = sections.flatMap(({ title, stories }, i) => {
+    const entries = stories.map(({ main, byline }) => `${toDiscord(main)}\n${smallPrint(byline)}`);
+    const text = [...entries, i === sections.length - 1 ? notices : ''].join('\n\n');
+    return split(text, MAX_DESCRIPTION).map((description, part) => ({
+      title: part === 0 ? split(toDiscord(escapeMarkdown(title)), 256)[0] : undefined,
+      description,
+      color: COLOUR,
+    }));
+  });
+
+  const text = [
+    toDiscord(reply.markdown),
+    ...(reply.sources ?? []).map(sourceLine).map(smallPrint),
+    embeds.length > 0 ? '' : notices,
+  ];
+  const contents = split(text.filter(Boolean).join('\n'), MAX_CONTENT);
+  const groups = pack(embeds, (group) => group.length <= MAX_EMBEDS && lengthOf(group) <= MAX_EMBED_TEXT);
+  const lead = groups.length > 0 ? contents.pop() : undefined;
+  const posts = [
+    ...contents.map((content) => post(content)),
+    ...groups.map((group, i) => post(i === 0 ? (lead ?? '') : '', group)),
+  ];
+  return posts.length > 0 ? posts : [post('…')];
+}

@@ -1,0 +1,59 @@
+import type { types } from '@slack/bolt';
+import type { Reply } from '../../src/chat/types.ts';
+import { pack, split } from '../shared/split.ts';
+import { noticeLine, sectionTexts, sourceLine } from '../shared/wording.ts';
+import { escapeSlack, toMrkdwn } from './mrkdwn.ts';
+
+/** One message. `text` is what notifications and screen readers get. */
+export interface SlackPost {
+  text: string;
+  blocks: types.KnownBlock[];
+}
+
+const MAX_BLOCK_TEXT = 3000;
+/** chat.update refuses more than 4,000 characters of text. */
+const MAX_TEXT = 3900;
+const MAX_BLOCKS = 45;
+
+// Without `verbatim`, Slack turns a bare "@here" into a ping.
+const mrkdwn = (text: string) => ({ type: 'mrkdwn', text, verbatim: true }) as const;
+
+const sections = (markdown: string): SlackPost[] =>
+  split(toMrkdwn(markdown), MAX_BLOCK_TEXT).map((text) => ({
+    text,
+    blocks: [{ type: 'section', text: mrkdwn(text), expand: true }],
+  }));
+
+const smallPrint = (lines: string[]): SlackPost[] =>
+  split(lines.map(toMrkdwn).join('\n'), MAX_BLOCK_TEXT).map((text) => ({
+    text,
+    blocks: [{ type: 'context', elements: [mrkdwn(text)] }],
+  }));
+
+function header(title: string): SlackPost {
+  const text = split(escapeSlack(title), 150)[0] ?? 'News';
+  return { text, blocks: [{ type: 'header', text: { type: 'plain_text', text } }] };
+}
+
+const join = (pieces: SlackPost[]): SlackPost => ({
+  text: pieces.map(({ text }) => text).join('\n'),
+  blocks: pieces.flatMap(({ blocks }) => blocks),
+});
+
+const fits = (pieces: SlackPost[]) => join(pieces).text.length <= MAX_TEXT && join(pieces).blocks.length <= MAX_BLOCKS;
+
+/** A reply as messages within Slack's limits. A story stays with its byline, and a heading with its first story. */
+export function slackPosts(reply: Reply, now: number): SlackPost[] {
+  const stories = sectionTexts(reply, now).flatMap(({ title, stories }) =>
+    stories.flatMap(({ main, byline }, i) =>
+      pack([...(i === 0 ? [header(title)] : []), ...sections(main), ...smallPrint([byline])], fits).map(join),
+    ),
+  );
+  const pieces = [
+    ...sections(reply.markdown),
+    ...smallPrint((reply.sources ?? []).map(sourceLine)),
+    ...stories,
+    ...smallPrint((reply.notices ?? []).map(noticeLine)),
+  ];
+  return pack(pieces.length > 0 ? pieces : sections('…'), fits).map(join);
+}

@@ -1,0 +1,63 @@
+import type { SlashCommand } from '@slack/bolt';
+import { z } from 'zod';
+import type { Message } from '../../src/chat/types.ts';
+import { fromMrkdwn } from './mrkdwn.ts';
+
+export interface Identity {
+  userId: string;
+  botId: string;
+  teamId: string;
+}
+
+const posted = z.object({
+  ts: z.string(),
+  thread_ts: z.string().optional(),
+  user: z.string().optional(),
+  bot_id: z.string().nullish(),
+  subtype: z.string().optional(),
+  text: z.string().default(''),
+});
+
+const eventSchema = posted.extend({
+  type: z.string(),
+  channel: z.string(),
+  channel_type: z.string().optional(),
+  message: posted.optional(),
+});
+
+const FROM_PEOPLE = [undefined, 'thread_broadcast', 'file_share', 'me_message'];
+
+/** The message in an `app_mention` or `message` event, if it is a person's and is meant for the bot. */
+export function messageOfEvent(raw: unknown, self: Identity): Message | undefined {
+  const event = eventSchema.safeParse(raw).data;
+  const post = event?.subtype === 'message_changed' ? event.message : event;
+  if (!event || !post?.user || post.bot_id || post.user === self.userId || post.user === 'USLACKBOT') return undefined;
+  const direct = event.channel_type === 'im' || event.channel.startsWith('D');
+  const addressed = direct || event.type === 'app_mention' || new RegExp(`<@${self.userId}[|>]`).test(post.text);
+  if (!addressed || !FROM_PEOPLE.includes(post.subtype)) return undefined;
+  return {
+    platform: 'slack',
+    workspace: self.teamId,
+    channel: event.channel,
+    // Editing a mention makes Slack send it again under a new event id, so the timestamp is the identity.
+    id: post.ts,
+    thread: post.thread_ts ?? post.ts,
+    user: post.user,
+    text: fromMrkdwn(post.text, self.userId),
+    direct,
+  };
+}
+
+export function messageOfCommand(command: SlashCommand, self: Identity): Message {
+  return {
+    platform: 'slack',
+    workspace: self.teamId,
+    channel: command.channel_id,
+    id: command.trigger_id,
+    thread: null,
+    user: command.user_id,
+    text: `${command.command} ${fromMrkdwn(command.text ?? '', self.userId)}`.trim(),
+    direct: command.channel_id.startsWith('D'),
+    route: { responseUrl: command.response_url },
+  };
+}

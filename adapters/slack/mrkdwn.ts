@@ -1,0 +1,46 @@
+import { type Dialect, fenced, render } from '../shared/markdown.ts';
+
+export const escapeSlack = (text: string) =>
+  text
+    .replaceAll('&', '&amp;')
+    .replaceAll('<', '&lt;')
+    .replaceAll('>', '&gt;')
+    .replace(/@(?=here|channel|everyone)/gi, '@\u200b');
+
+/** mrkdwn has no escape character, so a marker that could take effect gives way to one that looks like it. */
+const LOOK_ALIKES: Record<string, string> = { '*': '∗', _: '＿', '~': '∼', '`': 'ˋ' };
+/** A marker inside a word, or with a space on both sides, has no effect. */
+const URL_OR_LIVE_MARKER = /https?:\/\/[^\s`*]+|`|(?!(?<=[\p{L}\p{N}]).[\p{L}\p{N}]|(?<= ). )[*_~]/gu;
+
+const text = (raw: string) => escapeSlack(raw).replace(URL_OR_LIVE_MARKER, (match) => LOOK_ALIKES[match] ?? match);
+
+const MRKDWN: Dialect = {
+  text,
+  code: (code) => `\`${escapeSlack(code).replaceAll('`', 'ˋ')}\``,
+  codeBlock: (code) => fenced(escapeSlack(code)),
+  bold: (inner) => `*${inner}*`,
+  italic: (inner) => `_${inner}_`,
+  strike: (inner) => `~${inner}~`,
+  heading: (inner) => `*${inner}*`,
+  link: (url, label) => `<${url.replaceAll('&', '&amp;').replaceAll('|', '%7C')}${label ? `|${text(label)}` : ''}>`,
+};
+
+export const toMrkdwn = (markdown: string) => render(markdown, MRKDWN);
+
+/** What a person typed, from Slack's encoding of it. */
+export function fromMrkdwn(encoded: string, botUserId: string): string {
+  const decoded = encoded.replace(/<([^<>|]*)(?:\|([^<>]*))?>/g, (_, target: string, label?: string) => {
+    if (target === `@${botUserId}`) return '';
+    if (target.startsWith('#')) return `#${label || 'channel'}`;
+    if (target.startsWith('@')) return `@${label ?? 'someone'}`;
+    if (target.startsWith('!')) return label ?? `@${target.slice(1)}`;
+    // Slack links whatever looks like an address, and keeps what was typed as the label.
+    return !label || target.endsWith(label) ? (label ?? target) : `${label} (${target})`;
+  });
+  return decoded
+    .replaceAll('&lt;', '<')
+    .replaceAll('&gt;', '>')
+    .replaceAll('&amp;', '&')
+    .replace(/^[\s,:]+/, '')
+    .trim();
+}

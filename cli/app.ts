@@ -1,0 +1,62 @@
+import { fileURLToPath } from 'node:url';
+import { createAssistant } from '../agents/assistant.ts';
+import { HOUR, systemClock } from '../src/infra/clock.ts';
+import { openDatabase } from '../src/infra/database.ts';
+import { createHttp } from '../src/infra/http.ts';
+import { createLog } from '../src/infra/log.ts';
+import { createChatModel } from '../src/infra/models/chat.ts';
+import { providerOf } from '../src/infra/models/provider.ts';
+import { expandPath, kindOf } from '../src/infra/settings/fields.ts';
+import { parseSettings, readEnvironment } from '../src/infra/settings/load.ts';
+import type { Settings } from '../src/infra/settings/schema.ts';
+import { sqliteBackend } from '../src/infra/store/sqlite.ts';
+import { createStore } from '../src/infra/store/store.ts';
+import { createKnowledge } from '../src/knowledge/knowledge.ts';
+import { embedderSources } from '../src/knowledge/vectors/choose.ts';
+import { createMemory } from '../src/memory/memory.ts';
+import { feedsOf } from '../src/news/feeds/list.ts';
+import { createNews } from '../src/news/news.ts';
+import { createWebSearch, providersOf } from '../src/web/search.ts';
+
+const GUIDE_DIR = fileURLToPath(new URL('../../corpus', import.meta.url));
+
+export const loadSettings = () => parseSettings(readEnvironment());
+
+/** Wires the parts that every command shares. Nothing here touches the network. */
+export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' = 'warn', clock = systemClock) {
+  const log = createLog(settings.LOG_LEVEL ?? defaultLevel);
+  const feeds = feedsOf(settings);
+  const http = createHttp(clock);
+  const db = openDatabase(settings.DATA_DIR);
+  const store = createStore(sqliteBackend(db));
+
+  const provider = providerOf(settings);
+  const model = provider && createChatModel(provider, provider.chatModel, clock);
+  const corpusDir = settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : GUIDE_DIR);
+  const knowledge = createKnowledge({
+    db,
+    clock,
+    corpusDir,
+    dataDir: settings.DATA_DIR,
+    embedders: embedderSources(settings, http),
+  });
+  const web = createWebSearch(providersOf(settings, http), log);
+  const news = createNews({ feeds, maxAgeHours: settings.NEWS_MAX_AGE_HOURS, store, http, clock });
+  const memory = createMemory(store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR });
+  const assistant = createAssistant({ model, knowledge, web, news, clock, log });
+
+  const close = async () => void db.close();
+  return { settings, log, clock, http, store, model, corpusDir, feeds, knowledge, web, news, memory, assistant, close };
+}
+
+export type App = Awaited<ReturnType<typeof openApp>>;
+
+/** Runs one command's work with the operator's settings. */
+export async function withApp(work: (app: App) => Promise<void>): Promise<void> {
+  const app = await openApp(loadSettings());
+  try {
+    await work(app);
+  } finally {
+    await app.close();
+  }
+}

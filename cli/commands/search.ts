@@ -1,0 +1,32 @@
+import { clip, oneLine } from '../../src/infra/text.ts';
+import { withApp } from '../app.ts';
+import { inputs, type OutputOptions, print, printJson } from '../io.ts';
+import { updateIndex } from './index.ts';
+
+export async function search(words: string[], { limit, json }: OutputOptions & { limit: number }): Promise<void> {
+  const queries = inputs(words, 'newsdesk search "digest time zone"');
+  await withApp(async (app) => {
+    await updateIndex(app);
+    for await (const query of queries) {
+      const hits = (await app.knowledge.search(query, { limit })).map(
+        ({ location, title, headings, text, score, page }) => ({
+          location,
+          title,
+          section: headings.join(' › ') || undefined,
+          excerpt: text,
+          score,
+          page,
+        }),
+      );
+      if (json || words.length === 0) {
+        printJson({ hits });
+        continue;
+      }
+      const entries = hits.map(({ location, title, section, excerpt, score, page }, i) => {
+        const place = [location, page && `page ${page}`, `score ${score.toFixed(2)}`].filter(Boolean).join(' · ');
+        return `${i + 1}. ${[title, section].filter(Boolean).join(' › ')}\n   ${place}\n   ${clip(oneLine(excerpt), 240)}`;
+      });
+      print(entries.join('\n\n') || 'No passage matches.');
+    }
+  });
+}

@@ -1,0 +1,43 @@
+import { once } from 'node:events';
+import { createTerminalAdapter } from '../../adapters/terminal/adapter.ts';
+import { printable } from '../../adapters/terminal/render.ts';
+import { messageOf } from '../../src/infra/errors.ts';
+import { loadSettings, openApp, withApp } from '../app.ts';
+import { tell } from '../io.ts';
+import { platformAdapters, platformsOn } from '../platforms.ts';
+import { startService } from '../service.ts';
+import { statusLines } from '../status.ts';
+
+const signalled = () => Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+
+export async function start(): Promise<void> {
+  const settings = loadSettings();
+  if (!Object.values(platformsOn(settings)).includes(true)) return chat();
+
+  const app = await openApp(settings, 'info');
+  // The SDKs reject in the background when a connection fails, which must not end the other platform.
+  process.on('unhandledRejection', (error) => app.log.error(`Unexpected failure: ${messageOf(error)}`));
+  for (const line of statusLines(app)) app.log.info(line);
+  const stopped = signalled();
+  const service = startService(app, await platformAdapters(app), (line) => app.log.info(line));
+  try {
+    await Promise.race([stopped, service.connected.then(() => stopped)]);
+  } finally {
+    await service.stop();
+    await app.close();
+  }
+}
+
+export const chat = () =>
+  withApp(async (app) => {
+    const terminal = createTerminalAdapter({ input: process.stdin, output: process.stdout, clock: app.clock });
+    console.log(`Newsdesk. Settings go in .env; see .env.example.\n\n${statusLines(app).join('\n')}\n`);
+    console.log('Ask a question, such as "How do I schedule a digest?", or type /news, help or exit.\n');
+    const service = startService(
+      app,
+      [terminal],
+      process.stdout.isTTY ? (line) => terminal.note(printable(line)) : tell,
+    );
+    await Promise.race([terminal.ended.then(service.idle), signalled()]);
+    await service.stop();
+  });

@@ -1,0 +1,29 @@
+import { createInterface } from 'node:readline';
+import { hasColours, printable, terminalText } from '../adapters/terminal/render.ts';
+import type { Reply } from '../src/chat/types.ts';
+import { UsageError } from '../src/infra/errors.ts';
+
+export interface OutputOptions {
+  json?: boolean;
+}
+
+export const printJson = (value: unknown) => console.log(JSON.stringify(value));
+
+export const print = (text: string) => console.log(printable(text));
+
+/** For the operator, on standard error. */
+export const tell = (text: string) => console.error(printable(text));
+
+export const printReply = (reply: Reply) => console.log(terminalText(reply, Date.now(), hasColours(process.stdout)));
+
+/** The words of the command line as one input or, with none, each line of standard input. */
+export function inputs(words: string[], example: string): Iterable<string> | AsyncIterable<string> {
+  const given = words.join(' ').trim();
+  if (given) return [given];
+  if (words.length > 0 || process.stdin.isTTY) throw new UsageError(`There is nothing to look for. Try: ${example}`);
+  return linesOf(process.stdin);
+}
+
+async function* linesOf(input: NodeJS.ReadableStream): AsyncGenerator<string> {
+  for await (const line of createInterface({ input })) if (line.trim()) yield line.trim();
+}

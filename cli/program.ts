@@ -1,0 +1,55 @@
+import { readFileSync } from 'node:fs';
+import { Command, InvalidArgumentError } from 'commander';
+
+function positive(value: string): number {
+  if (!/^[1-9]\d{0,5}$/.test(value)) throw new InvalidArgumentError('It must be a whole number of 1 or more.');
+  return Number(value);
+}
+
+/** Each command's code is imported when it runs, so that none pays for another's libraries. */
+export function createProgram(): Command {
+  const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  const program = new Command('newsdesk').description(description).version(version).exitOverride().helpCommand(true);
+  const json = ['--json', 'print JSON and nothing else'] as const;
+
+  program
+    .command('start')
+    .description('connect each platform that has tokens; with none, open the terminal chat (the default)')
+    .action(async () => (await import('./commands/start.ts')).start());
+
+  program
+    .command('chat')
+    .description('chat in the terminal; reads piped lines too')
+    .action(async () => (await import('./commands/start.ts')).chat());
+
+  program
+    .command('ask [question...]')
+    .description('answer a question, or one per line of standard input')
+    .option('--thread <id>', 'remember the conversation under this name')
+    .option(...json)
+    .action(async (words, options) => (await import('./commands/ask.ts')).ask(words, options));
+
+  program
+    .command('search [query...]')
+    .description('show the best passages for a query, or for one per line of standard input')
+    .option('--limit <n>', 'how many passages', positive, 10)
+    .option(...json)
+    .action(async (words, options) => (await import('./commands/search.ts')).search(words, options));
+
+  program
+    .command('news [category] [topic...]')
+    .description('show current stories with their badges')
+    .option('--limit <n>', 'how many stories', positive, 5)
+    .option(...json)
+    .action(async (category, topic, options) =>
+      (await import('./commands/news.ts')).news([category ?? '', ...topic], options),
+    );
+
+  program
+    .command('index')
+    .description('bring the index of the documents up to date')
+    .option(...json)
+    .action(async (options) => (await import('./commands/index.ts')).index(options));
+
+  return program;
+}

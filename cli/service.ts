@@ -1,0 +1,65 @@
+import { createBot } from '../src/chat/bot.ts';
+import { createResponder } from '../src/chat/respond.ts';
+import type { Adapter } from '../src/chat/types.ts';
+import { createDigestCommand } from '../src/digest/command.ts';
+import { createScheduler } from '../src/digest/scheduler.ts';
+import { createSubscriptions } from '../src/digest/subscriptions.ts';
+import { MINUTE, SECOND } from '../src/infra/clock.ts';
+import { messageOf, SettingsError } from '../src/infra/errors.ts';
+import { repeat } from '../src/infra/repeat.ts';
+import type { App } from './app.ts';
+import { watchCorpus } from './watch-corpus.ts';
+
+export interface Service {
+  /** Resolves when the first platform is connected. Rejects when every one has refused its tokens. */
+  connected: Promise<void>;
+  /** Resolves when every accepted message has had its reply. */
+  idle(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+/** Runs the bot on `adapters`, with its background work. `tell` gets news for the operator. */
+export function startService(app: App, adapters: Adapter[], tell: (line: string) => void): Service {
+  const { store, news, clock, log } = app;
+  const subscriptions = createSubscriptions(store);
+  const digestCommand = createDigestCommand({ subscriptions, news, clock });
+  const bot = createBot({ ...app, respond: createResponder({ ...app, digestCommand }) });
+  const deliverDigests = createScheduler({ subscriptions, news, store, clock });
+  const stopping = new AbortController();
+  const live: Adapter[] = [];
+
+  /** Each platform keeps trying by itself, so that one being down never holds up another. */
+  async function connect(adapter: Adapter): Promise<void> {
+    for (let pauseMs = SECOND; !stopping.signal.aborted; pauseMs = Math.min(pauseMs * 2, 2 * MINUTE)) {
+      try {
+        await adapter.start((message) => bot.receive(adapter, message));
+        live.push(adapter);
+        log.info(`Connected to ${adapter.platform}.`);
+        return;
+      } catch (error) {
+        log.error(messageOf(error));
+        await adapter.stop();
+        if (error instanceof SettingsError) throw error;
+        await clock.sleep(pauseMs, stopping.signal);
+      }
+    }
+  }
+
+  const tasks = [
+    watchCorpus(app, tell),
+    repeat('Refreshing the news', MINUTE, news.refresh, app),
+    repeat('Delivering digests', 5 * SECOND, () => deliverDigests(live), app),
+  ];
+
+  return {
+    connected: Promise.any(adapters.map(connect)).catch(() => {
+      throw new SettingsError('No platform accepted its tokens.');
+    }),
+    idle: bot.idle,
+    async stop() {
+      stopping.abort();
+      await Promise.all([bot.idle(), ...tasks.map((task) => task.stop())]);
+      await Promise.allSettled(adapters.map((adapter) => adapter.stop()));
+    },
+  };
+}
