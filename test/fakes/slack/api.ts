@@ -1,0 +1,117 @@
+import { objection } from './limits.ts';
+
+export const BOT_TOKEN = 'xoxb-test';
+export const APP_TOKEN = 'xapp-test';
+
+const SCOPES = {
+  'reactions.add': 'reactions:write',
+  'reactions.remove': 'reactions:write',
+  'conversations.replies': 'channels:history',
+  'conversations.history': 'channels:history',
+  'conversations.info': 'channels:read',
+  'users.info': 'users:read',
+};
+
+/** Slack's Web API over the workspace in `state`. Returns the body of the response. */
+export function callApi(state, method, args, token) {
+  if (token !== (method === 'apps.connections.open' ? APP_TOKEN : BOT_TOKEN))
+    return { ok: false, error: 'invalid_auth' };
+  const result = state.missingScopes.includes(SCOPES[method])
+    ? 'missing_scope'
+    : (objection(method, args) ?? run(state, method, args));
+  return typeof result === 'string' ? { ok: false, error: result } : { ok: true, ...result };
+}
+
+function run(state, method, args) {
+  const channel = state.channels[args.channel];
+  if (args.channel && !channel) return 'channel_not_found';
+  if (channel && method !== 'conversations.info') {
+    if (channel.is_archived) return 'is_archived';
+    if (!channel.is_member) return 'not_in_channel';
+  }
+  const inChannel = () => state.messages.filter((message) => message.channel === args.channel);
+  const target = args.ts && state.messages.findLast(({ channel, ts }) => channel === args.channel && ts === args.ts);
+  const create = (fields) => {
+    const message = { ...args, ...fields, ts: state.nextTs(), user: 'UBOT', bot_id: 'BBOT' };
+    state.messages.push(message);
+    state.changed(message);
+    return { ts: message.ts, channel: args.channel };
+  };
+  const change = (fields) => {
+    state.changed(Object.assign(target, fields));
+    return { ts: target.ts };
+  };
+
+  switch (method) {
+    case 'auth.test':
+      return { user_id: 'UBOT', bot_id: 'BBOT', team_id: 'T1', team: 'Test', user: 'newsdesk' };
+    case 'apps.connections.open':
+      return { url: state.socketUrl };
+    case 'chat.postMessage':
+      return create();
+    case 'chat.postEphemeral':
+      state.ephemeral.push(args);
+      return {};
+    case 'chat.update':
+      if (!target) return 'message_not_found';
+      return target.streaming ? 'streaming_state_conflict' : change(args);
+    case 'chat.delete':
+      if (!target) return 'message_not_found';
+      state.messages.splice(state.messages.indexOf(target), 1);
+      return {};
+    case 'chat.startStream':
+      if (!state.canStream) return 'unknown_method';
+      if (!args.thread_ts) return 'invalid_arguments';
+      if (!channel.is_im && !args.recipient_user_id) return 'missing_recipient_user_id';
+      if (!channel.is_im && !args.recipient_team_id) return 'missing_recipient_team_id';
+      return create({ text: args.markdown_text, streaming: true, unfurl_links: false, unfurl_media: false });
+    case 'chat.appendStream':
+    case 'chat.stopStream':
+      if (!target?.streaming) return 'message_not_in_streaming_state';
+      return change({
+        ...args,
+        text: target.text + (args.markdown_text ?? ''),
+        streaming: method === 'chat.appendStream',
+      });
+    case 'reactions.add':
+    case 'reactions.remove':
+      return {};
+    case 'conversations.info':
+      return { channel: { id: args.channel, ...channel } };
+    case 'users.info':
+      return state.users[args.user] ? { user: { id: args.user, ...state.users[args.user] } } : 'user_not_found';
+    case 'conversations.replies':
+      return target
+        ? page(
+            state,
+            inChannel().filter(({ ts, thread_ts }) => ts === args.ts || thread_ts === args.ts),
+            args,
+          )
+        : 'thread_not_found';
+    case 'conversations.history':
+      return page(
+        state,
+        inChannel()
+          .filter(({ thread_ts }) => !thread_ts)
+          .reverse(),
+        args,
+      );
+    default:
+      return 'unknown_method';
+  }
+}
+
+function page(
+  state,
+  all,
+  { ts: parent, oldest = 0, latest = Number.POSITIVE_INFINITY, cursor = 0, limit = 1000, include_all_metadata },
+) {
+  const wanted = all.filter(({ ts }) => ts === parent || (Number(ts) > Number(oldest) && Number(ts) < Number(latest)));
+  const end = Number(cursor) + Math.min(Number(limit), state.pageSize);
+  const messages = wanted.slice(Number(cursor), end).map(({ metadata, ...message }) => ({
+    ...message,
+    metadata: metadata && (include_all_metadata === 'true' ? metadata : { event_type: metadata.event_type }),
+  }));
+  const has_more = end < wanted.length;
+  return { messages, has_more, response_metadata: { next_cursor: has_more ? String(end) : '' } };
+}

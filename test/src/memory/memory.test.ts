@@ -1,0 +1,41 @@
+import { expect, it, onTestFinished, vi } from 'vitest';
+import { createMemory, withExchange } from '../../../src/memory/memory.ts';
+import { tempDir, tempStore } from '../../support/kit.ts';
+
+const address = { platform: 'slack', workspace: 'T1', channel: 'C1', thread: '1' };
+const open = (dir, messages = 6) => createMemory(tempStore(dir), { messages, ttlMs: 60_000 });
+const exchanges = (n) =>
+  Array.from({ length: n }).reduce((before, _, i) => withExchange(before, 'U1', `q${i}`, `a${i}`), undefined);
+
+it('keeps the last six messages across a restart', async () => {
+  const dir = tempDir();
+  await open(dir).keep(address, exchanges(4));
+  expect((await open(dir).recall(address)).remarks.map(({ text }) => text)).toEqual([
+    'q1',
+    'a1',
+    'q2',
+    'a2',
+    'q3',
+    'a3',
+  ]);
+});
+
+it('keeps no message when told to keep none', async () => {
+  const memory = open(tempDir(), 0);
+  await memory.keep(address, exchanges(1));
+  expect((await memory.recall(address)).remarks).toEqual([]);
+});
+
+it.each(Object.keys(address))('shares nothing with another %s', async (part) => {
+  const memory = open();
+  await memory.keep(address, exchanges(1));
+  expect(await memory.recall({ ...address, [part]: 'other' })).toBeUndefined();
+});
+
+it('expires', async () => {
+  const memory = open();
+  await memory.keep(address, exchanges(1));
+  vi.setSystemTime(Date.now() + 61_000);
+  onTestFinished(() => void vi.useRealTimers());
+  expect(await memory.recall(address)).toBeUndefined();
+});
