@@ -63,7 +63,7 @@ export function createInquiry(question: Question, { knowledge, web, news }: Libr
 
     documents: (query: string) =>
       search('documents', query, async () => {
-        const { passages, quote, usedVectors } = await knowledge.lookUp(query);
+        const { passages, quote, usedVectors } = await knowledge.lookUp(query, { channel: question.channel });
         const exhibits = passages.map(evidence.addPassage);
         const method = usedVectors ? 'keywords and vectors' : 'keywords alone';
         return {

@@ -39,6 +39,8 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
     corpusDir,
     dataDir: settings.DATA_DIR,
     embedders: embedderSources(settings, http),
+    baseUrl: settings.CORPUS_BASE_URL,
+    restrictions: settings.RESTRICTED_FOLDERS,
   });
   const web = createWebSearch(providersOf(settings, http), log);
   const news = createNews({ feeds, maxAgeHours: settings.NEWS_MAX_AGE_HOURS, store, http, clock });

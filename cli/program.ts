@@ -10,6 +10,7 @@ function positive(value: string): number {
 export function createProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
   const program = new Command('newsdesk').description(description).version(version).exitOverride().helpCommand(true);
+  const channel = ['--channel <id-or-name>', 'see the restricted folders that this channel sees', 'terminal'] as const;
   const json = ['--json', 'print JSON and nothing else'] as const;
 
   program
@@ -26,6 +27,7 @@ export function createProgram(): Command {
     .command('ask [question...]')
     .description('answer a question, or one per line of standard input')
     .option('--thread <id>', 'remember the conversation under this name')
+    .option(...channel)
     .option(...json)
     .action(async (words, options) => (await import('./commands/ask.ts')).ask(words, options));
 
@@ -33,6 +35,7 @@ export function createProgram(): Command {
     .command('search [query...]')
     .description('show the best passages for a query, or for one per line of standard input')
     .option('--limit <n>', 'how many passages', positive, 10)
+    .option(...channel)
     .option(...json)
     .action(async (words, options) => (await import('./commands/search.ts')).search(words, options));
 

@@ -46,7 +46,7 @@ export function startService(app: App, adapters: Adapter[], tell: (line: string)
   }
 
   const tasks = [
-    watchCorpus(app, tell),
+    ...watchCorpus(app, tell),
     repeat('Refreshing the news', MINUTE, news.refresh, app),
     repeat('Delivering digests', 5 * SECOND, () => deliverDigests(live), app),
   ];

@@ -1,7 +1,7 @@
 import { SECOND } from '../src/infra/clock.ts';
 import { type Repeating, repeat } from '../src/infra/repeat.ts';
 import type { App } from './app.ts';
-import { indexSummary } from './commands/index.ts';
+import { fileWarnings, indexSummary } from './commands/index.ts';
 import { throttled } from './progress.ts';
 
 /** Polling works on network shares and container volumes, where change notifications do not. */
@@ -10,21 +10,29 @@ const POLL_MS = 3 * SECOND;
 const MAX_DUTY = 0.05;
 
 /** Keeps the index current, and tells the operator of each change and each new problem once. */
-export function watchCorpus(app: App, tell: (line: string) => void): Repeating {
-  let told: Set<string> | undefined;
-  async function sync(signal: AbortSignal): Promise<void> {
+export function watchCorpus(app: App, tell: (line: string) => void): Repeating[] {
+  const [tellWarnings, tellNotices] = [onlyNew(tell), onlyNew(tell)];
+  const progress = () => throttled(2 * SECOND, tell);
+
+  async function syncText(signal: AbortSignal): Promise<void> {
     const started = performance.now();
-    const report = await app.knowledge.sync({ signal, onProgress: throttled(2 * SECOND, tell) });
-    const problems = [
-      ...report.notices,
-      ...report.skipped.map(({ location, cause }) => `Skipped ${location}: ${cause}.`),
-    ];
-    const changed = report.added + report.changed + report.removed > 0;
-    if (changed) tell(`Indexed ${indexSummary(report)}.`);
-    for (const problem of problems) if (!told?.has(problem)) tell(problem);
-    if (told && !changed)
-      await app.clock.sleep(Math.min((performance.now() - started) / MAX_DUTY, 60 * SECOND), signal);
-    told = new Set(problems);
+    const report = await app.knowledge.syncText({ signal, onProgress: progress() });
+    tellWarnings(fileWarnings(report));
+    if (report.added + report.changed + report.removed > 0) tell(`Indexed ${indexSummary(report)}.`);
+    else await app.clock.sleep(Math.min((performance.now() - started) / MAX_DUTY, 60 * SECOND), signal);
   }
-  return repeat('Indexing', POLL_MS, sync, app);
+
+  async function syncVectors(signal: AbortSignal): Promise<void> {
+    tellNotices((await app.knowledge.syncVectors({ signal, onProgress: progress() })).notices);
+  }
+
+  return [repeat('Indexing', POLL_MS, syncText, app), repeat('Embedding', SECOND, syncVectors, app)];
+}
+
+function onlyNew(tell: (line: string) => void): (lines: string[]) => void {
+  let told = new Set<string>();
+  return (lines) => {
+    for (const line of lines) if (!told.has(line)) tell(line);
+    told = new Set(lines);
+  };
 }

@@ -97,6 +97,11 @@ export function createDiscordAdapter({ token, apiUrl, clock, log }: DiscordOptio
 
     begin: (message) => (message.route?.token ? commandTurn : mentionTurn)(message, tools),
 
+    async describe({ channel: id }) {
+      const channel = client?.channels.cache.get(id);
+      return { name: channel && !channel.isDMBased() ? channel.name : undefined };
+    },
+
     async post({ channel }, reply, key) {
       try {
         return { anchors: await tools.outbox.send({ channel }, discordPosts(reply, clock.now()), key) };

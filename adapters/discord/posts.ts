@@ -1,7 +1,8 @@
 import { type APIEmbed, MessageFlags } from 'discord.js';
 import type { Reply } from '../../src/chat/types.ts';
+import { pack } from '../../src/infra/pack.ts';
 import { escapeMarkdown } from '../../src/infra/text.ts';
-import { pack, split } from '../shared/split.ts';
+import { split } from '../shared/split.ts';
 import { noticeLine, sectionTexts, sourceLine } from '../shared/wording.ts';
 import { toDiscord } from './markup.ts';
 

@@ -6,6 +6,7 @@ import type { Http } from '../../src/infra/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { slackPosts } from './blocks.ts';
 import { createApp, sdkLogger } from './connection.ts';
+import { createDirectory } from './directory.ts';
 import { deliveryError, slackErrorOf } from './errors.ts';
 import { type Identity, messageOfCommand, messageOfEvent } from './incoming.ts';
 import { createOutbox } from './outbox.ts';
@@ -28,6 +29,7 @@ export function createSlackAdapter({ apiUrl, http, clock, ...options }: SlackOpt
     retryConfig: { retries: 2 },
   });
   const outbox = createOutbox(client, http);
+  const directory = createDirectory(client, clock);
   let connection: ReturnType<typeof createApp> | undefined;
 
   async function identify(): Promise<Identity> {
@@ -87,6 +89,7 @@ export function createSlackAdapter({ apiUrl, http, clock, ...options }: SlackOpt
 
     begin: (message) =>
       message.route?.responseUrl ? commandTurn(message, message.route.responseUrl) : threadTurn(message),
+    describe: async ({ channel }) => ({ name: (await directory.channel(channel))?.name }),
     post: ({ channel }, reply) => deliver(channel, undefined, reply),
     stop: async () => void (await connection?.app.stop()),
   };

@@ -1,6 +1,7 @@
 import type { types } from '@slack/bolt';
 import type { Reply } from '../../src/chat/types.ts';
-import { pack, split } from '../shared/split.ts';
+import { pack } from '../../src/infra/pack.ts';
+import { split } from '../shared/split.ts';
 import { noticeLine, sectionTexts, sourceLine } from '../shared/wording.ts';
 import { escapeSlack, toMrkdwn } from './mrkdwn.ts';
 

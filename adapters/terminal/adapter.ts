@@ -84,6 +84,7 @@ export function createTerminalAdapter({ input, output, clock }: TerminalOptions)
       };
     },
 
+    describe: async () => ({}),
     post: (_place, reply) => show(reply),
     stop: async () => lines?.close(),
   };

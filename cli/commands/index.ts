@@ -1,24 +1,29 @@
 import { count } from '../../src/infra/text.ts';
-import type { IndexReport } from '../../src/knowledge/types.ts';
+import type { TextReport } from '../../src/knowledge/types.ts';
 import { type App, withApp } from '../app.ts';
 import { type OutputOptions, print, printJson, tell } from '../io.ts';
 import { withProgress } from '../progress.ts';
 
-export async function updateIndex({ knowledge }: App): Promise<IndexReport> {
+export async function updateIndex({ knowledge }: App) {
   const report = await withProgress((onProgress) => knowledge.sync({ onProgress }));
   report.notices.forEach(tell);
   return report;
 }
 
-export const indexSummary = ({ documents, passages }: IndexReport) =>
+export const indexSummary = ({ documents, passages }: TextReport) =>
   `${count(documents, 'document')} in ${count(passages, 'passage')}`;
+
+export const fileWarnings = ({ skipped, notUnicode }: TextReport) => [
+  ...skipped.map(({ location, cause }) => `Skipped ${location}: ${cause}.`),
+  ...notUnicode.map((location) => `Read ${location} in a legacy code page. If its text looks wrong, save it as UTF-8.`),
+];
 
 export const index = ({ json }: OutputOptions) =>
   withApp(async (app) => {
     const report = await updateIndex(app);
     if (json) return printJson(report);
-    const { added, changed, removed, embeddingModel, skipped } = report;
+    const { added, changed, removed, embeddingModel } = report;
     print(`${indexSummary(report)}: ${added} added, ${changed} changed, ${removed} removed.`);
     print(embeddingModel ? `Search uses keywords and vectors from ${embeddingModel}.` : 'Search uses keywords alone.');
-    for (const { location, cause } of skipped) print(`Skipped ${location}: ${cause}.`);
+    fileWarnings(report).forEach(print);
   });

@@ -3,19 +3,25 @@ import { withApp } from '../app.ts';
 import { inputs, type OutputOptions, print, printJson } from '../io.ts';
 import { updateIndex } from './index.ts';
 
-export async function search(words: string[], { limit, json }: OutputOptions & { limit: number }): Promise<void> {
+interface SearchOptions extends OutputOptions {
+  limit: number;
+  channel: string;
+}
+
+export async function search(words: string[], { limit, channel, json }: SearchOptions): Promise<void> {
   const queries = inputs(words, 'newsdesk search "digest time zone"');
   await withApp(async (app) => {
     await updateIndex(app);
     for await (const query of queries) {
-      const hits = (await app.knowledge.search(query, { limit })).map(
-        ({ location, title, headings, text, score, page }) => ({
+      const hits = (await app.knowledge.search(query, { limit, channel: [channel] })).map(
+        ({ location, title, headings, text, score, page, url }) => ({
           location,
           title,
           section: headings.join(' › ') || undefined,
           excerpt: text,
           score,
           page,
+          url,
         }),
       );
       if (json || words.length === 0) {

@@ -5,6 +5,8 @@ import type { Reply, Source } from './types.ts';
 export interface Question {
   text: string;
   history: Remark[];
+  /** The id and name of the channel in which it is asked, which decide the folders it may draw on. */
+  channel?: string[];
 }
 
 export interface TraceStep {

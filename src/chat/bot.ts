@@ -38,8 +38,8 @@ export function createBot({
     return { reply: { markdown: 'Sorry, something went wrong on my side. Please try again.' } };
   }
 
-  async function handle(message: Message, turn: Turn): Promise<void> {
-    const { reply, conversation } = await respond(message).catch(apologise);
+  async function handle(adapter: Adapter, message: Message, turn: Turn): Promise<void> {
+    const { reply, conversation } = await respond(message, adapter).catch(apologise);
     const { anchors } = await turn.finish(reply);
     if (!conversation) return;
     for (const thread of [message.thread, ...anchors])
@@ -52,7 +52,7 @@ export function createBot({
       if (!(await seen.claim(keyOf(platform, channel, id), true, SEEN_TTL_MS))) return;
       const turn = adapter.begin(message);
       lanes
-        .run(keyOf(platform, workspace, channel, thread ?? id), () => handle(message, turn))
+        .run(keyOf(platform, workspace, channel, thread ?? id), () => handle(adapter, message, turn))
         .catch((error) => log.error(`A reply could not be delivered: ${messageOf(error)}`));
     },
     idle: lanes.idle,

@@ -6,7 +6,7 @@ import { type Assistant, replyOf } from './assistant.ts';
 import { parseCommand } from './commands.ts';
 import { helpText } from './help.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
-import type { Message, Reply } from './types.ts';
+import { type Adapter, type Message, namesOf, type Reply } from './types.ts';
 
 /** A reply, and what the thread's memory is to hold once the reply is out. */
 export interface Outcome {
@@ -14,7 +14,7 @@ export interface Outcome {
   conversation?: Conversation;
 }
 
-export type Respond = (message: Message) => Promise<Outcome>;
+export type Respond = (message: Message, adapter: Adapter) => Promise<Outcome>;
 
 interface Parts {
   assistant: Assistant;
@@ -28,20 +28,21 @@ export function createResponder({ assistant, news, memory, digestCommand }: Part
   const threadsOf = (message: Message) =>
     [message.thread, message.replyTo].flatMap((thread) => (thread ? { ...message, thread } : []));
 
-  async function ask(text: string, message: Message): Promise<Outcome> {
+  async function ask(text: string, message: Message, adapter: Adapter): Promise<Outcome> {
     const before = (await Promise.all(threadsOf(message).map(memory.recall))).find(Boolean);
-    const answer = await assistant({ text, history: before?.remarks ?? [] });
+    const channel = namesOf(message, await adapter.describe(message));
+    const answer = await assistant({ text, history: before?.remarks ?? [], channel });
     const reply = replyOf(answer);
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
     return { reply, conversation: withExchange(before, message.user, text, answer.text) };
   }
 
-  return async (message) => {
+  return async (message, adapter) => {
     const command = parseCommand(message.text);
     switch (command.name) {
       case 'ask':
-        return ask(command.text, message);
+        return ask(command.text, message, adapter);
       case 'news': {
         const query = parseNewsQuery(command.text, news);
         return { reply: newsReply(query, await news.stories(query)) };

@@ -9,6 +9,10 @@ export interface Place {
   channel: string;
 }
 
+export interface Channel {
+  name?: string;
+}
+
 /** Something a person asked of the bot. It is plain JSON, so it can wait in a queue or a store. */
 export interface Message extends Place {
   /** Unique in its channel, and the same however often or in whatever form the platform delivers the message. */
@@ -76,6 +80,8 @@ export interface Adapter {
   start(receive: (message: Message) => Promise<void>): Promise<void>;
   /** Shows at once that the bot is working on a message. Failing to show that never fails the turn. */
   begin(message: Message): Turn;
+  /** What the platform says about a channel. Never rejects: what cannot be learnt is left out. */
+  describe(place: Place): Promise<Channel>;
   /** Posts unasked. `key` is the same for every try at the same post. Rejects with a DeliveryError. */
   post(place: Place, reply: Reply, key: string): Promise<Sent>;
   stop(): Promise<void>;
@@ -91,3 +97,6 @@ export class DeliveryError extends NewsdeskError {
     this.permanent = options.permanent;
   }
 }
+
+/** What the operator may call a channel in the settings. */
+export const namesOf = ({ channel }: Place, { name }: Channel) => (name ? [channel, name] : [channel]);

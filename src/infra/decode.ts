@@ -8,16 +8,30 @@ import iconv from 'iconv-lite';
  */
 export function decodeText(bytes: Uint8Array, declared?: string): string {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  return iconv.decode(buffer, encodingOf(buffer, declared)).replace(/\r\n?/g, '\n').normalize('NFC');
+  return decode(buffer, declared).replace(/\r\n?/g, '\n').normalize('NFC');
 }
 
-function encodingOf(bytes: Buffer, declared?: string): string {
-  const wide = wideEncodingOf(bytes);
-  if (wide) return wide;
-  if (isUtf8(bytes)) return 'utf-8';
+/** False for bytes whose encoding has to be declared or guessed. */
+export const isUnicode = (bytes: Buffer) => isUtf8(bytes) || wideEncodingOf(bytes) !== undefined;
+
+function decode(bytes: Buffer, declared?: string): string {
+  if (isUnicode(bytes)) return iconv.decode(bytes, wideEncodingOf(bytes) ?? 'utf-8');
+  const mended = mendUtf8(bytes);
+  if (mended !== undefined) return mended;
   const named = declared && !/^utf/i.test(declared) && iconv.encodingExists(declared) ? declared : guess(bytes);
   // Text labelled Latin-1 is Windows-1252 in practice: curly quotes and the euro sign live in the difference.
-  return /^(iso-?8859-1|latin-?1|(us-)?ascii)$/i.test(named) ? 'windows-1252' : named;
+  return iconv.decode(bytes, /^(iso-?8859-1|latin-?1|(us-)?ascii)$/i.test(named) ? 'windows-1252' : named);
+}
+
+/** Reads UTF-8 into which a few Windows-1252 characters were pasted. Undefined for anything else. */
+function mendUtf8(bytes: Buffer): string | undefined {
+  const runs = { valid: 0, stray: 0 };
+  const text = bytes.toString('latin1').replace(/[\x80-\xff]+/g, (characters) => {
+    const run = Buffer.from(characters, 'latin1');
+    runs[isUtf8(run) ? 'valid' : 'stray']++;
+    return iconv.decode(run, isUtf8(run) ? 'utf-8' : 'windows-1252');
+  });
+  return runs.valid >= runs.stray ? text : undefined;
 }
 
 function wideEncodingOf(bytes: Buffer): string | undefined {
@@ -34,6 +48,15 @@ function wideEncodingOf(bytes: Buffer): string | undefined {
 }
 
 function guess(bytes: Buffer): string {
-  const match = chardet.analyse(bytes.subarray(0, 65_536)).find(({ name }) => iconv.encodingExists(name));
-  return match && match.confidence >= 20 ? match.name : 'windows-1252';
+  const sample = bytes.toString('latin1', 0, 65_536);
+  const runs = sample.match(/[\x80-\xff]+/g) ?? [];
+  // Accents come singly. Long runs are another script, which the markup and numbers around them would drown out.
+  const isLatin = runs.join('').length < runs.length * 2;
+  const evidence = isLatin ? sample : (sample.match(/(?:[\x80-\xff][\x40-\x7e]?)+/g) ?? []).join(' ');
+  const match = chardet
+    .analyse(Buffer.from(evidence, 'latin1'))
+    .find(({ name }) => iconv.encodingExists(name) && /^(ISO-8859-[129]|windows-125[0247])$/.test(name) === isLatin);
+  if (!match || (isLatin && match.confidence < 20)) return 'windows-1252';
+  // The two cannot always be told apart, and unlabelled files mostly come from Windows.
+  return match.name === 'ISO-8859-2' ? 'windows-1250' : match.name;
 }

@@ -16,3 +16,14 @@ export function createLanes() {
     },
   };
 }
+
+/** Calls that overlap share one run of `task`. */
+export function shared<Arguments extends unknown[], T>(task: (...given: Arguments) => Promise<T>) {
+  let running: Promise<T> | undefined;
+  return (...given: Arguments): Promise<T> => {
+    running ??= task(...given).finally(() => {
+      running = undefined;
+    });
+    return running;
+  };
+}

@@ -12,9 +12,13 @@ const ASKING = `
   kindly let ll m may might mine myself no nor not ok okay once please re s shall she so someone something t tell thank
   thanks theirs us ve when whether whom whose why will won yes yours explain`;
 
+const FRAGEN = `
+  wozu wovon womit wofür wodurch worauf woraus worin worum wobei weshalb wieso wieviel wieviele heißen hieß hießen
+  befindet befinden befand befanden lautet lautete nennt bitte`;
+
 const STOP_WORDS = {
   english: [...lists.eng, ...ASKING.trim().split(/\s+/)],
-  german: lists.deu,
+  german: [...lists.deu, ...FRAGEN.trim().split(/\s+/)],
   french: lists.fra,
   spanish: lists.spa,
   italian: lists.ita,
@@ -62,7 +66,7 @@ export function languageOf(sample: string[], candidates: Language[] = LANGUAGES)
   return best.language;
 }
 
-const STEMS_KEPT = 30_000;
+const STEMS_KEPT = 50_000;
 const stemmers = new Map<Language, { stem(word: string): string; known: Map<string, string> }>();
 
 export function stem(word: string, language: Language = 'english'): string {

@@ -7,7 +7,7 @@ export interface Repeating {
   stop(): Promise<void>;
 }
 
-/** Runs a background task now and again after each pause. Runs never overlap, and a failed one is only logged. */
+/** Runs a background task now and again after each pause. Runs never overlap, and a failure is only logged, once. */
 export function repeat(
   name: string,
   pauseMs: number,
@@ -15,12 +15,16 @@ export function repeat(
   { clock, log }: { clock: Clock; log: Log },
 ): Repeating {
   const stopping = new AbortController();
+  let lastFailure: string | undefined;
   const loop = (async () => {
     while (!stopping.signal.aborted) {
       try {
         await task(stopping.signal);
+        lastFailure = undefined;
       } catch (error) {
-        if (!stopping.signal.aborted) log.error(`${name} failed: ${messageOf(error)}`);
+        if (!stopping.signal.aborted && messageOf(error) !== lastFailure)
+          log.error(`${name} failed: ${messageOf(error)}`);
+        lastFailure = messageOf(error);
       }
       await clock.sleep(pauseMs, stopping.signal);
     }

@@ -31,6 +31,7 @@ export function chunk(blocks: Block[]): Chunk[] {
       path.push({ level: block.level, text: clip(block.text, MAX_HEADING) });
       open = undefined;
     } else {
+      if (block.alone) open = undefined;
       add(block.text, block.page);
     }
   });

@@ -1,14 +1,14 @@
 import type { Clock } from '../infra/clock.ts';
 import type { Database } from '../infra/database.ts';
+import { shared } from '../infra/lanes.ts';
+import { hiddenFolders, type Restriction } from './access.ts';
 import { createDocuments } from './index/documents.ts';
-import { createFacts, perRevision } from './index/facts.ts';
-import { syncText } from './index/sync-text.ts';
-import { createCandidates } from './search/candidates.ts';
-import { parseQuery } from './search/query.ts';
-import { coverage, quoteFrom } from './search/quote.ts';
-import { fuse, keywordScore, type Ranked } from './search/rank.ts';
-import { readVocabulary } from './search/vocabulary.ts';
-import type { IndexReport, Knowledge, Passage, SearchOptions } from './types.ts';
+import { createFacts } from './index/facts.ts';
+import { syncText as syncFolder } from './index/sync-text.ts';
+import { findAnswer } from './search/answer.ts';
+import type { Ranked } from './search/rank.ts';
+import { createRetriever } from './search/retrieve.ts';
+import type { Knowledge, Passage, SearchOptions, SyncOptions } from './types.ts';
 import type { EmbedderSource } from './vectors/choose.ts';
 import { localVectorStore } from './vectors/local-store.ts';
 import { createSemantic } from './vectors/semantic.ts';
@@ -19,71 +19,64 @@ export interface KnowledgeOptions {
   corpusDir: string;
   dataDir: string;
   embedders: EmbedderSource[];
+  /** Where the corpus folder is published. */
+  baseUrl?: string;
+  restrictions?: Restriction[];
 }
 
-export function createKnowledge({ db, clock, corpusDir, dataDir, embedders }: KnowledgeOptions): Knowledge {
+export function createKnowledge({
+  db,
+  clock,
+  corpusDir,
+  dataDir,
+  embedders,
+  baseUrl,
+  restrictions = [],
+}: KnowledgeOptions): Knowledge {
   const facts = createFacts(db);
   const documents = createDocuments(db, facts);
-  const candidates = createCandidates(db);
-  const vocabulary = perRevision(facts, () => readVocabulary(db));
   const openStore = (model: string) => localVectorStore(db, facts, dataDir, model);
   const semantic = createSemantic({ db, facts, clock, sources: embedders, openStore });
+  const retriever = createRetriever(db, facts, semantic);
 
-  let running: Promise<IndexReport> | undefined;
   let firstText: Promise<unknown> | undefined;
+  let latestText: Promise<unknown> | undefined;
 
-  async function retrieve(text: string, { limit = 5 }: SearchOptions) {
+  const syncText = shared((options: SyncOptions = {}) => {
+    const run = syncFolder(corpusDir, documents, options);
+    latestText = run.catch(() => undefined);
+    firstText ??= latestText;
+    return run;
+  });
+
+  const syncVectors = shared(async (options: SyncOptions = {}) => {
+    await latestText;
+    return semantic.sync(options);
+  });
+
+  async function retrieve(text: string, { limit = 5, channel = [] }: SearchOptions) {
     await firstText;
-    const meaning = await semantic.understand(text);
-    const query = parseQuery(text, vocabulary());
-    const near = (await meaning?.nearest(50, new Set())) ?? [];
-    const found = candidates.load([
-      ...candidates.matching(query, Math.max(100, limit)),
-      ...candidates.withHashes(near),
-    ]);
-    const similarities = (await meaning?.similarities(found.map(({ hash }) => hash))) ?? new Map();
-    const keyword = found.map((candidate) => keywordScore(candidate, query, vocabulary().meanLength));
-    return {
-      query,
-      usedVectors: Boolean(meaning),
-      ranked: fuse(found, keyword, similarities, meaning ? 0.2 : 0).slice(0, limit),
-    };
+    return retriever(text, limit, hiddenFolders(restrictions, channel));
+  }
+
+  function toPassage({ location, title, headings, text, score, page, url, date }: Ranked): Passage {
+    const address = url ?? (baseUrl && `${baseUrl}/${location.split('/').map(encodeURIComponent).join('/')}`);
+    const link = address && page ? `${address}#page=${page}` : address;
+    return { location, title, headings: JSON.parse(headings), text, score, page: page ?? undefined, url: link, date };
   }
 
   return {
-    sync(options = {}) {
-      running ??= (async () => {
-        const text = syncText(corpusDir, documents, options);
-        firstText ??= text.catch(() => undefined);
-        return { ...(await text), ...(await semantic.sync(options)) };
-      })().finally(() => {
-        running = undefined;
-      });
-      return running;
-    },
-
+    syncText,
+    syncVectors,
+    sync: async (options) => ({ ...(await syncText(options)), ...(await syncVectors(options)) }),
     search: async (text, options = {}) => (await retrieve(text, options)).ranked.map(toPassage),
 
     async lookUp(question, options = {}) {
-      const { query, ranked, usedVectors } = await retrieve(question, options);
-      const passages = ranked.map(toPassage);
-      const [best, passage] = [ranked[0], passages[0]];
-      if (!best || !passage || coverage(query, new Set(`${best.head} ${best.body}`.split(' '))) < 0.55)
-        return { passages, usedVectors };
-      return { passages, usedVectors, quote: { text: quoteFrom(best.text, query, best.language), passage } };
+      const retrieval = await retrieve(question, options);
+      const passages = retrieval.ranked.map(toPassage);
+      const answer = findAnswer(retrieval);
+      const quote = answer && { text: answer.text, passage: passages[answer.rank] as Passage };
+      return { passages, usedVectors: retrieval.usedVectors, quote };
     },
-  };
-}
-
-function toPassage({ location, title, headings, text, score, page, url, date }: Ranked): Passage {
-  return {
-    location,
-    title,
-    headings: JSON.parse(headings),
-    text,
-    score,
-    page: page ?? undefined,
-    url: url ?? undefined,
-    date,
   };
 }

@@ -16,6 +16,8 @@ export interface Passage {
 
 export interface SearchOptions {
   limit?: number;
+  /** The id and name of the channel that asks. Without them, no restricted folder is searched. */
+  channel?: string[];
 }
 
 export interface Finding {
@@ -27,13 +29,18 @@ export interface Finding {
   quote?: { text: string; passage: Passage };
 }
 
-export interface IndexReport {
+export interface TextReport {
   documents: number;
   passages: number;
   added: number;
   changed: number;
   removed: number;
   skipped: { location: string; cause: string }[];
+  /** Files that were read in a legacy code page, which may have been guessed wrongly. */
+  notUnicode: string[];
+}
+
+export interface VectorReport {
   /** The embedding model in use, or null when the search is by keyword alone. */
   embeddingModel: string | null;
   /** Plain sentences for the operator, such as why there are no vectors. */
@@ -51,10 +58,14 @@ export interface SyncOptions {
   signal?: AbortSignal;
 }
 
+/** Each kind of sync is cheap when nothing changed, and calls that overlap share one run. */
 export interface Knowledge {
-  /** Brings the index up to date. Cheap when nothing changed; calls that overlap share one run. */
-  sync(options?: SyncOptions): Promise<IndexReport>;
-  /** During the first `sync` this waits until the text is indexed, but never for a download or for vectors. */
+  syncText(options?: SyncOptions): Promise<TextReport>;
+  /** Apart from the text, so that a deleted file never waits for a download or a slow provider. */
+  syncVectors(options?: SyncOptions): Promise<VectorReport>;
+  /** Both, in turn. */
+  sync(options?: SyncOptions): Promise<TextReport & VectorReport>;
+  /** Waits for the first sync of the text if that is under way, but never for vectors. */
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */
   lookUp(question: string, options?: SearchOptions): Promise<Finding>;

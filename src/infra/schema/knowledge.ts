@@ -14,7 +14,8 @@ export const knowledgeTables = `
     language TEXT NOT NULL,
     passages INTEGER NOT NULL DEFAULT 0,
     terms INTEGER NOT NULL DEFAULT 0,
-    problem TEXT
+    problem TEXT,
+    guessed INTEGER NOT NULL DEFAULT 0
   );
   CREATE TABLE passages (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

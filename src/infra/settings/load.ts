@@ -1,7 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, realpathSync } from 'node:fs';
+import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { decodeText } from '../decode.ts';
 import { codeOf, messageOf, SettingsError } from '../errors.ts';
+import { fold } from '../words.ts';
+import { expandPath, kindOf } from './fields.ts';
 import { isModelFolder, type Settings, settingsSchema } from './schema.ts';
 
 export type Environment = Record<string, string | undefined>;
@@ -36,6 +39,14 @@ function* conflicts(env: Environment): Generator<string> {
   }
   if (env.SLACK_APP_TOKEN && !env.SLACK_BOT_TOKEN) {
     yield "SLACK_BOT_TOKEN is missing. Copy it from your Slack app's OAuth & Permissions page.";
+  }
+  // A misspelt folder would leave the real one open to everybody.
+  for (const { folder } of settingsSchema.shape.RESTRICTED_FOLDERS.safeParse(env.RESTRICTED_FOLDERS).data ?? []) {
+    const corpus = expandPath(env.CORPUS_DIR ?? 'corpus');
+    const path = join(corpus, folder);
+    if (!kindOf(path) || fold(realpathSync(path)) !== fold(join(realpathSync(corpus), folder))) {
+      yield `RESTRICTED_FOLDERS names "${folder}", which is missing from CORPUS_DIR or is a link. Name the real folder.`;
+    }
   }
   const hasProvider = env.OPENAI_API_KEY || env.OPENAI_BASE_URL;
   const embedding = env.EMBEDDING_MODEL;

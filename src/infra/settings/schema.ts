@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { join, posix } from 'node:path';
 import { z } from 'zod';
 import {
   address,
@@ -25,6 +25,24 @@ const embeddingModel = text.refine(
   'must name a folder that holds model.safetensors and tokenizer.json, a model of your provider, or "none".',
 );
 
+const restrictions = text
+  .transform((value) =>
+    value
+      .split(/[;\n]/)
+      .filter((rule) => rule.trim())
+      .map((rule) => {
+        const [folder = '', channels = ''] = rule.split('=');
+        return {
+          folder: posix.join('/', folder.trim().replaceAll('\\', '/')).replace(/^\/|\/$/g, ''),
+          channels: list.parse(channels),
+        };
+      }),
+  )
+  .refine(
+    (rules) => rules.every(({ folder, channels }) => folder && channels.length > 0),
+    'must list folders with their channels, as in "hr=C0123,people-ops; finance/payroll=C0456".',
+  );
+
 /** Every setting. docs/settings.md and .env.example describe them, and a test keeps the three in step. */
 export const settingsSchema = z.object({
   SLACK_BOT_TOKEN: token('xoxb-', "Copy it from your Slack app's OAuth & Permissions page.").optional(),
@@ -46,6 +64,8 @@ export const settingsSchema = z.object({
   EMBEDDING_MODEL: embeddingModel.optional(),
 
   CORPUS_DIR: existing('folder').optional(),
+  CORPUS_BASE_URL: address('https://wiki.example.com/docs').optional(),
+  RESTRICTED_FOLDERS: restrictions.default([]),
   DATA_DIR: path.refine((dir) => kindOf(dir) !== 'file', 'must name a folder, and names a file.').prefault('data'),
 
   MEMORY_MESSAGES: wholeNumber(0, 100).default(6),

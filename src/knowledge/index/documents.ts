@@ -1,31 +1,37 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Database } from '../../infra/database.ts';
-import { pacer } from '../../infra/pace.ts';
+import { SLICE_MS } from '../../infra/pace.ts';
 import type { Facts } from './facts.ts';
-import type { Prepared, PreparedPassage } from './prepare.ts';
+import type { Prepared } from './prepare.ts';
+import type { Reading } from './read-file.ts';
 import type { CorpusFile } from './walk.ts';
 
-export interface StoredDocument {
-  id: number;
+interface StoredDocument {
   location: string;
   stamp: string;
   hash: string | null;
   passages: number;
   /** Why the file could not be read. */
   problem: string | null;
+  /** 1 if the file is not Unicode. */
+  guessed: number;
 }
 
-/** Passages per transaction: few enough that neither this process nor another one waits long for it. */
-const BATCH = 32;
+/** Passages written or removed in one step. */
+const STEP = 16;
+
+const NOTHING: Prepared = { title: '', language: 'english', passages: [] };
 
 /**
- * Writes documents to the index. A document gets its stamp and hash only with its last passage, so one whose writing
- * was cut short looks changed and is indexed again.
+ * Writes documents to the index in short transactions, so that neither this process nor another waits long. While a
+ * document is being written its stamp holds a mark. If the writer is killed, the document looks changed and is indexed
+ * again; if another process replaces the mark, it has taken the document over.
  */
 export function createDocuments(db: Database, facts: Facts) {
   const selectAll = db.prepare<[], StoredDocument>(
-    'SELECT id, location, stamp, hash, passages, problem FROM documents',
+    'SELECT location, stamp, hash, passages, problem, guessed FROM documents',
   );
-  const selectId = db.prepare<[string], number>('SELECT id FROM documents WHERE location = ?').pluck();
+  const restamp = db.prepare('UPDATE documents SET stamp = ? WHERE location = ? AND hash = ?');
   const selectStamp = db.prepare<[number], string>('SELECT stamp FROM documents WHERE id = ?').pluck();
   const upsert = db
     .prepare<[object], number>(`
@@ -35,74 +41,60 @@ export function createDocuments(db: Database, facts: Facts) {
         language = :language, problem = :problem, passages = 0, terms = 0
       RETURNING id`)
     .pluck();
-  const seal = db.prepare('UPDATE documents SET stamp = ?, hash = ? WHERE id = ?');
-  const grow = db.prepare('UPDATE documents SET passages = passages + ?, terms = terms + ? WHERE id = ?');
+  const seal = db.prepare('UPDATE documents SET stamp = ?, hash = ?, guessed = ? WHERE id = ?');
+  const grow = db.prepare('UPDATE documents SET passages = passages + 1, terms = terms + ? WHERE id = ?');
   const insertPassage = db.prepare('INSERT INTO passages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)');
   const deletePassages = db.prepare(
-    `DELETE FROM passages WHERE id IN (SELECT id FROM passages WHERE document = ? LIMIT ${BATCH})`,
+    `DELETE FROM passages WHERE id IN (SELECT id FROM passages WHERE document = ? LIMIT ${STEP})`,
   );
   const deleteDocument = db.prepare('DELETE FROM documents WHERE id = ?');
-  const pace = pacer();
 
-  /**
-   * Empties a document, then runs `step` until it returns true, a transaction at a time. The document's stamp holds a mark
-   * meanwhile; if another process replaces the mark, it has taken the document over and this one stops.
-   */
-  async function rewrite(begin: (mark: string) => number | undefined, step: (id: number) => boolean): Promise<void> {
-    const mark = `writing:${crypto.randomUUID()}`;
-    let id: number | undefined;
-    let emptied = false;
-    const next = db.transaction(() => {
-      id ??= begin(mark);
-      if (id === undefined || selectStamp.get(id) !== mark) return true;
+  async function write(steps: Generator<void>): Promise<void> {
+    const slice = db.transaction(() => {
       facts.revise();
-      emptied ||= deletePassages.run(id).changes < BATCH;
-      return emptied && step(id);
+      for (const end = performance.now() + SLICE_MS; performance.now() < end; ) if (steps.next().done) return true;
+      return false;
     });
-    while (!next.immediate()) await pace();
-    await pace();
+    do await setImmediate();
+    while (!slice.immediate());
   }
 
-  function insert(id: number, passages: PreparedPassage[]): void {
-    for (const { hash, headings, page, text, head, body } of passages) {
-      insertPassage.run(id, hash, JSON.stringify(headings), page, text, head, body);
+  /** Marks a document and empties it, inserts `passages`, and returns its id unless it was taken over. */
+  function* refill(file: Pick<CorpusFile, 'location' | 'modified'>, prepared: Prepared, problem?: string) {
+    const { title, url, date = file.modified, language, passages } = prepared;
+    const stamp = `writing:${crypto.randomUUID()}`;
+    const id = upsert.get({ location: file.location, stamp, title, url, date, language, problem }) as number;
+    const isOurs = () => selectStamp.get(id) === stamp;
+    while (isOurs() && deletePassages.run(id).changes === STEP) yield;
+    for (let done = 0; done < passages.length && isOurs(); done += STEP) {
+      for (const { hash, headings, page, text, head, body } of passages.slice(done, done + STEP)) {
+        insertPassage.run(id, hash, JSON.stringify(headings), page, text, head, body);
+        grow.run(body.split(' ').length, id);
+      }
+      yield;
     }
-    grow.run(
-      passages.length,
-      passages.reduce((sum, { body }) => sum + body.split(' ').length, 0),
-      id,
-    );
+    return isOurs() ? id : undefined;
+  }
+
+  function* saving(readings: Reading[]): Generator<void> {
+    for (const { file, hash, prepared, problem, guessed } of readings) {
+      if (prepared || problem)
+        seal.run(file.stamp, hash, guessed ? 1 : 0, yield* refill(file, prepared ?? NOTHING, problem));
+      else restamp.run(file.stamp, file.location, hash);
+    }
+  }
+
+  function* removing(locations: string[]): Generator<void> {
+    for (const location of locations) {
+      deleteDocument.run(yield* refill({ location, modified: 0 }, NOTHING));
+      yield;
+    }
   }
 
   return {
     list: () => selectAll.all(),
-
-    /** Records that a file was touched and its content is the same. */
-    restamp: (document: StoredDocument, file: CorpusFile) => void seal.run(file.stamp, document.hash, document.id),
-
-    save(file: CorpusFile, hash: string | null, prepared: Prepared, problem: string | null) {
-      const { title, url = null, date = file.modified, language, passages } = prepared;
-      let written = 0;
-      return rewrite(
-        (stamp) => upsert.get({ location: file.location, stamp, title, url, date, language, problem }),
-        (id) => {
-          insert(id, passages.slice(written, written + BATCH));
-          written += BATCH;
-          if (written >= passages.length) seal.run(file.stamp, hash, id);
-          return written >= passages.length;
-        },
-      );
-    },
-
-    remove: (location: string) =>
-      rewrite(
-        (mark) => {
-          const id = selectId.get(location);
-          if (id !== undefined) seal.run(mark, null, id);
-          return id;
-        },
-        (id) => deleteDocument.run(id).changes > 0,
-      ),
+    save: (readings: Reading[]) => write(saving(readings)),
+    remove: (locations: string[]) => write(removing(locations)),
   };
 }
 

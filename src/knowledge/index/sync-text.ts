@@ -1,47 +1,64 @@
-import { readFile } from 'node:fs/promises';
-import { messageOf } from '../../infra/errors.ts';
-import { readerFor } from '../readers/formats.ts';
-import type { IndexReport, SyncOptions } from '../types.ts';
+import { MINUTE } from '../../infra/clock.ts';
+import { NewsdeskError } from '../../infra/errors.ts';
+import { offloaded } from '../../infra/offload.ts';
+import { pack } from '../../infra/pack.ts';
+import { isPacked } from '../readers/formats.ts';
+import type { SyncOptions, TextReport } from '../types.ts';
 import type { Documents } from './documents.ts';
-import { hashOf, type Prepared, prepare } from './prepare.ts';
+import { type Reading, type ReadRequest, readDocuments } from './read-file.ts';
 import { walk } from './walk.ts';
 
-type TextReport = Omit<IndexReport, 'embeddingModel' | 'notices'>;
+/** This much text is read faster than a thread starts. */
+const SMALL_BYTES = 16_000;
+const GROUP_BYTES = 200_000;
 
-const NOTHING: Prepared = { title: '', language: 'english', passages: [] };
+const readAside = offloaded<ReadRequest[], Reading[]>('knowledge/index/read-file', 'readDocuments', 2 * MINUTE);
+
+/** A packed file may hold any amount, whatever its size. */
+const weightOf = (requests: ReadRequest[]) =>
+  requests.reduce((sum, { file }) => sum + (isPacked(file.path) ? GROUP_BYTES : file.size + 500), 0);
+
+async function read(group: ReadRequest[], signal?: AbortSignal): Promise<Reading[]> {
+  try {
+    return await readAside(group, signal);
+  } catch (error) {
+    if (!(error instanceof NewsdeskError)) throw error;
+    if (group.length === 1) return group.map(({ file }) => ({ file, problem: error.message }));
+    // One of them took too long or too much memory.
+    return (await Promise.all(group.map((request) => read([request], signal)))).flat();
+  }
+}
 
 /** Makes the stored passages match the files in the folder. */
-export async function syncText(corpusDir: string, documents: Documents, options: SyncOptions): Promise<TextReport> {
+export async function syncText(
+  corpusDir: string,
+  documents: Documents,
+  { signal, onProgress }: SyncOptions,
+): Promise<TextReport> {
   const { files, skipped } = await walk(corpusDir);
   const stored = new Map(documents.list().map((document) => [document.location, document]));
   const present = new Set(files.map((file) => file.location));
-  const counts = { added: 0, changed: 0, removed: 0 };
+  const gone = [...stored.keys()].filter((location) => !present.has(location));
+  if (gone.length > 0) await documents.remove(gone);
+  const counts = { added: 0, changed: 0, removed: gone.length };
 
-  for (const location of stored.keys()) {
-    if (present.has(location)) continue;
-    await documents.remove(location);
-    counts.removed++;
-  }
-
-  const touched = files.filter((file) => stored.get(file.location)?.stamp !== file.stamp);
-  for (const [i, file] of touched.entries()) {
-    options.signal?.throwIfAborted();
-    const before = stored.get(file.location);
-    let hash: string | null = null;
-    let prepared: Prepared | undefined;
-    let problem: string | null = null;
-    try {
-      const bytes = await readFile(file.path);
-      hash = hashOf(bytes);
-      const read = await readerFor(file.path)?.();
-      if (read && hash !== before?.hash) prepared = prepare(file.location, await read(bytes));
-    } catch (error) {
-      problem = messageOf(error);
-    }
-    if (prepared || problem) await documents.save(file, hash, prepared ?? NOTHING, problem);
-    else if (before) documents.restamp(before, file);
-    if (prepared) counts[before ? 'changed' : 'added']++;
-    options.onProgress?.({ task: 'Reading documents', done: i + 1, total: touched.length });
+  const touched = files
+    .filter((file) => stored.get(file.location)?.stamp !== file.stamp)
+    .map((file) => ({ file, knownHash: stored.get(file.location)?.hash }));
+  const readGroup = weightOf(touched) <= SMALL_BYTES ? readDocuments : read;
+  let previous: Reading[] = [];
+  let done = 0;
+  // Each group is read while the one before it is written.
+  for (const group of [...pack(touched, (group) => weightOf(group) <= GROUP_BYTES), []]) {
+    signal?.throwIfAborted();
+    const [readings] = await Promise.all([
+      group.length > 0 ? readGroup(group, signal) : [],
+      previous.length > 0 && documents.save(previous),
+    ]);
+    for (const { file, prepared } of readings) if (prepared) counts[stored.has(file.location) ? 'changed' : 'added']++;
+    done += previous.length;
+    if (touched.length > 0) onProgress?.({ task: 'Reading documents', done, total: touched.length });
+    previous = readings;
   }
 
   const now = touched.length + counts.removed > 0 ? documents.list() : [...stored.values()];
@@ -50,6 +67,7 @@ export async function syncText(corpusDir: string, documents: Documents, options:
     documents: now.filter(({ problem }) => !problem).length,
     passages: now.reduce((sum, { passages }) => sum + passages, 0),
     ...counts,
+    notUnicode: now.filter(({ guessed }) => guessed).map(({ location }) => location),
     skipped: skipped.sort((a, b) => a.location.localeCompare(b.location)),
   };
 }

@@ -2,7 +2,7 @@ import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { codeOf, messageOf, NewsdeskError } from '../../infra/errors.ts';
 import { readerFor } from '../readers/formats.ts';
-import type { IndexReport } from '../types.ts';
+import type { TextReport } from '../types.ts';
 
 export interface CorpusFile {
   location: string;
@@ -16,9 +16,9 @@ export interface CorpusFile {
 const LEFT_OUT = /^(\.|~\$|node_modules$|__MACOSX$)/;
 
 /** Lists the files to index. Links are never followed: what they point to is indexed where it lies, or is not ours. */
-export async function walk(corpusDir: string): Promise<{ files: CorpusFile[]; skipped: IndexReport['skipped'] }> {
+export async function walk(corpusDir: string): Promise<{ files: CorpusFile[]; skipped: TextReport['skipped'] }> {
   const files: CorpusFile[] = [];
-  const skipped: IndexReport['skipped'] = [];
+  const skipped: TextReport['skipped'] = [];
 
   async function visit(root: string, folder: string, prefix: string): Promise<void> {
     const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !LEFT_OUT.test(name));

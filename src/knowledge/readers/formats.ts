@@ -1,19 +1,30 @@
 import { extname } from 'node:path';
 import type { Reader } from './types.ts';
 
-const markdown = async () => (await import('./markdown.ts')).readMarkdown;
-const text = async () => (await import('./text.ts')).readText;
-
-/** Readers load on first use, because some bring large libraries. */
-const READERS: Record<string, () => Promise<Reader>> = {
-  '.md': markdown,
-  '.markdown': markdown,
-  '.mdx': markdown,
-  '.txt': text,
-  '.text': text,
-  '.rst': text,
+const refuse = (remedy: string) => async (): Promise<Reader> => () => {
+  throw new Error(`its format is not supported; save it as ${remedy}`);
 };
 
+/** Readers load on first use, because some bring large libraries. */
+const FORMATS: [extensions: string, load: () => Promise<Reader>][] = [
+  ['md markdown mdx', async () => (await import('./markdown.ts')).readMarkdown],
+  ['txt text rst', async () => (await import('./text.ts')).readText],
+  ['pdf', async () => (await import('./pdf.ts')).readPdf],
+  ['docx', async () => (await import('./docx.ts')).readDocx],
+  ['html htm xhtml', async () => (await import('./web-page.ts')).readWebPage],
+  ['csv tsv', async () => (await import('./csv.ts')).readCsv],
+  ['jsonl ndjson', async () => (await import('./json-lines.ts')).readJsonLines],
+  // People expect these to be read, so they are told. Pictures and the like are passed over in silence.
+  ['doc odt rtf pages ppt pptx odp', refuse('PDF or DOCX')],
+  ['xls xlsx ods numbers', refuse('CSV')],
+];
+
+const READERS = new Map(
+  FORMATS.flatMap(([extensions, load]) => extensions.split(' ').map((name) => [`.${name}`, load])),
+);
+
 export function readerFor(path: string): (() => Promise<Reader>) | undefined {
-  return READERS[extname(path).toLowerCase()];
+  return READERS.get(extname(path).toLowerCase());
 }
+
+export const isPacked = (path: string) => /\.(pdf|docx)$/i.test(path);

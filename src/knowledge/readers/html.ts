@@ -17,7 +17,7 @@ export function htmlBlocks(html: string): Block[] {
   return blocksOf(parseDocument(html).children);
 }
 
-function blocksOf(nodes: Node[]): Block[] {
+export function blocksOf(nodes: Node[]): Block[] {
   const blocks: Block[] = [];
   let line = '';
   let bullet = '';

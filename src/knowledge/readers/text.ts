@@ -5,8 +5,10 @@ import type { Block, Content } from './types.ts';
 /** Decodes a file that should be text, and refuses one that is not. */
 export function textOf(bytes: Buffer, declared?: string): string {
   const text = decodeText(bytes, declared);
-  if (text.includes('\0')) throw new Error('it holds binary data, not text');
-  return text;
+  const sample = text.slice(0, 10_000);
+  if ((sample.match(/(?!\s)\p{Cc}/gu)?.length ?? 0) > 1 + sample.length / 50)
+    throw new Error('it holds binary data, not text');
+  return text.replaceAll('\0', '');
 }
 
 export function readText(bytes: Buffer): Content {

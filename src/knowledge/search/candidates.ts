@@ -1,5 +1,6 @@
 import type { Database } from '../../infra/database.ts';
 import type { Language } from '../../infra/language.ts';
+import type { Hidden } from './hidden.ts';
 import type { QueryTerm } from './query.ts';
 
 /** A stored passage with its document. */
@@ -21,19 +22,28 @@ export interface Candidate {
 /** FTS5 scores every passage that holds any term, so past this many the commonest terms are left to the reranking. */
 const MAX_POSTINGS = 10_000;
 
+const VISIBLE = 'document NOT IN (SELECT value FROM json_each(?))';
+
 export function createCandidates(db: Database) {
   const selectMatches = db
     .prepare<[string, number], number>(
       'SELECT rowid FROM passage_terms WHERE passage_terms MATCH ? ORDER BY bm25(passage_terms, 2, 1) LIMIT ?',
     )
     .pluck();
-  const selectByHash = db.prepare<[string], number>('SELECT id FROM passages WHERE hash = ? LIMIT 3').pluck();
+  const selectVisibleMatches = db
+    .prepare<[string, string, number], number>(`
+      SELECT id FROM passage_terms JOIN passages ON id = passage_terms.rowid
+      WHERE passage_terms MATCH ? AND ${VISIBLE} ORDER BY bm25(passage_terms, 2, 1) LIMIT ?`)
+    .pluck();
+  const selectByHash = db
+    .prepare<[string, string], number>(`SELECT id FROM passages WHERE hash = ? AND ${VISIBLE} LIMIT 3`)
+    .pluck();
   const selectPassage = db.prepare<[number], Candidate>(`
     SELECT passages.id, passages.hash, location, title, url, date, language, headings, page, text, head, body
     FROM passages JOIN documents ON documents.id = document WHERE passages.id = ?`);
 
   return {
-    matching(terms: QueryTerm[], limit: number): number[] {
+    matching(terms: QueryTerm[], limit: number, hidden: Hidden): number[] {
       let postings = 0;
       const rarest = terms
         .filter((term) => term.frequency > 0)
@@ -43,11 +53,13 @@ export function createCandidates(db: Database) {
           return i === 0 || postings <= MAX_POSTINGS;
         });
       if (rarest.length === 0) return [];
-      return selectMatches.all(rarest.flatMap((term) => term.forms.map((form) => `"${form}"`)).join(' OR '), limit);
+      const match = rarest.flatMap((term) => term.forms.map((form) => `"${form}"`)).join(' OR ');
+      return hidden.documents === '[]'
+        ? selectMatches.all(match, limit)
+        : selectVisibleMatches.all(match, hidden.documents, limit);
     },
-    withHashes: (hashes: string[]) => hashes.flatMap((hash) => selectByHash.all(hash)),
+    withHashes: (hashes: string[], hidden: Hidden) =>
+      hashes.flatMap((hash) => selectByHash.all(hash, hidden.documents)),
     load: (ids: number[]) => [...new Set(ids)].flatMap((id) => selectPassage.get(id) ?? []),
   };
 }
-
-export type Candidates = ReturnType<typeof createCandidates>;

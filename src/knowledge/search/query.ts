@@ -1,5 +1,6 @@
 import { contentWords, languageOf, stem } from '../../infra/language.ts';
 import { pieces, words } from '../../infra/words.ts';
+import { guessTerms } from './guess.ts';
 import type { Vocabulary } from './vocabulary.ts';
 
 export interface QueryTerm {
@@ -9,24 +10,44 @@ export interface QueryTerm {
   frequency: number;
   /** Inverse document frequency. */
   weight: number;
+  /** True when the corpus lacks the word, and `forms` holds one that it may be a slip for. */
+  guessed: boolean;
+}
+
+export interface Query {
+  terms: QueryTerm[];
+  /** False for a text such as "Why not?", which holds only stop words. */
+  hasSubject: boolean;
+  /** The weight of a word that no passage holds. */
+  topWeight: number;
 }
 
 const MAX_TERMS = 48;
+const MAX_GUESSES = 4;
+/** Imagined passages that hold none of the words. Without them, a word missing from a tiny corpus outweighs all others. */
+const PADDING = 30;
 
 /** Any text is a valid query: only its words reach the index, never its punctuation. */
-export function parseQuery(text: string, vocabulary: Vocabulary): QueryTerm[] {
+export function parseQuery(text: string, vocabulary: Vocabulary): Query {
   const all = words(text);
   const content = contentWords(text, languageOf(all, vocabulary.languages));
-  const terms = new Map<string, QueryTerm>();
-  for (const word of (content.length > 0 ? content : all).flatMap(pieces)) {
-    if (terms.size === MAX_TERMS) break;
-    const forms = [...new Set(vocabulary.languages.map((language) => stem(word, language)))];
+  const weightOf = (frequency: number) => Math.log((vocabulary.passages + PADDING + 1) / (frequency + 0.5));
+  function termOf(forms: string[], guessed: boolean): QueryTerm {
     const frequency = Math.min(
       vocabulary.passages,
       forms.reduce((sum, form) => sum + vocabulary.frequency(form), 0),
     );
-    const weight = Math.log(1 + (vocabulary.passages - frequency + 0.5) / (frequency + 0.5));
-    terms.set(forms.join(), { forms, frequency, weight });
+    return { forms, frequency, weight: weightOf(frequency), guessed };
   }
-  return [...terms.values()];
+
+  let guesses = 0;
+  const terms = [...new Set((content.length > 0 ? content : all).flatMap(pieces))]
+    .slice(0, MAX_TERMS)
+    .flatMap((word) => {
+      const term = termOf([...new Set(vocabulary.languages.map((language) => stem(word, language)))], false);
+      const guessed = term.frequency === 0 && guesses++ < MAX_GUESSES ? guessTerms(word, vocabulary) : [];
+      return guessed.length > 0 ? guessed.map((form) => termOf([form], true)) : term;
+    });
+  const distinct = new Map(terms.map((term) => [term.forms.join(), term]));
+  return { terms: [...distinct.values()], hasSubject: content.length > 0, topWeight: weightOf(0) };
 }

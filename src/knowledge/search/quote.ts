@@ -1,26 +1,106 @@
 import { type Language, terms as termsOf } from '../../infra/language.ts';
 import { sentences } from '../../infra/sentences.ts';
 import { clip } from '../../infra/text.ts';
+import { CELL_SEPARATOR } from '../readers/table.ts';
 import type { QueryTerm } from './query.ts';
 
 /** With the line that introduces it and its citation, a quoted answer stays within 600 characters. */
-export const MAX_QUOTE = 520;
+const MAX_QUOTE = 530;
 
-/** The share of the query's weight that a text's terms cover. */
-export function coverage(query: Pick<QueryTerm, 'forms' | 'weight'>[], present: Set<string>): number {
-  const total = (terms: typeof query) => terms.reduce((sum, term) => sum + term.weight, 0);
-  return total(query.filter(({ forms }) => forms.some((form) => present.has(form)))) / (total(query) || 1);
+type Wanted = Pick<QueryTerm, 'forms' | 'weight'>[];
+
+/** A term also counts inside a longer one: compounds and irregular endings defeat a stemmer, in German above all. */
+function holds(present: Set<string>, forms: string[]): boolean {
+  const within = (part: string, whole: string) =>
+    part.length >= 5 && !/\d/.test(part) && (whole.startsWith(part) || whole.endsWith(part));
+  return forms.some(
+    (form) =>
+      present.has(form) ||
+      [...present].some((term) => within(form, term) || (form.length - term.length <= 2 && within(term, form))),
+  );
 }
 
-/** The sentence of `text` that matches best, and those after it that fit. */
-export function quoteFrom(text: string, query: Pick<QueryTerm, 'forms' | 'weight'>[], language?: Language): string {
-  const all = text.split('\n').flatMap(sentences);
-  const scores = all.map((sentence) => coverage(query, new Set(termsOf(sentence, language))));
-  const [best = '', ...rest] = all.slice(scores.indexOf(Math.max(...scores)));
-  let quote = clip(best, MAX_QUOTE);
-  for (const sentence of rest) {
-    if (quote.length + sentence.length >= MAX_QUOTE) break;
-    quote += ` ${sentence}`;
+/** The share of the query's weight that `present` covers. */
+export function coverage(query: Wanted, present: Set<string>): number {
+  const total = (terms: Wanted) => terms.reduce((sum, term) => sum + term.weight, 0);
+  return total(query.filter(({ forms }) => holds(present, forms))) / (total(query) || 1);
+}
+
+/** A sentence or a table row. */
+interface Unit {
+  text: string;
+  line: number;
+  terms: Set<string>;
+}
+
+const isRow = (text: string) => text.includes(CELL_SEPARATOR) && text.length < 3 * MAX_QUOTE;
+
+/**
+ * The few sentences, or the table row, of a passage that answer best. `best` is how much of the query the best single
+ * one covers, counting the passage's `head` as read.
+ */
+export function quoteFrom(
+  text: string,
+  query: Wanted,
+  language?: Language,
+  head: string[] = [],
+): { text: string; best: number } {
+  const units = text.split('\n').flatMap((paragraph, line) =>
+    (isRow(paragraph) ? [paragraph] : sentences(paragraph)).map((text) => ({
+      text,
+      line,
+      terms: new Set(termsOf(text, language)),
+    })),
+  );
+  // A word that every sentence of the passage holds cannot tell them apart.
+  const local = query.map(({ forms, weight }) => {
+    const holders = units.filter(({ terms }) => holds(terms, forms)).length;
+    return { forms, weight: Math.sqrt(weight) * Math.log(1 + (units.length + 1) / (holders + 0.5)) };
+  });
+  const scores = units.map(({ terms }) => coverage(local, terms));
+  const top = scores.indexOf(Math.max(...scores));
+  const lead = units[top];
+  if (!lead) return { text: '', best: 0 };
+  const best = Math.max(...units.map(({ terms }) => coverage(query, new Set([...terms, ...head]))));
+  if (lead.text.length > MAX_QUOTE) return { text: narrow(lead.text, local, language), best };
+  if (isRow(lead.text)) return { text: lead.text, best };
+
+  // An answer often goes on in the next sentence, or starts in the one before.
+  const closeness = (i: number) => (i === top + 1 ? 0.3 : i === top - 1 ? 0.2 : i > top ? 0.1 / (i - top) : 0);
+  const worth = (i: number) => (scores[i] ?? 0) / (scores[top] || 1) + closeness(i);
+  const chosen = [top];
+  for (const i of [...units.keys()].filter((i) => i !== top && worth(i) > 0.02).sort((a, b) => worth(b) - worth(a))) {
+    if (chosen.length < 4 && join(units, [...chosen, i]).length <= MAX_QUOTE) chosen.push(i);
   }
-  return quote;
+  return { text: join(units, chosen), best };
+}
+
+function join(units: Unit[], chosen: number[]): string {
+  const ordered = chosen.toSorted((a, b) => a - b);
+  const pieces = ordered.map((i, position) => {
+    const before = ordered[position - 1];
+    if (before === undefined) return units[i]?.text;
+    return `${units[before]?.line !== units[i]?.line ? '\n' : before === i - 1 ? ' ' : ' … '}${units[i]?.text}`;
+  });
+  return pieces.join('');
+}
+
+/** The part of an overlong sentence or row that matches best. A row keeps its first cell, which names it. */
+function narrow(text: string, query: Wanted, language?: Language): string {
+  const score = (part: string) => coverage(query, new Set(termsOf(part, language)));
+  if (isRow(text)) {
+    const [name = '', ...cells] = text.split(CELL_SEPARATOR);
+    return clip(
+      [clip(name, MAX_QUOTE / 2), ...cells.sort((a, b) => score(b) - score(a))].join(CELL_SEPARATOR),
+      MAX_QUOTE,
+    );
+  }
+  const starts = [0, ...[...text.matchAll(/[,;:、，] ?|(?<=\S.{80}) /g)].map((match) => match.index + match[0].length)];
+  const windows = starts
+    .filter((start, i) => i === 0 || (start < text.length - MAX_QUOTE / 2 && i % 4 === 1))
+    .map((start) => clip((start > 0 ? '…' : '') + text.slice(start), MAX_QUOTE));
+  const top = Math.max(...windows.map(score));
+  const holding = windows.filter((window) => score(window) === top);
+  // The middle one has room on both sides of the match.
+  return holding[holding.length >> 1] as string;
 }

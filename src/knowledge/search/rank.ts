@@ -1,3 +1,4 @@
+import { dot } from '../../infra/models/embeddings.ts';
 import type { Candidate } from './candidates.ts';
 import type { QueryTerm } from './query.ts';
 
@@ -5,34 +6,75 @@ export interface Ranked extends Candidate {
   score: number;
 }
 
+// Chosen on SciFact's training queries.
 const SATURATION = 1.2;
 const LENGTH_PENALTY = 0.75;
-const HEAD_WEIGHT = 2;
+const HEAD_COUNT = 3;
+const PAIR_WEIGHT = 0.2;
+const PAIR_DISTANCE = 3;
+const LEADERS = 2;
 
-/** BM25, in which a word of the title or a heading counts double. */
+const GUESS_WEIGHT = 0.6;
+
+/** BM25, in which a word of the title or a heading counts more, and so do words that stand together as in the query. */
 export function keywordScore({ head, body }: Candidate, terms: QueryTerm[], meanLength: number): number {
-  const [headTerms, bodyTerms] = [head.split(' '), body.split(' ')];
+  const termAt = new Map(terms.flatMap(({ forms }, i) => forms.map((form) => [form, i])));
+  const counts = terms.map(() => 0);
+  const pairs = terms.map(() => 0);
+  const lastSeen = terms.map(() => Number.NEGATIVE_INFINITY);
+  const bodyTerms = body.split(' ');
+  bodyTerms.forEach((term, position) => {
+    const i = termAt.get(term);
+    if (i === undefined) return;
+    counts[i] = (counts[i] ?? 0) + 1;
+    if (position - (lastSeen[i - 1] ?? Number.NEGATIVE_INFINITY) <= PAIR_DISTANCE) pairs[i] = (pairs[i] ?? 0) + 1;
+    lastSeen[i] = position;
+  });
+  const inHead = new Set(head.split(' ').map((term) => termAt.get(term)));
+
   const damping = SATURATION * (1 - LENGTH_PENALTY + (LENGTH_PENALTY * bodyTerms.length) / meanLength);
-  return terms.reduce((score, { forms, weight }) => {
-    const countIn = (list: string[]) => list.filter((term) => forms.includes(term)).length;
-    const count = countIn(bodyTerms) + HEAD_WEIGHT * countIn(headTerms);
-    return score + (weight * count) / (count + damping);
+  const saturated = (count = 0) => count / (count + damping);
+  return terms.reduce((score, { weight, guessed }, i) => {
+    const alone = weight * saturated((counts[i] ?? 0) + (inHead.has(i) ? HEAD_COUNT : 0));
+    const together = Math.min(weight, terms[i - 1]?.weight ?? 0) * saturated(pairs[i]);
+    return score + (guessed ? GUESS_WEIGHT : 1) * (alone + PAIR_WEIGHT * together);
   }, 0);
 }
 
+/**
+ * The part of a score that vectors decide. Equal shares with a weak model rank worse than keywords alone, so noise gets
+ * next to nothing, a small static model about a third, and the best models more than half.
+ */
+export const vectorShare = (strength: number) => Math.min(0.6, Math.max(0.02, strength - 0.2));
+
+export interface Vectors {
+  query: Float32Array;
+  /** By hash. A passage that is still being embedded has none. */
+  passages: Map<string, Float32Array>;
+  share: number;
+}
+
+/** Ranks by keywords and vectors, then again with the query moved towards the best passages of that first round. */
+export function rank(candidates: Ranked[], vectors?: Vectors): Ranked[] {
+  const first = fuse(candidates, vectors);
+  if (!vectors) return first;
+  const leaders = first.slice(0, LEADERS).flatMap(({ hash }) => vectors.passages.get(hash) ?? []);
+  const query = vectors.query.map((value, i) =>
+    leaders.reduce((sum, leader) => sum + (leader[i] ?? 0) / LEADERS, value),
+  );
+  return fuse(candidates, { ...vectors, query });
+}
+
 /** Blends keyword scores and similarities, each scaled to the range of the candidates. */
-export function fuse(
-  candidates: Candidate[],
-  keyword: number[],
-  similarities: Map<string, number>,
-  share: number,
-): Ranked[] {
-  const best = Math.max(...keyword) || 1;
+function fuse(candidates: Ranked[], vectors?: Vectors): Ranked[] {
+  const { share = 0, query = new Float32Array(), passages = new Map<string, Float32Array>() } = vectors ?? {};
+  const similarities = new Map([...passages].map(([hash, vector]) => [hash, dot(query, vector)]));
+  const best = Math.max(...candidates.map(({ score }) => score)) || 1;
   const [low, high] = [Math.min(...similarities.values()), Math.max(...similarities.values())];
   return candidates
-    .map((candidate, i) => {
+    .map((candidate) => {
       const similarity = similarities.get(candidate.hash);
-      const byWords = (keyword[i] ?? 0) / best;
+      const byWords = candidate.score / best;
       const byMeaning = similarity === undefined || high === low ? byWords : (similarity - low) / (high - low);
       return { ...candidate, score: (1 - share) * byWords + share * byMeaning };
     })

@@ -8,6 +8,8 @@ export interface Vocabulary {
   languages: Language[];
   /** The number of passages that hold a term. */
   frequency(term: string): number;
+  /** The terms that start with `prefix`, commonest first. */
+  startingWith(prefix: string): string[];
 }
 
 const TERMS_KEPT = 20_000;
@@ -19,12 +21,18 @@ export function readVocabulary(db: Database): Vocabulary {
     )
     .all();
   const selectFrequency = db.prepare<[string], number>('SELECT doc FROM vocabulary WHERE term = ?').pluck();
+  const selectRange = db
+    .prepare<[string, string], string>(
+      'SELECT term FROM vocabulary WHERE term >= ? AND term < ? ORDER BY doc DESC LIMIT 3000',
+    )
+    .pluck();
   const sum = (column: 'passages' | 'terms') => totals.reduce((total, row) => total + row[column], 0);
   const known = new Map<string, number>();
   return {
     passages: sum('passages'),
     meanLength: sum('terms') / sum('passages') || 1,
     languages: totals.map(({ language }) => language),
+    startingWith: (prefix) => selectRange.all(prefix, `${prefix}\u{10ffff}`),
     frequency(term) {
       const frequency = known.get(term) ?? selectFrequency.get(term) ?? 0;
       if (known.size >= TERMS_KEPT) known.clear();

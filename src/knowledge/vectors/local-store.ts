@@ -1,6 +1,5 @@
 import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
 import type { Database } from '../../infra/database.ts';
-import { dot } from '../../infra/models/embeddings.ts';
 import { pacer } from '../../infra/pace.ts';
 import type { Facts } from '../index/facts.ts';
 import { loadGraph, saveGraph } from './graph-file.ts';
@@ -95,18 +94,18 @@ export function localVectorStore(db: Database, facts: Facts, dataDir: string, mo
     },
 
     async nearest(query, limit, hidden) {
-      if (graph?.getNumDimensions() !== query.length) return [];
+      if (!graph) return [];
       const allowed = (label: number) => live.has(label) && !hidden.has(live.get(label) ?? '');
       const filter = hidden.size > 0 || live.size !== graph.getCurrentCount() ? allowed : undefined;
       const { neighbors } = graph.searchKnn([...query], Math.min(limit, graph.getCurrentCount()), filter);
       return neighbors.flatMap((label) => live.get(label) ?? []);
     },
 
-    async similarities(query, hashes) {
-      const found = new Map<string, number>();
+    async get(hashes) {
+      const found = new Map<string, Float32Array>();
       for (const hash of hashes) {
         const blob = selectVector.get(model, hash);
-        if (blob?.length === query.byteLength) found.set(hash, dot(query, toVector(blob)));
+        if (blob) found.set(hash, toVector(blob));
       }
       return found;
     },

@@ -16,6 +16,8 @@ const headerSchema = z.object({
   mapping: z.never('is a quantised vocabulary, which is not supported').optional(),
 });
 
+const WORDS_KEPT = 50_000;
+
 /** A static embedding model: a text's vector is the mean of its tokens' rows in one table. */
 export async function loadModel2vec(folder: string): Promise<Embedder> {
   try {
@@ -26,10 +28,21 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
     const unknown = config.model.unk_id ?? tokenizer.token_to_id(config.model.unk_token);
     const pace = pacer();
 
+    // Tokenising is most of the work, and no token spans a space, so each word is tokenised once.
+    const known = new Map<string, number[]>();
+    function idsOf(word: string): number[] {
+      const ids: number[] =
+        known.get(word) ??
+        tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
+      if (known.size >= WORDS_KEPT) known.clear();
+      // A copy, since a piece of a string keeps the whole of it in memory.
+      if (!known.has(word)) known.set(structuredClone(word), ids);
+      return ids;
+    }
+
     function vectorOf(text: string): Float32Array {
       const sum = new Float32Array(width);
-      for (const id of tokenizer.encode(text, { add_special_tokens: false }).ids) {
-        if (id === unknown) continue;
+      for (const id of text.split(/\s+/).flatMap(idsOf)) {
         for (let i = 0; i < width; i++) sum[i] = (sum[i] as number) + (table[id * width + i] ?? 0);
       }
       return normalise(sum);

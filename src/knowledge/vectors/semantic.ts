@@ -6,21 +6,22 @@ import { ModelError } from '../../infra/models/errors.ts';
 import { pacer } from '../../infra/pace.ts';
 import type { Facts } from '../index/facts.ts';
 import { embeddingText } from '../index/prepare.ts';
-import type { IndexReport, SyncOptions } from '../types.ts';
+import type { SyncOptions, VectorReport } from '../types.ts';
 import type { EmbedderSource } from './choose.ts';
 import type { VectorStore } from './store.ts';
-import { measureStrength } from './strength.ts';
+import { measure } from './strength.ts';
 
 /** A query, ready to be compared with the passages' vectors. */
 export interface Meaning {
   /** How far the model can be trusted, from 0 to 1. */
   strength: number;
+  vector: Float32Array;
   nearest(limit: number, hidden: Set<string>): Promise<string[]>;
-  similarities(hashes: string[]): Promise<Map<string, number>>;
+  vectorsOf: VectorStore['get'];
 }
 
 export interface Semantic {
-  sync(options: SyncOptions): Promise<Pick<IndexReport, 'embeddingModel' | 'notices'>>;
+  sync(options: SyncOptions): Promise<VectorReport>;
   /** Undefined when vectors cannot help just now. */
   understand(query: string): Promise<Meaning | undefined>;
 }
@@ -46,7 +47,7 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
   );
   const pace = pacer();
 
-  let model: { embedder: Embedder; strength: number; store: VectorStore } | undefined;
+  let model: { embedder: Embedder; strength: number; width: number; store: VectorStore } | undefined;
   let syncedRevision: number | undefined;
   let failure: { reason: string; count: number; retryAt: number } | undefined;
 
@@ -54,16 +55,27 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
     for (const source of sources) {
       try {
         const embedder = await source(options);
-        const fact = `strength of ${embedder.name}`;
-        if (!facts.get(fact)) facts.set(fact, String(await measureStrength(embedder)));
-        return { embedder, strength: Number(facts.get(fact)), store: openStore(embedder.name) };
+        const measured = facts.get(embedder.name) || JSON.stringify(await measure(embedder));
+        facts.set(embedder.name, measured);
+        const { strength, width } = JSON.parse(measured);
+        return { embedder, strength, width, store: openStore(`${embedder.name} × ${width}`) };
       } catch (error) {
         if (source === sources.at(-1) || !(error instanceof ModelError) || error.passing) throw error;
       }
     }
   }
 
-  async function embedMissing({ embedder, store }: NonNullable<typeof model>, { signal, onProgress }: SyncOptions) {
+  /** A server may put another model behind the same name. Its vectors must not meet the old ones, so all starts anew. */
+  async function embed({ embedder, width }: NonNullable<typeof model>, texts: string[], timeoutMs: number) {
+    const vectors = await embedder.embed(texts, timeoutMs);
+    if (vectors.every(({ length }) => length === width)) return vectors;
+    facts.set(embedder.name, '');
+    model = syncedRevision = undefined;
+    throw new ModelError(`${embedder.name} has become another model, so the documents will be embedded again.`, true);
+  }
+
+  async function embedMissing(current: NonNullable<typeof model>, { signal, onProgress }: SyncOptions) {
+    const { store } = current;
     const wanted = new Set<string>();
     for (let page = selectHashes.all(''); page.length > 0; page = selectHashes.all(page.at(-1) ?? '')) {
       for (const hash of page) wanted.add(hash);
@@ -77,7 +89,8 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
         const row = selectText.get(hash);
         return row ? { hash, text: embeddingText(row.title, { ...row, headings: JSON.parse(row.headings) }) } : [];
       });
-      const vectors = await embedder.embed(
+      const vectors = await embed(
+        current,
         batch.map(({ text }) => text),
         30 * SECOND,
       );
@@ -119,13 +132,14 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
 
     async understand(query) {
       if (!model || syncedRevision === undefined || !query.trim()) return undefined;
-      const { embedder, strength, store } = model;
-      const [vector] = await embedder.embed([query.slice(0, MAX_QUERY)], QUERY_TIMEOUT_MS).catch(() => []);
+      const { strength, store } = model;
+      const [vector] = await embed(model, [query.slice(0, MAX_QUERY)], QUERY_TIMEOUT_MS).catch(() => []);
       if (!vector?.some(Boolean)) return undefined;
       return {
         strength,
         nearest: (limit, hidden) => store.nearest(vector, limit, hidden),
-        similarities: (hashes) => store.similarities(vector, hashes),
+        vector,
+        vectorsOf: store.get,
       };
     },
   };

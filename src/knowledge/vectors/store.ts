@@ -6,5 +6,5 @@ export interface VectorStore {
   settle(hashes: Set<string>, signal?: AbortSignal): Promise<void>;
   /** The hashes nearest to `query`, leaving out `hidden` before choosing. */
   nearest(query: Float32Array, limit: number, hidden: Set<string>): Promise<string[]>;
-  similarities(query: Float32Array, hashes: string[]): Promise<Map<string, number>>;
+  get(hashes: string[]): Promise<Map<string, Float32Array>>;
 }

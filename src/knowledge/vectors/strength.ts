@@ -29,13 +29,13 @@ const PROBES: [question: string, answer: string][] = [
   ['A supplier sent me a bottle of wine', 'Gifts from vendors must be declared.'],
 ];
 
-/** The share of the probes for which the model puts the right answer first: about 0.04 for noise, 1 at best. */
-export async function measureStrength(embedder: Embedder): Promise<number> {
+/** `strength` is the share of the probes for which the model puts the right answer first: about 0.04 for noise, 1 at best. */
+export async function measure(embedder: Embedder): Promise<{ strength: number; width: number }> {
   const vectors = await embedder.embed(PROBES.flat(), 30 * SECOND);
   const [questions = [], answers = []] = [0, 1].map((side) => vectors.filter((_, i) => i % 2 === side));
   const right = questions.filter((question, i) => {
     const similarities = answers.map((answer) => dot(question, answer));
     return similarities.every((similarity, other) => other === i || similarity < (similarities[i] ?? 0));
   });
-  return right.length / PROBES.length;
+  return { strength: right.length / PROBES.length, width: vectors[0]?.length ?? 0 };
 }

@@ -1,0 +1,7 @@
+import { runSuites } from './support.ts';
+
+await runSuites({
+  retrieval: () => import('./quality/retrieval.ts'),
+  answers: () => import('./quality/answers.ts'),
+  vectors: () => import('./quality/vectors.ts'),
+});

@@ -1,0 +1,38 @@
+import { openDatabase } from '../../src/infra/database.ts';
+import { dot } from '../../src/infra/models/embeddings.ts';
+import { createFacts } from '../../src/knowledge/index/facts.ts';
+import { localVectorStore } from '../../src/knowledge/vectors/local-store.ts';
+import { loadModel2vec } from '../../src/knowledge/vectors/model2vec.ts';
+import { dataPath, folder, jsonLines, mean, report } from '../support.ts';
+import { judgedQueries, ndcgAt10 } from './retrieval.ts';
+
+export async function run() {
+  const model = await loadModel2vec(dataPath('model'));
+  const documents = jsonLines('retrieval/scifact/corpus.jsonl');
+  const vectors = await model.embed(documents.map(({ title, text }) => `${title} ${text}`));
+  const entries = documents.map(({ _id }, i) => [`${_id}.md`, vectors[i]]);
+
+  const dataDir = folder();
+  const db = openDatabase(dataDir);
+  const open = () => localVectorStore(db, createFacts(db), dataDir, model.name);
+  const all = new Set(entries.map(([name]) => name));
+  await open().add(entries);
+  await open().settle(all);
+  // A second store, so that the graph measured is one that was saved and loaded.
+  const store = open();
+  await store.settle(all);
+
+  const [recalls, scores] = [[], []];
+  for (const { text, relevant } of judgedQueries('scifact')) {
+    const [query] = await model.embed([text]);
+    const exact = entries
+      .map(([location, vector]) => ({ location, score: dot(query, vector) }))
+      .sort((a, b) => b.score - a.score)
+      .slice(0, 10);
+    const found = await store.nearest(query, 10, new Set());
+    recalls.push(mean(exact.map(({ location }) => found.includes(location))));
+    scores.push(ndcgAt10(exact, relevant));
+  }
+  report('scifact nDCG@10, vectors alone (a correct loader scores 0.460)', mean(scores).toFixed(3));
+  report('HNSW recall@10 against an exact scan', mean(recalls).toFixed(3));
+}

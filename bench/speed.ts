@@ -1,0 +1,5 @@
+import { runSuites } from './support.ts';
+
+await runSuites({
+  corpus: () => import('./speed/corpus.ts'),
+});

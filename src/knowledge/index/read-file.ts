@@ -1,0 +1,45 @@
+import { readFile } from 'node:fs/promises';
+import { isUnicode } from '../../infra/decode.ts';
+import { codeOf, messageOf } from '../../infra/errors.ts';
+import { isPacked, readerFor } from '../readers/formats.ts';
+import { hashOf, type Prepared, prepare } from './prepare.ts';
+import type { CorpusFile } from './walk.ts';
+
+const MAX_FILE_BYTES = 50e6;
+
+export interface ReadRequest {
+  file: CorpusFile;
+  knownHash?: string | null;
+}
+
+/** With neither `prepared` nor `problem`, the content is what `knownHash` stood for. */
+export interface Reading {
+  file: CorpusFile;
+  hash?: string;
+  prepared?: Prepared;
+  problem?: string;
+  /** The file is text in a legacy code page. */
+  guessed?: boolean;
+}
+
+export async function readDocuments(requests: ReadRequest[]): Promise<Reading[]> {
+  const readings: Reading[] = [];
+  for (const request of requests) readings.push({ file: request.file, ...(await readDocument(request)) });
+  return readings;
+}
+
+async function readDocument({ file, knownHash }: ReadRequest): Promise<Omit<Reading, 'file'>> {
+  if (file.size > MAX_FILE_BYTES) return { problem: `it is larger than the limit of ${MAX_FILE_BYTES / 1e6} MB` };
+  try {
+    const bytes = await readFile(file.path);
+    const hash = hashOf(bytes);
+    const read = await readerFor(file.path)?.();
+    if (!read || hash === knownHash) return { hash };
+    const prepared = prepare(file.location, await read(bytes));
+    return prepared.passages.length > 0
+      ? { hash, prepared, guessed: !isPacked(file.path) && !isUnicode(bytes) }
+      : { problem: 'it holds no text' };
+  } catch (error) {
+    return { problem: codeOf(error) ? `it cannot be opened (${codeOf(error)})` : messageOf(error) };
+  }
+}
