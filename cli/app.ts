@@ -8,13 +8,17 @@ import { createChatModel } from '../src/infra/models/chat.ts';
 import { providerOf } from '../src/infra/models/provider.ts';
 import { expandPath, kindOf } from '../src/infra/settings/fields.ts';
 import { parseSettings, readEnvironment } from '../src/infra/settings/load.ts';
-import type { Settings } from '../src/infra/settings/schema.ts';
+import { addressOf, type Settings } from '../src/infra/settings/schema.ts';
 import { sqliteBackend } from '../src/infra/store/sqlite.ts';
 import { createStore } from '../src/infra/store/store.ts';
 import { createKnowledge } from '../src/knowledge/knowledge.ts';
 import { embedderSources } from '../src/knowledge/vectors/choose.ts';
 import { createMemory } from '../src/memory/memory.ts';
+import { OPEN_LISTS } from '../src/news/credibility/lists.ts';
+import { createRatings } from '../src/news/credibility/ratings.ts';
 import { feedsOf } from '../src/news/feeds/list.ts';
+import { feedSource } from '../src/news/feeds/source.ts';
+import { createGNews } from '../src/news/gnews.ts';
 import { createNews } from '../src/news/news.ts';
 import { createWebSearch, providersOf } from '../src/web/search.ts';
 
@@ -43,12 +47,34 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
     restrictions: settings.RESTRICTED_FOLDERS,
   });
   const web = createWebSearch(providersOf(settings, http), log);
-  const news = createNews({ feeds, maxAgeHours: settings.NEWS_MAX_AGE_HOURS, store, http, clock });
+  const tools = { store, http, clock, log };
+  const ratings = createRatings(settings.OFFLINE ? {} : OPEN_LISTS, tools);
+  const gnewsUrl = addressOf(settings, 'GNEWS_URL', 'https://gnews.io/api/v4');
+  const gnews = settings.GNEWS_API_KEY && gnewsUrl ? createGNews(settings.GNEWS_API_KEY, gnewsUrl, tools) : undefined;
+  const sources = feeds.map((feed) => feedSource(feed, http));
+  const news = createNews({ ...tools, sources, gnews, ratings, web, model, maxAgeHours: settings.NEWS_MAX_AGE_HOURS });
   const memory = createMemory(store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR });
   const assistant = createAssistant({ model, knowledge, web, news, clock, log });
 
   const close = async () => void db.close();
-  return { settings, log, clock, http, store, model, corpusDir, feeds, knowledge, web, news, memory, assistant, close };
+  return {
+    settings,
+    log,
+    clock,
+    http,
+    store,
+    model,
+    corpusDir,
+    feeds,
+    gnews,
+    ratings,
+    knowledge,
+    web,
+    news,
+    memory,
+    assistant,
+    close,
+  };
 }
 
 export type App = Awaited<ReturnType<typeof openApp>>;

@@ -1,7 +1,9 @@
+import { readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { hasColours, printable, terminalText } from '../adapters/terminal/render.ts';
 import type { Reply } from '../src/chat/types.ts';
-import { UsageError } from '../src/infra/errors.ts';
+import { decodeText } from '../src/infra/decode.ts';
+import { codeOf, UsageError } from '../src/infra/errors.ts';
 
 export interface OutputOptions {
   json?: boolean;
@@ -26,4 +28,16 @@ export function inputs(words: string[], example: string): Iterable<string> | Asy
 
 async function* linesOf(input: NodeJS.ReadableStream): AsyncGenerator<string> {
   for await (const line of createInterface({ input })) if (line.trim()) yield line.trim();
+}
+
+/** Hands the text of a file that the operator named to `use`, and puts the file's name on what goes wrong with it. */
+export async function readUserFile<T>(file: string, use: (text: string) => T | Promise<T>): Promise<T> {
+  const bytes = await readFile(file).catch((error) => {
+    throw new UsageError(`${file} cannot be read (${codeOf(error)}). Check the path.`);
+  });
+  try {
+    return await use(decodeText(bytes));
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(`${file}: ${error.message}`) : error;
+  }
 }

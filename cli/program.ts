@@ -43,6 +43,7 @@ export function createProgram(): Command {
     .command('news [category] [topic...]')
     .description('show current stories with their badges')
     .option('--limit <n>', 'how many stories', positive, 5)
+    .option('--reasons', 'explain each badge in full')
     .option(...json)
     .action(async (category, topic, options) =>
       (await import('./commands/news.ts')).news([category ?? '', ...topic], options),
@@ -53,6 +54,21 @@ export function createProgram(): Command {
     .description('bring the index of the documents up to date')
     .option(...json)
     .action(async (options) => (await import('./commands/index.ts')).index(options));
+
+  const ratings = program.command('ratings').description('manage the ratings behind the badges');
+  ratings
+    .command('update')
+    .description('download the three open lists')
+    .action(async () => (await import('./commands/ratings.ts')).update());
+  ratings
+    .command('import <file>')
+    .description("read one of the open lists, or your team's CSV with the columns domain, level and note")
+    .action(async (file) => (await import('./commands/ratings.ts')).importFile(file));
+  ratings
+    .command('show <domain>')
+    .description("explain an outlet's badge")
+    .option(...json)
+    .action(async (domain, options) => (await import('./commands/ratings.ts')).show(domain, options));
 
   return program;
 }

@@ -4,7 +4,7 @@ import type { Adapter } from '../src/chat/types.ts';
 import { createDigestCommand } from '../src/digest/command.ts';
 import { createScheduler } from '../src/digest/scheduler.ts';
 import { createSubscriptions } from '../src/digest/subscriptions.ts';
-import { MINUTE, SECOND } from '../src/infra/clock.ts';
+import { HOUR, MINUTE, SECOND } from '../src/infra/clock.ts';
 import { messageOf, SettingsError } from '../src/infra/errors.ts';
 import { repeat } from '../src/infra/repeat.ts';
 import type { App } from './app.ts';
@@ -45,9 +45,16 @@ export function startService(app: App, adapters: Adapter[], tell: (line: string)
     }
   }
 
+  async function updateRatings(signal: AbortSignal): Promise<void> {
+    const problems = await app.ratings.updateIfOld(signal);
+    if (problems.length > 0 && !signal.aborted)
+      log.info(`Some rating lists could not be downloaded: ${problems.join('; ')}`);
+  }
+
   const tasks = [
     ...watchCorpus(app, tell),
     repeat('Refreshing the news', MINUTE, news.refresh, app),
+    repeat('Updating the ratings', HOUR, updateRatings, app),
     repeat('Delivering digests', 5 * SECOND, () => deliverDigests(live), app),
   ];
 

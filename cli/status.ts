@@ -4,7 +4,7 @@ import type { App } from './app.ts';
 import { platformsOn } from './platforms.ts';
 
 /** What is on, and how to turn on the rest. */
-export function statusLines({ settings, model, web, feeds, corpusDir }: App): string[] {
+export function statusLines({ settings, model, web, feeds, gnews, corpusDir }: App): string[] {
   const { slack, discord } = platformsOn(settings);
   const off = (how: string, offlineHow: string) =>
     `off. Set ${settings.OFFLINE ? `${offlineHow}, or unset OFFLINE` : how}.`;
@@ -15,7 +15,9 @@ export function statusLines({ settings, model, web, feeds, corpusDir }: App): st
       model?.name ??
       `off, so answers are quotations. Set ${settings.OFFLINE ? '' : 'OPENAI_API_KEY or '}OPENAI_BASE_URL.`,
     Web: web.providers.join(', ') || off('SEARXNG_URL', 'SEARXNG_URL'),
-    News: feeds.length > 0 ? count(feeds.length, 'feed') : off('FEEDS_FILE to a list with feeds in it', 'FEEDS_FILE'),
+    News:
+      [feeds.length > 0 && count(feeds.length, 'feed'), gnews && 'GNews'].filter(Boolean).join(', ') ||
+      off('FEEDS_FILE to a list with feeds in it', 'FEEDS_FILE'),
     Slack: slack ? 'on' : off('SLACK_BOT_TOKEN and SLACK_APP_TOKEN', 'its two tokens and SLACK_API_URL'),
     Discord: discord ? 'on' : off('DISCORD_TOKEN', 'DISCORD_TOKEN and DISCORD_API_URL'),
   };

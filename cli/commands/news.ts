@@ -1,11 +1,15 @@
+import { badgesReply } from '../../src/chat/badges-reply.ts';
 import { newsReply, parseNewsQuery } from '../../src/chat/news-reply.ts';
 import { withApp } from '../app.ts';
-import { type OutputOptions, printJson, printReply } from '../io.ts';
+import { type OutputOptions, print, printJson, printReply } from '../io.ts';
 
-export const news = (words: string[], { limit, json }: OutputOptions & { limit: number }) =>
+export const news = (words: string[], { limit, reasons, json }: OutputOptions & { limit: number; reasons?: boolean }) =>
   withApp(async (app) => {
     const query = { ...parseNewsQuery(words.join(' '), app.news), limit };
     const result = await app.news.stories(query);
-    if (json) printJson(result);
-    else printReply(newsReply(query, result));
+    if (json) return printJson(result);
+    printReply(newsReply(query, result));
+    if (!reasons || result.stories.length === 0) return;
+    print('');
+    printReply(badgesReply(result.stories));
   });

@@ -1,4 +1,7 @@
-export type Command = { name: 'ask' | 'news' | 'digest' | 'unknown'; text: string } | { name: 'help' | 'forget' };
+export type Command =
+  | { name: 'ask' | 'news' | 'digest' | 'unknown'; text: string }
+  | { name: 'badges'; number?: number }
+  | { name: 'help' | 'forget' };
 
 const DIGEST_ACTION = /^(add|list|now|pause|resume|remove)\b|^$/i;
 
@@ -16,6 +19,8 @@ export function parseCommand(message: string): Command {
     (slash || /^(me|this|(this |the )?thread|everything|please)?[.!]?$/i.test(text))
   )
     return { name };
+  const badge = /^\/?(?:badges?|why(?= #?\d))(?: #?(\d+))?\??$/i.exec(whole);
+  if (badge) return { name: 'badges', number: badge[1] ? Number(badge[1]) : undefined };
   if (name === 'ask') return text ? { name, text } : { name: 'help' };
   if (name === 'news' && (slash || !/\s.*\?$/s.test(text))) return { name, text };
   if (name === 'digest' && (slash || DIGEST_ACTION.test(text))) return { name, text };

@@ -3,6 +3,7 @@ export function helpText(categories: string[]): string {
 
 - \`How do I claim expenses?\` asks a question. Follow-ups in the thread keep the context.
 - \`/news technology\` or \`/news finance interest rates\` shows current stories with credibility badges.
+- \`why 3\` under a news post gives the full reasons for the badge of story 3.
 - \`/digest add 08:00 Europe/Berlin weekdays technology finance\` schedules a digest in this channel.
 - \`/digest list\`, \`now\`, \`pause\`, \`resume\` and \`remove\` manage digests.
 - \`forget\` clears my memory of a thread.

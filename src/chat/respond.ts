@@ -3,6 +3,7 @@ import { clip, escapeMarkdown, oneLine } from '../infra/text.ts';
 import { type Conversation, type Memory, withExchange } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
 import { type Assistant, replyOf } from './assistant.ts';
+import { badgesReply } from './badges-reply.ts';
 import { parseCommand } from './commands.ts';
 import { helpText } from './help.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
@@ -28,10 +29,16 @@ export function createResponder({ assistant, news, memory, digestCommand }: Part
   const threadsOf = (message: Message) =>
     [message.thread, message.replyTo].flatMap((thread) => (thread ? { ...message, thread } : []));
 
+  /** A reply to a post goes on from that post, unless its thread has a conversation already. */
+  async function recall(message: Message): Promise<Conversation> {
+    const known = await Promise.all(threadsOf(message).map(memory.recall));
+    return { remarks: known.find(Boolean)?.remarks ?? [], stories: known.findLast((one) => one?.stories)?.stories };
+  }
+
   async function ask(text: string, message: Message, adapter: Adapter): Promise<Outcome> {
-    const before = (await Promise.all(threadsOf(message).map(memory.recall))).find(Boolean);
+    const before = await recall(message);
     const channel = namesOf(message, await adapter.describe(message));
-    const answer = await assistant({ text, history: before?.remarks ?? [], channel });
+    const answer = await assistant({ text, history: before.remarks, channel });
     const reply = replyOf(answer);
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
@@ -45,8 +52,14 @@ export function createResponder({ assistant, news, memory, digestCommand }: Part
         return ask(command.text, message, adapter);
       case 'news': {
         const query = parseNewsQuery(command.text, news);
-        return { reply: newsReply(query, await news.stories(query)) };
+        const result = await news.stories(query);
+        return {
+          reply: newsReply(query, result),
+          conversation: { ...(await recall(message)), stories: result.stories },
+        };
       }
+      case 'badges':
+        return { reply: badgesReply((await recall(message)).stories ?? [], command.number) };
       case 'digest':
         return { reply: await digestCommand(command.text, message) };
       case 'forget':

@@ -1,4 +1,5 @@
 import { keyOf, type Store } from '../infra/store/store.ts';
+import type { Story } from '../news/types.ts';
 
 export interface Remark {
   role: 'user' | 'assistant';
@@ -9,6 +10,8 @@ export interface Remark {
 
 export interface Conversation {
   remarks: Remark[];
+  /** The numbered stories of the latest news post or digest in the thread. */
+  stories?: Story[];
 }
 
 export interface ThreadAddress {

@@ -8,8 +8,6 @@ export interface Article {
   url: string;
   title: string;
   summary: string;
-  /** The outlet's name, when a source gives one that can be believed. */
-  source?: string;
   /** Absent when the source gave no date, or one in the future. */
   published?: number;
   /** When Newsdesk first saw it. */
@@ -20,37 +18,21 @@ const TRACKING =
   /^(utm_|at_|ns_|wt[_.]|mc_|pk_|mtm_|_hs)|^(fbclid|gclid|dclid|msclkid|igshid|ocid|cmpid|cmp|smid|smtyp|partner|emc|ref|ref_src|rss|feedtype|feedname|maca|ito|mod|traffic_source|guccounter|ncid|xtor)$/i;
 const CLOCK_SKEW_MS = 15 * MINUTE;
 
-export function withoutTracking(address: string): string {
-  const url = new URL(address);
-  // Filtered as text, because URLSearchParams would re-encode the parameters that stay.
-  url.search = url.search
-    .slice(1)
-    .split('&')
-    .filter((pair) => !TRACKING.test(pair.split('=')[0] ?? ''))
-    .join('&');
-  if (TRACKING.test(url.hash.slice(1).split('=')[0] ?? '')) url.hash = '';
-  return url.href;
-}
-
 export function identityOf(address: string): string {
-  const url = new URL(withoutTracking(address));
+  const url = new URL(address);
+  for (const name of [...url.searchParams.keys()]) if (TRACKING.test(name)) url.searchParams.delete(name);
   url.searchParams.sort();
   return `${url.host.replace(/^(www|m|amp)\./, '')}${url.pathname.replace(/(\/amp)?\/*$/, '')}${url.search}`;
 }
 
 /** An item with no link, or nothing to say, is no article. */
-export function articleOf(
-  { title, url, summary, published }: FeedItem,
-  now: number,
-  source?: string,
-): Article | undefined {
+export function articleOf({ title, url, summary, published }: FeedItem, now: number): Article | undefined {
   if (!url || !(title || summary)) return undefined;
   return {
     id: identityOf(url),
-    url: withoutTracking(url),
+    url,
     title: title || clip(summary, 140),
     summary,
-    source,
     published: published !== undefined && published <= now + CLOCK_SKEW_MS ? Math.min(published, now) : undefined,
     seen: now,
   };

@@ -1,56 +1,125 @@
-import { type Clock, HOUR } from '../infra/clock.ts';
-import type { Http } from '../infra/http.ts';
-import { contentWords, stem, terms } from '../infra/language.ts';
-import type { Store } from '../infra/store/store.ts';
-import { type Article, timeOf } from './article.ts';
+import { parseDate } from '../infra/dates.ts';
+import { messageOf } from '../infra/errors.ts';
+import type { ChatModel } from '../infra/models/chat.ts';
+import type { WebSearch } from '../web/types.ts';
+import { articleOf } from './article.ts';
 import { categoryName, STANDARD_CATEGORIES } from './categories.ts';
-import { badgeOf, outletOf } from './credibility/badge.ts';
-import { hostOf } from './credibility/domains.ts';
-import type { Feed } from './feeds/list.ts';
-import { createPoller } from './feeds/poll.ts';
-import type { News, Story } from './types.ts';
+import { rateOutlet } from './credibility/outlet.ts';
+import type { FeedItem } from './feeds/parse.ts';
+import type { GNews } from './gnews.ts';
+import { createNewsroom, type Edition, type NewsroomOptions } from './newsroom.ts';
+import { healthOf, listOf } from './notices.ts';
+import { createReviewer } from './review.ts';
+import { compileEdition, select, topicMatcher } from './stories/edition.ts';
+import { type Coverage, storyOf } from './stories/story.ts';
+import type { News, NewsQuery, NewsResult } from './types.ts';
 
-export interface NewsOptions {
-  feeds: Feed[];
-  maxAgeHours: number;
-  store: Store;
-  http: Http;
-  clock: Clock;
+export interface NewsOptions extends NewsroomOptions {
+  gnews?: GNews;
+  web: WebSearch;
+  model?: ChatModel;
 }
 
-export function createNews({ feeds, maxAgeHours, ...tools }: NewsOptions): News {
-  const poller = createPoller(feeds, tools);
-  const categories = [...new Set([...STANDARD_CATEGORIES, ...feeds.flatMap((feed) => feed.categories)])];
+const DEFAULT_LIMIT = 5;
+const MAX_REGROUPED = 100;
+
+export function createNews({ gnews, web, model, ...options }: NewsOptions): News {
+  const { ratings, clock, log } = options;
+  const sources = [...options.sources, ...(gnews?.sources ?? [])];
+  const newsroom = createNewsroom({ ...options, sources });
+  const reviewer = createReviewer(model, options);
+  const categories = [...new Set([...STANDARD_CATEGORIES, ...sources.flatMap((source) => source.categories)])];
+
+  function stored(
+    edition: Edition,
+    { category = 'general', topic, limit = DEFAULT_LIMIT }: NewsQuery,
+  ): Promise<Coverage[]> {
+    const isAbout = topic ? topicMatcher(topic) : () => true;
+    return select(edition.stories, limit, ({ reports }) =>
+      reports.some(
+        ({ article }) =>
+          (category === 'general' || edition.categories.get(article.id)?.includes(category)) && isAbout(article),
+      ),
+    );
+  }
+
+  /** Stored articles and GNews, then the web. Each source that fails is added to `unreachable`. */
+  async function onTopic(
+    edition: Edition,
+    query: NewsQuery & { topic: string },
+    unreachable: string[],
+  ): Promise<Coverage[]> {
+    const { topic, category, limit = DEFAULT_LIMIT } = query;
+    async function including(known: Coverage[], name: string, search?: Promise<FeedItem[]>): Promise<Coverage[]> {
+      const items = await search?.catch((error) => {
+        log.warn(`${name} failed: ${messageOf(error)}`);
+        unreachable.push(name);
+      });
+      if (!items?.length) return known.slice(0, limit);
+      const found = items.flatMap((item) => articleOf(item, clock.now()) ?? []).filter(newsroom.isCurrent);
+      const all = [...found, ...known.flatMap(({ reports }) => reports.map(({ article }) => article))];
+      return select(
+        await compileEdition([...new Map(all.map((article) => [article.id, article])).values()], edition.lists),
+        limit,
+        () => true,
+      );
+    }
+
+    const wide = { ...query, limit: gnews ? Math.max(limit, MAX_REGROUPED) : limit };
+    const inCategory = await stored(edition, wide);
+    const known = inCategory.length > 0 ? inCategory : await stored(edition, { ...wide, category: undefined });
+    const stories = await including(known, 'GNews', gnews?.search(topic, category));
+    if (stories.length > 0 || web.providers.length === 0) return stories;
+    const search = web.search(topic, { news: true, limit: 10 });
+    const items = search.then(({ results }) =>
+      results.map((result) => ({ ...result, summary: result.snippet, published: parseDate(result.publishedAt) })),
+    );
+    return including([], 'web search', items);
+  }
+
+  async function stories(query: NewsQuery): Promise<NewsResult> {
+    const { category = 'general', topic } = query;
+    const wanted = sources.filter(
+      (source) => source.categories.includes(category) || (category === 'general' && !source.ownCategoryOnly),
+    );
+    // A topic is searched for on GNews, so its headlines are not worth a request as well.
+    const polled = topic ? wanted.filter((source) => !source.ownCategoryOnly) : wanted;
+    const edition = await newsroom.edition(polled);
+    const { unreachable, frozen } = healthOf(polled, await newsroom.states(), clock.now());
+    const found = topic ? await onTopic(edition, { ...query, topic }, unreachable) : await stored(edition, query);
+
+    const asked = polled.length + (topic ? Number(Boolean(gnews)) + Math.min(1, web.providers.length) : 0);
+    const subject = topic ? `on "${topic}"` : category === 'general' ? 'in the feeds' : `in ${category}`;
+    const notices = [
+      asked === 0 &&
+        found.length === 0 &&
+        `No news source is set up for ${category}. The operator can add one in FEEDS_FILE.`,
+      found.length === 0 && unreachable.length < asked && `Nothing new ${subject}.`,
+      unreachable.length > 0 &&
+        `${unreachable.length < asked ? 'Some' : 'The'} sources could not be reached: ${listOf(unreachable)}.`,
+      frozen.length > 0 && `These feeds look frozen: ${listOf(frozen)}.`,
+    ];
+    return {
+      stories: await Promise.all(found.map(storyOf).map(reviewer.apply)),
+      notices: notices.filter((notice) => notice !== false),
+    };
+  }
+
   return {
     categories: () => categories,
     categoryOf: (word) => categories.find((category) => category === categoryName(word)),
-    refresh: poller.refresh,
-    badgeFor: async (url) => badgeOf(url),
+    stories,
 
-    async stories({ category = 'general', topic = '', limit = 5 }) {
-      await poller.refresh();
-      const read = await Promise.all(
-        feeds.filter((feed) => category === 'general' || feed.categories.includes(category)).map(poller.read),
-      );
-      const oldest = maxAgeHours > 0 ? tools.clock.now() - maxAgeHours * HOUR : 0;
-      const wanted = contentWords(topic).map((word) => stem(word));
-      const articles = [
-        ...new Map(read.flatMap((feed) => feed.articles).map((article) => [article.id, article])).values(),
-      ]
-        .filter((article) => timeOf(article) >= oldest)
-        .filter(({ title, summary }) => wanted.every((term) => terms(`${title} ${summary}`).includes(term)))
-        .sort((a, b) => (b.published ?? 0) - (a.published ?? 0));
-      const notices = read.flatMap(({ problem }) => (problem ? `A feed could not be read: ${problem}.` : []));
-      return {
-        stories: articles.slice(0, limit).map(storyOf),
-        notices: articles.length + notices.length > 0 ? notices : ['Nothing new.'],
-      };
+    async refresh(signal) {
+      const edition = await newsroom.refresh(signal);
+      if (!model) return;
+      const tops = await Promise.all(categories.map((category) => stored(edition, { category })));
+      await reviewer.review(tops.flat().map(storyOf), signal);
+    },
+
+    async badgeFor(url) {
+      const { level, reasons } = rateOutlet(url, await ratings.current());
+      return { level, reasons, flags: [] };
     },
   };
-}
-
-function storyOf({ title, url, summary, published }: Article): Story {
-  const source = outletOf(url)?.name ?? hostOf(url);
-  const publishedAt = published ? new Date(published).toISOString() : null;
-  return { title, url, source, publishedAt, summary, badge: badgeOf(url), articles: [{ title, url, source }] };
 }

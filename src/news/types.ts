@@ -17,8 +17,10 @@ export interface Story {
   publishedAt: string | null;
   summary: string;
   badge: Badge;
+  /** How many independent outlets report it. */
+  outlets: number;
   /** Every article of the story, the lead first. */
-  articles: { title: string; url: string; source: string }[];
+  articles: { title: string; url: string; source: string; summary: string }[];
 }
 
 export interface NewsQuery {

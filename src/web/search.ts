@@ -3,7 +3,7 @@ import { messageOf, NewsdeskError } from '../infra/errors.ts';
 import { htmlToText } from '../infra/html.ts';
 import type { Http } from '../infra/http.ts';
 import type { Log } from '../infra/log.ts';
-import type { Settings } from '../infra/settings/schema.ts';
+import { addressOf, type Settings } from '../infra/settings/schema.ts';
 import { clip, oneLine, webAddress } from '../infra/text.ts';
 import { duckDuckGo } from './providers/duckduckgo.ts';
 import type { Provider, RawResult } from './providers/provider.ts';
@@ -13,9 +13,8 @@ import type { WebResult, WebSearch } from './types.ts';
 
 /** The providers that the settings turn on, best first. */
 export function providersOf(settings: Settings, http: Http): Provider[] {
-  const base = (chosen: string | undefined, standard: string) => chosen ?? (settings.OFFLINE ? undefined : standard);
-  const tavilyUrl = base(settings.TAVILY_URL, 'https://api.tavily.com');
-  const duckDuckGoUrl = base(settings.DUCKDUCKGO_URL, 'https://html.duckduckgo.com');
+  const tavilyUrl = addressOf(settings, 'TAVILY_URL', 'https://api.tavily.com');
+  const duckDuckGoUrl = addressOf(settings, 'DUCKDUCKGO_URL', 'https://html.duckduckgo.com');
   return [
     settings.TAVILY_API_KEY && tavilyUrl && tavily(http, settings.TAVILY_API_KEY, tavilyUrl),
     settings.SEARXNG_URL && searxng(http, settings.SEARXNG_URL),

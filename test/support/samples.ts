@@ -17,5 +17,12 @@ export const EVEREST = {
 export const story = (title, more = {}) => {
   const lead = { title, url: 'https://gazette.example/story', source: 'The Gazette', ...more };
   const badge = { level: 'reliable', reasons: ['Established newsroom'], flags: [] };
-  return { publishedAt: new Date(Date.now() - 7_500_000).toISOString(), summary: '', badge, articles: [lead], ...lead };
+  return {
+    publishedAt: new Date(Date.now() - 7_500_000).toISOString(),
+    summary: '',
+    badge,
+    outlets: 1,
+    articles: [lead],
+    ...lead,
+  };
 };

@@ -75,6 +75,8 @@ export const settingsSchema = z.object({
 
   FEEDS_FILE: existing('file').optional(),
   NEWS_MAX_AGE_HOURS: amount.default(48),
+  GNEWS_API_KEY: secret.optional(),
+  GNEWS_URL: address('https://gnews.io/api/v4').optional(),
 
   TAVILY_API_KEY: secret.optional(),
   TAVILY_URL: address('https://api.tavily.com').optional(),
@@ -89,3 +91,12 @@ export const settingsSchema = z.object({
 });
 
 export type Settings = z.output<typeof settingsSchema>;
+
+/** A service's address: the one that is set, else its standard one, which OFFLINE rules out. */
+export function addressOf(
+  settings: Settings,
+  name: Extract<keyof Settings, `${string}_URL`>,
+  standard: string,
+): string | undefined {
+  return settings[name] ?? (settings.OFFLINE ? undefined : standard);
+}

@@ -16,3 +16,17 @@ export function lineage(host: string, top = siteOf(host)): string[] {
   const labels = host.split('.');
   return labels.map((_, i) => labels.slice(i).join('.')).filter((name) => name.length >= top.length);
 }
+
+/** A domain as a list or a person writes it, in the form in which it is looked up: "example.org" or "example.org/news". */
+export function addressKey(address: string): string | undefined {
+  const url = `https://${address.trim().replace(/^https?:\/\/|^\*\./i, '')}`;
+  if (!URL.canParse(url) || !hostOf(url).includes('.')) return undefined;
+  return hostOf(url) + new URL(url).pathname.toLowerCase().replace(/\/+$/, '');
+}
+
+/** The keys under which a page may be rated, the most specific first. None lies above the page's own site. */
+export function keysOf(url: string): string[] {
+  const folders = new URL(url).pathname.toLowerCase().split('/').slice(0, 4);
+  const paths = folders.map((_, i) => folders.slice(0, folders.length - i).join('/'));
+  return lineage(hostOf(url)).flatMap((host) => paths.map((path) => host + path));
+}

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { decodeText } from '../../infra/decode.ts';
 import { SettingsError } from '../../infra/errors.ts';
 import { kindOf } from '../../infra/settings/fields.ts';
@@ -8,6 +8,7 @@ import type { Settings } from '../../infra/settings/schema.ts';
 import { clip, webAddress } from '../../infra/text.ts';
 import { categoryName } from '../categories.ts';
 import { BUILT_IN_FEEDS } from './built-in.ts';
+import { type ListEntry, opmlEntries } from './opml.ts';
 
 export interface Feed {
   /** An http, https or file URL. */
@@ -20,23 +21,29 @@ export function feedsOf({ FEEDS_FILE, OFFLINE }: Pick<Settings, 'FEEDS_FILE' | '
   return OFFLINE ? [] : parseFeedList(BUILT_IN_FEEDS, '.');
 }
 
-/** Reads lines of "category URL-or-path". Paths are relative to `folder`. */
+/** Reads OPML, or lines of "category URL-or-path". Paths are relative to `folder`. */
 export function parseFeedList(text: string, folder: string): Feed[] {
   const feeds = new Map<string, Set<string>>();
   const problems: string[] = [];
-  text.split('\n').forEach((raw, i) => {
-    const line = raw.replace(/(^|\s)#.*/, '').trim();
-    if (!line) return;
-    const [, label = 'general', target = ''] =
-      /^(?:(.*?)[\s,;]+)??(https?:\/\/\S+)$/i.exec(line) ?? /^(?:(\S+)\s+)?(.+)$/s.exec(line) ?? [];
-    const path = resolve(folder, target);
-    const url = webAddress(target) ?? (kindOf(path) === 'file' ? pathToFileURL(path).href : undefined);
+  for (const { label, target, line } of /<(opml|outline)\b/i.test(text) ? opmlEntries(text) : lineEntries(text)) {
+    const path = target.startsWith('file://') && URL.canParse(target) ? fileURLToPath(target) : resolve(folder, target);
+    const url =
+      webAddress(target.replace(/^feed:\/\//i, 'https://')) ??
+      (kindOf(path) === 'file' ? pathToFileURL(path).href : undefined);
     if (url) feeds.set(url, (feeds.get(url) ?? new Set()).add(categoryName(label) || 'general'));
     else
       problems.push(
-        `FEEDS_FILE line ${i + 1}: "${clip(target, 80)}" is no web address and no file. Write "category URL-or-path".`,
+        `FEEDS_FILE line ${line}: "${clip(target, 80)}" is no web address and no file. Write "category URL-or-path".`,
       );
-  });
-  if (problems.length > 0) throw new SettingsError(...problems);
+  }
+  if (problems.length > 0) throw new SettingsError(...problems.slice(0, 10));
   return [...feeds].map(([url, categories]) => ({ url, categories: [...categories] }));
+}
+
+function lineEntries(text: string): ListEntry[] {
+  return text.split('\n').flatMap((raw, i) => {
+    const line = raw.replace(/(^|\s)#.*/, '').trim();
+    const match = /^(?:(.*?)[\s,;]+)??(https?:\/\/\S+)$/i.exec(line) ?? /^(?:(\S+)\s+)?(.+)$/s.exec(line);
+    return match ? { label: match[1] ?? '', target: match[2] ?? '', line: i + 1 } : [];
+  });
 }

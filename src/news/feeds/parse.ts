@@ -13,11 +13,6 @@ export interface FeedItem {
   published?: number;
 }
 
-export interface FeedContent {
-  title: string;
-  items: FeedItem[];
-}
-
 export interface FeedBytes {
   bytes: Uint8Array;
   /** Where the feed came from, for relative links. */
@@ -27,21 +22,20 @@ export interface FeedBytes {
 
 const MAX_TITLE = 300;
 const MAX_SUMMARY = 600;
+const BOILERPLATE =
+  /\s*(The post .* appeared first on .*|(Continue reading|Read more|Read full article)\W*( Comments)?)$/;
 
 /** Reads RSS, RDF, Atom or JSON Feed. */
-export function readFeed({ bytes, url, charset }: FeedBytes): FeedContent {
+export function readFeed({ bytes, url, charset }: FeedBytes): FeedItem[] {
   const declared = /^[^>]*encoding=["']([\w-]+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString('latin1'))?.[1];
-  const { title, home, entries } = entriesOf(parse(decodeText(bytes, declared ?? charset).trimStart()));
+  const { home, entries } = entriesOf(parse(decodeText(bytes, declared ?? charset).trimStart()));
   const base = webAddress(home, webAddress(url)) ?? webAddress(url);
-  return {
-    title: clip(plain(title), MAX_TITLE),
-    items: entries.map((entry) => ({
-      title: clip(plain(entry.title), MAX_TITLE),
-      url: webAddress(entry.link, webAddress(entry.base, base) ?? base),
-      summary: clip(htmlToText(entry.summary?.slice(0, 20_000) ?? ''), MAX_SUMMARY),
-      published: entry.dates.map(parseDate).find(Boolean),
-    })),
-  };
+  return entries.map((entry) => ({
+    title: clip(plain(entry.title), MAX_TITLE),
+    url: webAddress(entry.link, webAddress(entry.base, base) ?? base),
+    summary: clip(htmlToText(entry.summary?.slice(0, 20_000) ?? '').replace(BOILERPLATE, ''), MAX_SUMMARY),
+    published: entry.dates.map(parseDate).find(Boolean),
+  }));
 }
 
 function parse(text: string): AnyFeed {
@@ -69,7 +63,7 @@ interface Entry {
   dates: (string | undefined)[];
 }
 
-function entriesOf({ format, feed }: AnyFeed): { title?: string; home?: string; entries: Entry[] } {
+function entriesOf({ format, feed }: AnyFeed): { home?: string; entries: Entry[] } {
   switch (format) {
     case 'atom': {
       const link = (links: typeof feed.links, wanted: string) =>
@@ -82,7 +76,6 @@ function entriesOf({ format, feed }: AnyFeed): { title?: string; home?: string; 
         dates: [entry.published, entry.updated],
       }));
       return {
-        title: feed.title?.value,
         home: feed.xml?.base ?? link(feed.links, 'self') ?? webAddress(link(feed.links, 'alternate')),
         entries,
       };
@@ -94,7 +87,7 @@ function entriesOf({ format, feed }: AnyFeed): { title?: string; home?: string; 
         summary: (item.summary ?? item.content_text)?.replaceAll('<', '&lt;') ?? item.content_html,
         dates: [item.date_published, item.date_modified],
       }));
-      return { title: feed.title, home: feed.home_page_url, entries };
+      return { home: feed.home_page_url, entries };
     }
     default: {
       const entries = (feed.items ?? []).map((item) => ({
@@ -104,7 +97,7 @@ function entriesOf({ format, feed }: AnyFeed): { title?: string; home?: string; 
         summary: item.description ?? item.content?.encoded,
         dates: ['pubDate' in item ? item.pubDate : undefined, item.dc?.dates?.[0], item.atom?.updated],
       }));
-      return { title: feed.title, home: feed.xml?.base ?? feed.link, entries };
+      return { home: feed.xml?.base ?? feed.link, entries };
     }
   }
 }

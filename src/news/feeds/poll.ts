@@ -1,43 +1,133 @@
-import { readFile } from 'node:fs/promises';
-import { type Clock, MINUTE } from '../../infra/clock.ts';
+import { type Clock, DAY, HOUR, MINUTE } from '../../infra/clock.ts';
 import { messageOf } from '../../infra/errors.ts';
-import type { Http } from '../../infra/http.ts';
+import { HttpError } from '../../infra/http.ts';
+import { createLanes } from '../../infra/lanes.ts';
+import type { Log } from '../../infra/log.ts';
+import { pacer } from '../../infra/pace.ts';
 import type { Store } from '../../infra/store/store.ts';
-import { type Article, articleOf } from '../article.ts';
-import type { Feed } from './list.ts';
-import { readFeed } from './parse.ts';
+import { type Article, articleOf, timeOf } from '../article.ts';
+import type { FeedItem } from './parse.ts';
+import type { Source, Validators } from './source.ts';
 
-interface FeedState {
+export interface SourceState extends Validators {
   due: number;
+  failures: number;
+  /** Why the last try gave nothing. */
   problem?: string;
+  /** Changes whenever the source's articles do. */
+  version?: string;
+  /** The date of its newest article. */
+  newest?: number;
 }
 
-const INTERVAL_MS = 15 * MINUTE;
+export interface Poll {
+  /** Resolves when the network's part is over, with whether it worked. */
+  downloaded: Promise<boolean>;
+  done: Promise<void>;
+}
 
-export function createPoller(feeds: Feed[], { store, http, clock }: { store: Store; http: Http; clock: Clock }) {
-  const states = store.table<FeedState>('feed');
+interface Tools {
+  store: Store;
+  clock: Clock;
+  log: Log;
+  /** How long an article is kept once its source has dropped it. */
+  retentionMs: number;
+}
+
+export function createPoller({ store, clock, log, retentionMs }: Tools) {
+  const states = store.table<SourceState>('source');
   const articles = store.table<Article[]>('articles');
+  const running = new Map<string, Poll>();
+  const reading = createLanes();
+  const pace = pacer();
 
-  async function poll({ url }: Feed, signal?: AbortSignal): Promise<void> {
-    const now = clock.now();
-    if (((await states.get(url))?.due ?? 0) > now) return;
-    try {
-      const body = url.startsWith('file:') ? { bytes: await readFile(new URL(url)), url } : await http(url, { signal });
-      await articles.set(
-        url,
-        readFeed(body).items.flatMap((item) => articleOf(item, now) ?? []),
-      );
-      await states.set(url, { due: now + INTERVAL_MS });
-    } catch (error) {
-      await states.set(url, { due: now + INTERVAL_MS, problem: messageOf(error) });
+  /** An article keeps the dates with which it was first seen, because some feeds re-date what they touch. */
+  async function merge(known: Article[], items: FeedItem[]): Promise<Article[]> {
+    const before = new Map(known.map((article) => [article.id, article]));
+    const merged = new Map<string, Article>();
+    for (const item of items) {
+      const article = articleOf(item, clock.now());
+      if (!article) continue;
+      // Some feeds, such as change logs, link each item to a part of one page.
+      if ((merged.get(article.id)?.title ?? article.title) !== article.title) article.id += new URL(article.url).hash;
+      const { published, seen } = before.get(article.id) ?? article;
+      if (!merged.has(article.id)) merged.set(article.id, { ...article, published, seen });
+      await pace();
     }
+    return [
+      ...merged.values(),
+      ...known.filter((article) => !merged.has(article.id) && clock.now() - timeOf(article) < retentionMs),
+    ];
+  }
+
+  async function record(
+    source: Source,
+    state: SourceState,
+    download: ReturnType<Source['download']>,
+  ): Promise<SourceState> {
+    const fresh = await download;
+    const healthy = { ...state, due: clock.now() + source.intervalMs, failures: 0, problem: undefined };
+    if (!fresh) return healthy;
+    return reading.run('feeds', async () => {
+      await pace();
+      const known = (await articles.get(source.key)) ?? [];
+      const merged = await merge(known, await fresh.read());
+      await articles.set(source.key, merged);
+      const newest = merged.reduce((latest, { published = 0 }) => Math.max(latest, published), 0) || undefined;
+      const isSame = state.version && JSON.stringify(merged) === JSON.stringify(known);
+      return { ...healthy, ...fresh.validators, newest, version: isSame ? state.version : crypto.randomUUID() };
+    });
+  }
+
+  function failed(source: Source, state: SourceState, error: unknown): SourceState {
+    if (state.failures === 0) log.warn(`The news source ${source.name} failed: ${messageOf(error)}`);
+    const asked = error instanceof HttpError ? Math.min(error.retryAfterMs ?? 0, DAY) : 0;
+    const backOff = source.intervalMs && Math.min(2 * MINUTE * 2 ** state.failures, 6 * HOUR);
+    return {
+      ...state,
+      due: clock.now() + Math.max(asked, backOff),
+      failures: state.failures + 1,
+      problem: messageOf(error),
+    };
+  }
+
+  /** Polls a source, or joins the poll that is under way. */
+  function poll(source: Source, state: SourceState = { due: 0, failures: 0 }, signal?: AbortSignal): Poll {
+    const under = running.get(source.key);
+    if (under) return under;
+    const download = (async () => {
+      // If this process ends first, the next one does not wait for the same slow source again.
+      if (source.intervalMs) await states.set(source.key, { ...state, due: clock.now() + MINUTE });
+      return source.download(state, signal);
+    })();
+    const done = record(source, state, download)
+      .catch((error) => (signal?.aborted ? state : failed(source, state, error)))
+      .then((next) => states.set(source.key, next))
+      .catch((error) => log.error(`The state of ${source.name} could not be stored: ${messageOf(error)}`))
+      .finally(() => running.delete(source.key));
+    const started = {
+      downloaded: download.then(
+        () => true,
+        () => false,
+      ),
+      done,
+    };
+    running.set(source.key, started);
+    return started;
   }
 
   return {
-    refresh: async (signal?: AbortSignal) => void (await Promise.all(feeds.map((feed) => poll(feed, signal)))),
-    read: async ({ url }: Feed) => ({
-      articles: (await articles.get(url)) ?? [],
-      problem: (await states.get(url))?.problem,
-    }),
+    poll,
+    /** Drops what is stored for sources that are no longer listed. */
+    async keepOnly(sources: Source[]): Promise<void> {
+      for (const [key, { due }] of await states.entries()) {
+        if (sources.some((source) => source.key === key) || clock.now() - due < retentionMs) continue;
+        await articles.delete(key);
+        await states.delete(key);
+      }
+    },
+    isPolling: (source: Source) => running.has(source.key),
+    states: async () => new Map(await states.entries()),
+    articlesOf: async (source: Source) => (await articles.get(source.key)) ?? [],
   };
 }

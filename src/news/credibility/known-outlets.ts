@@ -9,6 +9,7 @@ export const KINDS = {
   'state-controlled': { level: 'caution', description: 'State-controlled outlet' },
   fabricating: { level: 'caution', description: 'Known for false stories' },
   satire: { level: 'satire', description: 'Satire, not news' },
+  aggregator: { level: 'unrated', description: 'Carries articles of many outlets' },
   'user-generated': { level: 'unrated', description: 'Anyone can publish here' },
 } satisfies Record<string, { level: Badge['level']; description: string }>;
 
@@ -144,6 +145,7 @@ const TABLE: Record<Kind, Record<string, string>> = {
     'theonion.com': 'The Onion',
     'waterfordwhispersnews.com': 'Waterford Whispers News',
   },
+  aggregator: { 'flipboard.com': 'Flipboard', 'msn.com': 'MSN', 'news.google.com': 'Google News' },
   'user-generated': {
     'blogspot.com': 'Blogger',
     'bsky.app': 'Bluesky',

@@ -1,0 +1,44 @@
+import { basename } from 'node:path';
+import { badgeText } from '../../adapters/shared/wording.ts';
+import { NewsdeskError, UsageError } from '../../src/infra/errors.ts';
+import { count } from '../../src/infra/text.ts';
+import { addressKey } from '../../src/news/credibility/domains.ts';
+import { withApp } from '../app.ts';
+import { type OutputOptions, print, printJson, readUserFile } from '../io.ts';
+
+const CREDITS: Record<string, string> = {
+  lin: 'Lin et al. 2023, PNAS Nexus 2(9)',
+  cred: 'CRED-1 by A. Loth (CC BY 4.0)',
+  wikipedia: "Wikipedia editors' source assessments, compiled by kynoptic (CC BY-SA)",
+  team: "your team's list, which wins over all others",
+};
+
+const storedLine = ({ kind, entries = 0 }: { kind: string; entries?: number }) =>
+  `Stored ${count(entries, 'rating')} from ${CREDITS[kind]}.`;
+
+export const update = () =>
+  withApp(async ({ ratings, settings }) => {
+    if (settings.OFFLINE)
+      throw new NewsdeskError('OFFLINE forbids downloads. Fetch a list yourself and use: newsdesk ratings import FILE');
+    const results = await ratings.update();
+    for (const result of results) if (!result.problem) print(storedLine(result));
+    const problems = results.flatMap(({ kind, problem }) =>
+      problem ? `Could not download ${CREDITS[kind]}: ${problem}.` : [],
+    );
+    if (problems.length > 0) throw new NewsdeskError(problems.join('\n'));
+  });
+
+export const importFile = (file: string) =>
+  withApp(async ({ ratings }) =>
+    print(storedLine(await readUserFile(file, (text) => ratings.import(text, basename(file))))),
+  );
+
+export async function show(address: string, { json }: OutputOptions): Promise<void> {
+  const domain = addressKey(address);
+  if (!domain) throw new UsageError(`"${address}" is not a domain. Try: newsdesk ratings show bbc.co.uk`);
+  await withApp(async ({ news }) => {
+    const badge = await news.badgeFor(`https://${domain}`);
+    if (json) printJson({ domain, ...badge });
+    else print([`${domain}: ${badgeText(badge)}`, ...badge.reasons].join('\n  - '));
+  });
+}

@@ -1,0 +1,99 @@
+import { csvRows } from '../../infra/csv.ts';
+import { UsageError } from '../../infra/errors.ts';
+import { clip } from '../../infra/text.ts';
+import type { Badge } from '../types.ts';
+import { addressKey } from './domains.ts';
+
+export type ListKind = 'lin' | 'cred' | 'wikipedia' | 'team';
+
+/** What one list says, by domain or by domain and path, in the list's own terms. */
+export interface RatingList {
+  kind: ListKind;
+  entries: Record<string, string>;
+}
+
+const GITHUB = 'https://raw.githubusercontent.com';
+
+export const OPEN_LISTS = {
+  lin: `${GITHUB}/hauselin/domain-quality-ratings/main/data/domain_pc1.csv`,
+  cred: `${GITHUB}/aloth/cred-1/main/data/cred1_current.csv`,
+  wikipedia: `${GITHUB}/kynoptic/wikipedia-reliable-sources/main/wikipedia-reliable-sources.goggle`,
+};
+
+export const levelOf = (score: number): Badge['level'] =>
+  score >= 0.7 ? 'reliable' : score >= 0.45 ? 'mixed' : 'caution';
+
+/** Recognises any of the three open lists, or a team's own CSV. */
+export function parseRatings(text: string): RatingList {
+  if (/^\$(boost|downrank|discard)\b.*site=/m.test(text)) return { kind: 'wikipedia', entries: goggleEntries(text) };
+  const rows = csvRows(text).map((row) => row.map((cell) => cell.trim()));
+  const headerAt = rows.findIndex((row) => row.some((cell) => DOMAIN.test(cell)));
+  const header = rows[headerAt]?.map((name) => name.toLowerCase()) ?? [];
+  const body = rows.slice(headerAt + 1);
+  const column = (name: string) =>
+    Object.fromEntries(
+      body.flatMap((row) => {
+        const [key, value] = [addressKey(row[header.indexOf('domain')] ?? ''), row[header.indexOf(name)]];
+        return key && value ? [[key, value]] : [];
+      }),
+    );
+  if (header.includes('pc1')) {
+    const scores = Object.entries(column('pc1')).map(([key, score]) => [key, Number(score.replace(',', '.'))] as const);
+    return {
+      kind: 'lin',
+      entries: Object.fromEntries(
+        scores.filter(([, score]) => score >= 0).map(([key, score]) => [key, score.toFixed(2)]),
+      ),
+    };
+  }
+  if (header.includes('credibility_score') && header.includes('category'))
+    return { kind: 'cred', entries: column('category') };
+  return { kind: 'team', entries: teamEntries(header, body) };
+}
+
+/** Only the first section comes from Wikipedia's rated tables. The rest is mined from articles' references. */
+function goggleEntries(text: string): Record<string, string> {
+  const [before = '', first = ''] = text.split(/^! Source:.*$/m);
+  const rules = [...(before + first).matchAll(/^\$(boost|downrank|discard)[=\d]*,site=(\S+)/gm)];
+  return Object.fromEntries(rules.map(([, verdict = '', site = '']) => [addressKey(site) ?? site, verdict]));
+}
+
+const DOMAIN = /^(domain|site|website|host|url)$/i;
+const RATING = /^(level|rating|badge|verdict|score|credibility|reliability|category)$/;
+const NOTE = /^(notes?|reasons?|comments?)$/;
+
+const LEVEL_WORDS: Record<Badge['level'], RegExp> = {
+  reliable: /^(reliable|trusted|high|good)$/i,
+  mixed: /^(mixed|medium)$/i,
+  caution: /^(caution|unreliable|low|poor|bad|fake)$/i,
+  satire: /^satire$/i,
+  unrated: /^(unrated|unknown)$/i,
+};
+
+function teamLevel(value: string): string | undefined {
+  const score = /^(0|1)?([.,]\d+)?$/.test(value) && value ? Number(value.replace(',', '.')) : undefined;
+  if (score !== undefined) return score <= 1 ? levelOf(score) : undefined;
+  return Object.entries(LEVEL_WORDS).find(([, pattern]) => pattern.test(value))?.[0];
+}
+
+/** Each value is a level, then perhaps a space and the team's note. With no header, the columns are in that order. */
+function teamEntries(header: string[], rows: string[][]): Record<string, string> {
+  const [domainAt, ratingAt, noteAt] = [DOMAIN, RATING, NOTE].map((name, i) =>
+    header.length > 0 ? header.findIndex((cell) => name.test(cell)) : i,
+  );
+  if (ratingAt === -1 || header.length + rows.length === 0)
+    throw new UsageError('A ratings file needs the columns "domain" and "level".');
+  const problems: string[] = [];
+  const entries = rows.map((row) => {
+    const [domain = '', rating = '', note = ''] = [domainAt, ratingAt, noteAt].map((at) => row[at ?? -1]);
+    const [key, level] = [addressKey(domain), teamLevel(rating)];
+    if (!key) problems.push(`"${clip(domain, 60)}" is not a domain.`);
+    else if (!level)
+      problems.push(
+        `${key}: "${clip(rating, 60)}" is not reliable, mixed, caution, satire, unrated or a score from 0 to 1.`,
+      );
+    return [key, `${level} ${clip(note, 200)}`.trim()];
+  });
+  if (problems.length > 0) throw new UsageError(['Nothing was imported:', ...problems.slice(0, 10)].join('\n  - '));
+  return Object.fromEntries(entries);
+}

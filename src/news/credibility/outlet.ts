@@ -1,0 +1,119 @@
+import type { Badge } from '../types.ts';
+import { hostOf, keysOf, lineage, siteOf } from './domains.ts';
+import { KINDS, type Kind, OUTLETS } from './known-outlets.ts';
+import { type ListKind, levelOf } from './lists.ts';
+import type { StoredList } from './ratings.ts';
+
+export interface Outlet {
+  name: string;
+  /** The same for outlets that are not independent of each other. */
+  owner: string;
+  level: Badge['level'];
+  /** From 0 to 1, for choosing between outlets. */
+  quality: number;
+  reasons: string[];
+}
+
+interface Verdict {
+  kind: ListKind;
+  score: number;
+  satire?: boolean;
+  reason: string;
+}
+
+const QUALITY: Record<Badge['level'], number> = {
+  reliable: 0.8,
+  mixed: 0.55,
+  unrated: 0.44,
+  caution: 0.2,
+  satire: 0.1,
+};
+const CRED_SCORES: Record<string, number> = { reliable: 0.7, mixed: 0.5, unreliable: 0.35, rumor: 0.35 };
+const WIKIPEDIA: Record<string, [score: number, wording: string]> = {
+  boost: [0.85, 'Generally reliable'],
+  downrank: [0.58, 'No consensus'],
+  discard: [0.35, 'Generally unreliable'],
+};
+/** CRED-1 shares inputs with Lin and is harsh on partisan outlets; Wikipedia rates fitness for an encyclopedia. */
+const WEIGHTS: Record<ListKind, number> = { lin: 1, wikipedia: 0.6, cred: 0.5, team: 0 };
+
+/** Kinds that say what an outlet is, which no score makes up for. */
+const CEILINGS: Partial<Record<Kind, number>> = { 'press-release': 0.6, 'state-controlled': 0.3 };
+const READERS_WRITE = /^(forums?|community|answers|discuss|users|groups)\./;
+
+const DISAGREE = 'The lists disagree';
+
+const dayOf = (list: StoredList) => new Date(list.date).toISOString().slice(0, 10);
+
+function verdictOf(list: StoredList, value: string): Verdict {
+  const { kind } = list;
+  if (kind === 'lin') return { kind, score: Number(value), reason: `Scores ${value} of 1 (Lin et al. 2023)` };
+  if (kind === 'cred') {
+    return {
+      kind,
+      score: CRED_SCORES[value] ?? 0.1,
+      satire: value === 'satire',
+      reason: `Listed as ${value} (CRED-1, ${dayOf(list)})`,
+    };
+  }
+  const [score, wording] = WIKIPEDIA[value] ?? [0.5, value];
+  return { kind, score, reason: `${wording} for an encyclopedia (Wikipedia, ${dayOf(list)})` };
+}
+
+/** Rates the outlet behind an address. An outlet that nobody has rated is "unrated", never assumed good. */
+export function rateOutlet(url: string, lists: StoredList[]): Outlet {
+  const host = hostOf(url);
+  const listed = lineage(host, '').find((name) => OUTLETS.has(name));
+  const known = OUTLETS.get(listed ?? '');
+  const kind = READERS_WRITE.test(host) ? 'user-generated' : known?.kind;
+  const hostsOthers = kind !== undefined && KINDS[kind].level === 'unrated';
+  const ownName = (listed?.length ?? 0) >= siteOf(host).length ? known?.name : undefined;
+  const outlet = (level: Badge['level'], reasons: string[], quality = QUALITY[level]): Outlet => ({
+    name: ownName ?? host,
+    owner: ownName ?? siteOf(host),
+    level,
+    quality,
+    reasons,
+  });
+
+  const keys = keysOf(url);
+  const lookUp = (list: StoredList, among: string[]) => among.find((key) => Object.hasOwn(list.entries, key));
+  for (const key of keys) {
+    const list = lists.find((candidate) => candidate.kind === 'team' && lookUp(candidate, [key]));
+    if (!list) continue;
+    const [level, ...note] = (list.entries[key] ?? '').split(' ') as [Badge['level']];
+    return outlet(level, [`${note.join(' ') || `Rated ${level}`} (your team's list, ${dayOf(list)})`]);
+  }
+
+  // A list's opinion of a host says nothing of those who publish on it.
+  const ownKeys = hostsOthers
+    ? keys.filter((key) => key.startsWith(host) && key !== listed && !/^[^/]+\/news$/.test(key))
+    : keys;
+  const verdicts = lists
+    .flatMap((list) => {
+      const key = list.kind !== 'team' && lookUp(list, ownKeys);
+      return key ? verdictOf(list, list.entries[key] ?? '') : [];
+    })
+    .sort((a, b) => Number(b.satire ?? 0) - Number(a.satire ?? 0) || WEIGHTS[b.kind] - WEIGHTS[a.kind]);
+  const builtIn = kind ? [`${KINDS[kind].description} (built-in table, model-labelled)`] : [];
+  const reasons = verdicts.map(({ reason }) => reason);
+  if (verdicts.length === 0)
+    return kind ? outlet(KINDS[kind].level, builtIn) : outlet('unrated', ['No list rates this outlet']);
+  if (kind === 'satire') return outlet('satire', [...builtIn, ...reasons]);
+  if (verdicts[0]?.satire) return outlet('satire', reasons);
+
+  const sum = (of: (verdict: Verdict) => number) =>
+    verdicts.reduce((total, verdict) => total + WEIGHTS[verdict.kind] * of(verdict), 0);
+  const scores = verdicts.map(({ score }) => score);
+  const [low, high] = [Math.min(...scores), Math.max(...scores)];
+  const opposed = levelOf(low) === 'caution' && levelOf(high) === 'reliable';
+  // A score just short of a boundary is no disagreement.
+  const agreed = levelOf(low) === levelOf(high) || levelOf(low + 0.05) === levelOf(high);
+  const ceiling = (kind && CEILINGS[kind]) ?? 1;
+  const score = Math.min(Number((sum(({ score }) => score) / sum(() => 1)).toFixed(3)), opposed ? 0.69 : 1);
+  if (score > ceiling) return outlet(levelOf(ceiling), [...builtIn, ...reasons], ceiling);
+  // The first reason stands beside the badge, so it is one that agrees with it.
+  const agreeing = verdicts.find((verdict) => levelOf(verdict.score) === levelOf(score))?.reason;
+  const ordered = [opposed || !agreeing ? DISAGREE : agreeing, ...reasons, ...(agreed ? [] : [DISAGREE])];
+  return outlet(levelOf(score), [...new Set(ordered)], score);
+}

@@ -1,0 +1,38 @@
+import { decodeXML } from 'entities';
+
+export interface ListEntry {
+  /** The category as it is written. */
+  label: string;
+  target: string;
+  line: number;
+}
+
+/**
+ * Published OPML often holds bare ampersands, quotes and HTML inside attributes, on which XML parsers give up. So the
+ * text is cut at each outline, and only the attributes that matter are picked out. A feed's category is its folder.
+ */
+export function opmlEntries(text: string): ListEntry[] {
+  const entries: ListEntry[] = [];
+  const open: (string | undefined)[] = [];
+  let line = 1;
+  const uncommented = text.replace(/<!--[\s\S]*?-->/g, (comment) => comment.replace(/[^\n]/g, ''));
+  for (const tag of uncommented.split(/(?=<\/?outline\b)/i)) {
+    const attribute = (name: string) =>
+      decodeXML(new RegExp(`\\s${name}\\s*=\\s*(["'])(.*?)\\1`, 'is').exec(tag)?.[2] ?? '').trim();
+    if (/^<\/outline/i.test(tag)) {
+      open.pop();
+    } else if (/^<outline/i.test(tag)) {
+      const target = attribute('xmlUrl');
+      if (target)
+        entries.push({
+          label: open.findLast(Boolean) ?? attribute('category').split(/[/,]/).find(Boolean) ?? '',
+          target,
+          line,
+        });
+      if (!/["'\s]\/>\s*(<\/(body|opml)>\s*)*$/i.test(tag))
+        open.push(target ? undefined : attribute('text') || attribute('title'));
+    }
+    line += tag.split('\n').length - 1;
+  }
+  return entries;
+}

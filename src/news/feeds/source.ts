@@ -1,0 +1,78 @@
+import { readFile, stat } from 'node:fs/promises';
+import { basename } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { MINUTE, SECOND } from '../../infra/clock.ts';
+import { NewsdeskError } from '../../infra/errors.ts';
+import type { Http } from '../../infra/http.ts';
+import { offloaded } from '../../infra/offload.ts';
+import type { Feed } from './list.ts';
+import type { FeedBytes, FeedItem } from './parse.ts';
+
+/** What makes the next request conditional. */
+export interface Validators {
+  etag?: string;
+  modified?: string;
+}
+
+/** Anything that is polled for articles. */
+export interface Source {
+  key: string;
+  /** Fit to show in chat, which a feed's full address may not be. */
+  name: string;
+  categories: string[];
+  intervalMs: number;
+  /** A request for general news does not poll it, because its quota is scarce. */
+  ownCategoryOnly?: boolean;
+  /** Undefined when nothing has changed. Reading is a second step, since only downloading can hang. */
+  download(
+    known: Validators,
+    signal?: AbortSignal,
+  ): Promise<{ validators: Validators; read(): Promise<FeedItem[]> } | undefined>;
+}
+
+const MAX_FEED_BYTES = 20e6;
+const SMALL_FEED_BYTES = 100_000;
+
+const readAside = offloaded<FeedBytes, FeedItem[]>('news/feeds/parse', 'readFeed', 60 * SECOND);
+
+async function read({ bytes, url, charset }: FeedBytes): Promise<FeedItem[]> {
+  return bytes.length > SMALL_FEED_BYTES
+    ? readAside({ bytes, url, charset })
+    : (await import('./parse.ts')).readFeed({ bytes, url, charset });
+}
+
+export function feedSource({ url, categories }: Feed, http: Http): Source {
+  if (url.startsWith('file:')) {
+    const path = fileURLToPath(url);
+    return {
+      key: url,
+      name: basename(path),
+      categories,
+      intervalMs: 0,
+      async download(known) {
+        const { size, mtimeMs } = await stat(path);
+        if (size > MAX_FEED_BYTES) throw new NewsdeskError(`it is larger than the limit of ${MAX_FEED_BYTES / 1e6} MB`);
+        const etag = `${size}:${mtimeMs}`;
+        return etag === known.etag
+          ? undefined
+          : { validators: { etag }, read: async () => read({ bytes: await readFile(path), url }) };
+      },
+    };
+  }
+  return {
+    key: url,
+    name: new URL(url).hostname.replace(/^(www|feeds?|rss)\./, ''),
+    categories,
+    intervalMs: 15 * MINUTE,
+    async download({ etag, modified }, signal) {
+      const headers = { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) };
+      const response = await http(url, { headers, signal, maxBytes: MAX_FEED_BYTES, retries: 0 });
+      if (response.status === 304) return undefined;
+      const validators = {
+        etag: response.headers.get('etag') ?? undefined,
+        modified: response.headers.get('last-modified') ?? undefined,
+      };
+      return { validators, read: () => read(response) };
+    },
+  };
+}

@@ -1,0 +1,106 @@
+import { z } from 'zod';
+import { type Clock, DAY, HOUR, MINUTE } from '../infra/clock.ts';
+import { parseDate } from '../infra/dates.ts';
+import { NewsdeskError } from '../infra/errors.ts';
+import { htmlToText } from '../infra/html.ts';
+import { type Http, HttpError } from '../infra/http.ts';
+import { createLanes } from '../infra/lanes.ts';
+import type { Store } from '../infra/store/store.ts';
+import { clip, webAddress } from '../infra/text.ts';
+import { words } from '../infra/words.ts';
+import { STANDARD_CATEGORIES } from './categories.ts';
+import type { FeedItem } from './feeds/parse.ts';
+import type { Source } from './feeds/source.ts';
+
+export interface GNews {
+  /** Headlines, one source per category. */
+  sources: Source[];
+  search(topic: string, category?: string): Promise<FeedItem[]>;
+}
+
+const text = z.string().nullish();
+const schema = z.object({
+  articles: z.array(z.object({ title: text, description: text, url: text, publishedAt: text })),
+});
+
+/** Eight categories then take 64 of the free plan's 100 requests a day. */
+const HEADLINES_EVERY_MS = 3 * HOUR;
+/** The free plan allows one request a second. */
+const SPACING_MS = 1050;
+const SEARCH_KEPT_MS = 30 * MINUTE;
+const MAX_QUERY = 200;
+
+/** GNews refuses bare punctuation and reads AND, OR and NOT as operators, so such words are quoted. */
+export function gnewsQuery(topic: string, category = 'general'): string {
+  const prefix = category === 'general' || words(topic).includes(category) ? [] : [category];
+  const tokens = [...prefix, ...topic.replace(/["“”\\]/g, ' ').split(/\s+/)]
+    .filter((token) => /[\p{L}\p{N}]/u.test(token))
+    .map((token) => (/^[a-z\d]+$/i.test(token) && !/^(AND|OR|NOT)$/i.test(token) ? token : `"${token}"`));
+  return tokens.reduce(
+    (query, token) => (query.length + token.length < MAX_QUERY ? `${query} ${token}`.trim() : query),
+    '',
+  );
+}
+
+export function createGNews(
+  apiKey: string,
+  baseUrl: string,
+  { store, http, clock }: { store: Store; http: Http; clock: Clock },
+): GNews {
+  const quota = store.table<number>('gnews');
+  const searches = store.table<FeedItem[]>('gnews-search');
+  const queue = createLanes();
+
+  const request = (path: string, parameters: Record<string, string>, signal?: AbortSignal) =>
+    queue.run('gnews', async (): Promise<FeedItem[]> => {
+      const exhausted = new NewsdeskError('its daily quota is used up until 00:00 UTC');
+      if (((await quota.get('exhausted-until')) ?? 0) > clock.now()) throw exhausted;
+      await clock.sleep(Math.max(0, ((await quota.get('last-request')) ?? 0) + SPACING_MS - clock.now()), signal);
+      try {
+        const query = new URLSearchParams({ ...parameters, lang: 'en', max: '10', apikey: apiKey });
+        const body = schema.safeParse((await http(`${baseUrl}/${path}?${query}`, { signal, retries: 0 })).json());
+        if (!body.success) throw new NewsdeskError('its answer has an unexpected form');
+        return body.data.articles.map(({ title, description, url, publishedAt }) => ({
+          title: clip(htmlToText(title ?? ''), 300),
+          summary: clip(htmlToText(description ?? ''), 600),
+          url: webAddress(url),
+          published: parseDate(publishedAt),
+        }));
+      } catch (error) {
+        const status = error instanceof HttpError ? error.status : undefined;
+        if (status === 401) throw new NewsdeskError('it refused GNEWS_API_KEY');
+        if (status !== 403) throw error;
+        await quota.set('exhausted-until', (Math.floor(clock.now() / DAY) + 1) * DAY, DAY);
+        throw exhausted;
+      } finally {
+        await quota.set('last-request', clock.now(), MINUTE);
+      }
+    });
+
+  return {
+    sources: STANDARD_CATEGORIES.map((category) => ({
+      key: `gnews:${category}`,
+      name: 'GNews',
+      categories: [category],
+      intervalMs: HEADLINES_EVERY_MS,
+      ownCategoryOnly: true,
+      async download(_known, signal) {
+        const items = await request(
+          'top-headlines',
+          { category: category === 'finance' ? 'business' : category },
+          signal,
+        );
+        return { validators: {}, read: async () => items };
+      },
+    })),
+
+    async search(topic, category) {
+      const q = gnewsQuery(topic, category);
+      const known = q ? await searches.get(q) : [];
+      if (known) return known;
+      const items = await request('search', { q, sortby: 'publishedAt' });
+      await searches.set(q, items, SEARCH_KEPT_MS);
+      return items;
+    },
+  };
+}
