@@ -31,7 +31,14 @@ export function createEvidence() {
       add({ kind: 'web', title, location: url, url, badge, text: snippet }),
     addStory({ title, url, source, publishedAt, summary, badge }: Story) {
       const byline = [source, publishedAt?.slice(0, 10)].filter(Boolean).join(', ');
-      return add({ kind: 'news', title, location: url, url, badge, text: `${summary || title} (${byline})` });
+      return add({
+        kind: 'news',
+        title,
+        location: url,
+        url,
+        badge,
+        text: `${summary ? `${title.replace(/(?<![.!?])$/, '.')} ${summary}` : title} (${byline})`,
+      });
     },
   };
 }

@@ -1,10 +1,12 @@
-import type { Question, TraceStep } from '../src/chat/assistant.ts';
+import type { Question } from '../src/chat/assistant.ts';
+import type { TraceStep } from '../src/feedback/feedback.ts';
 import { messageOf } from '../src/infra/errors.ts';
 import { count } from '../src/infra/text.ts';
 import type { Knowledge } from '../src/knowledge/types.ts';
-import type { News, NewsQuery } from '../src/news/types.ts';
+import type { News, NewsQuery, Story } from '../src/news/types.ts';
 import type { WebSearch } from '../src/web/types.ts';
 import { createEvidence, type Exhibit } from './evidence.ts';
+import { storiesMeant } from './story-reference.ts';
 
 export interface Library {
   knowledge: Pick<Knowledge, 'lookUp'>;
@@ -19,6 +21,15 @@ export interface Found {
   /** The part of a document that answers, if one does. */
   quote?: { text: string; exhibit: Exhibit };
 }
+
+const ACTIVITIES = {
+  documents: 'Searching the documents',
+  web: 'Searching the web',
+  news: 'Looking through the news',
+  stories: 'Reading the story',
+};
+
+const ARTICLES_READ = 8;
 
 /**
  * The work on one question: its searches, their evidence and the trace. The agent's tools and the path without a
@@ -35,9 +46,14 @@ export function createInquiry(question: Question, { knowledge, web, news }: Libr
     return (detail) => void trace.push({ step, detail, ms: Math.round(performance.now() - start) });
   }
 
-  function search(step: string, query: string, run: () => Promise<Found & { outcome: string }>): Promise<Found> {
+  function search(
+    step: keyof typeof ACTIVITIES,
+    query: string,
+    run: () => Promise<Found & { outcome: string }>,
+  ): Promise<Found> {
     const attempt = async () => {
       const end = begin(step);
+      question.progress?.step(ACTIVITIES[step]);
       const found = await run().catch((error) => ({
         exhibits: [],
         problem: messageOf(error),
@@ -59,6 +75,8 @@ export function createInquiry(question: Question, { knowledge, web, news }: Libr
     trace,
     begin,
     hasWeb: web.providers.length > 0,
+    /** The stories of the post above that the question is about. */
+    meant: storiesMeant(question),
     searched: (step: string) => trace.some((entry) => entry.step === step),
 
     documents: (query: string) =>
@@ -71,6 +89,21 @@ export function createInquiry(question: Question, { knowledge, web, news }: Libr
           quote: quote && { text: quote.text, exhibit: evidence.addPassage(quote.passage) },
           outcome: `${count(exhibits.length, 'passage')} by ${method}; ${quote ? 'they answer' : 'they fall short'}`,
         };
+      }),
+
+    /** The articles behind stories of the post above. The fewer the stories, the more of each. */
+    stories: (stories: Story[]) =>
+      search('stories', stories.map((story) => (question.stories?.indexOf(story) ?? 0) + 1).join(), async () => {
+        const exhibits: Exhibit[] = [];
+        for (const story of stories) {
+          for (const article of story.articles.slice(0, Math.ceil(ARTICLES_READ / stories.length / 2))) {
+            const isLead = article.url === story.url;
+            exhibits.push(
+              evidence.addStory(isLead ? story : { ...story, ...article, badge: await news.badgeFor(article.url) }),
+            );
+          }
+        }
+        return { exhibits, outcome: count(exhibits.length, 'article') };
       }),
 
     web: (query: string) =>

@@ -1,3 +1,5 @@
+import type { Said } from '../src/chat/types.ts';
+import { clip } from '../src/infra/text.ts';
 import type { Found } from './inquiry.ts';
 
 export const NOT_FOUND = 'NOT_FOUND';
@@ -17,5 +19,14 @@ export function sourcesText({ exhibits, problem }: Found): string {
   const entries = exhibits.map(
     ({ n, kind, title, section, text }) => `[${n}] (${kind}) ${[title, section].filter(Boolean).join(' › ')}\n${text}`,
   );
-  return `<sources>\n${entries.join('\n\n').replace(/<(?=\s*\/?\s*sources)/gi, '‹')}\n</sources>`;
+  return enclosed(entries.join('\n\n'));
+}
+
+const enclosed = (text: string) => `<sources>\n${text.replace(/<(?=\s*\/?\s*sources)/gi, '‹')}\n</sources>`;
+
+/** People appear as numbers: who they are is nothing the model provider needs to know. */
+export function threadText(thread: Said[]): string {
+  const people = [...new Set(thread.map(({ user }) => user))];
+  const lines = thread.map(({ user, text }) => `Person ${people.indexOf(user) + 1}: ${clip(text, 1500)}`);
+  return enclosed(lines.join('\n'));
 }

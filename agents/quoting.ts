@@ -4,8 +4,9 @@ import { settleCitations } from './citations.ts';
 import type { Exhibit } from './evidence.ts';
 import { searchQuery } from './follow-up.ts';
 import type { Inquiry } from './inquiry.ts';
+import { asksForSummary, keyMessages } from './thread-summary.ts';
 
-export type Draft = Omit<Answer, 'trace'>;
+export type Draft = Omit<Answer, 'trace' | 'gap'>;
 
 const WEB_QUOTES = 2;
 
@@ -25,6 +26,22 @@ export async function answerByQuoting(inquiry: Inquiry, why: string): Promise<Dr
       sources: sources.map((source, i) => ({ ...source, excerpt: quotes[i]?.text ?? source.excerpt })),
     };
   };
+
+  const { text, thread = [] } = inquiry.question;
+  if (asksForSummary(text) && Array.isArray(thread) && thread.length > 0) {
+    return {
+      text: [`Quoted from this thread (${why}):`, ...keyMessages(thread).map((said) => `“${said}”`)].join('\n\n'),
+      format: 'plain',
+      sources: [],
+    };
+  }
+  if (inquiry.meant.stories.length > 0) {
+    const { exhibits } = await inquiry.stories(inquiry.meant.stories);
+    return quoted(
+      'the news',
+      exhibits.slice(0, 5).map((exhibit) => ({ exhibit, text: clip(exhibit.text, 300) })),
+    );
+  }
 
   const { quote } = await inquiry.documents(query);
   if (quote) return quoted('the documents', [quote]);

@@ -8,8 +8,9 @@ import type { Clock } from '../src/infra/clock.ts';
 import type { ChatModel } from '../src/infra/models/chat.ts';
 import { withoutCitations } from './citations.ts';
 import { searchQuery } from './follow-up.ts';
+import { draftsOf } from './guard.ts';
 import type { Inquiry, Library } from './inquiry.ts';
-import { NOT_FOUND, sourcesText, systemPrompt } from './prompts.ts';
+import { NOT_FOUND, sourcesText, systemPrompt, threadText } from './prompts.ts';
 import { documentsTool, inquiryOf, newsTool, webTool } from './tools/built-in.ts';
 
 const MAX_MODEL_CALLS = 4;
@@ -37,7 +38,9 @@ export function createReactAgent(
 
   async function documents(_: unknown, config: RunnableConfig) {
     const inquiry = inquiryOf(config);
-    const { text, history } = inquiry.question;
+    const { text, history, thread } = inquiry.question;
+    const { stories } = inquiry.meant;
+    const told = stories.length > 0 && (await inquiry.stories(stories));
     const found = await inquiry.documents(searchQuery(inquiry.question));
     return {
       messages: [
@@ -46,7 +49,16 @@ export function createReactAgent(
         ...history.map(({ role, text }) =>
           role === 'user' ? new HumanMessage(text) : new AIMessage(withoutCitations(text)),
         ),
-        new HumanMessage(`From the team's documents:\n${sourcesText(found)}\n\nQuestion: ${text}`),
+        new HumanMessage(
+          [
+            Array.isArray(thread) && thread.length > 0 && `Said in this thread:\n${threadText(thread)}`,
+            told && `The news that the question is about:\n${sourcesText(told)}`,
+            `From the team's documents:\n${sourcesText(found)}`,
+            `Question: ${text}`,
+          ]
+            .filter(Boolean)
+            .join('\n\n'),
+        ),
       ],
     };
   }
@@ -55,7 +67,11 @@ export function createReactAgent(
     const inquiry = inquiryOf(config);
     const end = inquiry.begin('model');
     const isLast = calls + 1 === MAX_MODEL_CALLS;
-    const reply = await model.call(messages, { tools: isLast ? undefined : definitions, signal: inquiry.signal });
+    const reply = await model.call(messages, {
+      tools: isLast ? undefined : definitions,
+      signal: inquiry.signal,
+      onText: draftsOf(inquiry),
+    });
     end(
       `${model.name} ${reply.tool_calls?.length ? `chose ${reply.tool_calls.map(({ name }) => name).join(', ')}` : 'answered'}`,
     );

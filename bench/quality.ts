@@ -7,4 +7,6 @@ await runSuites({
   stories: () => import('./quality/stories.ts'),
   clickbait: () => import('./quality/clickbait.ts'),
   newsroom: () => import('./quality/newsroom.ts'),
+  related: () => import('./quality/related.ts'),
+  digests: () => import('./quality/digests.ts'),
 });

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { createAssistant } from '../agents/assistant.ts';
+import { createFeedback } from '../src/feedback/feedback.ts';
 import { HOUR, systemClock } from '../src/infra/clock.ts';
 import { openDatabase } from '../src/infra/database.ts';
 import { createHttp } from '../src/infra/http.ts';
@@ -56,6 +57,8 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
   const memory = createMemory(store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR });
   const assistant = createAssistant({ model, knowledge, web, news, clock, log });
 
+  const feedback = createFeedback(store, clock);
+
   const close = async () => void db.close();
   return {
     settings,
@@ -72,6 +75,7 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
     web,
     news,
     memory,
+    feedback,
     assistant,
     close,
   };

@@ -18,11 +18,21 @@ export async function platformAdapters({ settings, http, clock, log }: App): Pro
   const adapters: Adapter[] = [];
   if (on.slack) {
     const { createSlackAdapter } = await import('../adapters/slack/adapter.ts');
-    adapters.push(createSlackAdapter({ botToken, appToken, apiUrl: settings.SLACK_API_URL, http, clock, log }));
+    adapters.push(
+      createSlackAdapter({
+        botToken,
+        appToken,
+        apiUrl: settings.SLACK_API_URL,
+        digestAdmins: settings.SLACK_DIGEST_ADMINS,
+        http,
+        clock,
+        log,
+      }),
+    );
   }
   if (on.discord) {
     const { createDiscordAdapter } = await import('../adapters/discord/adapter.ts');
-    adapters.push(createDiscordAdapter({ token, apiUrl: settings.DISCORD_API_URL, clock, log }));
+    adapters.push(createDiscordAdapter({ token, apiUrl: settings.DISCORD_API_URL, log }));
   }
   return adapters;
 }

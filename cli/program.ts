@@ -55,6 +55,12 @@ export function createProgram(): Command {
     .option(...json)
     .action(async (options) => (await import('./commands/index.ts')).index(options));
 
+  program
+    .command('gaps')
+    .description('list the questions of the last 30 days that the documents did not answer or that were voted down')
+    .option(...json)
+    .action(async (options) => (await import('./commands/gaps.ts')).gaps(options));
+
   const ratings = program.command('ratings').description('manage the ratings behind the badges');
   ratings
     .command('update')

@@ -1,9 +1,11 @@
 import { createBot } from '../src/chat/bot.ts';
+import { createPressHandler } from '../src/chat/buttons.ts';
+import { commandsFor } from '../src/chat/catalogue.ts';
+import { createPresenter } from '../src/chat/present.ts';
 import { createResponder } from '../src/chat/respond.ts';
 import type { Adapter } from '../src/chat/types.ts';
-import { createDigestCommand } from '../src/digest/command.ts';
-import { createScheduler } from '../src/digest/scheduler.ts';
-import { createSubscriptions } from '../src/digest/subscriptions.ts';
+import { applyDeclared, parseDeclared } from '../src/digest/declared.ts';
+import { createDigests } from '../src/digest/digests.ts';
 import { HOUR, MINUTE, SECOND } from '../src/infra/clock.ts';
 import { messageOf, SettingsError } from '../src/infra/errors.ts';
 import { repeat } from '../src/infra/repeat.ts';
@@ -19,12 +21,14 @@ export interface Service {
 }
 
 /** Runs the bot on `adapters`, with its background work. `tell` gets news for the operator. */
-export function startService(app: App, adapters: Adapter[], tell: (line: string) => void): Service {
-  const { store, news, clock, log } = app;
-  const subscriptions = createSubscriptions(store);
-  const digestCommand = createDigestCommand({ subscriptions, news, clock });
-  const bot = createBot({ ...app, respond: createResponder({ ...app, digestCommand }) });
-  const deliverDigests = createScheduler({ subscriptions, news, store, clock });
+export async function startService(app: App, adapters: Adapter[], tell: (line: string) => void): Promise<Service> {
+  const { settings, store, news, clock, log } = app;
+  const declared = parseDeclared(settings.DIGESTS ?? '', news);
+  const present = createPresenter(app.knowledge, store);
+  const digests = createDigests({ ...app, present, graceMs: settings.DIGEST_GRACE_HOURS * HOUR });
+  const bot = createBot({ ...app, respond: createResponder({ ...app, present, digestCommand: digests.command }) });
+  const controls = { press: createPressHandler(app.feedback, store), commands: commandsFor(news.categories()) };
+  await applyDeclared(declared, digests.subscriptions, clock.now());
   const stopping = new AbortController();
   const live: Adapter[] = [];
 
@@ -32,7 +36,7 @@ export function startService(app: App, adapters: Adapter[], tell: (line: string)
   async function connect(adapter: Adapter): Promise<void> {
     for (let pauseMs = SECOND; !stopping.signal.aborted; pauseMs = Math.min(pauseMs * 2, 2 * MINUTE)) {
       try {
-        await adapter.start((message) => bot.receive(adapter, message));
+        await adapter.start({ ...controls, receive: (message) => bot.receive(adapter, message) });
         live.push(adapter);
         log.info(`Connected to ${adapter.platform}.`);
         return;
@@ -55,7 +59,7 @@ export function startService(app: App, adapters: Adapter[], tell: (line: string)
     ...watchCorpus(app, tell),
     repeat('Refreshing the news', MINUTE, news.refresh, app),
     repeat('Updating the ratings', HOUR, updateRatings, app),
-    repeat('Delivering digests', 5 * SECOND, () => deliverDigests(live), app),
+    repeat('Delivering digests', 5 * SECOND, () => digests.deliver(live), app),
   ];
 
   return {

@@ -1,70 +1,73 @@
 import { once } from 'node:events';
 import {
-  type APIChatInputApplicationCommandInteraction,
-  type APIInteraction,
   Client,
   Events,
   GatewayDispatchEvents,
   GatewayIntentBits,
   type GatewayMessageCreateDispatchData,
-  InteractionResponseType,
-  InteractionType,
   Options,
+  PermissionFlagsBits,
   REST,
   Routes,
+  SnowflakeUtil,
 } from 'discord.js';
-import type { Adapter, Message } from '../../src/chat/types.ts';
-import { type Clock, SECOND } from '../../src/infra/clock.ts';
+import type { Adapter, Inbox } from '../../src/chat/types.ts';
+import { MINUTE, SECOND } from '../../src/infra/clock.ts';
 import { codeOf, messageOf, NewsdeskError, SettingsError } from '../../src/infra/errors.ts';
 import { createLanes } from '../../src/infra/lanes.ts';
 import type { Log } from '../../src/infra/log.ts';
-import { commandDefinitions } from './commands.ts';
+import { definitionOf } from './commands.ts';
 import { deliveryError } from './errors.ts';
-import { messageOfCommand, messageOfEvent } from './incoming.ts';
-import { createOutbox } from './outbox.ts';
+import { readMessages, readThread } from './history.ts';
+import { messageOfEvent } from './incoming.ts';
+import { handleInteraction } from './interactions.ts';
+import { createOutbox, matchParts } from './outbox.ts';
 import { discordPosts } from './posts.ts';
 import { commandTurn, mentionTurn } from './turns.ts';
 
 export interface DiscordOptions {
   token: string;
   apiUrl?: string;
-  clock: Clock;
   log: Log;
 }
 
-export function createDiscordAdapter({ token, apiUrl, clock, log }: DiscordOptions): Adapter {
+const NEEDED_TO_POST = [
+  PermissionFlagsBits.ViewChannel,
+  PermissionFlagsBits.SendMessages,
+  PermissionFlagsBits.EmbedLinks,
+];
+
+const fail = (error: unknown) => Promise.reject(deliveryError(error));
+
+export function createDiscordAdapter({ token, apiUrl, log }: DiscordOptions): Adapter {
   const restOptions = { timeout: 10 * SECOND, retries: 1, ...(apiUrl && { api: apiUrl }) };
   // Apart from the client's own, which forgets the token whenever a connection is given up.
   const rest = new REST(restOptions).setToken(token);
-  const tools = { rest, outbox: createOutbox(rest), clock };
+  const outbox = createOutbox(rest);
   const arrivals = createLanes();
   const warn = (what: string) => (error: unknown) => log.warn(`Discord: ${what}: ${messageOf(error)}`);
   let client: Client | undefined;
 
-  function listen(client: Client, receive: (message: Message) => Promise<void>): void {
+  function serverChannel(id: string) {
+    const channel = client?.channels.cache.get(id);
+    return channel && !channel.isDMBased() ? channel : undefined;
+  }
+
+  function listen(client: Client, inbox: Inbox): void {
     // In lanes, because looking up a channel must not let a later message overtake.
     const onMessage = (event: GatewayMessageCreateDispatchData) =>
       arrivals
         .run(event.channel_id, async () => {
           const message = await messageOfEvent(event, client);
-          if (message) await receive(message);
+          if (message) await inbox.receive(message);
         })
         .catch(warn('a message could not be read'));
-
-    async function onInteraction(interaction: APIInteraction): Promise<void> {
-      if (interaction.type !== InteractionType.ApplicationCommand) return;
-      const body = { type: InteractionResponseType.DeferredChannelMessageWithSource };
-      await rest
-        .post(Routes.interactionCallback(interaction.id, interaction.token), { body, auth: false })
-        .catch(warn('a command could not be deferred'));
-      await receive(messageOfCommand(interaction as APIChatInputApplicationCommandInteraction));
-    }
 
     client.ws.on(GatewayDispatchEvents.MessageCreate, onMessage);
     // An edit may add the mention. Updates without a time of editing are previews and pins.
     client.ws.on(GatewayDispatchEvents.MessageUpdate, (event) => event.edited_timestamp && onMessage(event));
     client.ws.on(GatewayDispatchEvents.InteractionCreate, (interaction) =>
-      onInteraction(interaction).catch(warn('a command could not be read')),
+      handleInteraction(interaction, inbox, rest, outbox).catch(warn('a command could not be read')),
     );
     client.on(Events.Error, warn('the client failed'));
     client.on(Events.ShardError, warn('the connection failed'));
@@ -73,18 +76,21 @@ export function createDiscordAdapter({ token, apiUrl, clock, log }: DiscordOptio
   return {
     platform: 'discord',
 
-    async start(receive) {
+    async start(inbox) {
+      const limited = { maxSize: 200, keepOverLimit: ({ id }: { id: string }) => id === client?.user?.id };
       client = new Client({
         // Mentions and direct messages arrive with their text, so the privileged Message Content intent is not needed.
         intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.DirectMessages],
         rest: restOptions,
-        makeCache: Options.cacheWithLimits({ MessageManager: 0, UserManager: 100, GuildMemberManager: 100 }),
+        makeCache: Options.cacheWithLimits({ MessageManager: 0, UserManager: limited, GuildMemberManager: limited }),
       });
-      listen(client, receive);
+      listen(client, inbox);
       try {
         const [[ready]] = await Promise.all([once(client, Events.ClientReady), client.login(token)]);
         const route = Routes.applicationCommands((ready as Client<true>).application.id);
-        await rest.put(route, { body: commandDefinitions() }).catch(warn('the slash commands could not be registered'));
+        await rest
+          .put(route, { body: inbox.commands.map(definitionOf) })
+          .catch(warn('the slash commands could not be registered'));
       } catch (error) {
         if (codeOf(error) === 'TokenInvalid' || /authentication failed/i.test(messageOf(error))) {
           throw new SettingsError(
@@ -95,21 +101,40 @@ export function createDiscordAdapter({ token, apiUrl, clock, log }: DiscordOptio
       }
     },
 
-    begin: (message) => (message.route?.token ? commandTurn : mentionTurn)(message, tools),
+    begin: (message) =>
+      (message.route?.token ? commandTurn : mentionTurn)(message, { rest, outbox, self: client?.user?.id ?? '' }),
 
-    async describe({ channel: id }) {
-      const channel = client?.channels.cache.get(id);
-      return { name: channel && !channel.isDMBased() ? channel.name : undefined };
+    async post({ channel }, { reply, key, at }, already) {
+      const sent = [...(already?.anchors ?? [])];
+      await outbox.send({ channel }, discordPosts(reply, at), key, { sent }).catch(fail);
+      return { anchors: sent };
     },
 
-    async post({ channel }, reply, key) {
-      try {
-        return { anchors: await tools.outbox.send({ channel }, discordPosts(reply, clock.now()), key) };
-      } catch (error) {
-        throw deliveryError(error);
-      }
+    async find({ channel }, { reply, at }) {
+      // Discord's clock and this one may differ.
+      const after = String(SnowflakeUtil.generate({ timestamp: at - 5 * MINUTE }));
+      const own = (await readMessages(rest, channel, 'after', after).catch(fail)).filter(
+        ({ author }) => author.id === client?.user?.id,
+      );
+      return { anchors: matchParts(own, discordPosts(reply, at)) };
     },
 
+    describe: async ({ channel }) => ({
+      name: serverChannel(channel)?.name,
+      workspace: serverChannel(channel)?.guildId,
+    }),
+
+    async postingProblem({ channel }) {
+      const missing =
+        serverChannel(channel)
+          ?.permissionsFor(client?.user?.id ?? '')
+          ?.missing(NEEDED_TO_POST) ?? [];
+      return missing.length > 0
+        ? `Give me ${missing.join(' and ').replace(/(?<=[a-z])(?=[A-Z])/g, ' ')} in this channel.`
+        : undefined;
+    },
+
+    readThread: async (message) => client && readThread(rest, client, message),
     stop: async () => client?.destroy(),
   };
 }

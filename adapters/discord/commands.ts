@@ -1,25 +1,28 @@
-import { type APIApplicationCommandInteractionDataOption, ApplicationCommandOptionType } from 'discord.js';
-import { COMMANDS, type CommandSpec } from '../../src/chat/catalogue.ts';
+import { type APIApplicationCommandInteractionDataOption, ApplicationCommandOptionType as Type } from 'discord.js';
+import type { CommandOption, CommandSpec } from '../../src/chat/catalogue.ts';
 
-function definitionOf({ name, description, options = [], subcommands }: CommandSpec): object {
+const MAX_CHOICES = 25;
+const MAX_CHOICE = 100;
+
+const choicesOf = (values: string[]) =>
+  values
+    .filter(({ length }) => length <= MAX_CHOICE)
+    .slice(0, MAX_CHOICES)
+    .map((value) => ({ name: value, value }));
+
+function optionOf({ name, description, required, isNumber, choices, suggest }: CommandOption): object {
+  const option = { type: isNumber ? Type.Integer : Type.String, name, description, required };
+  if (choices && choices.length <= MAX_CHOICES) return { ...option, choices: choicesOf(choices) };
+  return choices || suggest ? { ...option, autocomplete: true } : option;
+}
+
+export function definitionOf({ name, description, options = [], subcommands }: CommandSpec): object {
   return {
     name,
     description,
-    options: subcommands
-      ? subcommands.map((subcommand) => ({
-          type: ApplicationCommandOptionType.Subcommand,
-          ...definitionOf(subcommand),
-        }))
-      : options.map(({ name, description, required }) => ({
-          type: ApplicationCommandOptionType.String,
-          name,
-          description,
-          required,
-        })),
+    options: subcommands?.map((one) => ({ type: Type.Subcommand, ...definitionOf(one) })) ?? options.map(optionOf),
   };
 }
-
-export const commandDefinitions = () => COMMANDS.map(definitionOf);
 
 interface Invocation {
   name: string;
@@ -27,11 +30,24 @@ interface Invocation {
 }
 
 /** The command as a person would type it on any other platform. Discord sends options in the order they were filled in. */
-export function commandText({ name, options = [] }: Invocation, specs = COMMANDS): string {
+export function commandText({ name, options = [] }: Invocation, specs: CommandSpec[]): string {
   const spec = specs.find((candidate) => candidate.name === name);
   const order = (option: { name: string }) => spec?.options?.findIndex((known) => known.name === option.name) ?? 0;
   const values = options
     .toSorted((a, b) => order(a) - order(b))
-    .map((option) => ('value' in option ? String(option.value) : commandText(option, spec?.subcommands ?? [])));
+    .map((option) => {
+      if (!('value' in option)) return commandText(option, spec?.subcommands ?? []);
+      return option.type === Type.Integer ? `${option.name} ${option.value}` : String(option.value);
+    });
   return [name, ...values].join(' ');
+}
+
+/** What to offer for the option that is being typed. */
+export function suggestions({ name, options = [] }: Invocation, specs: CommandSpec[]): ReturnType<typeof choicesOf> {
+  const spec = specs.find((candidate) => candidate.name === name);
+  if (spec?.subcommands && options[0]) return suggestions(options[0], spec.subcommands);
+  const focused = options.find((option) => 'focused' in option && option.focused);
+  const { suggest, choices = [] } = spec?.options?.find((option) => option.name === focused?.name) ?? {};
+  const typed = focused && 'value' in focused ? String(focused.value) : '';
+  return choicesOf(suggest?.(typed) ?? choices.filter((choice) => choice.includes(typed.toLowerCase())));
 }

@@ -1,15 +1,24 @@
 import {
   type APIChatInputApplicationCommandInteraction,
+  type APIInteraction,
   type APIMessage,
   ChannelType,
   type Client,
   type GatewayMessageCreateDispatchData,
   MessageType,
+  PermissionFlagsBits,
+  PermissionsBitField,
 } from 'discord.js';
-import type { Message } from '../../src/chat/types.ts';
+import type { CommandSpec } from '../../src/chat/catalogue.ts';
+import type { Message, Place } from '../../src/chat/types.ts';
 import { commandText } from './commands.ts';
 
 const THREADS = [ChannelType.PublicThread, ChannelType.PrivateThread, ChannelType.AnnouncementThread];
+
+const unlessManager = (permissions?: Readonly<PermissionsBitField> | null) =>
+  permissions?.has(PermissionFlagsBits.ManageChannels)
+    ? undefined
+    : 'Changing digests needs the Manage Channels permission.';
 
 /** What a person typed, without mentions of `own` ids and with other mentions spelt out. */
 export function textOf(
@@ -66,22 +75,37 @@ export async function messageOfEvent(
     user: author.id,
     text: textOf(event, [self, ...ownRoles], client),
     direct: !guild_id,
+    mayNotManage:
+      guild_id && unlessManager(channel && !channel.isDMBased() ? channel.permissionsFor(author.id) : undefined),
     route: { channel: channel_id, ...(!event.content && ownRoles.length > 0 && { unreadable: 'role' }) },
   };
 }
 
-export function messageOfCommand(interaction: APIChatInputApplicationCommandInteraction): Message {
-  const { id, guild_id, channel, member, user, data, application_id, token } = interaction;
-  const parent = THREADS.includes(channel.type) && 'parent_id' in channel ? channel.parent_id : undefined;
+/** Who interacted, and in which channel. A thread counts as its parent. */
+export function originOf({ guild_id, channel, channel_id, member, user }: APIInteraction): Place & { user: string } {
+  const parent = channel && THREADS.includes(channel.type) && 'parent_id' in channel ? channel.parent_id : undefined;
   return {
     platform: 'discord',
     workspace: guild_id ?? '',
-    channel: parent ?? channel.id,
-    id,
-    thread: parent || !guild_id ? channel.id : null,
+    channel: parent ?? channel?.id ?? channel_id ?? '',
     user: (member?.user ?? user)?.id ?? '',
-    text: `/${commandText(data)}`,
+  };
+}
+
+export function messageOfCommand(
+  interaction: APIChatInputApplicationCommandInteraction,
+  commands: CommandSpec[],
+): Message {
+  const { id, guild_id, member, data, application_id, token } = interaction;
+  const origin = originOf(interaction);
+  const channel = interaction.channel?.id ?? origin.channel;
+  return {
+    ...origin,
+    id,
+    thread: channel !== origin.channel || !guild_id ? channel : null,
+    text: `/${commandText(data, commands)}`,
     direct: !guild_id,
-    route: { channel: channel.id, application: application_id, token },
+    mayNotManage: guild_id && unlessManager(new PermissionsBitField(BigInt(member?.permissions ?? 0))),
+    route: { channel, application: application_id, token },
   };
 }

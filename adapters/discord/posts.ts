@@ -1,4 +1,4 @@
-import { type APIEmbed, MessageFlags } from 'discord.js';
+import { type APIEmbed, type APIMessageTopLevelComponent, ButtonStyle, ComponentType, MessageFlags } from 'discord.js';
 import type { Reply } from '../../src/chat/types.ts';
 import { pack } from '../../src/infra/pack.ts';
 import { escapeMarkdown } from '../../src/infra/text.ts';
@@ -10,6 +10,7 @@ import { toDiscord } from './markup.ts';
 export interface DiscordPost {
   content: string;
   embeds: APIEmbed[];
+  components: APIMessageTopLevelComponent[];
   flags: number;
   allowed_mentions: { parse: []; replied_user: false };
 }
@@ -23,12 +24,13 @@ const COLOUR = 0x2b6cb0;
 const post = (content: string, embeds: APIEmbed[] = []): DiscordPost => ({
   content,
   embeds,
+  components: [],
   // The flag would hide the bot's own embeds too. Beside those, angle brackets keep previews away.
   flags: embeds.length > 0 ? 0 : MessageFlags.SuppressEmbeds,
   allowed_mentions: { parse: [], replied_user: false },
 });
 
-const smallPrint = (line: string) => `-# ${toDiscord(line)}`;
+const smallPrint = (line: string) => toDiscord(line).replace(/^/gm, '-# ');
 
 const lengthOf = (embeds: APIEmbed[]) =>
   embeds.reduce((sum, { title = '', description = '' }) => sum + title.length + description.length, 0);
@@ -59,5 +61,13 @@ export function discordPosts(reply: Reply, now: number): DiscordPost[] {
     ...contents.map((content) => post(content)),
     ...groups.map((group, i) => post(i === 0 ? (lead ?? '') : '', group)),
   ];
-  return posts.length > 0 ? posts : [post('…')];
+  const last = posts.pop() ?? post('…');
+  const buttons = (reply.buttons ?? []).map(
+    ({ label, action }) =>
+      ({ type: ComponentType.Button, style: ButtonStyle.Secondary, label, custom_id: action }) as const,
+  );
+  return [
+    ...posts,
+    buttons.length > 0 ? { ...last, components: [{ type: ComponentType.ActionRow, components: buttons }] } : last,
+  ];
 }

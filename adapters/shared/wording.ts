@@ -1,7 +1,7 @@
-import type { Reply, Source } from '../../src/chat/types.ts';
+import type { Reply, ShownStory, Source } from '../../src/chat/types.ts';
 import { DAY, HOUR, MINUTE } from '../../src/infra/clock.ts';
 import { clip, escapeMarkdown, oneLine } from '../../src/infra/text.ts';
-import type { Badge, Story } from '../../src/news/types.ts';
+import type { Badge } from '../../src/news/types.ts';
 
 // The parts of a reply as Markdown, worded once for every platform.
 
@@ -58,7 +58,7 @@ export function sectionTexts({ sections = [] }: Reply, now: number): { title: st
 }
 
 function storyText(
-  { title, url, source, publishedAt, summary, badge, articles }: Story,
+  { title, url, source, publishedAt, summary, badge, articles, isUpdate, related }: ShownStory,
   n: number,
   now: number,
 ): StoryText {
@@ -68,6 +68,7 @@ function storyText(
   const named = others.slice(0, OTHER_OUTLETS).map((article) => link(text(article.source, 40), article.url));
   const more = others.length > OTHER_OUTLETS ? ` and ${others.length - OTHER_OUTLETS} more` : '';
   const byline = [
+    isUpdate && '🔄 Update',
     text(source, 60),
     publishedAt && age(publishedAt, now),
     badgeText({ ...badge, flags: [] }) + (badge.reasons[0] ? `: ${text(badge.reasons[0], 120)}` : ''),
@@ -78,6 +79,12 @@ function storyText(
     main: [`**${n}\\. ${link(text(title, 200), url)}**`, summary !== title && text(summary, 200)]
       .filter(Boolean)
       .join('\n'),
-    byline: byline.filter(Boolean).join(' · '),
+    byline: [
+      byline.filter(Boolean).join(' · '),
+      related &&
+        `📄 Related in your docs: ${link(text(related.title, 100), related.url)} (${text(related.location, 100)})`,
+    ]
+      .filter(Boolean)
+      .join('\n'),
   };
 }

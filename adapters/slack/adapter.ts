@@ -1,5 +1,5 @@
-import { webApi } from '@slack/bolt';
-import type { Adapter, Message, Reply, Sent, Turn } from '../../src/chat/types.ts';
+import { type BlockButtonAction, webApi } from '@slack/bolt';
+import type { Adapter, Inbox, Message } from '../../src/chat/types.ts';
 import { type Clock, SECOND } from '../../src/infra/clock.ts';
 import { messageOf, NewsdeskError, SettingsError } from '../../src/infra/errors.ts';
 import type { Http } from '../../src/infra/http.ts';
@@ -8,89 +8,94 @@ import { slackPosts } from './blocks.ts';
 import { createApp, sdkLogger } from './connection.ts';
 import { createDirectory } from './directory.ts';
 import { deliveryError, slackErrorOf } from './errors.ts';
+import { readThread } from './history.ts';
 import { type Identity, messageOfCommand, messageOfEvent } from './incoming.ts';
 import { createOutbox } from './outbox.ts';
+import { createTurn, oldestOf } from './turn.ts';
 
 export interface SlackOptions {
   botToken: string;
   appToken: string;
   apiUrl?: string;
+  /** The ids of those who may change a channel's digests. When empty, anyone may. */
+  digestAdmins?: string[];
   http: Http;
   clock: Clock;
   log: Log;
 }
 
-export function createSlackAdapter({ apiUrl, http, clock, ...options }: SlackOptions): Adapter {
+const fail = (error: unknown) => Promise.reject(deliveryError(error));
+
+export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...options }: SlackOptions): Adapter {
   const slackApiUrl = apiUrl && `${apiUrl}/`;
+  // The SDK's own retries could post twice. The bot retries, and reads back first.
   const client = new webApi.WebClient(options.botToken, {
     slackApiUrl,
     logger: sdkLogger(options.log),
     timeout: 10 * SECOND,
-    retryConfig: { retries: 2 },
+    retryConfig: { retries: 0 },
+    rejectRateLimitedCalls: true,
   });
   const outbox = createOutbox(client, http);
   const directory = createDirectory(client, clock);
+  let self: Identity = { userId: '', botId: '', teamId: '' };
   let connection: ReturnType<typeof createApp> | undefined;
 
-  async function identify(): Promise<Identity> {
-    const { user_id = '', bot_id = '', team_id = '' } = await client.auth.test().catch(refusal('SLACK_BOT_TOKEN'));
-    return { userId: user_id, botId: bot_id, teamId: team_id };
-  }
-
-  async function deliver(channel: string, thread: string | undefined, reply: Reply): Promise<Sent> {
-    const sent = await outbox.send(channel, thread, slackPosts(reply, clock.now())).catch((error) => {
-      throw deliveryError(error);
+  function listen({ app }: ReturnType<typeof createApp>, inbox: Inbox): void {
+    const receive = (message: Message) => {
+      const may = message.direct || digestAdmins.length === 0 || digestAdmins.includes(message.user);
+      return inbox.receive(
+        may ? message : { ...message, mayNotManage: 'Only the people whom the operator has named may change digests.' },
+      );
+    };
+    app.event(/^(app_mention|message)$/, async ({ event }) => {
+      const message = messageOfEvent(event, self);
+      if (message) await receive(message);
     });
-    return { anchors: thread ? [] : sent };
-  }
-
-  function commandTurn({ channel }: Message, url: string): Turn {
-    return {
-      async finish(reply) {
-        const sent = await deliver(channel, undefined, reply).catch(async () => {
-          await outbox.sendByUrl(url, slackPosts(reply, clock.now()));
-          return { anchors: [] };
-        });
-        if (sent.anchors.length > 0) outbox.withdrawAcknowledgement(url).catch(() => {});
-        return sent;
-      },
-    };
-  }
-
-  function threadTurn({ channel, id, thread }: Message): Turn {
-    const reaction = { channel, timestamp: id, name: 'eyes' };
-    const shown = client.reactions.add(reaction);
-    shown.catch(() => {});
-    return {
-      async finish(reply) {
-        const sent = await deliver(channel, thread ?? id, reply);
-        shown.then(() => client.reactions.remove(reaction)).catch(() => {});
-        return sent;
-      },
-    };
+    app.command(/./, async ({ command, ack }) => {
+      await receive(messageOfCommand(command, self));
+      await ack('Working on it…');
+    });
+    app.action<BlockButtonAction>(/./, async ({ body, action, ack }) => {
+      await ack();
+      const place = { platform: 'slack', workspace: self.teamId, channel: body.channel?.id ?? '' };
+      const reply = await inbox.press({ ...place, user: body.user.id, action: action.action_id });
+      await outbox.sendByUrl(body.response_url, slackPosts(reply, clock.now()), 'ephemeral', body.message?.thread_ts);
+    });
+    app.error(async (error) => options.log.warn(`Slack: an event could not be handled: ${error.message}`));
   }
 
   return {
     platform: 'slack',
 
-    async start(receive) {
-      const self = await identify();
+    async start(inbox) {
+      const { user_id = '', bot_id = '', team_id = '' } = await client.auth.test().catch(refusal('SLACK_BOT_TOKEN'));
+      self = { userId: user_id, botId: bot_id, teamId: team_id };
       connection = createApp({ ...options, slackApiUrl }, self);
-      const { app } = connection;
-      app.event(/^(app_mention|message)$/, async ({ event }) => {
-        const message = messageOfEvent(event, self);
-        if (message) await receive(message);
-      });
-      app.command(/./, async ({ command, ack }) => {
-        await Promise.all([ack('Working on it…'), receive(messageOfCommand(command, self))]);
-      });
-      await app.start().catch(refusal('SLACK_APP_TOKEN'));
+      listen(connection, inbox);
+      await connection.app.start().catch(refusal('SLACK_APP_TOKEN'));
     },
 
-    begin: (message) =>
-      message.route?.responseUrl ? commandTurn(message, message.route.responseUrl) : threadTurn(message),
-    describe: async ({ channel }) => ({ name: (await directory.channel(channel))?.name }),
-    post: ({ channel }, reply) => deliver(channel, undefined, reply),
+    begin: (message) => createTurn(message, client, outbox, self.botId),
+
+    async post({ channel }, { reply, key, at }, already) {
+      const parts = { sent: [...(already?.anchors ?? [])] };
+      await outbox.send({ channel }, slackPosts(reply, at), key, parts).catch(fail);
+      return { anchors: parts.sent };
+    },
+
+    find: async ({ channel }, post) => ({
+      anchors: (await outbox.find({ channel }, post.key, oldestOf(post), self.botId).catch(fail))?.sent ?? [],
+    }),
+
+    async describe({ channel: id }) {
+      const channel = await directory.channel(id);
+      return { name: channel?.name, workspace: self.teamId, isGroupChat: channel?.is_mpim };
+    },
+
+    postingProblem: ({ channel }) => directory.postingProblem(channel),
+    readThread: (message) => readThread(client, message, self),
+    zoneOf: async (user) => (await directory.user(user))?.tz,
     stop: async () => void (await connection?.app.stop()),
   };
 }

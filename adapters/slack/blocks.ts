@@ -14,7 +14,8 @@ export interface SlackPost {
 const MAX_BLOCK_TEXT = 3000;
 /** chat.update refuses more than 4,000 characters of text. */
 const MAX_TEXT = 3900;
-const MAX_BLOCKS = 45;
+/** Of 50, which leaves room for the buttons. */
+const MAX_BLOCKS = 49;
 
 // Without `verbatim`, Slack turns a bare "@here" into a ping.
 const mrkdwn = (text: string) => ({ type: 'mrkdwn', text, verbatim: true }) as const;
@@ -56,5 +57,11 @@ export function slackPosts(reply: Reply, now: number): SlackPost[] {
     ...stories,
     ...smallPrint((reply.notices ?? []).map(noticeLine)),
   ];
-  return pack(pieces.length > 0 ? pieces : sections('…'), fits).map(join);
+  const posts = pack(pieces.length > 0 ? pieces : sections('…'), fits).map(join);
+  const elements = (reply.buttons ?? []).map(
+    ({ label, action }) =>
+      ({ type: 'button', text: { type: 'plain_text', text: label }, action_id: action, value: action }) as const,
+  );
+  if (elements.length > 0) posts.at(-1)?.blocks.push({ type: 'actions', elements });
+  return posts;
 }

@@ -1,15 +1,42 @@
 import type { webApi } from '@slack/bolt';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
 import { remembered } from '../../src/infra/remembered.ts';
+import { CLOSED, slackErrorOf } from './errors.ts';
 
 const FRESH_MS = 5 * MINUTE;
 
-/** Slack's events name channels by id alone. What is looked up is undefined where the app lacks the scope. */
+/** Slack's events name channels and people by id alone. What is looked up is undefined where Slack does not say. */
 export function createDirectory(client: webApi.WebClient, clock: Clock) {
+  /** A refusal is an answer too, and is remembered as one. */
+  const unlessRefused = (error: unknown) => (slackErrorOf(error) ? undefined : Promise.reject(error));
   const channel = remembered(
     FRESH_MS,
     clock,
-    async (channel) => (await client.conversations.info({ channel })).channel,
+    async (channel) => (await client.conversations.info({ channel }).catch(unlessRefused))?.channel,
   );
-  return { channel: (id: string) => (id.startsWith('D') ? undefined : channel(id).catch(() => undefined)) };
+  const user = remembered(
+    FRESH_MS,
+    clock,
+    async (user) => (await client.users.info({ user }).catch(unlessRefused))?.user,
+  );
+  const isDirect = (id: string) => id.startsWith('D');
+
+  return {
+    channel: (id: string) => (isDirect(id) ? undefined : channel(id).catch(() => undefined)),
+    user: (id: string) => user(id).catch(() => undefined),
+
+    /** Asked afresh, since people invite the bot and try again at once. */
+    async postingProblem(id: string): Promise<string | undefined> {
+      try {
+        const { channel } = await client.conversations.info({ channel: id });
+        return channel?.is_archived
+          ? CLOSED.is_archived
+          : channel?.is_member === false && !isDirect(id)
+            ? CLOSED.not_in_channel
+            : undefined;
+      } catch (error) {
+        return slackErrorOf(error) === 'channel_not_found' ? CLOSED.channel_not_found : undefined;
+      }
+    },
+  };
 }

@@ -2,7 +2,7 @@ import { webApi } from '@slack/bolt';
 import { DeliveryError } from '../../src/chat/types.ts';
 import { messageOf } from '../../src/infra/errors.ts';
 
-const CLOSED: Record<string, string> = {
+export const CLOSED: Record<string, string> = {
   not_in_channel: 'I am not a member of this channel. Invite me with /invite.',
   channel_not_found: 'The channel is gone, or it is private and I have not been invited.',
   is_archived: 'The channel is archived.',
@@ -24,8 +24,10 @@ export function slackErrorOf(error: unknown): string | undefined {
 export function deliveryError(cause: unknown): DeliveryError {
   const code = slackErrorOf(cause);
   const permanent = code !== undefined && !PASSING.test(code);
+  const retryAfterMs = cause instanceof webApi.WebAPIRateLimitedError ? cause.retryAfter * 1000 : undefined;
   return new DeliveryError(CLOSED[code ?? ''] ?? `Slack did not take the message (${code ?? messageOf(cause)}).`, {
     permanent,
+    retryAfterMs,
     cause,
   });
 }

@@ -13,6 +13,8 @@ const posted = z.object({
   ts: z.string(),
   thread_ts: z.string().optional(),
   user: z.string().optional(),
+  team: z.string().optional(),
+  user_team: z.string().optional(),
   bot_id: z.string().nullish(),
   subtype: z.string().optional(),
   text: z.string().default(''),
@@ -27,13 +29,15 @@ const eventSchema = posted.extend({
 
 const FROM_PEOPLE = [undefined, 'thread_broadcast', 'file_share', 'me_message'];
 
+export const mentions = (text: string, self: Identity) => new RegExp(`<@${self.userId}[|>]`).test(text);
+
 /** The message in an `app_mention` or `message` event, if it is a person's and is meant for the bot. */
 export function messageOfEvent(raw: unknown, self: Identity): Message | undefined {
   const event = eventSchema.safeParse(raw).data;
   const post = event?.subtype === 'message_changed' ? event.message : event;
   if (!event || !post?.user || post.bot_id || post.user === self.userId || post.user === 'USLACKBOT') return undefined;
   const direct = event.channel_type === 'im' || event.channel.startsWith('D');
-  const addressed = direct || event.type === 'app_mention' || new RegExp(`<@${self.userId}[|>]`).test(post.text);
+  const addressed = direct || event.type === 'app_mention' || mentions(post.text, self);
   if (!addressed || !FROM_PEOPLE.includes(post.subtype)) return undefined;
   return {
     platform: 'slack',
@@ -45,6 +49,7 @@ export function messageOfEvent(raw: unknown, self: Identity): Message | undefine
     user: post.user,
     text: fromMrkdwn(post.text, self.userId),
     direct,
+    route: { team: post.user_team ?? post.team ?? self.teamId },
   };
 }
 

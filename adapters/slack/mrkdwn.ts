@@ -27,6 +27,23 @@ const MRKDWN: Dialect = {
 
 export const toMrkdwn = (markdown: string) => render(markdown, MRKDWN);
 
+/** Streams take standard Markdown. They cannot be told to show no previews, so links wait for the finished reply. */
+const STREAM: Dialect = {
+  text: (raw) =>
+    escapeSlack(raw)
+      .replace(/[\\`*_~[\]]/g, '\\$&')
+      .replace(/(?<=https?:|www)(?=\/\/|\.)/gi, '\u200b'),
+  code: MRKDWN.code,
+  codeBlock: MRKDWN.codeBlock,
+  bold: (inner) => `**${inner}**`,
+  italic: (inner) => `_${inner}_`,
+  strike: (inner) => `~~${inner}~~`,
+  heading: (inner) => `**${inner}**`,
+  link: (url, label) => STREAM.text(label ?? url),
+};
+
+export const toStreamMarkdown = (markdown: string) => render(markdown, STREAM);
+
 /** What a person typed, from Slack's encoding of it. */
 export function fromMrkdwn(encoded: string, botUserId: string): string {
   const decoded = encoded.replace(/<([^<>|]*)(?:\|([^<>]*))?>/g, (_, target: string, label?: string) => {

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { clearLine, createInterface, cursorTo, type Interface } from 'node:readline';
 import type { Adapter, Reply } from '../../src/chat/types.ts';
 import type { Clock } from '../../src/infra/clock.ts';
-import { hasColours, terminalText } from './render.ts';
+import { hasColours, printable, terminalText } from './render.ts';
 
 export const TERMINAL = { platform: 'terminal', workspace: '', channel: 'terminal' };
 
@@ -25,11 +25,12 @@ export function createTerminalAdapter({ input, output, clock }: TerminalOptions)
   const thread = randomUUID();
   let lines: Interface | undefined;
   let waiting = 0;
+  let activity = 'Working';
   let end = () => {};
 
   function prompt(): void {
     if (!interactive || !lines) return;
-    lines.setPrompt(waiting > 0 ? 'Working… ' : '> ');
+    lines.setPrompt(waiting > 0 ? `${printable(activity)}… ` : '> ');
     lines.prompt(true);
   }
 
@@ -54,7 +55,7 @@ export function createTerminalAdapter({ input, output, clock }: TerminalOptions)
     }),
     note,
 
-    async start(receive) {
+    async start({ receive }) {
       let accepted = Promise.resolve();
       lines = createInterface({ input, output: interactive ? output : undefined });
       lines.on('line', (line) => {
@@ -77,15 +78,22 @@ export function createTerminalAdapter({ input, output, clock }: TerminalOptions)
       waiting++;
       prompt();
       return {
-        finish(reply) {
+        step(text) {
+          activity = text;
+          prompt();
+        },
+        draft() {},
+        finish({ reply }) {
           waiting--;
+          activity = 'Working';
           return show(reply);
         },
       };
     },
 
-    describe: async () => ({}),
-    post: (_place, reply) => show(reply),
+    find: async () => ({ anchors: [] }),
+    zoneOf: async () => Intl.DateTimeFormat().resolvedOptions().timeZone,
+    post: (_place, { reply }) => show(reply),
     stop: async () => lines?.close(),
   };
 }

@@ -3,8 +3,10 @@ import { escapeMarkdown } from '../infra/text.ts';
 import type { Story } from '../news/types.ts';
 import type { Reply } from './types.ts';
 
+export type Badged = Pick<Story, 'title' | 'source' | 'badge'>;
+
 /** The full reasons for the badges of numbered stories, or of the one that `number` names. */
-export function badgesReply(stories: Story[], number?: number): Reply {
+export function badgesReply(stories: Badged[], number?: number): Reply {
   if (stories.length === 0)
     throw new UsageError('There are no stories in this thread. Ask under a news post or a digest.');
   if (number !== undefined && !stories[number - 1])

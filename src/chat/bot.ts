@@ -1,10 +1,11 @@
-import { DAY } from '../infra/clock.ts';
+import { type Clock, DAY } from '../infra/clock.ts';
 import { messageOf, UsageError } from '../infra/errors.ts';
 import { createLanes } from '../infra/lanes.ts';
 import type { Log } from '../infra/log.ts';
 import { keyOf, type Store } from '../infra/store/store.ts';
 import { escapeMarkdown } from '../infra/text.ts';
 import type { Memory } from '../memory/memory.ts';
+import { deliver } from './deliver.ts';
 import type { Outcome, Respond } from './respond.ts';
 import type { Adapter, Message, Turn } from './types.ts';
 
@@ -22,11 +23,13 @@ export function createBot({
   respond,
   memory,
   store,
+  clock,
   log,
 }: {
   respond: Respond;
   memory: Memory;
   store: Store;
+  clock: Clock;
   log: Log;
 }): Bot {
   const seen = store.table<true>('seen');
@@ -39,8 +42,8 @@ export function createBot({
   }
 
   async function handle(adapter: Adapter, message: Message, turn: Turn): Promise<void> {
-    const { reply, conversation } = await respond(message, adapter).catch(apologise);
-    const { anchors } = await turn.finish(reply);
+    const { reply, conversation } = await respond(message, adapter, turn).catch(apologise);
+    const { anchors } = await deliver(turn, { reply, key: keyOf(message.channel, message.id), at: clock.now() }, clock);
     if (!conversation) return;
     for (const thread of [message.thread, ...anchors])
       if (thread) await memory.keep({ ...message, thread }, conversation);

@@ -2,6 +2,12 @@ export interface CommandOption {
   name: string;
   description: string;
   required?: boolean;
+  /** It takes a whole number, and is written as its name and the number. */
+  isNumber?: boolean;
+  /** The only values that it takes. */
+  choices?: string[];
+  /** Values that fit what has been typed so far. */
+  suggest?(typed: string): string[];
 }
 
 export interface CommandSpec {
@@ -12,42 +18,62 @@ export interface CommandSpec {
   subcommands?: CommandSpec[];
 }
 
-const subscription: CommandOption = { name: 'number', description: 'Its number in /digest list' };
+/** Completes the last of several words. */
+const wordsFrom = (values: string[]) => (typed: string) => {
+  const before = typed.toLowerCase().split(/[\s,]+/);
+  const last = before.pop() ?? '';
+  return values
+    .filter((value) => value.startsWith(last) && !before.includes(value))
+    .map((value) => [...before, value].join(' '));
+};
+
+function zonesLike(typed: string): string[] {
+  const wanted = typed.trim().toLowerCase().replaceAll(' ', '_');
+  return ['UTC', ...Intl.supportedValuesOf('timeZone')].filter((zone) => zone.toLowerCase().includes(wanted));
+}
 
 /** The slash commands, for platforms to register. */
-export const COMMANDS: CommandSpec[] = [
-  {
-    name: 'ask',
-    description: "Get a cited answer from the team's documents or the web",
-    options: [{ name: 'question', description: 'What you want to know', required: true }],
-  },
-  {
-    name: 'news',
-    description: 'Current stories, with credibility badges',
-    options: [
-      { name: 'category', description: 'Such as technology, finance or sports' },
-      { name: 'topic', description: 'Words to look for' },
-    ],
-  },
-  {
-    name: 'digest',
-    description: 'Scheduled news for this channel',
-    subcommands: [
-      {
-        name: 'add',
-        description: 'Schedule a digest',
-        options: [
-          { name: 'time', description: 'Such as 08:00', required: true },
-          { name: 'zone', description: 'Such as Europe/Berlin', required: true },
-          { name: 'days', description: 'daily, weekdays, or names such as mon wed fri' },
-          { name: 'categories', description: 'Such as technology finance' },
-        ],
-      },
-      { name: 'list', description: "Show this channel's digests" },
-      { name: 'now', description: 'Post a digest at once', options: [subscription] },
-      { name: 'pause', description: 'Pause a digest', options: [subscription] },
-      { name: 'resume', description: 'Resume a paused digest', options: [subscription] },
-      { name: 'remove', description: 'Delete a digest', options: [subscription] },
-    ],
-  },
-];
+export function commandsFor(categories: string[]): CommandSpec[] {
+  const number: CommandOption = { name: 'number', description: 'Its number in /digest list', isNumber: true };
+  const topic: CommandOption = { name: 'topic', description: 'Such as EU AI Act', required: true };
+  const question: CommandOption = { name: 'question', description: 'What you want to know', required: true };
+  return [
+    { name: 'ask', description: "Get a cited answer from the team's documents or the web", options: [question] },
+    {
+      name: 'news',
+      description: 'Current stories, with credibility badges',
+      options: [
+        { name: 'category', description: 'Such as technology, finance or sports', choices: categories },
+        { name: 'topic', description: 'Words to look for' },
+      ],
+    },
+    {
+      name: 'digest',
+      description: 'Scheduled news for this channel',
+      subcommands: [
+        {
+          name: 'add',
+          description: 'Schedule a digest',
+          options: [
+            { name: 'time', description: 'Such as 08:00 or 8am', required: true },
+            { name: 'zone', description: 'Such as Europe/Berlin or New York', required: true, suggest: zonesLike },
+            {
+              name: 'days',
+              description: 'daily, weekdays, or names such as mon wed fri',
+              suggest: wordsFrom('daily weekdays weekends mon tue wed thu fri sat sun'.split(' ')),
+            },
+            { name: 'categories', description: 'Such as technology finance', suggest: wordsFrom(categories) },
+            { name: 'size', description: 'Stories per section', isNumber: true },
+          ],
+        },
+        { name: 'list', description: "Show this channel's digests" },
+        { name: 'now', description: 'Post a digest at once', options: [number] },
+        { name: 'follow', description: 'Add a section for a topic', options: [topic, number] },
+        { name: 'unfollow', description: 'Stop following a topic', options: [topic, number] },
+        { name: 'pause', description: 'Pause a digest', options: [number] },
+        { name: 'resume', description: 'Resume a paused digest', options: [number] },
+        { name: 'remove', description: 'Delete a digest', options: [number] },
+      ],
+    },
+  ];
+}

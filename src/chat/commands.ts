@@ -3,7 +3,7 @@ export type Command =
   | { name: 'badges'; number?: number }
   | { name: 'help' | 'forget' };
 
-const DIGEST_ACTION = /^(add|list|now|pause|resume|remove)\b|^$/i;
+const DIGEST_ACTION = /^(add|list|now|follow|unfollow|pause|resume|remove)\b|^$/i;
 
 /**
  * Reads a message the same way on every platform. Slack allows no slash commands in threads, so the slash is optional;

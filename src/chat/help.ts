@@ -3,9 +3,11 @@ export function helpText(categories: string[]): string {
 
 - \`How do I claim expenses?\` asks a question. Follow-ups in the thread keep the context.
 - \`/news technology\` or \`/news finance interest rates\` shows current stories with credibility badges.
-- \`why 3\` under a news post gives the full reasons for the badge of story 3.
+- \`what happened in 3?\` under a news post or digest asks about story 3, and \`why 3\` explains its badge.
 - \`/digest add 08:00 Europe/Berlin weekdays technology finance\` schedules a digest in this channel.
+- \`/digest follow EU AI Act\` adds a section for a topic.
 - \`/digest list\`, \`now\`, \`pause\`, \`resume\` and \`remove\` manage digests.
+- \`summarise this\` in a thread sums up what people said there.
 - \`forget\` clears my memory of a thread.
 
 Each command also works after a mention, with no slash. Categories: ${categories.join(', ')}.`;

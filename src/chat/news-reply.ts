@@ -13,7 +13,10 @@ export function parseNewsQuery(text: string, news: Pick<News, 'categoryOf'>): Ne
   return { category: news.categoryOf(words.slice(0, taken).join(' ')), topic: topic || undefined };
 }
 
-export function newsReply({ category, topic }: NewsQuery, { stories, notices }: NewsResult): Reply {
+export function newsReply(
+  { category, topic }: NewsQuery,
+  { stories, notices }: Pick<NewsResult, 'stories' | 'notices'>,
+): Reply {
   const heading =
     category && category !== 'general' ? `${categoryTitle(category)} news` : topic ? 'News' : 'Top stories';
   const title = topic ? `${heading}: ${topic}` : heading;

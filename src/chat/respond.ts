@@ -1,13 +1,16 @@
+import type { Feedback } from '../feedback/feedback.ts';
 import { UsageError } from '../infra/errors.ts';
 import { clip, escapeMarkdown, oneLine } from '../infra/text.ts';
 import { type Conversation, type Memory, withExchange } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
 import { type Assistant, replyOf } from './assistant.ts';
 import { badgesReply } from './badges-reply.ts';
+import { answerButtons } from './buttons.ts';
 import { parseCommand } from './commands.ts';
 import { helpText } from './help.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
-import { type Adapter, type Message, namesOf, type Reply } from './types.ts';
+import type { Presenter } from './present.ts';
+import { type Adapter, type Message, namesOf, type Progress, type Reply, storiesOf } from './types.ts';
 
 /** A reply, and what the thread's memory is to hold once the reply is out. */
 export interface Outcome {
@@ -15,17 +18,19 @@ export interface Outcome {
   conversation?: Conversation;
 }
 
-export type Respond = (message: Message, adapter: Adapter) => Promise<Outcome>;
+export type Respond = (message: Message, adapter: Adapter, progress: Progress) => Promise<Outcome>;
 
 interface Parts {
   assistant: Assistant;
   news: News;
   memory: Memory;
-  digestCommand(text: string, message: Message): Promise<Reply>;
+  feedback: Feedback;
+  present: Presenter;
+  digestCommand(text: string, message: Message, adapter: Adapter): Promise<Reply>;
 }
 
 /** Decides what to say to a message. */
-export function createResponder({ assistant, news, memory, digestCommand }: Parts): Respond {
+export function createResponder({ assistant, news, memory, feedback, present, digestCommand }: Parts): Respond {
   const threadsOf = (message: Message) =>
     [message.thread, message.replyTo].flatMap((thread) => (thread ? { ...message, thread } : []));
 
@@ -35,33 +40,51 @@ export function createResponder({ assistant, news, memory, digestCommand }: Part
     return { remarks: known.find(Boolean)?.remarks ?? [], stories: known.findLast((one) => one?.stories)?.stories };
   }
 
-  async function ask(text: string, message: Message, adapter: Adapter): Promise<Outcome> {
-    const before = await recall(message);
-    const channel = namesOf(message, await adapter.describe(message));
-    const answer = await assistant({ text, history: before.remarks, channel });
-    const reply = replyOf(answer);
+  /** A thread remembers its latest stories, so that people can ask about them by number. */
+  function withStories(reply: Reply, conversation: Conversation): Outcome {
+    const stories = storiesOf(reply);
+    return { reply, conversation: stories.length > 0 ? { ...conversation, stories } : undefined };
+  }
+
+  async function ask(text: string, message: Message, adapter: Adapter, progress: Progress): Promise<Outcome> {
+    const [before, channel = {}, said] = await Promise.all([
+      recall(message),
+      adapter.describe?.(message),
+      adapter.readThread ? adapter.readThread(message) : [],
+    ]);
+    const answer = await assistant({
+      text,
+      history: before.remarks,
+      stories: before.stories,
+      thread: said ?? 'unreadable',
+      channel: namesOf(message, channel),
+      progress,
+    });
+
+    const question = message.direct || channel.isGroupChat ? undefined : (answer.gap ?? text);
+    await feedback.record(message, { user: message.user, question, isGap: Boolean(answer.gap), trace: answer.trace });
+    const reply = { ...replyOf(answer), buttons: answerButtons(message.id) };
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
     return { reply, conversation: withExchange(before, message.user, text, answer.text) };
   }
 
-  return async (message, adapter) => {
+  return async (message, adapter, progress) => {
     const command = parseCommand(message.text);
     switch (command.name) {
       case 'ask':
-        return ask(command.text, message, adapter);
+        return ask(command.text, message, adapter, progress);
       case 'news': {
         const query = parseNewsQuery(command.text, news);
-        const result = await news.stories(query);
-        return {
-          reply: newsReply(query, result),
-          conversation: { ...(await recall(message)), stories: result.stories },
-        };
+        return withStories(
+          await present(newsReply(query, await news.stories(query)), message, adapter),
+          await recall(message),
+        );
       }
+      case 'digest':
+        return withStories(await digestCommand(command.text, message, adapter), await recall(message));
       case 'badges':
         return { reply: badgesReply((await recall(message)).stories ?? [], command.number) };
-      case 'digest':
-        return { reply: await digestCommand(command.text, message) };
       case 'forget':
         await Promise.all(threadsOf(message).map(memory.forget));
         return { reply: { markdown: 'Done. I have forgotten this thread.' } };

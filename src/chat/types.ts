@@ -1,5 +1,6 @@
 import { NewsdeskError } from '../infra/errors.ts';
 import type { Badge, Story } from '../news/types.ts';
+import type { CommandSpec } from './catalogue.ts';
 
 /** A channel or direct conversation. */
 export interface Place {
@@ -9,9 +10,16 @@ export interface Place {
   channel: string;
 }
 
+/** What a platform says about a channel. What it will not say is left out. */
 export interface Channel {
   name?: string;
+  workspace?: string;
+  /** A direct conversation between several people. */
+  isGroupChat?: boolean;
 }
+
+/** What the operator may call a channel in the settings. */
+export const namesOf = ({ channel }: Place, { name }: Channel) => (name ? [channel, name] : [channel]);
 
 /** Something a person asked of the bot. It is plain JSON, so it can wait in a queue or a store. */
 export interface Message extends Place {
@@ -25,8 +33,16 @@ export interface Message extends Place {
   /** As the person meant it: no mention of the bot, no platform markup. A slash command reads "/news sports". */
   text: string;
   direct: boolean;
+  /** Why this person may not change the channel's digests, if they may not. */
+  mayNotManage?: string;
   /** Whatever else the adapter needs in order to answer. Nothing else reads it. */
   route?: Record<string, string>;
+}
+
+/** Something that a person wrote in a thread, not to the bot. */
+export interface Said {
+  user: string;
+  text: string;
 }
 
 export interface Source {
@@ -44,9 +60,22 @@ export interface Source {
   badge?: Badge;
 }
 
+export interface ShownStory extends Story {
+  /** An earlier digest had it, and it has new coverage. */
+  isUpdate?: boolean;
+  /** A team document on the same subject. */
+  related?: { title: string; location: string; url?: string };
+}
+
 export interface Section {
   title: string;
-  stories: Story[];
+  stories: ShownStory[];
+}
+
+export interface Button {
+  label: string;
+  /** Comes back with a press. At most 100 characters. */
+  action: string;
 }
 
 /** What the bot says, free of any platform, in the order shown. Only `markdown` is markup; the rest is plain text. */
@@ -57,6 +86,17 @@ export interface Reply {
   sections?: Section[];
   /** Small print. */
   notices?: string[];
+  buttons?: Button[];
+}
+
+export const storiesOf = ({ sections = [] }: Reply) => sections.flatMap(({ stories }) => stories);
+
+/** A reply on its way out. It is the same for every try, which lets an adapter recognise what is out already. */
+export interface Post {
+  reply: Reply;
+  key: string;
+  /** When the first try began. */
+  at: number;
 }
 
 export interface Sent {
@@ -64,39 +104,69 @@ export interface Sent {
   anchors: string[];
 }
 
-/** The bot's turn to answer one message. */
-export interface Turn {
-  /** Sends the whole reply and clears the sign of work. Rejects with a DeliveryError. */
-  finish(reply: Reply): Promise<Sent>;
+/** Shows work as it goes on. Adapters throttle, and may leave any of it out. */
+export interface Progress {
+  /** What the bot is doing, in plain text. */
+  step(text: string): void;
+  /** The answer so far, in Markdown. */
+  draft(markdown: string): void;
 }
 
-/** A platform. Adapters translate and deliver; they decide nothing. */
+/** The bot's turn to answer one message. */
+export interface Turn extends Progress {
+  /**
+   * Sends the whole reply and clears the signs of work. Rejects with a DeliveryError, and may then be called again.
+   * With `inDoubt`, an earlier try or process may have sent some of it, and that must not be sent twice.
+   */
+  finish(post: Post, inDoubt: boolean): Promise<Sent>;
+}
+
+export interface Press extends Place {
+  user: string;
+  action: string;
+}
+
+/** The bot, as an adapter sees it. */
+export interface Inbox {
+  /** Resolves once the message is accepted, before any work on it. Repeats are dropped. */
+  receive(message: Message): Promise<void>;
+  /** Resolves with what to show to the person who pressed a button, and to nobody else. */
+  press(press: Press): Promise<Reply>;
+  /** The slash commands, for platforms that register them. */
+  commands: CommandSpec[];
+}
+
+/** A platform. Adapters translate and deliver; they decide nothing. The optional methods never reject. */
 export interface Adapter {
   readonly platform: string;
-  /**
-   * Connects, or rejects with a NewsdeskError that says what to do. `receive` resolves once a message is accepted,
-   * before any work on it, and drops repeats.
-   */
-  start(receive: (message: Message) => Promise<void>): Promise<void>;
+  /** Connects. Rejects with a SettingsError when trying again cannot help. */
+  start(inbox: Inbox): Promise<void>;
   /** Shows at once that the bot is working on a message. Failing to show that never fails the turn. */
   begin(message: Message): Turn;
-  /** What the platform says about a channel. Never rejects: what cannot be learnt is left out. */
-  describe(place: Place): Promise<Channel>;
-  /** Posts unasked. `key` is the same for every try at the same post. Rejects with a DeliveryError. */
-  post(place: Place, reply: Reply, key: string): Promise<Sent>;
+  /** Posts unasked, leaving out the parts that are in `already`. Rejects with a DeliveryError. */
+  post(place: Place, post: Post, already?: Sent): Promise<Sent>;
+  /** Reads the channel back for the parts of a post that are out. Rejects with a DeliveryError. */
+  find(place: Place, post: Post): Promise<Sent>;
   stop(): Promise<void>;
+
+  describe?(place: Place): Promise<Channel>;
+  /** Why the bot cannot post in a channel unasked, if it is known that it cannot. */
+  postingProblem?(place: Place): Promise<string | undefined>;
+  /** The thread's opening message and what was said since the bot's last turn, without what was said to the bot.
+   * Undefined if it may not read that. */
+  readThread?(message: Message): Promise<Said[] | undefined>;
+  zoneOf?(user: string): Promise<string | undefined>;
 }
 
 /** A platform did not take a post. Its message is fit to show in chat. */
 export class DeliveryError extends NewsdeskError {
   /** True when trying again cannot help, as when the channel is gone or closed to the bot. */
   readonly permanent: boolean;
+  readonly retryAfterMs?: number;
 
-  constructor(message: string, options: { permanent: boolean; cause?: unknown }) {
+  constructor(message: string, options: { permanent: boolean; retryAfterMs?: number; cause?: unknown }) {
     super(message, options);
     this.permanent = options.permanent;
+    this.retryAfterMs = options.retryAfterMs;
   }
 }
-
-/** What the operator may call a channel in the settings. */
-export const namesOf = ({ channel }: Place, { name }: Channel) => (name ? [channel, name] : [channel]);

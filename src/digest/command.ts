@@ -1,81 +1,163 @@
-import { DateTime, IANAZone } from 'luxon';
-import type { Message, Reply } from '../chat/types.ts';
+import { type Adapter, type Message, type Reply, storiesOf } from '../chat/types.ts';
 import type { Clock } from '../infra/clock.ts';
 import { UsageError } from '../infra/errors.ts';
-import { escapeMarkdown } from '../infra/text.ts';
+import { fingerprint } from '../infra/fingerprint.ts';
+import { closest } from '../infra/spelling.ts';
+import type { Store } from '../infra/store/store.ts';
+import { clip, escapeMarkdown } from '../infra/text.ts';
+import { fold } from '../infra/words.ts';
 import type { News } from '../news/types.ts';
-import { composeDigest } from './compose.ts';
-import { nextSlot } from './schedule.ts';
+import type { Composer } from './compose.ts';
+import { describeSubscription } from './describe.ts';
+import type { History } from './history.ts';
+import { DEFAULT_SIZE, EXAMPLE, MAX_TOPICS, parsePlan, topicsOf } from './parse/request.ts';
+import { localDate } from './schedule.ts';
+import { deliveriesOf } from './scheduler.ts';
 import type { Subscription, Subscriptions } from './subscriptions.ts';
 
-const EXAMPLE = '/digest add 08:00 Europe/Berlin weekdays technology finance';
-const DAYS: Record<string, number[]> = {
-  daily: [1, 2, 3, 4, 5, 6, 7],
-  weekdays: [1, 2, 3, 4, 5],
-  mon: [1],
-  tue: [2],
-  wed: [3],
-  thu: [4],
-  fri: [5],
-  sat: [6],
-  sun: [7],
-};
-
-export function createDigestCommand({
-  subscriptions,
-  news,
-  clock,
-}: {
+interface Parts {
   subscriptions: Subscriptions;
+  history: History;
+  compose: Composer;
   news: News;
+  store: Store;
   clock: Clock;
-}) {
-  function describe(subscription: Subscription): string {
-    const { number, categories, zone, paused } = subscription;
-    const next = DateTime.fromMillis(nextSlot(subscription, clock.now()).at, { zone, locale: 'en' }).toFormat(
-      'ccc d LLL, HH:mm',
+}
+
+interface Request {
+  /** What follows the action. */
+  text: string;
+  message: Message;
+  adapter: Adapter;
+  all: Subscription[];
+}
+
+const MAX_PER_CHANNEL = 20;
+const NONE = `This channel has no digest. Add one with: ${EXAMPLE}`;
+
+/** The digest that a request names by its number, or the channel's only one. */
+function chosen({ all }: Request, text: string): Subscription {
+  if (all.length === 0) throw new UsageError(NONE);
+  const number = text.replace(/^(number\s*|#)/i, '');
+  const found = number ? all.find((one) => String(one.number) === number) : all.length === 1 && all[0];
+  if (!found)
+    throw new UsageError(
+      `Which digest? Add its number: ${all.map((one) => one.number).join(' or ')}. /digest list shows them.`,
     );
-    return escapeMarkdown(
-      `Digest ${number} (${categories.join(', ')}): ${paused ? 'paused' : `next on ${next} ${zone}`}.`,
+  return found;
+}
+
+function changeable(subscription: Subscription): Subscription {
+  if (subscription.declared)
+    throw new UsageError(
+      'The operator set this digest in the settings. It can be paused here, and changed only there.',
     );
+  return subscription;
+}
+
+/** Handles "/digest …". */
+export function createDigestCommand({ subscriptions, history, compose, news, store, clock }: Parts) {
+  const deliveries = deliveriesOf(store);
+
+  async function show(shown: Subscription[], problem?: string): Promise<Reply> {
+    const texts = await Promise.all(
+      shown.map(async (one) => describeSubscription(one, await deliveries.get(one.id), clock.now())),
+    );
+    const warning = problem ? [`⚠️ I cannot post here yet. ${problem}`] : [];
+    return { markdown: [...warning, ...(texts.length > 0 ? texts : [NONE])].map(escapeMarkdown).join('\n\n') };
   }
 
-  function parse([time = '', zone = '', ...words]: string[]) {
-    const [, hour, minute] = /^([01]?\d|2[0-3]):([0-5]\d)$/.exec(time) ?? [];
-    if (!hour || !IANAZone.isValidZone(zone)) throw new UsageError(`I need a time and a zone, as in: ${EXAMPLE}`);
-    const daysOf = (word: string) => DAYS[word.toLowerCase()] ?? DAYS[word.toLowerCase().slice(0, 3)];
-    const days = words.flatMap((word) => daysOf(word) ?? []);
-    const categories = words
-      .filter((word) => !daysOf(word))
-      .map((word) => {
-        const category = news.categoryOf(word);
-        if (!category)
-          throw new UsageError(`"${word}" is no day or category. Categories: ${news.categories().join(', ')}.`);
-        return category;
-      });
-    return {
-      hour: Number(hour),
-      minute: Number(minute),
-      zone,
-      days: days.length > 0 ? days : [1, 2, 3, 4, 5, 6, 7],
-      categories: categories.length > 0 ? categories : ['general'],
-    };
-  }
+  const changeTopics = (change: (own: string[], named: string[]) => string[]) => async (request: Request) => {
+    const [, rest = '', number = ''] = /^(.*?)(?:\s+(?:number\s*|#)(\d+))?$/is.exec(request.text) ?? [];
+    const subscription = changeable(chosen(request, number));
+    if (topicsOf(rest).length === 0) throw new UsageError('Which topic? For example: /digest follow EU AI Act');
+    const topics = change(subscription.topics, topicsOf(rest));
+    if (topics.length > MAX_TOPICS) throw new UsageError(`A digest can follow ${MAX_TOPICS} topics at most.`);
+    const categories = topics.length + subscription.categories.length > 0 ? subscription.categories : ['general'];
+    return show([await subscriptions.update(subscription, { topics, categories })]);
+  };
+  const without = (own: string[], named: string[]) => own.filter((topic) => !named.map(fold).includes(fold(topic)));
 
-  return async (text: string, { platform, workspace, channel }: Message): Promise<Reply> => {
-    const place = { platform, workspace, channel };
-    const [action, ...words] = text.split(/[\s,]+/);
-    if (action === 'add')
-      return { markdown: describe(await subscriptions.add({ ...parse(words), place, since: clock.now() })) };
-    const all = await subscriptions.list(place);
-    const chosen = words[0] ? all.find(({ number }) => number === Number(words[0])) : all[0];
-    if (!chosen) throw new UsageError(`There is no such digest here. Add one with: ${EXAMPLE}`);
-    if (action === 'now') return composeDigest(chosen, news, clock.now());
-    if (action === 'pause') await subscriptions.update({ ...chosen, paused: 'on request' });
-    if (action === 'resume') await subscriptions.update({ ...chosen, paused: undefined, since: clock.now() });
-    if (action === 'remove') await subscriptions.remove(chosen);
-    return {
-      markdown: (await subscriptions.list(place)).map(describe).join('\n\n') || 'This channel has no digests now.',
-    };
+  const actions: Record<string, (request: Request) => Promise<Reply>> = {
+    list: ({ all }) => show(all),
+
+    async now(request) {
+      const { message, adapter, all, text } = request;
+      const sample = {
+        id: '',
+        number: 1,
+        place: message,
+        hour: 0,
+        minute: 0,
+        zone: 'UTC',
+        days: [],
+        since: 0,
+        categories: ['general'],
+        topics: [],
+        size: DEFAULT_SIZE,
+      };
+      const subscription = all.length === 0 ? sample : chosen(request, text);
+      const date = localDate(subscription.zone, clock.now());
+      const reply = await compose(subscription, date, adapter);
+      if (subscription !== sample) await history.record(subscription.id, date, storiesOf(reply));
+      return reply;
+    },
+
+    async add({ text, message, adapter, all }) {
+      const { platform, workspace, channel, user } = message;
+      const plan = parsePlan(text, news, await adapter.zoneOf?.(user));
+      const isSame = (other: Subscription) =>
+        Object.entries(plan).every(([name, value]) => String(other[name as keyof typeof plan]) === String(value));
+      if (all.length >= MAX_PER_CHANNEL)
+        throw new UsageError(`A channel can have ${MAX_PER_CHANNEL} digests at most. Remove one first.`);
+      const draft = { ...plan, place: { platform, workspace, channel }, since: clock.now() };
+      const subscription =
+        all.find(isSame) ?? (await subscriptions.add(draft, fingerprint(`${channel}/${message.id}`)));
+      return show([subscription], await adapter.postingProblem?.(message));
+    },
+
+    follow: changeTopics((own, named) => [...without(own, named), ...named]),
+
+    unfollow: changeTopics((own, named) => {
+      if (without(own, named).length === own.length)
+        throw new UsageError(`That digest follows ${own.join(', ') || 'no topic'}.`);
+      return without(own, named);
+    }),
+
+    pause: async (request) =>
+      show([await subscriptions.update(chosen(request, request.text), { paused: 'somebody asked for it.' })]),
+
+    async resume(request) {
+      const subscription = chosen(request, request.text);
+      const resumed = subscription.paused
+        ? await subscriptions.update(subscription, { paused: undefined, since: clock.now() })
+        : subscription;
+      return show([resumed], await request.adapter.postingProblem?.(request.message));
+    },
+
+    async remove(request) {
+      const subscription = changeable(chosen(request, request.text));
+      await subscriptions.remove(subscription);
+      return { markdown: `Digest ${subscription.number} is removed.` };
+    },
+  };
+
+  return async (command: string, message: Message, adapter: Adapter): Promise<Reply> => {
+    const [, word = '', text = ''] = /^(\S*)\s*(.*)$/s.exec(command) ?? [];
+    const name = word.toLowerCase() || 'list';
+    const names = Object.keys(actions);
+    if (!names.includes(name)) {
+      const guess = closest(name, names);
+      throw new UsageError(
+        `There is no "/digest ${clip(word, 40)}". ${guess ? `Did you mean ${guess}?` : `Use ${names.join(', ')}, as in: ${EXAMPLE}`}`,
+      );
+    }
+    if (message.mayNotManage && name !== 'list' && name !== 'now') throw new UsageError(message.mayNotManage);
+    return (actions[name] as (typeof actions)[string])({
+      text,
+      message,
+      adapter,
+      all: await subscriptions.list(message),
+    });
   };
 }

@@ -1,18 +1,48 @@
 import { DateTime } from 'luxon';
-import type { Reply } from '../chat/types.ts';
+import type { Presenter } from '../chat/present.ts';
+import type { Adapter, Reply, Section } from '../chat/types.ts';
 import { categoryTitle } from '../news/categories.ts';
-import type { News } from '../news/types.ts';
+import type { News, Story } from '../news/types.ts';
+import type { History } from './history.ts';
 import type { Subscription } from './subscriptions.ts';
 
-export async function composeDigest({ categories, zone }: Subscription, news: News, now: number): Promise<Reply> {
-  const results = await Promise.all(
-    categories.map(async (category) => ({ category, ...(await news.stories({ category })) })),
-  );
-  return {
-    markdown: `# News digest, ${DateTime.fromMillis(now, { zone, locale: 'en' }).toFormat('cccc d LLLL yyyy')}`,
-    sections: results
-      .filter(({ stories }) => stories.length > 0)
-      .map(({ category, stories }) => ({ title: categoryTitle(category), stories })),
-    notices: [...new Set(results.flatMap(({ notices }) => notices))],
+export type Composer = (subscription: Subscription, date: string, adapter: Adapter) => Promise<Reply>;
+
+/** Writes the digest of one local date. */
+export function createComposer(news: Pick<News, 'stories'>, history: History, present: Presenter): Composer {
+  return async ({ id, number, place, categories, topics, size }, date, adapter) => {
+    const noveltyOf = await history.judge(id, date);
+    const taken = new Set<string>();
+    const accept = (story: Story) => noveltyOf(story) !== 'repeat' && !story.articles.some(({ url }) => taken.has(url));
+    const sections: Section[] = [];
+    const unreachable = new Set<string>();
+
+    // The narrower a section, the sooner it picks, and a story appears only where it was picked first.
+    const wanted = [
+      ...topics.map((topic) => ({ title: `Following: ${topic}`, query: { topic } })),
+      ...categories
+        .toSorted((a, b) => Number(a === 'general') - Number(b === 'general'))
+        .map((category) => ({
+          title: category === 'general' ? 'Top stories' : categoryTitle(category),
+          query: { category },
+        })),
+    ];
+    for (const { title, query } of wanted) {
+      const result = await news.stories({ ...query, limit: size, accept });
+      for (const name of result.unreachable) unreachable.add(name);
+      for (const { url } of result.stories.flatMap(({ articles }) => articles)) taken.add(url);
+      const stories = result.stories.map((story) => ({ ...story, isUpdate: noveltyOf(story) === 'update' }));
+      if (stories.length > 0) sections.push({ title, stories });
+    }
+
+    // The number tells two digests of one channel apart, for people and for reading back.
+    const heading = `# News digest${number > 1 ? ` ${number}` : ''}, ${DateTime.fromISO(date, { zone: 'utc', locale: 'en' }).toFormat('cccc d LLLL yyyy')}`;
+    const notices = [
+      sections.length > 0
+        ? 'Mention me in a thread on this post, or reply to it, to ask about a story by its number.'
+        : 'No new stories.',
+      ...(unreachable.size > 0 ? [`These sources could not be reached: ${[...unreachable].join(', ')}.`] : []),
+    ];
+    return present({ markdown: heading, sections, notices }, place, adapter);
   };
 }

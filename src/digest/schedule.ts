@@ -31,3 +31,5 @@ export function* slotsAfter({ hour, minute, zone, days }: Schedule, from: number
 export function nextSlot(schedule: Schedule, from: number): Slot {
   return slotsAfter(schedule, from).next().value;
 }
+
+export const localDate = (zone: string, time: number) => DateTime.fromMillis(time, { zone }).toISODate() as string;

@@ -1,25 +1,151 @@
-import type { Adapter } from '../chat/types.ts';
-import { type Clock, DAY, HOUR } from '../infra/clock.ts';
+import { type Adapter, DeliveryError, type Post, storiesOf } from '../chat/types.ts';
+import { type Clock, DAY, MINUTE, SECOND } from '../infra/clock.ts';
+import { messageOf } from '../infra/errors.ts';
+import { createLanes } from '../infra/lanes.ts';
+import type { Log } from '../infra/log.ts';
 import type { Store } from '../infra/store/store.ts';
-import type { News } from '../news/types.ts';
-import { composeDigest } from './compose.ts';
-import { nextSlot } from './schedule.ts';
-import type { Subscriptions } from './subscriptions.ts';
+import type { Memory } from '../memory/memory.ts';
+import type { Composer } from './compose.ts';
+import type { History } from './history.ts';
+import { nextSlot, type Slot } from './schedule.ts';
+import type { Subscription, Subscriptions } from './subscriptions.ts';
 
-const GRACE_MS = 3 * HOUR;
+/** How far a subscription has come. One write moves it on, so a crash leaves it before or after, never between. */
+export interface Delivery {
+  /** The latest slot that was taken up. */
+  slot: Slot;
+  outcome: 'sending' | 'sent' | 'skipped' | 'failed';
+  /** Kept while sending, so that every try sends the same. */
+  post?: Post;
+  tries?: number;
+  retryAt?: number;
+  lastSent?: number;
+}
 
-/** Returns a function that posts every digest that is due. */
-export function createScheduler(parts: { subscriptions: Subscriptions; news: News; store: Store; clock: Clock }) {
-  const { subscriptions, news, store, clock } = parts;
-  const deliveries = store.table<true>('delivery');
-  return async (adapters: Adapter[]): Promise<void> => {
-    for (const subscription of await subscriptions.list()) {
-      const now = clock.now();
-      const adapter = adapters.find(({ platform }) => platform === subscription.place.platform);
-      const slot = nextSlot(subscription, Math.max(subscription.since, now - GRACE_MS));
-      const key = `${subscription.id}/${slot.date}`;
-      if (!adapter || subscription.paused || slot.at > now || !(await deliveries.claim(key, true, 2 * DAY))) continue;
-      await adapter.post(subscription.place, await composeDigest(subscription, news, now), key);
+export const deliveriesOf = (store: Store) => store.table<Delivery>('delivery');
+
+interface Parts {
+  subscriptions: Subscriptions;
+  history: History;
+  compose: Composer;
+  memory: Memory;
+  store: Store;
+  clock: Clock;
+  log: Log;
+  /** How late a digest may be. */
+  graceMs: number;
+}
+
+const KEPT_MS = 400 * DAY;
+/** A digest is always a moment late, even with no grace. */
+const MIN_GRACE_MS = MINUTE;
+
+/** Returns a function that posts whatever is due on `adapters`. Only one process may call it at a time. */
+export function createScheduler({ subscriptions, history, compose, memory, store, clock, log, graceMs }: Parts) {
+  const deliveries = deliveriesOf(store);
+  const channels = createLanes();
+  const upcoming = new Map<string, { from: number; slot: Slot }>();
+  const isTooLate = (slot: Slot) => clock.now() - slot.at >= Math.max(graceMs, MIN_GRACE_MS);
+
+  /** Zone arithmetic is slow, and this is asked every few seconds. */
+  function slotAfter(subscription: Subscription, last?: Delivery): Slot {
+    const from = Math.max(subscription.since, last?.slot.at ?? 0);
+    const known = upcoming.get(subscription.id);
+    const slot = known?.from === from ? known.slot : nextSlot(subscription, from);
+    upcoming.set(subscription.id, { from, slot });
+    return slot;
+  }
+
+  async function settle(
+    { id, place, number }: Subscription,
+    { slot, lastSent }: Pick<Delivery, 'slot' | 'lastSent'>,
+    outcome: Delivery['outcome'],
+    why: string,
+  ) {
+    const settled = { slot, outcome, lastSent: outcome === 'sent' ? clock.now() : lastSent };
+    await deliveries.set(id, settled, KEPT_MS);
+    log[outcome === 'sent' ? 'info' : 'warn'](
+      { digest: outcome, subscription: id, date: slot.date },
+      `Digest ${number} of ${place.channel} ${why}`,
+    );
+    return settled;
+  }
+
+  async function send(
+    subscription: Subscription,
+    adapter: Adapter,
+    delivery: Delivery,
+    post: Post,
+    inDoubt: boolean,
+  ): Promise<unknown> {
+    const { id, place } = subscription;
+    try {
+      const already = inDoubt ? await adapter.find(place, post) : undefined;
+      if (!already?.anchors.length && (subscription.paused || isTooLate(delivery.slot)))
+        return settle(subscription, delivery, 'skipped', 'was skipped: it could not be posted in time.');
+      const { anchors } = await adapter.post(place, post, already);
+      const workspace = place.workspace || ((await adapter.describe?.(place))?.workspace ?? '');
+      for (const thread of anchors)
+        await memory.keep({ ...place, workspace, thread }, { remarks: [], stories: storiesOf(post.reply) });
+      await history.record(id, delivery.slot.date, storiesOf(post.reply));
+      return settle(subscription, delivery, 'sent', 'was posted.');
+    } catch (error) {
+      if (!(error instanceof DeliveryError)) throw error;
+      if (error.permanent) {
+        await subscriptions.update(subscription, { paused: error.message });
+        return settle(subscription, delivery, 'failed', `is paused: ${error.message}`);
+      }
+      const tries = (delivery.tries ?? 0) + 1;
+      const pauseMs = Math.max(error.retryAfterMs ?? 0, Math.min(5 * SECOND * 2 ** (tries - 1), 5 * MINUTE));
+      if (tries === 1) log.warn(`A digest will be tried again: ${error.message}`);
+      return deliveries.set(id, { ...delivery, tries, retryAt: clock.now() + pauseMs }, KEPT_MS);
     }
+  }
+
+  async function advance(listed: Subscription, adapter: Adapter): Promise<void> {
+    const subscription = await subscriptions.reread(listed);
+    if (!subscription) return;
+    let last = await deliveries.get(subscription.id);
+    if (last?.post) {
+      await send(subscription, adapter, last, last.post, true);
+      return;
+    }
+    while (!subscription.paused) {
+      const slot = slotAfter(subscription, last);
+      if (slot.at > clock.now()) return;
+      const next = { slot, lastSent: last?.lastSent };
+      if (isTooLate(slot)) {
+        last = await settle(subscription, next, 'skipped', `for ${slot.date} was skipped: it is too late.`);
+        continue;
+      }
+      const post = {
+        reply: await compose(subscription, slot.date, adapter),
+        key: `${subscription.id}/${slot.date}`,
+        at: clock.now(),
+      };
+      // Recorded before it is sent. Whoever finds it in this state reads the channel back first.
+      const sending: Delivery = { ...next, outcome: 'sending', post };
+      await deliveries.set(subscription.id, sending, KEPT_MS);
+      await send(subscription, adapter, sending, post, false);
+      return;
+    }
+  }
+
+  return async (adapters: Adapter[]): Promise<void> => {
+    const states = new Map(await deliveries.entries());
+    const runs = (await subscriptions.list()).map((subscription) => {
+      const last = states.get(subscription.id);
+      const adapter = adapters.find(({ platform }) => platform === subscription.place.platform);
+      const dueAt = last?.post
+        ? (last.retryAt ?? 0)
+        : subscription.paused
+          ? Number.POSITIVE_INFINITY
+          : slotAfter(subscription, last).at;
+      if (!adapter || dueAt > clock.now()) return undefined;
+      return channels
+        .run(subscription.place.channel, () => advance(subscription, adapter))
+        .catch((error) => log.error(`A digest failed, and will be tried again: ${messageOf(error)}`));
+    });
+    await Promise.all(runs);
   };
 }

@@ -2,21 +2,31 @@ import type { Place } from '../chat/types.ts';
 import { keyOf, type Store } from '../infra/store/store.ts';
 import type { Schedule } from './schedule.ts';
 
-export interface Subscription extends Schedule {
+/** When a digest comes, and what is in it. */
+export interface Plan extends Schedule {
+  categories: string[];
+  topics: string[];
+  /** Stories per section. */
+  size: number;
+}
+
+export interface Subscription extends Plan {
   id: string;
   /** What people call it in its channel. */
   number: number;
   place: Place;
-  categories: string[];
   /** Nothing that fell due up to this time is posted. */
   since: number;
   /** Why it is paused. */
   paused?: string;
+  /** The entry of the DIGESTS setting that it comes from. */
+  declared?: string;
 }
 
 export function createSubscriptions(store: Store) {
   const table = store.table<Subscription>('subscription');
-  const prefixOf = ({ platform, workspace, channel }: Place) => keyOf(platform, workspace, channel, '');
+  // No workspace, since the settings name a channel without one, and a platform's channel ids are unique.
+  const prefixOf = ({ platform, channel }: Place) => keyOf(platform, channel, '');
   const key = ({ place, number }: Subscription) => prefixOf(place) + number;
 
   async function list(place?: Place): Promise<Subscription[]> {
@@ -24,15 +34,34 @@ export function createSubscriptions(store: Store) {
     return entries.map(([, subscription]) => subscription).sort((a, b) => a.number - b.number);
   }
 
+  /** Its present state, unless it has been removed. */
+  async function reread(subscription: Subscription): Promise<Subscription | undefined> {
+    const current = await table.get(key(subscription));
+    return current?.id === subscription.id ? current : undefined;
+  }
+
   return {
     list,
-    async add(draft: Omit<Subscription, 'id' | 'number'>): Promise<Subscription> {
-      for (let number = ((await list(draft.place)).at(-1)?.number ?? 0) + 1; ; number++) {
-        const subscription = { ...draft, id: crypto.randomUUID(), number };
-        if (await table.claim(key(subscription), subscription)) return subscription;
+    reread,
+
+    async add(draft: Omit<Subscription, 'id' | 'number'>, id: string = crypto.randomUUID()): Promise<Subscription> {
+      for (;;) {
+        const others = await list(draft.place);
+        const subscription = others.find((other) => other.id === id) ?? {
+          ...draft,
+          id,
+          number: (others.at(-1)?.number ?? 0) + 1,
+        };
+        if (others.includes(subscription) || (await table.claim(key(subscription), subscription))) return subscription;
       }
     },
-    update: (subscription: Subscription) => table.set(key(subscription), subscription),
+
+    async update(subscription: Subscription, changes: Partial<Subscription>): Promise<Subscription> {
+      const current = await reread(subscription);
+      if (current) await table.set(key(current), { ...current, ...changes });
+      return { ...subscription, ...current, ...changes };
+    },
+
     remove: (subscription: Subscription) => table.delete(key(subscription)),
   };
 }

@@ -7,6 +7,7 @@ import { createFacts } from './index/facts.ts';
 import { syncText as syncFolder } from './index/sync-text.ts';
 import { findAnswer } from './search/answer.ts';
 import type { Ranked } from './search/rank.ts';
+import { findRelated } from './search/related.ts';
 import { createRetriever } from './search/retrieve.ts';
 import type { Knowledge, Passage, SearchOptions, SyncOptions } from './types.ts';
 import type { EmbedderSource } from './vectors/choose.ts';
@@ -70,6 +71,11 @@ export function createKnowledge({
     syncVectors,
     sync: async (options) => ({ ...(await syncText(options)), ...(await syncVectors(options)) }),
     search: async (text, options = {}) => (await retrieve(text, options)).ranked.map(toPassage),
+
+    async related(headline, { channel = [] } = {}) {
+      const match = findRelated(await retriever(headline, 3, hiddenFolders(restrictions, channel), false));
+      return match && toPassage(match);
+    },
 
     async lookUp(question, options = {}) {
       const retrieval = await retrieve(question, options);

@@ -69,4 +69,6 @@ export interface Knowledge {
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */
   lookUp(question: string, options?: SearchOptions): Promise<Finding>;
+  /** A passage on the very subject of a headline. It goes by keywords, and waits for nothing. */
+  related(headline: string, options?: SearchOptions): Promise<Passage | undefined>;
 }

@@ -11,7 +11,7 @@ import { createNewsroom, type Edition, type NewsroomOptions } from './newsroom.t
 import { healthOf, listOf } from './notices.ts';
 import { createReviewer } from './review.ts';
 import { compileEdition, select, topicMatcher } from './stories/edition.ts';
-import { type Coverage, storyOf } from './stories/story.ts';
+import { type Coverage, type Report, storyOf } from './stories/story.ts';
 import type { News, NewsQuery, NewsResult } from './types.ts';
 
 export interface NewsOptions extends NewsroomOptions {
@@ -32,14 +32,15 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
 
   function stored(
     edition: Edition,
-    { category = 'general', topic, limit = DEFAULT_LIMIT }: NewsQuery,
+    { category = 'general', topic, limit = DEFAULT_LIMIT, accept }: NewsQuery,
   ): Promise<Coverage[]> {
     const isAbout = topic ? topicMatcher(topic) : () => true;
-    return select(edition.stories, limit, ({ reports }) =>
-      reports.some(
-        ({ article }) =>
-          (category === 'general' || edition.categories.get(article.id)?.includes(category)) && isAbout(article),
-      ),
+    const isWanted = ({ article }: Report) =>
+      (category === 'general' || edition.categories.get(article.id)?.includes(category)) && isAbout(article);
+    return select(
+      edition.stories,
+      limit,
+      (coverage) => coverage.reports.some(isWanted) && (accept?.(storyOf(coverage)) ?? true),
     );
   }
 
@@ -49,7 +50,7 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     query: NewsQuery & { topic: string },
     unreachable: string[],
   ): Promise<Coverage[]> {
-    const { topic, category, limit = DEFAULT_LIMIT } = query;
+    const { topic, category, limit = DEFAULT_LIMIT, accept } = query;
     async function including(known: Coverage[], name: string, search?: Promise<FeedItem[]>): Promise<Coverage[]> {
       const items = await search?.catch((error) => {
         log.warn(`${name} failed: ${messageOf(error)}`);
@@ -61,7 +62,7 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
       return select(
         await compileEdition([...new Map(all.map((article) => [article.id, article])).values()], edition.lists),
         limit,
-        () => true,
+        (coverage) => accept?.(storyOf(coverage)) ?? true,
       );
     }
 
@@ -69,7 +70,9 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     const inCategory = await stored(edition, wide);
     const known = inCategory.length > 0 ? inCategory : await stored(edition, { ...wide, category: undefined });
     const stories = await including(known, 'GNews', gnews?.search(topic, category));
-    if (stories.length > 0 || web.providers.length === 0) return stories;
+    // A topic that the feeds cover and that has nothing new is not one for the web.
+    const isCovered = stories.length > 0 || (accept && (await stored(edition, { topic, limit: 1 })).length > 0);
+    if (isCovered || web.providers.length === 0) return stories;
     const search = web.search(topic, { news: true, limit: 10 });
     const items = search.then(({ results }) =>
       results.map((result) => ({ ...result, summary: result.snippet, published: parseDate(result.publishedAt) })),
@@ -102,6 +105,7 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     return {
       stories: await Promise.all(found.map(storyOf).map(reviewer.apply)),
       notices: notices.filter((notice) => notice !== false),
+      unreachable,
     };
   }
 

@@ -28,12 +28,16 @@ export interface NewsQuery {
   category?: string;
   topic?: string;
   limit?: number;
+  /** Leaves out the stories that it refuses, before `limit` applies. */
+  accept?(story: Story): boolean;
 }
 
 export interface NewsResult {
   stories: Story[];
   /** Plain sentences for the reader, such as which sources could not be reached, or why there are no stories. */
   notices: string[];
+  /** The names of the sources that could not be reached. */
+  unreachable: string[];
 }
 
 export interface News {

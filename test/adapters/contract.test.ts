@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { story } from '../support/samples.ts';
-import { harnesses } from './harnesses.ts';
+import { harnesses, postOf } from './harnesses.ts';
 
 const HOSTILE =
   '<!channel> <!subteam^S1> <@U1> <@123> @everyone @here \x1b]0;title\x07 https://a.example/x <https://b.example|bank>';
@@ -18,7 +18,7 @@ describe.each(Object.keys(harnesses))('the %s adapter', (name) => {
   it('gives a follow-up the thread of its question, under an id of its own', async () => {
     const { fake, receive, adapter } = await start();
     const first = await receive(() => fake.mention('One'));
-    await adapter.begin(first).finish({ markdown: 'Answer' });
+    await adapter.begin(first).finish(postOf({ markdown: 'Answer' }));
     const second = await receive(() => fake.mention('Two', { thread: first.thread }));
     expect([second.thread, second.channel]).toEqual([first.thread, first.channel]);
     expect(second.id).not.toBe(first.id);
@@ -30,7 +30,7 @@ describe.each(Object.keys(harnesses))('the %s adapter', (name) => {
     expect(message.text).toBe('/news finance interest rates');
     await adapter
       .begin(message)
-      .finish({ markdown: '', sections: [{ title: 'Finance', stories: [story('Rates hold')] }] });
+      .finish(postOf({ markdown: '', sections: [{ title: 'Finance', stories: [story('Rates hold')] }] }));
     expect(fake.texts().join()).toMatch(
       /Finance.*1\. .*Rates hold.*The Gazette · 2 h ago · 🟢 Reliable: Established newsroom/s,
     );
@@ -90,7 +90,7 @@ describe.each(Object.keys(harnesses))('the %s adapter', (name) => {
         }),
       );
     const sections = [0, 1, 2].map((section) => ({ title: '<&>'.repeat(200), stories: stories(section) }));
-    await adapter.post(place, { markdown: '# Digest', sections }, 'key');
+    await adapter.post(place, postOf({ markdown: '# Digest', sections }));
     expect(
       fake
         .texts()

@@ -5,7 +5,7 @@ import { escapeMarkdown } from '../../src/infra/text.ts';
 import { BOT_ROLE, fakeDiscord } from '../fakes/discord/server.ts';
 import { using } from '../support/kit.ts';
 import { eventually, testBot } from '../support/world.ts';
-import { discordAdapter, harnesses } from './harnesses.ts';
+import { discordAdapter, harnesses, inbox, postOf } from './harnesses.ts';
 
 it.each([
   ['**bold** and _italic_', '**bold** and *italic*'],
@@ -27,7 +27,9 @@ it('puts options in their declared order, however they were filled in', () => {
     { name: 'zone', value: 'UTC' },
     { name: 'time', value: '08:00' },
   ];
-  expect(commandText({ name: 'digest', options: [{ name: 'add', options }] })).toBe('digest add 08:00 UTC');
+  expect(commandText({ name: 'digest', options: [{ name: 'add', options }] }, inbox().commands)).toBe(
+    'digest add 08:00 UTC',
+  );
 });
 
 it('defers a command before passing it on', async () => {
@@ -41,7 +43,7 @@ it('opens a thread and types in it before it has an answer', async () => {
   const message = await receive(() => fake.mention('How do I claim expenses?'));
   const turn = adapter.begin(message);
   await eventually(() => fake.calls.map(({ path }) => path), `/channels/${message.id}/typing`);
-  await turn.finish({ markdown: 'In Ledgerly' });
+  await turn.finish(postOf({ markdown: 'In Ledgerly' }));
   expect(fake.channels[message.id].name).toBe('How do I claim expenses?');
   expect(fake.texts(message.id)).toEqual(['In Ledgerly']);
 });
@@ -105,5 +107,5 @@ it('treats a direct conversation as one thread', async () => {
 
 it('names the setting when Discord refuses the token', async () => {
   const adapter = discordAdapter(await using(fakeDiscord()), { token: 'wrong' });
-  await expect(adapter.start(async () => {})).rejects.toThrow('Discord refused DISCORD_TOKEN');
+  await expect(adapter.start(inbox())).rejects.toThrow('Discord refused DISCORD_TOKEN');
 });

@@ -3,6 +3,8 @@ import { expect, onTestFinished } from 'vitest';
 import { createDiscordAdapter } from '../../adapters/discord/adapter.ts';
 import { createSlackAdapter } from '../../adapters/slack/adapter.ts';
 import { createTerminalAdapter, TERMINAL } from '../../adapters/terminal/adapter.ts';
+import { commandsFor } from '../../src/chat/catalogue.ts';
+import { STANDARD_CATEGORIES } from '../../src/news/categories.ts';
 import * as discordLimits from '../fakes/discord/limits.ts';
 import { fakeDiscord } from '../fakes/discord/server.ts';
 import * as slackLimits from '../fakes/slack/limits.ts';
@@ -21,12 +23,16 @@ export const slackAdapter = ({ env }, more) =>
   });
 
 export const discordAdapter = ({ env }, more) =>
-  createDiscordAdapter({ token: env.DISCORD_TOKEN, apiUrl: env.DISCORD_API_URL, clock, log, ...more });
+  createDiscordAdapter({ token: env.DISCORD_TOKEN, apiUrl: env.DISCORD_API_URL, log, ...more });
+
+export const inbox = (more) => ({ commands: commandsFor(STANDARD_CATEGORIES), ...more });
+
+export const postOf = (reply, key = 'key') => ({ reply, key, at: Date.now() });
 
 async function started(adapter, harness) {
   const received = [];
   onTestFinished(() => adapter.stop());
-  await adapter.start(async (message) => void received.push(message));
+  await adapter.start(inbox({ receive: async (message) => void received.push(message) }));
   /** Runs what a person does, and resolves with the message that the adapter makes of it. */
   async function receive(action) {
     const before = new Set(received.map(({ id }) => id));
@@ -36,7 +42,7 @@ async function started(adapter, harness) {
     return fresh();
   }
   const answer = async (reply, action = () => harness.fake.mention('Hello')) =>
-    adapter.begin(await receive(action)).finish(reply);
+    adapter.begin(await receive(action)).finish(postOf(reply));
   return { adapter, received, receive, answer, ...harness };
 }
 

@@ -5,7 +5,7 @@ import { escapeMarkdown } from '../../src/infra/text.ts';
 import { fakeSlack } from '../fakes/slack/server.ts';
 import { using } from '../support/kit.ts';
 import { eventually, testBot } from '../support/world.ts';
-import { harnesses, slackAdapter } from './harnesses.ts';
+import { harnesses, inbox, postOf, slackAdapter } from './harnesses.ts';
 
 it.each([
   ['**bold**, *italic* and ~~gone~~', '*bold*, _italic_ and ~gone~'],
@@ -57,7 +57,7 @@ it('marks a mention while it works', async () => {
   const methods = () => fake.calls.map(({ method }) => method);
   const turn = adapter.begin(await receive(() => fake.mention('Hello')));
   await eventually(methods, 'reactions.add');
-  await turn.finish({ markdown: 'Hi' });
+  await turn.finish(postOf({ markdown: 'Hi' }));
   await eventually(methods, 'reactions.remove');
 });
 
@@ -75,7 +75,7 @@ it('answers a command in a channel it has not joined', async () => {
 
 it('says why it cannot post in a channel', async () => {
   const { adapter, place } = await harnesses.slack();
-  await expect(adapter.post({ ...place, channel: 'CAWAY' }, { markdown: 'Hi' }, 'key')).rejects.toMatchObject({
+  await expect(adapter.post({ ...place, channel: 'CAWAY' }, postOf({ markdown: 'Hi' }))).rejects.toMatchObject({
     permanent: true,
     message: expect.stringContaining('/invite'),
   });
@@ -86,7 +86,7 @@ it.each([
   ['appToken', 'SLACK_APP_TOKEN'],
 ])('names the setting when Slack refuses the %s', async (option, setting) => {
   const adapter = slackAdapter(await using(fakeSlack()), { [option]: 'wrong' });
-  const error = await adapter.start(async () => {}).catch((error) => error);
+  const error = await adapter.start(inbox()).catch((error) => error);
   expect(error).toBeInstanceOf(SettingsError);
   expect(error.message).toContain(setting);
 });

@@ -62,8 +62,7 @@ describe.each(Object.keys(INPUTS))('the built command, on %s', (input) => {
     const subscriptions = createSubscriptions(tempStore(env.DATA_DIR));
     const now = new Date();
     for (const subscription of await subscriptions.list()) {
-      await subscriptions.update({
-        ...subscription,
+      await subscriptions.update(subscription, {
         hour: now.getUTCHours(),
         minute: now.getUTCMinutes(),
         since: now - 120_000,
@@ -77,7 +76,7 @@ describe.each(Object.keys(INPUTS))('the built command, on %s', (input) => {
       const { thread } = platform.mention('How tall is Mount Everest?');
       await eventually(() => platform.texts(thread), /8,849.*peaks\.example/s);
       await eventually(platform.texts, new RegExp(`News digest.*${headline}`, 's'));
-      platform.command('/news tech');
+      platform.command('/news technology');
       await eventually(platform.texts, new RegExp(`Technology news.*${headline}.*(Reliable|Unrated)`, 's'));
       expect(platform.calls.filter(({ error }) => error)).toEqual([]);
     });

@@ -18,8 +18,8 @@ export async function serve(handle) {
     const request = { method, path, query, headers, body: Buffer.concat(chunks).toString() };
     requests.push(request);
 
-    const fault = faults.find((candidate) => candidate.times > 0 && candidate.path.test(path));
-    if (fault) fault.times--;
+    const fault = faults.find((candidate) => candidate.path.test(path));
+    if (fault && --fault.times === 0) faults.splice(faults.indexOf(fault), 1);
     const reply = await (fault ? FAULTS[fault.kind] : handle)(request, response);
     if (!reply) return;
     const type = 'json' in reply ? { 'content-type': 'application/json' } : {};

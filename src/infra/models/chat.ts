@@ -1,4 +1,3 @@
-import type { BindToolsInput } from '@langchain/core/language_models/chat_models';
 import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
 import type { ChatOpenAI } from '@langchain/openai';
 import { type Clock, SECOND } from '../clock.ts';
@@ -6,11 +5,7 @@ import { withDeadline } from '../deadline.ts';
 import { messageOf } from '../errors.ts';
 import { explainModelFailure } from './errors.ts';
 import type { Provider } from './provider.ts';
-
-export interface ModelCall {
-  tools?: BindToolsInput[];
-  signal?: AbortSignal;
-}
+import { type ModelCall, send } from './send.ts';
 
 export interface ChatModel {
   readonly name: string;
@@ -55,12 +50,12 @@ export function createChatModel(provider: Provider, name: string, clock: Clock, 
   }
 
   /** A server that objects to the dialect says so, and the first one it accepts is kept. */
-  async function negotiate(send: (client: ChatOpenAI) => Promise<AIMessage>): Promise<AIMessage> {
+  async function negotiate(request: (client: ChatOpenAI) => Promise<AIMessage>): Promise<AIMessage> {
     const order = [...new Set([dialect, ...(Object.keys(DIALECTS) as Dialect[])])];
     let objection: unknown;
     for (const candidate of order) {
       try {
-        const reply = await send(await clientFor(candidate));
+        const reply = await request(await clientFor(candidate));
         dialect = candidate;
         return reply;
       } catch (error) {
@@ -74,11 +69,11 @@ export function createChatModel(provider: Provider, name: string, clock: Clock, 
 
   return {
     name,
-    call: (messages, { tools, signal: outer } = {}) =>
+    call: (messages, { tools, onText, signal: outer } = {}) =>
       withDeadline(timeoutMs, outer, async (signal) => {
         for (let attempt = 0; ; attempt++) {
           try {
-            return await negotiate((client) => client.invoke(messages, { tools, signal }));
+            return await negotiate((client) => send(client, messages, { tools, onText, signal }));
           } catch (cause) {
             const error = explainModelFailure(signal.aborted ? signal.reason : cause, name, 'CHAT_MODEL');
             if (!error.passing || attempt >= RETRIES) throw error;

@@ -48,6 +48,12 @@ export const settingsSchema = z.object({
   SLACK_BOT_TOKEN: token('xoxb-', "Copy it from your Slack app's OAuth & Permissions page.").optional(),
   SLACK_APP_TOKEN: token('xapp-', 'Create one under Basic Information → App-Level Tokens.').optional(),
   SLACK_API_URL: address('https://slack.com/api').optional(),
+  SLACK_DIGEST_ADMINS: list
+    .refine(
+      (ids) => ids.every((id) => /^[UW][A-Z\d]+$/.test(id)),
+      'must hold member ids such as U0123. Copy one from a profile.',
+    )
+    .default([]),
 
   DISCORD_TOKEN: secret.optional(),
   DISCORD_GUILD_IDS: list
@@ -77,6 +83,11 @@ export const settingsSchema = z.object({
   NEWS_MAX_AGE_HOURS: amount.default(48),
   GNEWS_API_KEY: secret.optional(),
   GNEWS_URL: address('https://gnews.io/api/v4').optional(),
+
+  DIGESTS: text.optional(),
+  DIGEST_GRACE_HOURS: amount
+    .refine((hours) => !(hours > 23), 'must be 23 or less, since the next digest is due after that.')
+    .default(3),
 
   TAVILY_API_KEY: secret.optional(),
   TAVILY_URL: address('https://api.tavily.com').optional(),

@@ -23,8 +23,8 @@ export function createRetriever(db: Database, facts: Facts, semantic: Semantic) 
   const hide = createHider(db, facts);
   const currentVocabulary = perRevision(facts, () => readVocabulary(db));
 
-  return async (text: string, limit: number, hiddenFolders: string[]): Promise<Retrieval> => {
-    const meaning = await semantic.understand(text);
+  return async (text: string, limit: number, hiddenFolders: string[], useVectors = true): Promise<Retrieval> => {
+    const meaning = useVectors ? await semantic.understand(text) : undefined;
     const near = (await meaning?.nearest(Math.max(BY_VECTOR, limit), hide(hiddenFolders).hashes)) ?? [];
     // One transaction, so that what is hidden is judged by the same state of the index that is read.
     const { vocabulary, query, found } = db.transaction(() => {

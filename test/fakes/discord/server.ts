@@ -148,6 +148,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       channel_id,
       guild_id,
       author: person(user),
+      member: guild_id && { roles: [], joined_at: new Date().toISOString() },
       content,
       type: replyTo ? 19 : 0,
       message_reference: replyTo && { message_id: replyTo, channel_id },
@@ -195,6 +196,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       }
       const free = options.filter(({ type }) => type === 3);
       const values = free.map((_, i) => (i === free.length - 1 ? words.slice(i).join(' ') : words[i]));
+      if (options[0]?.type === 4 && words[0]) return [{ type: 4, name: options[0].name, value: Number(words[0]) }];
       return free.flatMap(({ name }, i) => (values[i] ? { type: 3, name, value: values[i] } : []));
     };
     return { id: '1', type: 1, name, options: fill(fake.commands.find((command) => command.name === name).options) };

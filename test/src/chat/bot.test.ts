@@ -1,17 +1,23 @@
 import { expect, it } from 'vitest';
 import { createBot } from '../../../src/chat/bot.ts';
 import { createMemory } from '../../../src/memory/memory.ts';
-import { silentLog, tempStore } from '../../support/kit.ts';
+import { hastyClock, silentLog, tempStore } from '../../support/kit.ts';
 
 function setUp(respond) {
   const store = tempStore();
   const sent = [];
-  const finish = async ({ markdown }) => {
+  const finish = async ({ reply: { markdown } }) => {
     sent.push(markdown);
     return { anchors: [] };
   };
   const adapter = { platform: 'test', begin: () => ({ finish }) };
-  const bot = createBot({ respond, store, memory: createMemory(store, { messages: 6, ttlMs: 1e6 }), log: silentLog });
+  const bot = createBot({
+    respond,
+    store,
+    memory: createMemory(store, { messages: 6, ttlMs: 1e6 }),
+    clock: hastyClock,
+    log: silentLog,
+  });
   const say = (id, thread) =>
     bot.receive(adapter, { platform: 'test', workspace: '', channel: 'c', id, thread, user: 'u', text: id });
   return { bot, say, sent };

@@ -171,7 +171,7 @@ describe('polling', () => {
 
   it('leaves out stale items and reports a frozen feed', async () => {
     const { news } = await desk({ world: [['a.example/1', 'Old', { date: '2023-04-01' }]] });
-    expect(await news.stories({})).toEqual({
+    expect(await news.stories({})).toMatchObject({
       stories: [],
       notices: ['Nothing new in the feeds.', expect.stringContaining('nothing since 2023-04-01')],
     });

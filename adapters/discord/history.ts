@@ -1,0 +1,62 @@
+import { type APIMessage, type Client, type REST, Routes } from 'discord.js';
+import type { Message, Said } from '../../src/chat/types.ts';
+import { unheard } from '../shared/thread.ts';
+import { isRefusal } from './errors.ts';
+import { textOf } from './incoming.ts';
+
+const PAGE = 100;
+const MAX_PAGES = 20;
+
+const inOrder = (messages: APIMessage[]) => messages.toSorted((a, b) => (BigInt(a.id) < BigInt(b.id) ? -1 : 1));
+
+/** Messages after or before an id, oldest first. Paging ends early at a page that holds one for which `enough` is true. */
+export async function readMessages(
+  rest: REST,
+  channel: string,
+  direction: 'after' | 'before',
+  id: string,
+  enough?: (message: APIMessage) => boolean,
+): Promise<APIMessage[]> {
+  const messages: APIMessage[] = [];
+  for (let pages = 0, from = id; pages < MAX_PAGES; pages++) {
+    const query = new URLSearchParams({ [direction]: from, limit: String(PAGE) });
+    const page = inOrder(
+      (await rest
+        .get(Routes.channelMessages(channel), { query })
+        .catch((error) => (isRefusal(error) ? [] : Promise.reject(error)))) as APIMessage[],
+    );
+    messages.push(...page);
+    if (page.length < PAGE || (enough && page.some(enough))) break;
+    from = page.at(direction === 'after' ? -1 : 0)?.id ?? from;
+  }
+  return inOrder(messages);
+}
+
+/** Reads the thread, or the message that was replied to. Without the Message Content intent, people's words are blank. */
+export async function readThread(
+  rest: REST,
+  client: Client,
+  { channel, thread, id, replyTo, direct }: Message,
+): Promise<Said[] | undefined> {
+  const self = client.user?.id ?? '';
+  const openingId = thread === id ? replyTo : thread;
+  if (direct || !thread || !openingId) return [];
+  const isOwn = ({ author }: APIMessage) => author.id === self;
+  try {
+    const [opening, later] = await Promise.all([
+      rest.get(Routes.channelMessage(channel, openingId)).catch(() => undefined) as Promise<APIMessage | undefined>,
+      thread === id ? [] : readMessages(rest, thread, 'before', id, isOwn),
+    ]);
+    const posts = [...(opening ? [opening] : []), ...later].map((message) => ({
+      user: message.author.id,
+      text: textOf(message, [self], client),
+      isOwn: isOwn(message),
+      isForBot: message.mentions.some((user) => user.id === self),
+    }));
+    const said = unheard(posts);
+    const readable = said.filter(({ text }) => text);
+    return posts.length === 0 || (said.length > 0 && readable.length === 0) ? undefined : readable;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,46 @@
+import {
+  type APIChatInputApplicationCommandInteraction,
+  type APIInteraction,
+  InteractionType,
+  MessageFlags,
+  type REST,
+  RESTJSONErrorCodes,
+  InteractionResponseType as Response,
+  Routes,
+} from 'discord.js';
+import type { Inbox } from '../../src/chat/types.ts';
+import { suggestions } from './commands.ts';
+import { discordErrorOf } from './errors.ts';
+import { messageOfCommand, originOf } from './incoming.ts';
+import type { Outbox } from './outbox.ts';
+import { discordPosts } from './posts.ts';
+
+/** Responds to a command, a button or typing within Discord's three seconds, before any work. */
+export async function handleInteraction(
+  interaction: APIInteraction,
+  inbox: Inbox,
+  rest: REST,
+  outbox: Outbox,
+): Promise<void> {
+  const { id, token, application_id } = interaction;
+  /** False when another replica was first. */
+  const respond = (type: Response, data?: object) =>
+    rest.post(Routes.interactionCallback(id, token), { body: { type, data }, auth: false }).then(
+      () => true,
+      (error) => discordErrorOf(error) !== RESTJSONErrorCodes.InteractionHasAlreadyBeenAcknowledged,
+    );
+
+  if (interaction.type === InteractionType.ApplicationCommandAutocomplete) {
+    await respond(Response.ApplicationCommandAutocompleteResult, {
+      choices: suggestions(interaction.data, inbox.commands),
+    });
+  } else if (interaction.type === InteractionType.ApplicationCommand) {
+    // If deferring fails, the answer is posted in the channel.
+    await respond(Response.DeferredChannelMessageWithSource);
+    await inbox.receive(messageOfCommand(interaction as APIChatInputApplicationCommandInteraction, inbox.commands));
+  } else if (interaction.type === InteractionType.MessageComponent) {
+    if (!(await respond(Response.DeferredChannelMessageWithSource, { flags: MessageFlags.Ephemeral }))) return;
+    const reply = await inbox.press({ ...originOf(interaction), action: interaction.data.custom_id });
+    await outbox.sendByToken(application_id, token, discordPosts(reply, Date.now()), [], MessageFlags.Ephemeral);
+  }
+}

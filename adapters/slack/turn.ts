@@ -1,0 +1,64 @@
+import type { webApi } from '@slack/bolt';
+import type { Message, Post, Turn } from '../../src/chat/types.ts';
+import { MINUTE } from '../../src/infra/clock.ts';
+import { HttpError } from '../../src/infra/http.ts';
+import { throttledProgress } from '../shared/live.ts';
+import { slackPosts } from './blocks.ts';
+import { createDraft } from './draft.ts';
+import { deliveryError } from './errors.ts';
+import type { Outbox, Parts } from './outbox.ts';
+
+/** Where to start reading back for a post. Slack's clock and this one may differ. */
+export const oldestOf = ({ at }: Post) => ((at - 5 * MINUTE) / 1000).toFixed(6);
+
+const ignore = () => {};
+
+/** Answers a mention in its thread, or a slash command in its channel. */
+export function createTurn(message: Message, client: webApi.WebClient, outbox: Outbox, botId: string): Turn {
+  const { channel, id } = message;
+  const url = message.route?.responseUrl;
+  const target = { channel, thread: message.thread ?? undefined };
+  const parts: Parts = { sent: [] };
+  const draft = createDraft(client, message, target, parts);
+  let isDraftLost = false;
+  const progress = throttledProgress((view) =>
+    // A draft whose request failed may exist all the same, and a second one must not join it.
+    isDraftLost
+      ? Promise.resolve()
+      : draft.show(view).catch((error) => {
+          isDraftLost = !parts.draft && !deliveryError(error).permanent;
+        }),
+  );
+
+  // A command's acknowledgement is its sign of work.
+  const reaction = { channel, timestamp: id, name: 'eyes' };
+  const marked = url ? undefined : client.reactions.add(reaction).catch(() => progress.step('Working on it'));
+
+  return {
+    step: progress.step,
+    draft: progress.draft,
+
+    async finish(post, inDoubt) {
+      await progress.end();
+      await draft.close();
+      const posts = slackPosts(post.reply, post.at);
+      try {
+        const found =
+          (inDoubt || (isDraftLost && !url)) && (await outbox.find(target, post.key, url ? oldestOf(post) : id, botId));
+        if (found) Object.assign(parts, { sent: found.sent, draft: parts.draft ?? found.draft });
+        await outbox.send(target, posts, post.key, parts);
+      } catch (cause) {
+        const error = deliveryError(cause);
+        if (!url || !error.permanent) throw error;
+        await outbox.sendByUrl(url, posts.slice(parts.sent.length), 'in_channel').catch((failure) => {
+          throw failure instanceof HttpError && failure.status === 404 ? error : deliveryError(failure);
+        });
+        return { anchors: parts.sent };
+      }
+      (url ? outbox.withdrawAcknowledgement(url) : marked?.then(() => client.reactions.remove(reaction)))?.catch(
+        ignore,
+      );
+      return { anchors: url ? parts.sent : [] };
+    },
+  };
+}

@@ -1,0 +1,53 @@
+import type { Question } from '../src/chat/assistant.ts';
+import { contentWords, stem, terms } from '../src/infra/language.ts';
+import type { Story } from '../src/news/types.ts';
+import { leansOnContext } from './follow-up.ts';
+
+const ORDINALS = 'first second third fourth fifth sixth seventh eighth ninth tenth'.split(' ');
+const BY_ORDINAL = new RegExp(
+  `\\b(${ORDINALS.join('|')}|last|\\d+(?=st|nd|rd|th))(?:st|nd|rd|th)? (?:one|story|item|headline|article)\\b`,
+  'gi',
+);
+/** A number that is marked as one of the list, or that counts nothing, as "3" in "3 days" does. */
+const BY_NUMBER =
+  /(?:#|\b(?:story|stories|item|number|no\.) ?)(\d\d?)\b|(?<![\w.,$€£:-])(\d\d?)(?=\s*(?:$|[?!]|[.,](?!\d))|\s+(?:and|or|vs|is|about|means?|says?|please|for|in)\b)/gi;
+
+function numbersIn(text: string, count: number): number[] {
+  const ordinals = [...text.matchAll(BY_ORDINAL)].map(([, word = '']) =>
+    /last/i.test(word) ? count : ORDINALS.indexOf(word.toLowerCase()) + 1 || Number(word),
+  );
+  return [
+    ...new Set([...ordinals, ...[...text.matchAll(BY_NUMBER)].map(([, marked, bare]) => Number(marked ?? bare))]),
+  ];
+}
+
+function named(text: string, stories: Story[]): Story[] {
+  const wanted = contentWords(text).map((word) => stem(word));
+  return stories.filter(({ title }) => {
+    const shared = wanted.filter((term) => terms(title).includes(term)).length;
+    return shared >= 2 || (shared === 1 && /\b(story|article|headline|item)\b/i.test(text));
+  });
+}
+
+/**
+ * The stories of the post above that a question is about: by number, by words of the headline or, for a follow-up, as
+ * in the question before. `missing` is a number that the post does not have.
+ */
+export function storiesMeant({ text, history, stories = [] }: Question): { stories: Story[]; missing?: number } {
+  if (stories.length === 0) return { stories };
+  const asked = [
+    text,
+    ...history
+      .filter(({ role }) => role === 'user')
+      .map((remark) => remark.text)
+      .reverse(),
+  ];
+  for (const question of asked) {
+    const numbers = numbersIn(question, stories.length);
+    const meant = numbers.length > 0 ? numbers.flatMap((n) => stories[n - 1] ?? []) : named(question, stories);
+    if (meant.length > 0) return { stories: meant };
+    if (question === text && numbers.length > 0) return { stories: [], missing: numbers[0] };
+    if (!leansOnContext(question)) return { stories: [] };
+  }
+  return { stories };
+}

@@ -1,0 +1,18 @@
+import { groupGaps } from '../../src/feedback/gaps.ts';
+import { clip, count, oneLine } from '../../src/infra/text.ts';
+import { withApp } from '../app.ts';
+import { type OutputOptions, print, printJson } from '../io.ts';
+
+export const gaps = ({ json }: OutputOptions) =>
+  withApp(async ({ feedback }) => {
+    const gaps = groupGaps(await feedback.shortfalls());
+    if (json) return printJson({ gaps });
+    const entries = gaps.map(({ questions, asked, unanswered, votedDown, lastAsked }, i) => {
+      const tally = `asked ${count(asked, 'time')}, not in the documents ${unanswered}, voted down ${votedDown}, last on ${lastAsked.slice(0, 10)}`;
+      return `${i + 1}. ${[...questions.slice(0, 4).map((question) => clip(oneLine(question), 200)), `(${tally})`].join('\n   ')}`;
+    });
+    print(
+      entries.join('\n\n') ||
+        'No gaps: no question in a channel went unanswered or was voted down in the last 30 days.',
+    );
+  });

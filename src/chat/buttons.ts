@@ -1,0 +1,40 @@
+import type { Feedback } from '../feedback/feedback.ts';
+import { keyOf, type Store } from '../infra/store/store.ts';
+import { clip, escapeMarkdown, oneLine } from '../infra/text.ts';
+import { badgesReply } from './badges-reply.ts';
+import { badgesOf } from './present.ts';
+import type { Button, Press, Reply } from './types.ts';
+
+export const answerButtons = (id: string): Button[] => [
+  { label: '👍 Helpful', action: `up:${id}` },
+  { label: '👎 Not helpful', action: `down:${id}` },
+  { label: 'How I got this', action: `trace:${id}` },
+];
+
+const GONE: Reply = { markdown: 'That post is too old, and I no longer have its details.' };
+
+/** What a button names is looked up under the channel in which it was pressed, so it shows nothing from elsewhere. */
+export function createPressHandler(feedback: Feedback, store: Store): (press: Press) => Promise<Reply> {
+  return async ({ platform, channel, user, action }) => {
+    const [, kind, id = ''] = /^(\w+):(.*)$/.exec(action) ?? [];
+    if (kind === 'badges') {
+      const stories = await badgesOf(store).get(keyOf(platform, channel, id));
+      return stories ? badgesReply(stories) : GONE;
+    }
+    const answer = await feedback.find({ platform, channel, id });
+    if (!answer) return GONE;
+    if (kind === 'trace') {
+      const steps = answer.trace.map(
+        ({ step, detail, ms }, i) => `${i + 1}. **${step}** (${ms} ms): ${escapeMarkdown(clip(oneLine(detail), 400))}`,
+      );
+      return { markdown: steps.join('\n') };
+    }
+    await feedback.vote({ platform, channel, id }, user, kind === 'up');
+    return {
+      markdown:
+        kind === 'down' && answer.question
+          ? 'Thank you. The question is now on the list of gaps in the documents.'
+          : 'Thank you.',
+    };
+  };
+}

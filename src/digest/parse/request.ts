@@ -1,0 +1,92 @@
+import { UsageError } from '../../infra/errors.ts';
+import { closest } from '../../infra/spelling.ts';
+import { clip, oneLine } from '../../infra/text.ts';
+import type { News } from '../../news/types.ts';
+import type { Plan } from '../subscriptions.ts';
+import { DAY_GROUPS, DAY_NAMES, daysNamed, EVERY_DAY, timeNamed } from './when.ts';
+import { zoneLike, zoneNamed } from './zone.ts';
+
+export const EXAMPLE = '/digest add 08:00 Europe/Berlin weekdays technology finance';
+
+export const DEFAULT_SIZE = 5;
+const MAX_SIZE = 10;
+export const MAX_TOPICS = 10;
+const MAX_WORDS = 40;
+
+const FILLER = /^(at|on|in|and|&|every|time|for|with|news)$/i;
+const SIZE = /\b(?:size|top)[\s=:]*(\d+)\b|\b(\d+)\s+stories\b/i;
+const QUOTED = /["“„]([^"“”]+)["”“]/g;
+
+/** Topics in quotes, or separated by commas. */
+export function topicsOf(text: string): string[] {
+  const topics = [
+    ...[...text.matchAll(QUOTED)].map((match) => match[1] ?? ''),
+    ...text.replace(QUOTED, ',').split(/[,;]/),
+  ];
+  return [...new Set(topics.map((topic) => clip(oneLine(topic), 80)).filter((topic) => topic && !FILLER.test(topic)))];
+}
+
+/** Reads what follows "/digest add", in any order and letter case. */
+export function parsePlan(text: string, news: Pick<News, 'categories' | 'categoryOf'>, ownZone?: string): Plan {
+  const [, head = '', followed = ''] = /^(.*?)(?:\b(?:follow|topics?)\b[:=]?(.*))?$/is.exec(text) ?? [];
+  const topics = topicsOf(`${head.match(QUOTED)?.join() ?? ''},${followed}`);
+  const unquoted = head.replace(QUOTED, ' ');
+  const size = Number(SIZE.exec(unquoted)?.slice(1).find(Boolean) ?? DEFAULT_SIZE);
+  if (size < 1 || size > MAX_SIZE)
+    throw new UsageError(`The size is the number of stories per section, from 1 to ${MAX_SIZE}.`);
+  if (topics.length > MAX_TOPICS) throw new UsageError(`A digest can follow ${MAX_TOPICS} topics at most.`);
+
+  const words = unquoted
+    .replace(SIZE, ' ')
+    .replace(/(?<=\d)\s+(?=[ap]\.?m\b)/gi, '')
+    .replace(/(?<=\p{L})(?:\s+(?:to|through|-)\s+|\s*[–—]\s*)(?=\p{L})/giu, '-')
+    .split(/[\s,]+/, MAX_WORDS)
+    .filter(Boolean);
+  const found = {
+    times: [] as Pick<Plan, 'hour' | 'minute'>[],
+    zones: new Set<string>(),
+    days: [] as number[],
+    categories: [] as string[],
+  };
+
+  function take(phrase: string): unknown {
+    if (FILLER.test(phrase)) return true;
+    const [time, days, category] = [timeNamed(phrase), daysNamed(phrase), news.categoryOf(phrase)];
+    if (time) return found.times.push(time);
+    if (days) return found.days.push(...days);
+    if (category) return found.categories.push(category);
+    const zone = zoneNamed(phrase);
+    return zone && found.zones.add(zone);
+  }
+
+  while (words.length > 0) {
+    const phrases = [3, 2, 1]
+      .filter((length) => length <= words.length)
+      .map((length) => words.slice(0, length).join(' '));
+    const taken = phrases.find(take);
+    if (!taken) throw notUnderstood(phrases, news.categories());
+    words.splice(0, taken.split(' ').length);
+  }
+
+  const [time, secondTime] = found.times;
+  const [zone = ownZone, secondZone] = found.zones;
+  if (!time) throw new UsageError(`At what time? For example: ${EXAMPLE}`);
+  if (secondTime || secondZone)
+    throw new UsageError('A digest has one time and one zone. Add another digest for a second one.');
+  if (!zone) throw new UsageError(`In which time zone? Name a zone or a city, as in: ${EXAMPLE}`);
+  const days = EVERY_DAY.filter((day) => found.days.length === 0 || found.days.includes(day));
+  const categories = found.categories.length + topics.length > 0 ? [...new Set(found.categories)] : ['general'];
+  return { ...time, zone, days, categories, topics, size };
+}
+
+function notUnderstood(phrases: string[], categories: string[]): UsageError {
+  const vocabulary = [...categories, ...DAY_NAMES, ...Object.keys(DAY_GROUPS)];
+  for (const phrase of phrases) {
+    const guess = closest(phrase.toLowerCase(), vocabulary) ?? zoneLike(phrase);
+    if (guess) return new UsageError(`I do not know "${phrase}". Did you mean ${guess}?`);
+  }
+  const word = clip(phrases.at(-1) ?? '', 60);
+  return new UsageError(
+    `"${word}" is no time, zone, day or category. Put a topic in quotes. Categories: ${categories.join(', ')}.`,
+  );
+}

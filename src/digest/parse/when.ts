@@ -1,0 +1,42 @@
+import { UsageError } from '../../infra/errors.ts';
+
+export const DAY_NAMES = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
+export const EVERY_DAY = [1, 2, 3, 4, 5, 6, 7];
+
+export const DAY_GROUPS: Record<string, number[]> = { daily: EVERY_DAY, weekdays: [1, 2, 3, 4, 5], weekends: [6, 7] };
+const GROUP_OF: Record<string, string> = {
+  everyday: 'daily',
+  day: 'daily',
+  weekday: 'weekdays',
+  workdays: 'weekdays',
+  weekend: 'weekends',
+};
+
+const dayOf = (word: string) =>
+  word.length < 3 ? 0 : DAY_NAMES.findIndex((name) => name.startsWith(word.replace(/(?<=...)s$/, ''))) + 1;
+
+/** Reads "weekdays", "Fri", "mon/wed" or "Sun-Thu". */
+export function daysNamed(text: string): number[] | undefined {
+  const word = text.toLowerCase();
+  const group = Object.entries(DAY_GROUPS).find(([name]) => name === word || name === GROUP_OF[word]);
+  if (group) return group[1];
+  const ranges = word.split('/').map((range) => range.split('-').map(dayOf));
+  if (ranges.some((ends) => ends.length > 2 || ends.includes(0))) return undefined;
+  return ranges.flatMap(([from = 1, to = from]) =>
+    Array.from({ length: ((to - from + 7) % 7) + 1 }, (_, i) => ((from + i - 1) % 7) + 1),
+  );
+}
+
+/** Reads "8", "8am", "8:30", "20.15", "0830" or "noon". Throws for what looks like a time and is none. */
+export function timeNamed(text: string): { hour: number; minute: number } | undefined {
+  const word = text
+    .toLowerCase()
+    .replace(/^noon$/, '12')
+    .replace(/^midnight$/, '0');
+  const [, hours, minutes = '0', half] = /^(\d\d?)(?:[:.h]?(\d\d))?(?:([ap])\.?m\.?|h)?$/.exec(word) ?? [];
+  if (hours === undefined && !/^\d[\d:.]*([ap]m)?$/.test(word)) return undefined;
+  const [hour, minute] = [Number(hours), Number(minutes)];
+  if (!(minute < 60 && (half ? hour >= 1 && hour <= 12 : hour < 24)))
+    throw new UsageError(`"${text}" is not a time. Write it like 08:30 or 8am.`);
+  return { hour: half ? (hour % 12) + (half === 'p' ? 12 : 0) : hour, minute };
+}

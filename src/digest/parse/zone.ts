@@ -1,0 +1,67 @@
+import { FixedOffsetZone, IANAZone } from 'luxon';
+import { UsageError } from '../../infra/errors.ts';
+import { closest } from '../../infra/spelling.ts';
+import { fold } from '../../infra/words.ts';
+
+/** What people call a zone besides its own city. A name that stands under several zones is ambiguous. */
+const NAMES: Record<string, string> = {
+  UTC: 'utc, gmt, z',
+  'America/New_York': 'et, est, edt, eastern, nyc, boston, miami, atlanta, washington dc',
+  'America/Chicago': 'ct, cst, cdt, central, austin, dallas, houston',
+  'America/Denver': 'mt, mst, mdt, mountain',
+  'America/Phoenix': 'mst, arizona',
+  'America/Los_Angeles': 'pt, pst, pdt, pacific, la, sf, san francisco, seattle, california',
+  'Europe/London': 'uk, bst',
+  'Europe/Dublin': 'ist, ireland',
+  'Europe/Berlin': 'cet, cest, germany, munich, hamburg, frankfurt',
+  'Europe/Paris': 'france',
+  'Europe/Madrid': 'barcelona',
+  'Europe/Rome': 'italy, milan',
+  'Europe/Athens': 'eet, eest',
+  'Asia/Jerusalem': 'ist, israel, tel aviv',
+  'Asia/Kolkata': 'ist, india, delhi, new delhi, mumbai, bangalore, bengaluru',
+  'Asia/Shanghai': 'cst, china, beijing',
+  'Asia/Singapore': 'sgt',
+  'Asia/Tokyo': 'jst, japan',
+  'Asia/Seoul': 'kst',
+  'Australia/Sydney': 'aest, aedt',
+  'Australia/Brisbane': 'aest',
+  'Pacific/Auckland': 'nzst, nzdt, new zealand',
+};
+
+const REGIONS = ['Africa', 'America', 'Asia', 'Atlantic', 'Australia', 'Europe', 'Indian', 'Pacific'];
+
+const keyOf = (name: string) => fold(name).replace(/[\s_-]+/g, ' ');
+const capitalised = (key: string) => key.replace(/\b[a-z]/g, (letter) => letter.toUpperCase()).replaceAll(' ', '_');
+
+function zonesByName(): Map<string, string[]> {
+  const zones = new Map<string, string[]>();
+  const add = (name: string, zone: string) =>
+    zones.set(keyOf(name), [...new Set([...(zones.get(keyOf(name)) ?? []), zone])]);
+  for (const zone of Intl.supportedValuesOf('timeZone'))
+    for (const name of [zone, zone.replace(/.*\//, '')]) add(name, zone);
+  for (const [zone, names] of Object.entries(NAMES)) for (const name of names.split(', ')) add(name, zone);
+  return zones;
+}
+
+let known: Map<string, string[]> | undefined;
+
+/** The zone that a person means, if any. Throws when they could mean several. */
+export function zoneNamed(text: string): string | undefined {
+  const offset = /^(?:utc|gmt)([+-](?:0?\d|1[0-4])(?::[0-5]\d)?)$/i.exec(text)?.[1];
+  if (offset) return FixedOffsetZone.parseSpecifier(`UTC${offset}`).name;
+  known ??= zonesByName();
+  const zones = known.get(keyOf(text)) ?? [];
+  if (zones.length > 1) throw new UsageError(`"${text}" is ambiguous. Do you mean ${zones.join(' or ')}?`);
+  // Node lists each zone under one name only, often a former one such as Europe/Kiev.
+  const unlisted = text.includes('/')
+    ? [capitalised(text.toLowerCase())]
+    : REGIONS.map((region) => `${region}/${capitalised(keyOf(text))}`);
+  return zones[0] ?? unlisted.find((zone) => IANAZone.isValidZone(zone));
+}
+
+export function zoneLike(text: string): string | undefined {
+  known ??= zonesByName();
+  const name = text.length > 3 && closest(keyOf(text), known.keys());
+  return name ? known.get(name)?.[0] : undefined;
+}
