@@ -1,65 +1,132 @@
-import type { Assistant } from '../src/chat/assistant.ts';
-import { type Clock, MINUTE } from '../src/infra/clock.ts';
+import type { StructuredToolInterface } from '@langchain/core/tools';
+import type { Answer, Assistant, Question } from '../src/chat/assistant.ts';
+import { newsReply } from '../src/chat/news-reply.ts';
+import { MINUTE } from '../src/infra/clock.ts';
 import { withDeadline } from '../src/infra/deadline.ts';
 import { messageOf } from '../src/infra/errors.ts';
 import type { Log } from '../src/infra/log.ts';
+import { maskSecrets } from '../src/infra/mask.ts';
 import type { ChatModel } from '../src/infra/models/chat.ts';
+import { ModelError } from '../src/infra/models/errors.ts';
+import { addressesIn, count } from '../src/infra/text.ts';
+import type { NewsQuery } from '../src/news/types.ts';
 import { searchQuery } from './follow-up.ts';
-import { guard } from './guard.ts';
-import { createInquiry, type Inquiry, type Library } from './inquiry.ts';
+import { type Draft, guard } from './guards/guard.ts';
+import { createInquiry, type Inquiry } from './inquiry.ts';
 import { NOT_FOUND } from './prompts.ts';
-import { answerByQuoting, type Draft, nothingFound } from './quoting.ts';
+import { answerByQuoting, nothingFound, saying } from './quoting.ts';
+import { digestOf } from './research/digest.ts';
+import { gather, planByRules } from './research/gather.ts';
+import type { ResearchBudget } from './research/graph.ts';
+import { type Route, route } from './router.ts';
+import type { Library } from './searches.ts';
 import { asksForSummary } from './thread-summary.ts';
 
 export interface AssistantOptions extends Library {
   model?: ChatModel;
-  clock: Clock;
+  fastModel?: ChatModel;
+  ownTools?: StructuredToolInterface[];
+  budget: ResearchBudget;
   log: Log;
   timeoutMs?: number;
 }
 
+const NO_MODEL = 'no model is set';
 const OWN_KNOWLEDGE = "_From the model's own knowledge: no source backs this answer._";
-
 const FROM_THREAD = "_From this thread and the model's own knowledge._";
 const UNREADABLE =
   'I am not allowed to read what people said in this thread. Paste the text, and I will work from that.';
+/** Research stops searching well before this. */
+const RESEARCH_TIMEOUT_MS = 3 * MINUTE;
 
-export function createAssistant({ model, clock, log, timeoutMs = MINUTE, ...library }: AssistantOptions): Assistant {
+export function createAssistant({
+  model,
+  fastModel,
+  ownTools = [],
+  budget,
+  log,
+  timeoutMs = MINUTE,
+  ...library
+}: AssistantOptions): Assistant {
+  const { news, clock } = library;
   // LangChain takes most of a second to load, which a bot with no model never pays.
-  const agent = model && import('./react.ts').then(({ createReactAgent }) => createReactAgent(model, library, clock));
+  const loadAgent = once(async (model: ChatModel) =>
+    (await import('./react.ts')).createReactAgent(model, library, ownTools),
+  );
+  const loadResearcher = once(async (model: ChatModel) =>
+    (await import('./research/graph.ts')).createResearcher({ model, fastModel: fastModel ?? model, clock, budget }),
+  );
 
   async function answer(inquiry: Inquiry): Promise<Draft> {
-    const { text: asked, thread, stories = [] } = inquiry.question;
-    const saying = (text: string): Draft => ({ text, format: 'plain', sources: [] });
-    if (inquiry.meant.missing !== undefined && asked.length < 40)
+    const { text, thread, stories = [] } = inquiry.question;
+    if (inquiry.meant.missing !== undefined && text.length < 40)
       return saying(`The stories here are numbered 1 to ${stories.length}.`);
-    if (thread === 'unreadable' && stories.length === 0 && asksForSummary(asked)) return saying(UNREADABLE);
-    if (!agent) return answerByQuoting(inquiry, 'no model is set');
+    if (thread === 'unreadable' && stories.length === 0 && asksForSummary(text)) return saying(UNREADABLE);
+    if (!model) return answerByQuoting(inquiry, NO_MODEL);
     const end = inquiry.begin('fallback');
     try {
-      const written = await (await agent)(inquiry);
-      if (!written) throw new Error('The model gave no answer.');
+      const written = await (await loadAgent(model))(inquiry);
       if (written.includes(NOT_FOUND)) return nothingFound(inquiry);
-      const { text, sources } = guard(written, inquiry);
+      const draft = guard(written, inquiry);
+      if (!draft.text) throw new Error('The model gave no answer.');
       const basis = Array.isArray(thread) && thread.length > 0 ? FROM_THREAD : OWN_KNOWLEDGE;
-      return { text: sources.length > 0 ? text : `${text}\n\n${basis}`, format: 'markdown', sources };
+      return draft.sources.length > 0 ? draft : { ...draft, text: `${draft.text}\n\n${basis}` };
     } catch (error) {
       log.warn(`Quoting instead of answering: ${messageOf(error)}`);
       end(messageOf(error));
-      return answerByQuoting(inquiry, 'the model is unavailable');
+      return answerByQuoting(inquiry, (error instanceof ModelError && error.forReaders) || 'the model is unavailable');
     }
   }
 
-  return (question) =>
-    withDeadline(timeoutMs, undefined, async (signal) => {
-      const inquiry = createInquiry(question, library, signal);
-      const draft = await answer(inquiry);
+  async function research(inquiry: Inquiry): Promise<Draft> {
+    if (model) return (await loadResearcher(model))(inquiry);
+    const goals = planByRules(inquiry, clock.now());
+    return digestOf(goals, await gather(goals, inquiry), inquiry, NO_MODEL);
+  }
+
+  async function stories(query: NewsQuery, inquiry: Inquiry): Promise<Answer['news']> {
+    const end = inquiry.begin('news');
+    const result = await news.stories(query);
+    end(count(result.stories.length, 'story', 'stories'));
+    return newsReply(query, result);
+  }
+
+  async function follow(way: Route, inquiry: Inquiry): Promise<Draft> {
+    if (way.kind === 'small talk') return saying(way.reply);
+    if (way.kind === 'news') return { ...saying(''), news: await stories(way.query, inquiry) };
+    if (way.kind === 'agent') return inquiry.question.research ? research(inquiry) : answer(inquiry);
+    const [draft, news] = await Promise.all([answer(inquiry), stories(way.query, inquiry)]);
+    return { ...draft, news };
+  }
+
+  return (given) =>
+    withDeadline(given.research ? RESEARCH_TIMEOUT_MS : timeoutMs, undefined, async (signal) => {
+      const asked: Question = { ...given, text: maskSecrets(given.text) };
+      const way: Route = asked.research
+        ? { kind: 'agent', reason: 'research was asked for' }
+        : route(asked, news, Boolean(model));
+      const inquiry = createInquiry(way.kind === 'mixed' ? { ...asked, text: way.question } : asked, library, signal);
+      inquiry.begin('route')(`${way.kind}: ${way.reason}`);
+      const draft = await follow(way, inquiry);
+
+      // A question about the news, a link or the thread is none for the documents.
       const isForDocuments =
-        inquiry.searched('documents') &&
-        !inquiry.searched('stories') &&
-        !inquiry.searched('news') &&
-        !asksForSummary(question.text);
-      const isGap = isForDocuments && !draft.sources.some(({ kind }) => kind === 'document');
-      return { ...draft, trace: inquiry.trace, gap: isGap ? searchQuery(question) : undefined };
+        inquiry.searched('documents') && !asksForSummary(asked.text) && addressesIn(asked.text).length === 0;
+      const isGap = isForDocuments && draft.sources.every(({ kind }) => kind === 'web');
+      return {
+        ...draft,
+        trace: inquiry.trace,
+        gap: isGap ? searchQuery(inquiry.question) : undefined,
+        tokens: inquiry.spent.tokens,
+        retrieved: inquiry.evidence.all.map(({ text }) => text),
+      };
     });
+}
+
+function once<Input, Result>(make: (input: Input) => Result): (input: Input) => Result {
+  let made: Result | undefined;
+  return (input) => {
+    made ??= make(input);
+    return made;
+  };
 }

@@ -1,12 +1,20 @@
 import type { Question } from '../src/chat/assistant.ts';
 import { contentWords } from '../src/infra/language.ts';
+import { withoutPersonalData } from '../src/infra/mask.ts';
 
+const CONTINUES = /^(and|but|also|what about|how about)\b/i;
+/** "That" points back at the end of a clause or after a verb or preposition, and not in "the form that HR needs". */
 const POINTS_BACK =
-  /\b(it|its|they|them|their|this|that|these|those|he|she|him|his|her)\b|^(and|but|also|what about|how about)\b/i;
-const MAX_BORROWED = 8;
+  /\b(it|its|they|them|their|these|those|he|she|him|his|her|one|this(?! (week|month|year|quarter)))\b|\b(that|there)\W*$|\b(is|was|does|do|did|about|for|of|with)\s+that\b/i;
+/** A question with more words of its own than this has a subject, whatever pronouns it holds. */
+const MAX_OWN_WORDS = 3;
+const MAX_BORROWED = 6;
+const MAX_CONTEXT = 300;
 
-export const leansOnContext = (text: string) =>
-  POINTS_BACK.test(text.replace(/\bIT\b/g, '')) || contentWords(text).length === 0;
+export function leansOnContext(text: string): boolean {
+  const own = contentWords(text).length;
+  return own === 0 || (own <= MAX_OWN_WORDS && (CONTINUES.test(text) || POINTS_BACK.test(text.replace(/\bIT\b/g, ''))));
+}
 
 /** What to search for. A follow-up borrows the subject of the last question that stood on its own. */
 export function searchQuery({ text, history, thread }: Question): string {
@@ -16,6 +24,14 @@ export function searchQuery({ text, history, thread }: Question): string {
   );
   const subject = asked.findLast((earlier) => !leansOnContext(earlier)) ?? asked[0] ?? '';
   const own = contentWords(text);
-  const borrowed = [...new Set(contentWords(subject))].filter((word) => !own.includes(word)).slice(0, MAX_BORROWED);
-  return [text, ...borrowed].join(' ');
+  // Masked first, since an address that is cut into words would no longer be recognised.
+  const borrowed = [...new Set(contentWords(withoutPersonalData(subject)))].filter((word) => !own.includes(word));
+  return [text, ...borrowed.slice(0, MAX_BORROWED)].join(' ');
 }
+
+/** The last exchange, whose words help to rank passages for any next question. */
+export const searchContext = ({ history }: Question) =>
+  history
+    .slice(-2)
+    .map(({ text }) => text.replace(/^Quoted from .*/, '').slice(0, MAX_CONTEXT))
+    .join('\n');

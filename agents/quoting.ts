@@ -1,58 +1,71 @@
-import type { Answer } from '../src/chat/assistant.ts';
-import { clip } from '../src/infra/text.ts';
-import { settleCitations } from './citations.ts';
-import type { Exhibit } from './evidence.ts';
+import { maskSecrets } from '../src/infra/mask.ts';
+import { excerpt } from './excerpt.ts';
 import { searchQuery } from './follow-up.ts';
+import { type Draft, masked } from './guards/guard.ts';
 import type { Inquiry } from './inquiry.ts';
+import { openingEvidence } from './opening.ts';
+import type { Quote } from './searches.ts';
 import { asksForSummary, keyMessages } from './thread-summary.ts';
 
-export type Draft = Omit<Answer, 'trace' | 'gap'>;
-
+/** With its introduction and citations, a quoted answer stays within 600 characters. */
+const ROOM = 530;
 const WEB_QUOTES = 2;
+const STORY_QUOTES = 5;
 
-/** Answers with no model: the documents, then the web, quoted as they stand. `why` tells the reader the reason. */
+export const saying = (text: string): Draft => ({ text, format: 'plain', sources: [] });
+
+/** Quotations under a line that introduces them. */
+export function quoted(introduction: string, quotes: Quote[], inquiry: Inquiry): Draft {
+  const cited = [...new Set(quotes.map(({ exhibit }) => exhibit))];
+  // A footnote mark in a quotation would pass for a citation.
+  const lines = quotes.map(
+    ({ text, exhibit }) => `“${text.replace(/\[([\d,\s]+)\]/g, '($1)')}” [${cited.indexOf(exhibit) + 1}]`,
+  );
+  const shown = cited.map((exhibit) => ({
+    ...exhibit,
+    excerpt: quotes.find((quote) => quote.exhibit === exhibit)?.text ?? '',
+  }));
+  return { ...masked([introduction, ...lines].join('\n\n'), shown, inquiry), format: 'plain' };
+}
+
+/** Answers with no model: the same searches in a fixed order, quoted as they stand. `why` tells the reader the reason. */
 export async function answerByQuoting(inquiry: Inquiry, why: string): Promise<Draft> {
-  const query = searchQuery(inquiry.question);
-  const quoted = (origin: string, quotes: { text: string; exhibit: Exhibit }[]): Draft => {
-    // A footnote mark in the quotation would pass for a citation.
-    const lines = quotes.map(({ text, exhibit }) => `“${text.replace(/\[([\d,\s]+)\]/g, '($1)')}” [${exhibit.n}]`);
-    const { text, sources } = settleCitations(
-      [`Quoted from ${origin} (${why}):`, ...lines].join('\n\n'),
-      inquiry.evidence.all,
-    );
-    return {
-      text,
-      format: 'plain',
-      sources: sources.map((source, i) => ({ ...source, excerpt: quotes[i]?.text ?? source.excerpt })),
-    };
-  };
-
   const { text, thread = [] } = inquiry.question;
+  const query = searchQuery(inquiry.question);
+  const { documents, stories, pages, about } = await openingEvidence(inquiry);
+  const quote = (
+    origin: string,
+    quotes: Quote[],
+    wanted: string,
+    room = ROOM / quotes.length - 10 * (quotes.length - 1),
+  ) =>
+    quoted(
+      `Quoted from ${origin} (${why}):`,
+      quotes.map(({ exhibit, text }) => ({ exhibit, text: excerpt(maskSecrets(text), wanted, Math.floor(room)) })),
+      inquiry,
+    );
+  const whole = (exhibit: Quote['exhibit']) => ({ exhibit, text: exhibit.text });
+
+  const read = pages.flatMap(({ exhibits }) => exhibits);
+  if (read.length > 0) return quote('the page', read.map(whole), about);
+  if (pages.length > 0 && !documents.quotes?.length)
+    return { ...saying(`I could not read that page: ${pages[0]?.problem}.`), isRefusal: true };
   if (asksForSummary(text) && Array.isArray(thread) && thread.length > 0) {
-    return {
-      text: [`Quoted from this thread (${why}):`, ...keyMessages(thread).map((said) => `“${said}”`)].join('\n\n'),
-      format: 'plain',
-      sources: [],
-    };
-  }
-  if (inquiry.meant.stories.length > 0) {
-    const { exhibits } = await inquiry.stories(inquiry.meant.stories);
-    return quoted(
-      'the news',
-      exhibits.slice(0, 5).map((exhibit) => ({ exhibit, text: clip(exhibit.text, 300) })),
+    return saying(
+      masked(
+        [`Quoted from this thread (${why}):`, ...keyMessages(thread).map((said) => `“${said}”`)].join('\n\n'),
+        [],
+        inquiry,
+      ).text,
     );
   }
-
-  const { quote } = await inquiry.documents(query);
-  if (quote) return quoted('the documents', [quote]);
+  if (stories?.exhibits.length) return quote('the news', stories.exhibits.slice(0, STORY_QUOTES).map(whole), '', 300);
+  if (documents.quotes?.length) return quote('the documents', documents.quotes, query);
   if (!inquiry.hasWeb) return nothingFound(inquiry);
 
   const { exhibits, problem } = await inquiry.web(query);
-  const quotes = exhibits
-    .filter(({ text }) => text)
-    .slice(0, WEB_QUOTES)
-    .map((exhibit) => ({ exhibit, text: clip(exhibit.text, 250) }));
-  return quotes.length > 0 ? quoted('the web', quotes) : nothingFound(inquiry, problem);
+  const results = exhibits.filter(({ text }) => text).slice(0, WEB_QUOTES);
+  return results.length > 0 ? quote('the web', results.map(whole), query) : nothingFound(inquiry, problem);
 }
 
 export function nothingFound({ hasWeb }: Inquiry, webProblem?: string): Draft {
@@ -61,5 +74,5 @@ export function nothingFound({ hasWeb }: Inquiry, webProblem?: string): Draft {
     : webProblem
       ? `, and the web could not be searched (${webProblem})`
       : ' or on the web';
-  return { text: `I found nothing on that in the documents${web}.`, format: 'plain', sources: [] };
+  return { ...saying(`I found nothing on that in the documents${web}.`), isRefusal: true };
 }

@@ -1,81 +1,109 @@
-import { AIMessage, type BaseMessage, HumanMessage, SystemMessage } from '@langchain/core/messages';
+import {
+  AIMessage,
+  type BaseMessage,
+  HumanMessage,
+  SystemMessage,
+  type ToolCall,
+  ToolMessage,
+} from '@langchain/core/messages';
 import type { RunnableConfig } from '@langchain/core/runnables';
 import type { StructuredToolInterface } from '@langchain/core/tools';
 import { convertToOpenAITool } from '@langchain/core/utils/function_calling';
 import { Annotation, END, START, StateGraph } from '@langchain/langgraph';
-import { ToolNode } from '@langchain/langgraph/prebuilt';
-import type { Clock } from '../src/infra/clock.ts';
+import { SECOND } from '../src/infra/clock.ts';
+import { withDeadline } from '../src/infra/deadline.ts';
+import { messageOf } from '../src/infra/errors.ts';
 import type { ChatModel } from '../src/infra/models/chat.ts';
-import { withoutCitations } from './citations.ts';
 import { searchQuery } from './follow-up.ts';
-import { draftsOf } from './guard.ts';
-import type { Inquiry, Library } from './inquiry.ts';
+import { withoutCitations } from './guards/citations.ts';
+import { draftsOf } from './guards/guard.ts';
+import type { Inquiry } from './inquiry.ts';
+import { openingEvidence } from './opening.ts';
 import { NOT_FOUND, sourcesText, systemPrompt, threadText } from './prompts.ts';
-import { documentsTool, inquiryOf, newsTool, webTool } from './tools/built-in.ts';
+import type { Library } from './searches.ts';
+import { builtInTools, inquiryOf } from './tools/built-in.ts';
 
 const MAX_MODEL_CALLS = 4;
+const MAX_TOOL_CALLS = 4;
+const OWN_TOOL_MS = 10 * SECOND;
 
 const State = Annotation.Root({
   messages: Annotation<BaseMessage[]>({ reducer: (all, more) => [...all, ...more], default: () => [] }),
   calls: Annotation<number>({ reducer: (sum, more) => sum + more, default: () => 0 }),
+  /** The model's last reply was empty, so it is asked again without tools. */
+  wasBlank: Annotation<boolean>(),
 });
+type Values = typeof State.State;
 
 /**
- * The ReAct loop: documents → model ⇄ tools. The graph, not the prompt, puts the documents first, and their passages
- * go into the first model call. Resolves with the model's last words, which are empty if it never reached an answer.
+ * The ReAct loop: documents → think ⇄ act. The graph, not the prompt, puts the documents first, and their passages go
+ * into the first model call. Resolves with the model's last words, which are empty if it never reached an answer.
  */
 export function createReactAgent(
   model: ChatModel,
   library: Library,
-  clock: Clock,
+  ownTools: StructuredToolInterface[],
 ): (inquiry: Inquiry) => Promise<string> {
-  const tools: StructuredToolInterface[] = [
-    documentsTool,
-    ...(library.web.providers.length > 0 ? [webTool] : []),
-    newsTool(library.news.categories()),
-  ];
+  const tools = [...builtInTools(library), ...ownTools];
   const definitions = tools.map((tool) => convertToOpenAITool(tool));
 
   async function documents(_: unknown, config: RunnableConfig) {
     const inquiry = inquiryOf(config);
     const { text, history, thread } = inquiry.question;
-    const { stories } = inquiry.meant;
-    const told = stories.length > 0 && (await inquiry.stories(stories));
-    const found = await inquiry.documents(searchQuery(inquiry.question));
+    const { documents, stories, pages } = await openingEvidence(inquiry);
+    const prompt = [
+      Array.isArray(thread) && thread.length > 0 && `Said in this thread:\n${threadText(thread)}`,
+      stories && `The news that the question is about:\n${sourcesText(stories)}`,
+      ...pages.map((page) => `The page that the question links to:\n${sourcesText(page)}`),
+      `From the team's documents:\n${sourcesText(documents)}`,
+      `Question: ${text}`,
+    ];
     return {
       messages: [
-        new SystemMessage(systemPrompt(new Date(clock.now()).toISOString().slice(0, 10))),
+        new SystemMessage(systemPrompt(library.clock.now())),
         // An earlier answer's numbers named other sources.
         ...history.map(({ role, text }) =>
           role === 'user' ? new HumanMessage(text) : new AIMessage(withoutCitations(text)),
         ),
-        new HumanMessage(
-          [
-            Array.isArray(thread) && thread.length > 0 && `Said in this thread:\n${threadText(thread)}`,
-            told && `The news that the question is about:\n${sourcesText(told)}`,
-            `From the team's documents:\n${sourcesText(found)}`,
-            `Question: ${text}`,
-          ]
-            .filter(Boolean)
-            .join('\n\n'),
-        ),
+        new HumanMessage(prompt.filter(Boolean).join('\n\n')),
       ],
     };
   }
 
-  async function think({ messages, calls }: typeof State.State, config: RunnableConfig) {
+  async function think({ messages, calls, wasBlank }: Values, config: RunnableConfig) {
     const inquiry = inquiryOf(config);
-    const end = inquiry.begin('model');
-    const isLast = calls + 1 === MAX_MODEL_CALLS;
-    const reply = await model.call(messages, {
-      tools: isLast ? undefined : definitions,
-      signal: inquiry.signal,
+    const mayAct = calls + 1 < MAX_MODEL_CALLS && !wasBlank;
+    const reply = await inquiry.call('model', model, messages, {
+      tools: mayAct ? definitions : undefined,
       onText: draftsOf(inquiry),
     });
-    end(
-      `${model.name} ${reply.tool_calls?.length ? `chose ${reply.tool_calls.map(({ name }) => name).join(', ')}` : 'answered'}`,
+    const isBlank = !reply.tool_calls?.length && !reply.text.trim();
+    return { messages: isBlank ? [] : [reply], calls: isBlank && wasBlank ? MAX_MODEL_CALLS : 1, wasBlank: isBlank };
+  }
+
+  async function use({ name, args }: ToolCall, inquiry: Inquiry): Promise<string> {
+    const tool = tools.find((candidate) => candidate.name === name);
+    if (!tool)
+      throw new Error(`There is no such tool. Use one of ${tools.map((known) => known.name).join(', ')}, or answer.`);
+    if (!ownTools.includes(tool)) return tool.invoke(args, { configurable: { inquiry } });
+    const run = () => withDeadline(OWN_TOOL_MS, inquiry.signal, (signal) => tool.invoke(args, { signal }));
+    return sourcesText(
+      await inquiry.tool(name, args, () =>
+        run().then((output) => (typeof output === 'string' ? output : JSON.stringify(output ?? null))),
+      ),
     );
-    return { messages: [reply], calls: 1 };
+  }
+
+  /** Every call gets a result, if only the reason why it was not made. */
+  async function act({ messages }: Values, config: RunnableConfig) {
+    const results = ((messages.at(-1) as AIMessage).tool_calls ?? []).map(async (call, i) => {
+      const content =
+        i < MAX_TOOL_CALLS
+          ? await use(call, inquiryOf(config)).catch((error) => `Error: ${messageOf(error)}`)
+          : 'Too many calls at once.';
+      return new ToolMessage({ tool_call_id: call.id ?? '', content });
+    });
+    return { messages: await Promise.all(results) };
   }
 
   /** Small models often give up without trying a tool. */
@@ -87,29 +115,30 @@ export function createReactAgent(
     };
   }
 
-  function next({ messages, calls }: typeof State.State, config: RunnableConfig) {
+  function next({ messages, calls, wasBlank }: Values, config: RunnableConfig) {
     const inquiry = inquiryOf(config);
     const reply = messages.at(-1) as AIMessage;
-    if (calls === MAX_MODEL_CALLS) return END;
-    if (reply.tool_calls?.length) return 'tools';
+    if (calls >= MAX_MODEL_CALLS) return END;
+    if (wasBlank) return 'think';
+    if (reply.tool_calls?.length) return 'act';
     return reply.text.includes(NOT_FOUND) && inquiry.hasWeb && !inquiry.searched('web') ? 'web' : END;
   }
 
   const graph = new StateGraph(State)
     .addNode('documents', documents)
     .addNode('think', think)
-    .addNode('tools', new ToolNode(tools))
+    .addNode('act', act)
     .addNode('web', web)
     .addEdge(START, 'documents')
     .addEdge('documents', 'think')
-    .addConditionalEdges('think', next, ['tools', 'web', END])
-    .addEdge('tools', 'think')
+    .addConditionalEdges('think', next, ['think', 'act', 'web', END])
+    .addEdge('act', 'think')
     .addEdge('web', 'think')
     .compile();
 
   return async (inquiry) => {
-    const { messages } = await graph.invoke({}, { configurable: { inquiry }, signal: inquiry.signal });
+    const { messages, wasBlank } = await graph.invoke({}, { configurable: { inquiry }, signal: inquiry.signal });
     const reply = messages.at(-1) as AIMessage;
-    return reply.tool_calls?.length ? '' : reply.text.trim();
+    return wasBlank || reply.tool_calls?.length ? '' : reply.text.trim();
   };
 }

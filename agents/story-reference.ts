@@ -2,6 +2,7 @@ import type { Question } from '../src/chat/assistant.ts';
 import { contentWords, stem, terms } from '../src/infra/language.ts';
 import type { Story } from '../src/news/types.ts';
 import { leansOnContext } from './follow-up.ts';
+import { asksForSummary } from './thread-summary.ts';
 
 const ORDINALS = 'first second third fourth fifth sixth seventh eighth ninth tenth'.split(' ');
 const BY_ORDINAL = new RegExp(
@@ -35,6 +36,7 @@ function named(text: string, stories: Story[]): Story[] {
  */
 export function storiesMeant({ text, history, stories = [] }: Question): { stories: Story[]; missing?: number } {
   if (stories.length === 0) return { stories };
+  if (asksForSummary(text)) return { stories };
   const asked = [
     text,
     ...history
@@ -49,5 +51,5 @@ export function storiesMeant({ text, history, stories = [] }: Question): { stori
     if (question === text && numbers.length > 0) return { stories: [], missing: numbers[0] };
     if (!leansOnContext(question)) return { stories: [] };
   }
-  return { stories };
+  return { stories: history.length === 0 ? stories : [] };
 }

@@ -3,7 +3,7 @@ import { contentWords, stem } from '../src/infra/language.ts';
 import { clip, oneLine } from '../src/infra/text.ts';
 
 const SUMMARY =
-  /^(?:(?:please|can you|could you) )*(summari[sz]e|sum up|tl;?dr|recap|catch me up)(?: (?:on|of|this|that|the|above|thread|discussion|conversation|so far|for me|for us|please))*\W*$/i;
+  /^(?:(?:please|can you|could you) )*(summari[sz]e|sum up|tl;?dr|recap|catch me up)(?: (?:on|of|this|that|the|above|thread|discussion|link|page|article|post|pdf|conversation|so far|for me|for us|please))*\W*$/i;
 const QUOTED = 4;
 
 export const asksForSummary = (text: string) => SUMMARY.test(text);

@@ -4,6 +4,7 @@ await runSuites({
   retrieval: () => import('./quality/retrieval.ts'),
   answers: () => import('./quality/answers.ts'),
   vectors: () => import('./quality/vectors.ts'),
+  'follow-ups': () => import('./quality/follow-ups.ts'),
   stories: () => import('./quality/stories.ts'),
   clickbait: () => import('./quality/clickbait.ts'),
   newsroom: () => import('./quality/newsroom.ts'),

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { createAssistant } from '../agents/assistant.ts';
+import { loadOwnTools } from '../agents/tools/own.ts';
 import { createFeedback } from '../src/feedback/feedback.ts';
 import { HOUR, systemClock } from '../src/infra/clock.ts';
 import { openDatabase } from '../src/infra/database.ts';
@@ -21,6 +22,7 @@ import { feedsOf } from '../src/news/feeds/list.ts';
 import { feedSource } from '../src/news/feeds/source.ts';
 import { createGNews } from '../src/news/gnews.ts';
 import { createNews } from '../src/news/news.ts';
+import { createPageReader } from '../src/web/reader.ts';
 import { createWebSearch, providersOf } from '../src/web/search.ts';
 
 const GUIDE_DIR = fileURLToPath(new URL('../../corpus', import.meta.url));
@@ -31,12 +33,14 @@ export const loadSettings = () => parseSettings(readEnvironment());
 export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' = 'warn', clock = systemClock) {
   const log = createLog(settings.LOG_LEVEL ?? defaultLevel);
   const feeds = feedsOf(settings);
+  const ownTools = settings.TOOLS_MODULE ? await loadOwnTools(settings.TOOLS_MODULE) : [];
   const http = createHttp(clock);
   const db = openDatabase(settings.DATA_DIR);
   const store = createStore(sqliteBackend(db));
 
   const provider = providerOf(settings);
   const model = provider && createChatModel(provider, provider.chatModel, clock);
+  const fastModel = provider && settings.FAST_MODEL ? createChatModel(provider, settings.FAST_MODEL, clock) : model;
   const corpusDir = settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : GUIDE_DIR);
   const knowledge = createKnowledge({
     db,
@@ -53,32 +57,28 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
   const gnewsUrl = addressOf(settings, 'GNEWS_URL', 'https://gnews.io/api/v4');
   const gnews = settings.GNEWS_API_KEY && gnewsUrl ? createGNews(settings.GNEWS_API_KEY, gnewsUrl, tools) : undefined;
   const sources = feeds.map((feed) => feedSource(feed, http));
-  const news = createNews({ ...tools, sources, gnews, ratings, web, model, maxAgeHours: settings.NEWS_MAX_AGE_HOURS });
+  const news = createNews({
+    ...tools,
+    sources,
+    gnews,
+    ratings,
+    web,
+    model: fastModel,
+    maxAgeHours: settings.NEWS_MAX_AGE_HOURS,
+  });
   const memory = createMemory(store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR });
-  const assistant = createAssistant({ model, knowledge, web, news, clock, log });
+  const agentParts = {
+    ...{ model, fastModel, ownTools, knowledge, web, news, clock, log },
+    readPage: createPageReader({ http, clock, privateHosts: settings.ALLOW_PRIVATE_HOSTS, offline: settings.OFFLINE }),
+    masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
+    budget: { rounds: settings.RESEARCH_ROUNDS },
+  };
+  const assistant = createAssistant(agentParts);
 
   const feedback = createFeedback(store, clock);
 
   const close = async () => void db.close();
-  return {
-    settings,
-    log,
-    clock,
-    http,
-    store,
-    model,
-    corpusDir,
-    feeds,
-    gnews,
-    ratings,
-    knowledge,
-    web,
-    news,
-    memory,
-    feedback,
-    assistant,
-    close,
-  };
+  return { ...agentParts, settings, http, store, corpusDir, feeds, gnews, ratings, memory, feedback, assistant, close };
 }
 
 export type App = Awaited<ReturnType<typeof openApp>>;

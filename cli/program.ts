@@ -27,6 +27,7 @@ export function createProgram(): Command {
     .command('ask [question...]')
     .description('answer a question, or one per line of standard input')
     .option('--thread <id>', 'remember the conversation under this name')
+    .option('--research', 'search in depth and write a report')
     .option(...channel)
     .option(...json)
     .action(async (words, options) => (await import('./commands/ask.ts')).ask(words, options));

@@ -13,7 +13,7 @@ export function statusLines({ settings, model, web, feeds, gnews, corpusDir }: A
     Documents: settings.CORPUS_DIR ? folder : `${folder}. Set CORPUS_DIR to use another folder.`,
     Model:
       model?.name ??
-      `off, so answers are quotations. Set ${settings.OFFLINE ? '' : 'OPENAI_API_KEY or '}OPENAI_BASE_URL.`,
+      `off, so answers are quotations. Set ${settings.OFFLINE ? '' : 'OPENAI_API_KEY, GEMINI_API_KEY or '}OPENAI_BASE_URL.`,
     Web: web.providers.join(', ') || off('SEARXNG_URL', 'SEARXNG_URL'),
     News:
       [feeds.length > 0 && count(feeds.length, 'feed'), gnews && 'GNews'].filter(Boolean).join(', ') ||

@@ -34,7 +34,7 @@ function age(publishedAt: string, now: number): string {
 
 export function sourceLine({ n, kind, title, location, section, page, url, badge }: Source): string {
   const name = link(text(section ? `${title} › ${section}` : title, 160), url);
-  const origin = kind === 'document' ? location : new URL(location).hostname.replace(/^www\./, '');
+  const origin = kind === 'document' || !url ? location : new URL(location).hostname.replace(/^www\./, '');
   return [`\\[${n}\\] ${name}`, text(origin, 200), page && `page ${page}`, badge && badgeText(badge)]
     .filter(Boolean)
     .join(' · ');

@@ -1,28 +1,45 @@
 import type { RunnableConfig } from '@langchain/core/runnables';
-import { tool } from '@langchain/core/tools';
+import { type StructuredToolInterface, tool } from '@langchain/core/tools';
 import { z } from 'zod';
 import type { Inquiry } from '../inquiry.ts';
 import { sourcesText } from '../prompts.ts';
+import type { Library } from '../searches.ts';
 
 /** Tools and graphs are built once; the question at hand travels in their configuration. */
 export const inquiryOf = (config: RunnableConfig) => config.configurable?.inquiry as Inquiry;
 
 const query = z.object({ query: z.string().min(1).describe('Words that make sense without the conversation') });
 
-export const documentsTool = tool(async ({ query }, config) => sourcesText(await inquiryOf(config).documents(query)), {
+const documentsTool = tool(async ({ query }, config) => sourcesText(await inquiryOf(config).documents(query)), {
   name: 'search_documents',
   description: "Search the team's documents again, with other words.",
   schema: query,
 });
 
-export const webTool = tool(async ({ query }, config) => sourcesText(await inquiryOf(config).web(query)), {
+const webTool = tool(async ({ query }, config) => sourcesText(await inquiryOf(config).web(query)), {
   name: 'search_web',
   description: "Search the public web. Only for what the team's documents do not answer.",
   schema: query,
 });
 
-export const newsTool = (categories: string[]) =>
-  tool(async ({ category, topic }, config) => sourcesText(await inquiryOf(config).news({ category, topic })), {
+const pageTool = tool(
+  async ({ source }, config) => {
+    const { evidence, page, question } = inquiryOf(config);
+    return sourcesText(
+      await page(evidence.all[Number(source.replace(/^\[|\]$/g, '')) - 1]?.url ?? source, question.text),
+    );
+  },
+  {
+    name: 'read_page',
+    description: 'Read a web page or PDF in full.',
+    schema: z.object({
+      source: z.coerce.string().describe('The number of a web or news source, or an address that the user gave'),
+    }),
+  },
+);
+
+const newsTool = (categories: string[]) =>
+  tool(async (request, config) => sourcesText(await inquiryOf(config).news(request)), {
     name: 'get_news',
     description: 'Get current news stories.',
     schema: z.object({
@@ -33,3 +50,7 @@ export const newsTool = (categories: string[]) =>
       topic: z.string().optional().describe('A few key words'),
     }),
   });
+
+export function builtInTools({ web, news }: Library): StructuredToolInterface[] {
+  return [documentsTool, ...(web.providers.length > 0 ? [webTool] : []), newsTool(news.categories()), pageTool];
+}

@@ -127,7 +127,7 @@ export async function run() {
     await bot.digests.deliver(bot.adapters);
     if (bot.life.over) {
       counts.kills++;
-      now = Math.min(END - 15 * MINUTE, now + (next() < 0.1 ? next() * 6 * HOUR : 0));
+      now = Math.min(END - 15 * MINUTE, now + (next() < 0.1 ? Math.floor(next() * 360) * MINUTE : 0));
       bot = boot();
     }
   }

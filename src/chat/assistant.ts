@@ -1,8 +1,9 @@
 import type { TraceStep } from '../feedback/feedback.ts';
+import { maskSecrets } from '../infra/mask.ts';
 import { escapeMarkdown } from '../infra/text.ts';
-import type { Remark } from '../memory/memory.ts';
+import { type Conversation, type Remark, withExchange } from '../memory/memory.ts';
 import type { Story } from '../news/types.ts';
-import type { Progress, Reply, Said, Source } from './types.ts';
+import { type Progress, type Reply, type Said, type Source, storiesOf } from './types.ts';
 
 export interface Question {
   text: string;
@@ -14,6 +15,8 @@ export interface Question {
   /** What people said in the thread, or 'unreadable' when the bot may not read that. */
   thread?: Said[] | 'unreadable';
   progress?: Progress;
+  /** Research in depth, in place of a quick answer. */
+  research?: boolean;
 }
 
 export interface Answer {
@@ -25,11 +28,48 @@ export interface Answer {
   trace: TraceStep[];
   /** The question, worded to stand on its own, if it was one for the documents and they did not answer. */
   gap?: string;
+  /** Stories, to be shown after the text. */
+  news?: Reply;
+  /** Nothing was found, and the text says so. */
+  isRefusal?: boolean;
+  /** How a model's text fared: the citations in it, those that named no source, and the claims marked as unverified. */
+  checks?: { citations: number; unknownCitations: number; unverified: number };
+  /** Spent on model calls. */
+  tokens: number;
+  /** The text of all that was retrieved, cited or not. */
+  retrieved: string[];
 }
 
 /** What the bot needs of an agent. It always answers: a failure becomes an answer that says what happened. */
 export type Assistant = (question: Question) => Promise<Answer>;
 
-export function replyOf({ text, format, sources }: Answer): Reply {
-  return { markdown: format === 'plain' ? escapeMarkdown(text) : text, sources };
+export function replyOf({ text, format, sources, news }: Answer): Reply {
+  return { ...news, markdown: format === 'plain' ? escapeMarkdown(text) : text, sources };
+}
+
+/** An answer as one text with its sources, stories included, for readers that have no layout for them. */
+export function flattened({ text, sources, news }: Answer): { answer: string; sources: Source[] } {
+  const told = (news ? storiesOf(news) : []).map(({ title, url, source, summary, badge }, i) => {
+    const n = sources.length + i + 1;
+    return {
+      line: `${i + 1}. ${title} (${source}) [${n}]`,
+      source: { n, kind: 'news' as const, title, location: url, url, excerpt: summary || title, badge },
+    };
+  });
+  const parts = [text, told.map(({ line }) => line).join('\n'), ...(news?.notices ?? [])];
+  return { answer: parts.filter(Boolean).join('\n\n'), sources: [...sources, ...told.map(({ source }) => source)] };
+}
+
+/** What a thread's memory holds after an answer. */
+export function remembering(
+  before: Conversation | undefined,
+  user: string,
+  question: string,
+  answer: Answer,
+): Conversation {
+  const stories = answer.news && storiesOf(answer.news);
+  return {
+    ...withExchange(before, user, maskSecrets(question), flattened(answer).answer),
+    stories: stories?.length ? stories : before?.stories,
+  };
 }

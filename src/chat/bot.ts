@@ -2,6 +2,7 @@ import { type Clock, DAY } from '../infra/clock.ts';
 import { messageOf, UsageError } from '../infra/errors.ts';
 import { createLanes } from '../infra/lanes.ts';
 import type { Log } from '../infra/log.ts';
+import { maskSecrets } from '../infra/mask.ts';
 import { keyOf, type Store } from '../infra/store/store.ts';
 import { escapeMarkdown } from '../infra/text.ts';
 import type { Memory } from '../memory/memory.ts';
@@ -50,7 +51,8 @@ export function createBot({
   }
 
   return {
-    async receive(adapter, message) {
+    async receive(adapter, given) {
+      const message = { ...given, text: maskSecrets(given.text) };
       const { platform, workspace, channel, thread, id } = message;
       if (!(await seen.claim(keyOf(platform, channel, id), true, SEEN_TTL_MS))) return;
       const turn = adapter.begin(message);

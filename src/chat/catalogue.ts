@@ -39,6 +39,7 @@ export function commandsFor(categories: string[]): CommandSpec[] {
   const question: CommandOption = { name: 'question', description: 'What you want to know', required: true };
   return [
     { name: 'ask', description: "Get a cited answer from the team's documents or the web", options: [question] },
+    { name: 'research', description: 'Research a question in depth, and get a cited report', options: [question] },
     {
       name: 'news',
       description: 'Current stories, with credibility badges',

@@ -1,5 +1,5 @@
 export type Command =
-  | { name: 'ask' | 'news' | 'digest' | 'unknown'; text: string }
+  | { name: 'ask' | 'research' | 'news' | 'digest' | 'unknown'; text: string }
   | { name: 'badges'; number?: number }
   | { name: 'help' | 'forget' };
 
@@ -21,7 +21,11 @@ export function parseCommand(message: string): Command {
     return { name };
   const badge = /^\/?(?:badges?|why(?= #?\d))(?: #?(\d+))?\??$/i.exec(whole);
   if (badge) return { name: 'badges', number: badge[1] ? Number(badge[1]) : undefined };
-  if (name === 'ask') return text ? { name, text } : { name: 'help' };
+  if (
+    name === 'ask' ||
+    (name === 'research' && (slash || !/\?$/.test(text) || /^(what|why|how|whether|which|who)\b/i.test(text)))
+  )
+    return text ? { name, text } : { name: 'help' };
   if (name === 'news' && (slash || !/\s.*\?$/s.test(text))) return { name, text };
   if (name === 'digest' && (slash || DIGEST_ACTION.test(text))) return { name, text };
   return slash ? { name: 'unknown', text: word } : { name: 'ask', text: whole };

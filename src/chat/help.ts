@@ -2,6 +2,8 @@ export function helpText(categories: string[]): string {
   return `I answer from your team's documents first and the web second, and I cite what I used. Mention me, or send a direct message.
 
 - \`How do I claim expenses?\` asks a question. Follow-ups in the thread keep the context.
+- \`/research How do our leave rules compare with the law?\` searches in depth and writes a report.
+- \`summarise https://…\` reads a page or PDF.
 - \`/news technology\` or \`/news finance interest rates\` shows current stories with credibility badges.
 - \`what happened in 3?\` under a news post or digest asks about story 3, and \`why 3\` explains its badge.
 - \`/digest add 08:00 Europe/Berlin weekdays technology finance\` schedules a digest in this channel.

@@ -1,9 +1,9 @@
 import type { Feedback } from '../feedback/feedback.ts';
 import { UsageError } from '../infra/errors.ts';
 import { clip, escapeMarkdown, oneLine } from '../infra/text.ts';
-import { type Conversation, type Memory, withExchange } from '../memory/memory.ts';
+import type { Conversation, Memory } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
-import { type Assistant, replyOf } from './assistant.ts';
+import { type Assistant, remembering, replyOf } from './assistant.ts';
 import { badgesReply } from './badges-reply.ts';
 import { answerButtons } from './buttons.ts';
 import { parseCommand } from './commands.ts';
@@ -46,7 +46,13 @@ export function createResponder({ assistant, news, memory, feedback, present, di
     return { reply, conversation: stories.length > 0 ? { ...conversation, stories } : undefined };
   }
 
-  async function ask(text: string, message: Message, adapter: Adapter, progress: Progress): Promise<Outcome> {
+  async function ask(
+    text: string,
+    message: Message,
+    adapter: Adapter,
+    progress: Progress,
+    research = false,
+  ): Promise<Outcome> {
     const [before, channel = {}, said] = await Promise.all([
       recall(message),
       adapter.describe?.(message),
@@ -59,14 +65,19 @@ export function createResponder({ assistant, news, memory, feedback, present, di
       thread: said ?? 'unreadable',
       channel: namesOf(message, channel),
       progress,
+      research,
     });
 
     const question = message.direct || channel.isGroupChat ? undefined : (answer.gap ?? text);
     await feedback.record(message, { user: message.user, question, isGap: Boolean(answer.gap), trace: answer.trace });
-    const reply = { ...replyOf(answer), buttons: answerButtons(message.id) };
+    const reply = await present(
+      { ...replyOf(answer), buttons: answer.retrieved.length > 0 || answer.gap ? answerButtons(message.id) : [] },
+      message,
+      adapter,
+    );
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
-    return { reply, conversation: withExchange(before, message.user, text, answer.text) };
+    return { reply, conversation: remembering(before, message.user, text, answer) };
   }
 
   return async (message, adapter, progress) => {
@@ -74,8 +85,13 @@ export function createResponder({ assistant, news, memory, feedback, present, di
     switch (command.name) {
       case 'ask':
         return ask(command.text, message, adapter, progress);
+      case 'research':
+        return ask(command.text, message, adapter, progress, true);
       case 'news': {
         const query = parseNewsQuery(command.text, news);
+        // A category with a question gets an answer as well.
+        if (query.category && /^(what|why|how|who|when|where|which)\b.*\?$/is.test(query.topic ?? ''))
+          return ask(`${query.category}: ${query.topic}`, message, adapter, progress);
         return withStories(
           await present(newsReply(query, await news.stories(query)), message, adapter),
           await recall(message),

@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+import type { Dispatcher } from 'undici';
 import { type Clock, SECOND } from './clock.ts';
 import { withDeadline } from './deadline.ts';
 import { decodeText } from './decode.ts';
@@ -14,11 +16,15 @@ export interface HttpRequest {
   /** Further tries after a dropped connection, a 429 or a 5xx. Default 1. */
   retries?: number;
   signal?: AbortSignal;
+  /** Returns a redirect in place of following it. */
+  redirect?: 'manual';
+  /** For an address from outside: connects to no private address, whether it is named or resolved. Needs `redirect`. */
+  publicOnly?: boolean;
   onProgress?(receivedBytes: number, totalBytes?: number): void;
 }
 
 export interface HttpResponse {
-  /** 2xx or 304; anything else is thrown as an HttpError. */
+  /** 2xx or 3xx; anything else is thrown as an HttpError. */
   status: number;
   /** The address after redirects. */
   url: string;
@@ -76,11 +82,14 @@ export function createHttp(clock: Clock): Http {
 }
 
 async function send(url: URL, request: HttpRequest, signal: AbortSignal, clock: Clock): Promise<HttpResponse> {
-  const { method, body, maxBytes = 5_000_000, onProgress } = request;
+  const { method, body, redirect, maxBytes = 5_000_000, onProgress } = request;
   const { fetch } = await import('undici');
+  const dispatcher = request.publicOnly ? await publicDispatcher(url) : undefined;
   const response = await fetch(url, {
     method,
     body,
+    redirect,
+    dispatcher,
     signal,
     headers: { 'user-agent': USER_AGENT, ...request.headers },
   });
@@ -101,7 +110,7 @@ async function send(url: URL, request: HttpRequest, signal: AbortSignal, clock: 
   const bytes = Buffer.concat(chunks);
   const charset = /charset=["']?([\w-]+)/i.exec(headers.get('content-type') ?? '')?.[1];
   const text = () => decodeText(bytes, charset);
-  if (!response.ok && status !== 304) {
+  if (status >= 400) {
     const retryAfterMs = parseRetryAfter(headers.get('retry-after'), clock.now());
     throw new HttpError('status', url, `answered with HTTP ${status}`, { status, body: text(), retryAfterMs });
   }
@@ -113,6 +122,20 @@ async function send(url: URL, request: HttpRequest, signal: AbortSignal, clock: 
     }
   };
   return { status, url: response.url, headers, bytes, charset, text, json };
+}
+
+let guarded: Dispatcher | undefined;
+
+async function publicDispatcher(url: URL): Promise<Dispatcher> {
+  const [{ Agent }, { isPublicAddress, NOT_PUBLIC, publicLookup }] = await Promise.all([
+    import('undici'),
+    import('./public-address.ts'),
+  ]);
+  // A socket looks up names only.
+  const host = url.hostname.replace(/^\[|\]$/g, '');
+  if (isIP(host) && !isPublicAddress(host)) throw new HttpError('network', url, `could not be reached (${NOT_PUBLIC})`);
+  guarded ??= new Agent({ connect: { lookup: publicLookup } });
+  return guarded;
 }
 
 function networkError(url: URL, error: unknown): HttpError {

@@ -30,3 +30,9 @@ export function webAddress(address: string | null | undefined, base?: string): s
   const url = new URL(address, base);
   return /^https?:$/.test(url.protocol) ? url.href : undefined;
 }
+
+/** The web addresses in a text, without the punctuation that follows them. */
+export function addressesIn(text: string): string[] {
+  const found = text.match(/https?:\/\/(?:[^\s<>()[\]"“”`]|\([^\s()]*\))+/gi) ?? [];
+  return [...new Set(found.flatMap((address) => webAddress(address.replace(/[.,;:!?'*]+$/, '')) ?? []))];
+}

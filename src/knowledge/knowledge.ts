@@ -55,9 +55,9 @@ export function createKnowledge({
     return semantic.sync(options);
   });
 
-  async function retrieve(text: string, { limit = 5, channel = [] }: SearchOptions) {
+  async function retrieve(text: string, options: SearchOptions) {
     await firstText;
-    return retriever(text, limit, hiddenFolders(restrictions, channel));
+    return retriever(text, { ...options, hiddenFolders: hiddenFolders(restrictions, options.channel ?? []) });
   }
 
   function toPassage({ location, title, headings, text, score, page, url, date }: Ranked): Passage {
@@ -73,7 +73,9 @@ export function createKnowledge({
     search: async (text, options = {}) => (await retrieve(text, options)).ranked.map(toPassage),
 
     async related(headline, { channel = [] } = {}) {
-      const match = findRelated(await retriever(headline, 3, hiddenFolders(restrictions, channel), false));
+      const match = findRelated(
+        await retriever(headline, { limit: 3, hiddenFolders: hiddenFolders(restrictions, channel), useVectors: false }),
+      );
       return match && toPassage(match);
     },
 

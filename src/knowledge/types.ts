@@ -14,10 +14,22 @@ export interface Passage {
   date: number;
 }
 
+/** In milliseconds since 1970. With neither end, it means that newer is better. */
+export interface Period {
+  from?: number;
+  to?: number;
+}
+
 export interface SearchOptions {
   limit?: number;
   /** The id and name of the channel that asks. Without them, no restricted folder is searched. */
   channel?: string[];
+  /** Earlier words of the conversation. They help to rank, and count for nothing in deciding whether there is an answer. */
+  context?: string;
+  /** Prefers documents of this period. */
+  period?: Period;
+  /** Gives vectors more weight than usual. */
+  favourMeaning?: boolean;
 }
 
 export interface Finding {

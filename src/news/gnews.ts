@@ -5,6 +5,7 @@ import { NewsdeskError } from '../infra/errors.ts';
 import { htmlToText } from '../infra/html.ts';
 import { type Http, HttpError } from '../infra/http.ts';
 import { createLanes } from '../infra/lanes.ts';
+import { withoutPersonalData } from '../infra/mask.ts';
 import type { Store } from '../infra/store/store.ts';
 import { clip, webAddress } from '../infra/text.ts';
 import { words } from '../infra/words.ts';
@@ -95,7 +96,7 @@ export function createGNews(
     })),
 
     async search(topic, category) {
-      const q = gnewsQuery(topic, category);
+      const q = gnewsQuery(withoutPersonalData(topic), category);
       const known = q ? await searches.get(q) : [];
       if (known) return known;
       const items = await request('search', { q, sortby: 'publishedAt' });

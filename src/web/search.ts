@@ -3,9 +3,13 @@ import { messageOf, NewsdeskError } from '../infra/errors.ts';
 import { htmlToText } from '../infra/html.ts';
 import type { Http } from '../infra/http.ts';
 import type { Log } from '../infra/log.ts';
+import { withoutPersonalData } from '../infra/mask.ts';
+import { geminiUrl } from '../infra/models/provider.ts';
 import { addressOf, type Settings } from '../infra/settings/schema.ts';
 import { clip, oneLine, webAddress } from '../infra/text.ts';
+import { brave } from './providers/brave.ts';
 import { duckDuckGo } from './providers/duckduckgo.ts';
+import { geminiSearch } from './providers/gemini.ts';
 import type { Provider, RawResult } from './providers/provider.ts';
 import { searxng } from './providers/searxng.ts';
 import { tavily } from './providers/tavily.ts';
@@ -14,10 +18,14 @@ import type { WebResult, WebSearch } from './types.ts';
 /** The providers that the settings turn on, best first. */
 export function providersOf(settings: Settings, http: Http): Provider[] {
   const tavilyUrl = addressOf(settings, 'TAVILY_URL', 'https://api.tavily.com');
+  const braveUrl = addressOf(settings, 'BRAVE_URL', 'https://api.search.brave.com');
+  const gemini = geminiUrl(settings);
   const duckDuckGoUrl = addressOf(settings, 'DUCKDUCKGO_URL', 'https://html.duckduckgo.com');
   return [
     settings.TAVILY_API_KEY && tavilyUrl && tavily(http, settings.TAVILY_API_KEY, tavilyUrl),
+    settings.BRAVE_API_KEY && braveUrl && brave(http, settings.BRAVE_API_KEY, braveUrl),
     settings.SEARXNG_URL && searxng(http, settings.SEARXNG_URL),
+    settings.GEMINI_API_KEY && gemini && geminiSearch(http, settings.GEMINI_API_KEY, gemini),
     duckDuckGoUrl && duckDuckGo(http, duckDuckGoUrl),
   ].filter((provider) => typeof provider === 'object');
 }
@@ -30,7 +38,10 @@ export function createWebSearch(providers: Provider[], log: Log): WebSearch {
   return {
     providers: providers.map(({ name }) => name),
     async search(text, { limit = 5, ...options } = {}) {
-      const query = clip(oneLine(text).split(' ', MAX_QUERY.words).join(' '), MAX_QUERY.characters);
+      const query = clip(
+        oneLine(withoutPersonalData(text)).split(' ', MAX_QUERY.words).join(' '),
+        MAX_QUERY.characters,
+      );
       const failures: string[] = [];
       let answered: string | undefined;
       for (const provider of providers) {

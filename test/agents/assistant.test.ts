@@ -34,7 +34,7 @@ describe('with a model', () => {
   it('searches the documents first even when the model wants the web', async () => {
     const { ask } = await setUp(afterTool({ tool: 'search_web', args: { query: 'Everest height' } }));
     const answer = await ask('How tall is Everest?');
-    expect(steps(answer)).toEqual(['documents', 'model', 'web', 'model']);
+    expect(steps(answer)).toEqual(['route', 'documents', 'model', 'web', 'model']);
     expect(answer.sources).toMatchObject([{ n: 1, kind: 'web', location: EVEREST.url, badge: { level: 'unrated' } }]);
   });
 
@@ -79,7 +79,7 @@ describe('with a model', () => {
       { role: 'assistant', text: 'Rising prices [1].' },
     ];
     const answer = await ask('Why does it happen?', { history });
-    expect(answer.trace[0].detail).toContain('inflation');
+    expect(answer.trace[1].detail).toContain('inflation');
     expect(model.calls[0].messages.slice(1, 3)).toMatchObject([
       { content: 'What is inflation?' },
       { content: 'Rising prices.' },

@@ -147,7 +147,7 @@ describe('in a thread of people', () => {
     for (const text of ['Pune?', 'Too far.', 'Oslo then.']) slack.say(text, { thread, user: 'U2' });
     expect(await next(() => slack.mention('summarise this', { thread }))).toMatch(/They chose Oslo.*From this thread/s);
     expect(model.calls.at(-1).prompt).toContain(
-      'Person 1: Where shall we meet?\nPerson 2: Pune?\nPerson 2: Too far.\nPerson 2: Oslo then.\n</sources>',
+      'Person 1: Where shall we meet?\n\nPerson 2: Pune?\n\nPerson 2: Too far.\n\nPerson 2: Oslo then.\n\n</sources>',
     );
   });
 

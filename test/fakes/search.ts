@@ -1,6 +1,6 @@
 import { serve } from './server.ts';
 
-/** Tavily, SearXNG and DuckDuckGo under /tavily, /searxng and /ddg. `fake.results` is `{ title, url, text }[]`. */
+/** The search providers, under /tavily, /brave, /searxng, /gemini and /ddg. `fake.results` is `{ title, url, text }[]`. */
 export async function fakeSearch(results = []) {
   const fake = { results, queries: [], challenged: false, jsonAllowed: true };
   const asked = (provider, query) => fake.queries.push({ provider, query });
@@ -17,6 +17,34 @@ export async function fakeSearch(results = []) {
         json: { results: fake.results.map(({ title, url, text }) => ({ title, url, content: text, score: 0.9 })) },
       };
     }
+    if (path === '/brave/res/v1/web/search') {
+      if (headers['x-subscription-token'] !== 'brave-key' || query.get('q').split(' ').length > 50)
+        return { status: 422, json: { type: 'ErrorResponse' } };
+      asked('brave', query.get('q'));
+      return {
+        json: {
+          web: {
+            results: fake.results.map(({ title, url, text }) => ({
+              title,
+              url,
+              description: `<strong>${text}</strong>`,
+            })),
+          },
+        },
+      };
+    }
+    if (/^\/gemini\/models\/.+:generateContent$/.test(path)) {
+      if (headers['x-goog-api-key'] !== 'gemini-key' || !JSON.parse(body).tools[0].googleSearch)
+        return { status: 400, json: { error: { code: 400 } } };
+      asked('gemini', JSON.parse(body).contents[0].parts[0].text);
+      const groundingChunks = fake.results.map(({ title }, i) => ({
+        web: { title, uri: `${server.url}/grounding-api-redirect/${i}` },
+      }));
+      const groundingSupports = fake.results.map(({ text }, i) => ({ segment: { text }, groundingChunkIndices: [i] }));
+      return { json: { candidates: [{ groundingMetadata: { groundingChunks, groundingSupports } }] } };
+    }
+    if (path.startsWith('/grounding-api-redirect/'))
+      return { status: 302, headers: { location: fake.results[path.split('/')[2]].url } };
     if (path === '/searxng/search') {
       if (!fake.jsonAllowed || query.get('format') !== 'json') return { status: 403, body: 'Forbidden' };
       asked('searxng', query.get('q'));

@@ -5,7 +5,7 @@ import { withDeadline } from '../deadline.ts';
 import { messageOf } from '../errors.ts';
 import { explainModelFailure } from './errors.ts';
 import type { Provider } from './provider.ts';
-import { type ModelCall, send } from './send.ts';
+import type { ModelCall } from './send.ts';
 
 export interface ChatModel {
   readonly name: string;
@@ -69,13 +69,19 @@ export function createChatModel(provider: Provider, name: string, clock: Clock, 
 
   return {
     name,
-    call: (messages, { tools, onText, signal: outer } = {}) =>
+    call: (prompt, { tools, onText, signal: outer } = {}) =>
       withDeadline(timeoutMs, outer, async (signal) => {
+        const { outgoing, send } = await import('./send.ts');
+        const messages = outgoing(prompt, provider.contextTokens, tools);
         for (let attempt = 0; ; attempt++) {
           try {
             return await negotiate((client) => send(client, messages, { tools, onText, signal }));
           } catch (cause) {
-            const error = explainModelFailure(signal.aborted ? signal.reason : cause, name, 'CHAT_MODEL');
+            const error = explainModelFailure(
+              signal.aborted ? signal.reason : cause,
+              name,
+              name === provider.chatModel ? 'CHAT_MODEL' : 'FAST_MODEL',
+            );
             if (!error.passing || attempt >= RETRIES) throw error;
             await clock.sleep(SECOND / 2, signal);
           }

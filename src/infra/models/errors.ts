@@ -7,9 +7,13 @@ export class ModelError extends NewsdeskError {
   /** True when the same call may work a moment later. */
   readonly passing: boolean;
 
-  constructor(message: string, passing: boolean) {
+  /** What to tell people in chat, where there is more to say than that the model is unavailable. */
+  readonly forReaders?: string;
+
+  constructor(message: string, passing: boolean, forReaders?: string) {
     super(message);
     this.passing = passing;
+    this.forReaders = forReaders;
   }
 }
 

@@ -48,7 +48,7 @@ function* conflicts(env: Environment): Generator<string> {
       yield `RESTRICTED_FOLDERS names "${folder}", which is missing from CORPUS_DIR or is a link. Name the real folder.`;
     }
   }
-  const hasProvider = env.OPENAI_API_KEY || env.OPENAI_BASE_URL;
+  const hasProvider = env.OPENAI_API_KEY || env.OPENAI_BASE_URL || env.GEMINI_API_KEY;
   const embedding = env.EMBEDDING_MODEL;
   if (embedding && embedding.toLowerCase() !== 'none' && !isModelFolder(embedding) && !hasProvider) {
     yield `EMBEDDING_MODEL "${embedding}" is no folder, and no provider is set. Correct the path, or set OPENAI_API_KEY or OPENAI_BASE_URL.`;

@@ -66,7 +66,13 @@ export const settingsSchema = z.object({
 
   OPENAI_API_KEY: secret.optional(),
   OPENAI_BASE_URL: address('http://localhost:11434/v1').optional(),
+  GEMINI_API_KEY: secret.optional(),
+  GEMINI_URL: address('https://generativelanguage.googleapis.com/v1beta').optional(),
   CHAT_MODEL: text.optional(),
+  FAST_MODEL: text.optional(),
+  CONTEXT_TOKENS: wholeNumber(2000).optional(),
+  RESEARCH_ROUNDS: wholeNumber(1, 5).default(2),
+  TOOLS_MODULE: existing('file').optional(),
   EMBEDDING_MODEL: embeddingModel.optional(),
 
   CORPUS_DIR: existing('folder').optional(),
@@ -91,8 +97,18 @@ export const settingsSchema = z.object({
 
   TAVILY_API_KEY: secret.optional(),
   TAVILY_URL: address('https://api.tavily.com').optional(),
+  BRAVE_API_KEY: secret.optional(),
+  BRAVE_URL: address('https://api.search.brave.com').optional(),
   SEARXNG_URL: address('http://localhost:8080').optional(),
   DUCKDUCKGO_URL: address('https://html.duckduckgo.com').optional(),
+
+  ALLOW_PRIVATE_HOSTS: list
+    .refine(
+      (hosts) => hosts.every((host) => !host.includes('/')),
+      'must list hosts without a scheme or path, such as wiki.internal or 10.0.0.5:8080.',
+    )
+    .default([]),
+  MASK_DOCUMENT_CONTACTS: flag.default(false),
 
   OFFLINE: flag.default(false),
   LOG_LEVEL: text

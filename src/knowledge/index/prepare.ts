@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
+import { parseDate } from '../../infra/dates.ts';
 import { type Language, languageOf, terms } from '../../infra/language.ts';
 import { clip, oneLine, webAddress } from '../../infra/text.ts';
 import { words } from '../../infra/words.ts';
@@ -47,5 +48,11 @@ export function prepare(location: string, content: Content): Prepared {
       body: terms(passage.text, language).join(' '),
     };
   });
-  return { title, url: webAddress(content.url), date: content.date, language, passages };
+  return {
+    title,
+    url: webAddress(content.url),
+    date: content.date ?? parseDate(/\d{4}-\d\d-\d\d/.exec(location)?.[0]),
+    language,
+    passages,
+  };
 }

@@ -1,5 +1,6 @@
 import type { Database } from '../../infra/database.ts';
 import type { Language } from '../../infra/language.ts';
+import type { Period } from '../types.ts';
 import type { Hidden } from './hidden.ts';
 import type { QueryTerm } from './query.ts';
 
@@ -20,9 +21,21 @@ export interface Candidate {
 }
 
 /** FTS5 scores every passage that holds any term, so past this many the commonest terms are left to the reranking. */
-const MAX_POSTINGS = 10_000;
+const MAX_POSTINGS = 6000;
 
 const VISIBLE = 'document NOT IN (SELECT value FROM json_each(?))';
+
+function matchOf(terms: QueryTerm[]): string {
+  let postings = 0;
+  const rarest = terms
+    .filter((term) => term.frequency > 0)
+    .sort((a, b) => a.frequency - b.frequency)
+    .filter((term, i) => {
+      postings += term.frequency;
+      return i === 0 || postings <= MAX_POSTINGS;
+    });
+  return rarest.flatMap((term) => term.forms.map((form) => `"${form}"`)).join(' OR ');
+}
 
 export function createCandidates(db: Database) {
   const selectMatches = db
@@ -42,21 +55,24 @@ export function createCandidates(db: Database) {
     SELECT passages.id, passages.hash, location, title, url, date, language, headings, page, text, head, body
     FROM passages JOIN documents ON documents.id = document WHERE passages.id = ?`);
 
+  const selectNewest = db
+    .prepare<[string, string, number], number>(`
+      SELECT passages.id FROM passage_terms JOIN passages ON passages.id = passage_terms.rowid JOIN documents ON documents.id = document
+      WHERE passage_terms MATCH ? AND ${VISIBLE} AND date <= ? ORDER BY date DESC, bm25(passage_terms, 2, 1) LIMIT 30`)
+    .pluck();
+
   return {
     matching(terms: QueryTerm[], limit: number, hidden: Hidden): number[] {
-      let postings = 0;
-      const rarest = terms
-        .filter((term) => term.frequency > 0)
-        .sort((a, b) => a.frequency - b.frequency)
-        .filter((term, i) => {
-          postings += term.frequency;
-          return i === 0 || postings <= MAX_POSTINGS;
-        });
-      if (rarest.length === 0) return [];
-      const match = rarest.flatMap((term) => term.forms.map((form) => `"${form}"`)).join(' OR ');
+      const match = matchOf(terms);
+      if (!match) return [];
       return hidden.documents === '[]'
         ? selectMatches.all(match, limit)
         : selectVisibleMatches.all(match, hidden.documents, limit);
+    },
+    /** Among years of weekly notes, the wanted week's may match no better than any other's. */
+    newest(terms: QueryTerm[], { to = Number.MAX_SAFE_INTEGER }: Period, hidden: Hidden): number[] {
+      const match = matchOf(terms);
+      return match ? selectNewest.all(match, hidden.documents, to) : [];
     },
     withHashes: (hashes: string[], hidden: Hidden) =>
       hashes.flatMap((hash) => selectByHash.all(hash, hidden.documents)),

@@ -28,7 +28,7 @@ const MAX_GUESSES = 4;
 const PADDING = 30;
 
 /** Any text is a valid query: only its words reach the index, never its punctuation. */
-export function parseQuery(text: string, vocabulary: Vocabulary): Query {
+export function parseQuery(text: string, vocabulary: Vocabulary, mayGuess = true): Query {
   const all = words(text);
   const content = contentWords(text, languageOf(all, vocabulary.languages));
   const weightOf = (frequency: number) => Math.log((vocabulary.passages + PADDING + 1) / (frequency + 0.5));
@@ -45,7 +45,7 @@ export function parseQuery(text: string, vocabulary: Vocabulary): Query {
     .slice(0, MAX_TERMS)
     .flatMap((word) => {
       const term = termOf([...new Set(vocabulary.languages.map((language) => stem(word, language)))], false);
-      const guessed = term.frequency === 0 && guesses++ < MAX_GUESSES ? guessTerms(word, vocabulary) : [];
+      const guessed = mayGuess && term.frequency === 0 && guesses++ < MAX_GUESSES ? guessTerms(word, vocabulary) : [];
       return guessed.length > 0 ? guessed.map((form) => termOf([form], true)) : term;
     });
   const distinct = new Map(terms.map((term) => [term.forms.join(), term]));

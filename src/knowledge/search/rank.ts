@@ -1,4 +1,6 @@
+import { DAY } from '../../infra/clock.ts';
 import { dot } from '../../infra/models/embeddings.ts';
+import type { Period } from '../types.ts';
 import type { Candidate } from './candidates.ts';
 import type { QueryTerm } from './query.ts';
 
@@ -79,4 +81,18 @@ function fuse(candidates: Ranked[], vectors?: Vectors): Ranked[] {
       return { ...candidate, score: (1 - share) * byWords + share * byMeaning };
     })
     .sort((a, b) => b.score - a.score || a.id - b.id);
+}
+
+const HALF_LIFE_MS = 30 * DAY;
+/** What remains of the score of a document from the wrong time. It can still win where nothing else fits. */
+const UNTIMELY = 0.5;
+
+export function preferring({ from, to = Number.POSITIVE_INFINITY }: Period, ranked: Ranked[]): Ranked[] {
+  const newest = Math.max(...ranked.filter(({ score }) => score > UNTIMELY).map(({ date }) => date));
+  // Falls quickly at first, which tells this week's notes from last week's, and then slowly.
+  const recency = (date: number) => 1 / (1 + Math.sqrt(Math.max(0, newest - date) / HALF_LIFE_MS));
+  const timeliness = (date: number) => (from === undefined ? recency(date) : Number(date >= from && date <= to));
+  return ranked
+    .map((one) => ({ ...one, score: one.score * (UNTIMELY + (1 - UNTIMELY) * timeliness(one.date)) }))
+    .sort((a, b) => b.score - a.score);
 }

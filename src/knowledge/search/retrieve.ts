@@ -1,10 +1,11 @@
 import type { Database } from '../../infra/database.ts';
 import { type Facts, perRevision } from '../index/facts.ts';
+import type { SearchOptions } from '../types.ts';
 import type { Semantic } from '../vectors/semantic.ts';
 import { createCandidates } from './candidates.ts';
 import { createHider } from './hidden.ts';
 import { parseQuery, type Query } from './query.ts';
-import { keywordScore, type Ranked, rank, vectorShare } from './rank.ts';
+import { keywordScore, preferring, type Ranked, rank, vectorShare } from './rank.ts';
 import { readVocabulary } from './vocabulary.ts';
 
 export interface Retrieval {
@@ -14,8 +15,16 @@ export interface Retrieval {
   usedVectors: boolean;
 }
 
-const BY_KEYWORD = 100;
-const BY_VECTOR = 40;
+interface RetrievalOptions extends SearchOptions {
+  hiddenFolders: string[];
+  useVectors?: boolean;
+}
+
+const BY_KEYWORD = 50;
+const BY_VECTOR = 25;
+/** Chosen on half of the MT-RAG conversations. */
+const CONTEXT_BONUS = 0.5;
+const MEANING_BONUS = 1.25;
 
 /** Gathers candidates from FTS5 and the vector index, and scores each of them both ways. */
 export function createRetriever(db: Database, facts: Facts, semantic: Semantic) {
@@ -23,28 +32,43 @@ export function createRetriever(db: Database, facts: Facts, semantic: Semantic) 
   const hide = createHider(db, facts);
   const currentVocabulary = perRevision(facts, () => readVocabulary(db));
 
-  return async (text: string, limit: number, hiddenFolders: string[], useVectors = true): Promise<Retrieval> => {
+  return async (text: string, options: RetrievalOptions): Promise<Retrieval> => {
+    const { limit = 5, context = '', period, favourMeaning, hiddenFolders, useVectors = true } = options;
     const meaning = useVectors ? await semantic.understand(text) : undefined;
     const near = (await meaning?.nearest(Math.max(BY_VECTOR, limit), hide(hiddenFolders).hashes)) ?? [];
     // One transaction, so that what is hidden is judged by the same state of the index that is read.
-    const { vocabulary, query, found } = db.transaction(() => {
+    const { vocabulary, query, earlier, found } = db.transaction(() => {
       const [vocabulary, hidden] = [currentVocabulary(), hide(hiddenFolders)];
       const query = parseQuery(text, vocabulary);
+      const earlier = parseQuery(context, vocabulary, false).terms.filter(
+        ({ forms }) => !query.terms.some((term) => term.forms[0] === forms[0]),
+      );
       const ids = [
+        ...(period ? candidates.newest(query.terms, period, hidden) : []),
         ...candidates.matching(query.terms, Math.max(BY_KEYWORD, limit), hidden),
         ...candidates.withHashes(near, hidden),
       ];
-      return { vocabulary, query, found: candidates.load(ids) };
+      return { vocabulary, query, earlier, found: candidates.load(ids) };
     })();
-    const scored = found.map((candidate) => ({
-      ...candidate,
-      score: keywordScore(candidate, query.terms, vocabulary.meanLength),
+    const [own = [], inContext = []] = [query.terms, earlier].map((terms) =>
+      found.map((one) => (terms.length > 0 ? keywordScore(one, terms, vocabulary.meanLength) : 0)),
+    );
+    // The context multiplies, so that after a change of subject the old one cannot win by itself.
+    const bestInContext = Math.max(...inContext) || 1;
+    const scored = found.map((one, i) => ({
+      ...one,
+      score: (own[i] ?? 0) * (1 + (CONTEXT_BONUS * (inContext[i] ?? 0)) / bestInContext),
     }));
     const vectors = meaning && {
       query: meaning.vector,
       passages: await meaning.vectorsOf(found.map(({ hash }) => hash)),
-      share: vectorShare(meaning.strength),
+      share: vectorShare(meaning.strength) * (favourMeaning ? MEANING_BONUS : 1),
     };
-    return { query, ranked: rank(scored, vectors).slice(0, limit), usedVectors: Boolean(meaning) };
+    const ranked = rank(scored, vectors);
+    return {
+      query,
+      ranked: (period ? preferring(period, ranked) : ranked).slice(0, limit),
+      usedVectors: Boolean(meaning),
+    };
   };
 }

@@ -1,4 +1,4 @@
-import type { z } from 'zod';
+import { z } from 'zod';
 import { NewsdeskError } from '../../infra/errors.ts';
 import type { WebQuery } from '../types.ts';
 
@@ -20,3 +20,5 @@ export function parseBody<T>(schema: z.ZodType<T>, body: unknown): T {
   if (!parsed.success) throw new NewsdeskError('its answer has an unexpected form');
   return parsed.data;
 }
+
+export const optionalText = z.string().nullish();

@@ -1,9 +1,8 @@
 import { z } from 'zod';
 import { NewsdeskError } from '../../infra/errors.ts';
 import { type Http, HttpError } from '../../infra/http.ts';
-import { type Provider, parseBody } from './provider.ts';
+import { type Provider, parseBody, optionalText as text } from './provider.ts';
 
-const text = z.string().nullish();
 const schema = z.object({
   results: z.array(z.object({ title: text, url: text, content: text, publishedDate: text })),
   unresponsive_engines: z.array(z.unknown()).default([]),

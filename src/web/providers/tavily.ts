@@ -1,8 +1,7 @@
 import { z } from 'zod';
 import type { Http } from '../../infra/http.ts';
-import { type Provider, parseBody } from './provider.ts';
+import { type Provider, parseBody, optionalText as text } from './provider.ts';
 
-const text = z.string().nullish();
 const schema = z.object({
   results: z.array(z.object({ title: text, url: text, content: text, published_date: text })),
 });

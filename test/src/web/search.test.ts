@@ -16,14 +16,20 @@ async function setUp(results = [EVEREST]) {
     TAVILY_URL: `${fake.url}/tavily`,
     SEARXNG_URL: `${fake.url}/searxng`,
     DUCKDUCKGO_URL: `${fake.url}/ddg`,
+    BRAVE_API_KEY: 'brave-key',
+    BRAVE_URL: `${fake.url}/brave`,
+    GEMINI_API_KEY: 'gemini-key',
+    GEMINI_URL: `${fake.url}/gemini`,
   };
   return { fake, web: webWith(env) };
 }
 
 it.each([
   [/nothing/, 'Tavily'],
-  [/tavily/, 'SearXNG'],
-  [/tavily|searxng/, 'DuckDuckGo'],
+  [/tavily/, 'Brave'],
+  [/tavily|brave/, 'SearXNG'],
+  [/tavily|brave|searxng/, 'Gemini'],
+  [/tavily|brave|searxng|gemini/, 'DuckDuckGo'],
 ])('with %s failing, gets its results from %s', async (path, provider) => {
   const { fake, web } = await setUp();
   fake.fail(500, { path });
@@ -35,7 +41,7 @@ it.each([
 
 it('names every cause when all fail, and counts a challenge page as a failure', async () => {
   const { fake, web } = await setUp();
-  fake.fail('garbage', { path: /tavily/ });
+  fake.fail('garbage', { path: /tavily|brave|gemini/ });
   Object.assign(fake, { jsonAllowed: false, challenged: true });
   await expect(web.search('Everest')).rejects.toThrow(
     /Tavily: .*JSON; SearXNG: .*search\.formats.*; DuckDuckGo: .*human/,
@@ -69,5 +75,6 @@ it.skipIf(!EVAL_DATA)('reads recorded responses', async () => {
   expect((await first({ TAVILY_API_KEY: 'k', TAVILY_URL: `${url}/tavily-search.json` })).snippet).toContain(
     'Pydantic AI',
   );
+  expect((await first({ BRAVE_API_KEY: 'k', BRAVE_URL: `${url}/brave-web-search.json` })).snippet).toMatch(/^[^<]{20}/);
   await expect(first({ DUCKDUCKGO_URL: `${url}/duckduckgo-anomaly.html` })).rejects.toThrow('human');
 });

@@ -1,0 +1,67 @@
+import type { Exhibit } from '../evidence.ts';
+import { relevance } from '../excerpt.ts';
+import { searchQuery } from '../follow-up.ts';
+import type { Inquiry } from '../inquiry.ts';
+import { chooseStrategy } from '../strategy.ts';
+
+export const SOURCES = ['documents', 'web', 'news'] as const;
+
+export interface Goal {
+  goal: string;
+  sources: (typeof SOURCES)[number][];
+  /** The test of when it is met. */
+  doneWhen: string;
+  queries: string[];
+}
+
+const PAGES_PER_ROUND = 3;
+const PAGE_EXCERPT = 2500;
+/** Of each search's results. */
+const KEPT = 3;
+
+/** The plan when no model makes one. */
+export function planByRules({ question }: Inquiry, now: number): Goal[] {
+  const query = searchQuery(question);
+  const { name, parts } = chooseStrategy(query, now);
+  return [
+    {
+      goal: question.text,
+      sources: name === 'temporal' ? [...SOURCES] : ['documents', 'web'],
+      doneWhen: 'The question is answered.',
+      queries: [query, ...parts],
+    },
+  ];
+}
+
+/** One round: the documents, then the web and the news side by side, then the best pages. The best evidence comes first. */
+export async function gather(goals: Goal[], inquiry: Inquiry): Promise<Exhibit[]> {
+  const searches = goals.flatMap(({ sources, queries }) => queries.map((query) => ({ query, sources })));
+  const inDocuments = await Promise.all(searches.map(({ query }) => inquiry.documents(query)));
+  const outside = await Promise.all(
+    searches.map(async ({ query, sources }, i) => {
+      const needsWeb = inquiry.hasWeb && (sources.includes('web') || !inDocuments[i]?.quotes?.length);
+      const [web, news] = await Promise.all([
+        needsWeb ? inquiry.web(query) : undefined,
+        sources.includes('news') ? inquiry.news({ topic: query }) : undefined,
+      ]);
+      return [web, news]
+        .flatMap((found) => found?.exhibits.slice(0, KEPT) ?? [])
+        .map((exhibit) => ({ exhibit, query }));
+    }),
+  );
+
+  const promise = ({ exhibit, query }: { exhibit: Exhibit; query: string }) =>
+    relevance(`${exhibit.title} ${exhibit.text}`, query) +
+    { reliable: 0.3, mixed: 0, unrated: 0, caution: -1, satire: -1 }[exhibit.badge?.level ?? 'unrated'];
+  const ranked = outside.flat().sort((a, b) => promise(b) - promise(a));
+  const best = ranked.filter(({ exhibit }, i) => ranked.findIndex((other) => other.exhibit.url === exhibit.url) === i);
+  const pages = await Promise.all(
+    best.slice(0, PAGES_PER_ROUND).map(({ exhibit, query }) => inquiry.page(exhibit.location, query, PAGE_EXCERPT)),
+  );
+
+  const passages = inDocuments.flatMap(({ quotes = [], exhibits }) => [
+    ...quotes.map(({ exhibit }) => exhibit),
+    ...exhibits.slice(0, KEPT),
+  ]);
+  return [...new Set([...passages, ...best.map(({ exhibit }, i) => pages[i]?.exhibits[0] ?? exhibit)])];
+}

@@ -1,0 +1,210 @@
+import type { RunnableConfig } from '@langchain/core/runnables';
+import { Annotation, END, START, StateGraph } from '@langchain/langgraph';
+import type { z } from 'zod';
+import { type Clock, SECOND } from '../../src/infra/clock.ts';
+import { messageOf } from '../../src/infra/errors.ts';
+import type { ChatModel } from '../../src/infra/models/chat.ts';
+import { parseModelJson } from '../../src/infra/models/json.ts';
+import { oneLine } from '../../src/infra/text.ts';
+import type { Exhibit } from '../evidence.ts';
+import { searchQuery } from '../follow-up.ts';
+import { type Draft, guard } from '../guards/guard.ts';
+import type { Inquiry } from '../inquiry.ts';
+import { sourcesText } from '../prompts.ts';
+import { inquiryOf } from '../tools/built-in.ts';
+import { digestOf } from './digest.ts';
+import { type Goal, gather, planByRules } from './gather.ts';
+import { CRITIQUE, PLAN, REFLECT, writePrompt } from './prompts.ts';
+
+export interface ResearchBudget {
+  rounds: number;
+  /** Once either is used up, the report is written from what is there. */
+  ms?: number;
+  tokens?: number;
+}
+
+interface Parts {
+  model: ChatModel;
+  /** Plans and checks. */
+  fastModel: ChatModel;
+  clock: Clock;
+  budget: ResearchBudget;
+}
+
+const MAX_EXHIBITS = 24;
+
+const list = <T>() => Annotation<T[]>({ reducer: (_, next) => next, default: () => [] });
+
+const State = Annotation.Root({
+  startedAt: Annotation<number>(),
+  goals: list<Goal>(),
+  /** What the next round searches for. */
+  pending: list<Goal>(),
+  round: Annotation<number>(),
+  exhibits: list<Exhibit>(),
+  unknown: list<string>(),
+  conflicts: list<string>(),
+  report: Annotation<string>(),
+  objections: list<string>(),
+  wasCutShort: Annotation<boolean>(),
+});
+type Values = typeof State.State;
+
+/** plan → search ⇄ reflect → write → critique → (repair). A step whose model fails is passed over, never the whole. */
+export function createResearcher({ model, fastModel, clock, budget }: Parts): (inquiry: Inquiry) => Promise<Draft> {
+  const { rounds, ms = 90 * SECOND, tokens = 60_000 } = budget;
+  const isSpent = ({ startedAt }: Values, inquiry: Inquiry) =>
+    clock.now() - startedAt >= ms || inquiry.spent.tokens >= tokens;
+
+  async function ask(
+    inquiry: Inquiry,
+    step: string,
+    activity: string,
+    asked: ChatModel,
+    system: string,
+    user: string,
+  ): Promise<string> {
+    inquiry.question.progress?.step(activity);
+    const end = inquiry.begin(step);
+    return inquiry
+      .call(step, asked, [
+        ['system', system],
+        ['user', user],
+      ])
+      .then(
+        ({ text }) => text,
+        (error) => end(`failed (${messageOf(error)})`) ?? '',
+      );
+  }
+
+  const judge = async <T>(
+    inquiry: Inquiry,
+    step: string,
+    activity: string,
+    task: { schema: z.ZodType<T>; prompt(now: number): string },
+    user: string,
+  ) => parseModelJson(await ask(inquiry, step, activity, fastModel, task.prompt(clock.now()), user), task.schema);
+
+  const brief = ({ goals, exhibits }: Values, { question }: Inquiry) =>
+    [
+      sourcesText({ exhibits }),
+      `Question: ${question.text}`,
+      `Sub-goals:\n${goals.map(({ goal, doneWhen }) => `- ${goal} (done when: ${doneWhen})`).join('\n')}`,
+    ].join('\n\n');
+
+  async function plan(_: Values, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    const planned = await judge(
+      inquiry,
+      'plan',
+      'Planning the research',
+      PLAN,
+      `Question: ${searchQuery(inquiry.question)}`,
+    );
+    const goals = planned?.goals.length ? planned.goals : planByRules(inquiry, clock.now());
+    return { goals, pending: goals };
+  }
+
+  async function search(state: Values, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    const found = (await gather(state.pending, inquiry)).filter((exhibit) => !state.exhibits.includes(exhibit));
+    // A later round looks for what was missing, so it may take up to half of the room from the earlier ones.
+    const kept = state.exhibits.slice(0, Math.max(MAX_EXHIBITS / 2, MAX_EXHIBITS - found.length));
+    return {
+      exhibits: [...kept, ...found].slice(0, MAX_EXHIBITS),
+      round: state.round + 1,
+      pending: [],
+      wasCutShort: isSpent(state, inquiry),
+    };
+  }
+
+  async function reflect(state: Values, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    const {
+      goals = [],
+      unknown = [],
+      conflicts = [],
+    } = (await judge(
+      inquiry,
+      'reflect',
+      `Looking for gaps after round ${state.round}`,
+      REFLECT,
+      brief(state, inquiry),
+    )) ?? {};
+    const wanted = state.round < rounds ? goals : [];
+    const wasCutShort = wanted.length > 0 && isSpent(state, inquiry);
+    return { unknown, conflicts, pending: wasCutShort ? [] : wanted, wasCutShort };
+  }
+
+  async function write(state: Values, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    if (state.exhibits.length === 0) return { report: '' };
+    const conflicts = state.conflicts.length > 0 ? `\n\nConflicts noticed:\n- ${state.conflicts.join('\n- ')}` : '';
+    return {
+      report: await ask(
+        inquiry,
+        'write',
+        'Writing the report',
+        model,
+        writePrompt(clock.now()),
+        brief(state, inquiry) + conflicts,
+      ),
+    };
+  }
+
+  async function critique(state: Values, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    const { unsupported = [], unmet = [] } =
+      (await judge(
+        inquiry,
+        'critique',
+        'Checking the report',
+        CRITIQUE,
+        `${brief(state, inquiry)}\n\nReport:\n${state.report}`,
+      )) ?? {};
+    return {
+      objections: [
+        ...unsupported.map((claim) => `Unsupported: ${claim}`),
+        ...unmet.map((goal) => `Not covered: ${goal}`),
+      ],
+    };
+  }
+
+  async function repair(state: Values, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    const task = `${brief(state, inquiry)}\n\nYour report:\n${state.report}\n\nWrite it again in full, mending these faults. Say so where the evidence has no answer.\n- ${state.objections.join('\n- ')}`;
+    const report = await ask(inquiry, 'repair', 'Correcting the report', model, writePrompt(clock.now()), task);
+    return report ? { report, objections: [] } : {};
+  }
+
+  const graph = new StateGraph(State)
+    .addNode({ plan, search, reflect, write, critique, repair })
+    .addEdge(START, 'plan')
+    .addEdge('plan', 'search')
+    .addConditionalEdges('search', (state) => (state.wasCutShort ? 'write' : 'reflect'))
+    .addConditionalEdges('reflect', (state) => (state.pending.length > 0 ? 'search' : 'write'))
+    .addConditionalEdges('write', (state, config) =>
+      state.report && !isSpent(state, inquiryOf(config)) ? 'critique' : END,
+    )
+    .addConditionalEdges('critique', (state, config) =>
+      state.objections.length > 0 && !isSpent(state, inquiryOf(config)) ? 'repair' : END,
+    )
+    .addEdge('repair', END)
+    .compile();
+
+  return async (inquiry) => {
+    const state = await graph.invoke({ startedAt: clock.now(), round: 0 }, { configurable: { inquiry } });
+    const listed = (title: string, items: string[]) =>
+      items.length > 0 && `**${title}**\n- ${items.map(oneLine).join('\n- ')}`;
+    const parts = [
+      state.report,
+      listed('Still unknown', state.unknown),
+      listed('A check of this report objected', state.objections),
+      state.wasCutShort && '_The research reached its budget, so this is what I had._',
+    ];
+    const isCited = state.report && guard(state.report, inquiry).sources.length > 0;
+    return isCited
+      ? guard(parts.filter(Boolean).join('\n\n'), inquiry)
+      : digestOf(state.goals, state.exhibits, inquiry, 'the model wrote no cited report');
+  };
+}

@@ -1,0 +1,22 @@
+import { lookup } from 'node:dns';
+import type { LookupFunction } from 'node:net';
+import ipaddr from 'ipaddr.js';
+
+export const NOT_PUBLIC = 'a private address';
+
+/** False for loopback, private, link-local and every other special range, also when wrapped in IPv6. */
+export function isPublicAddress(ip: string): boolean {
+  if (!ipaddr.isValid(ip)) return false;
+  const address = ipaddr.process(ip);
+  return address.range() === 'unicast' && (address.kind() === 'ipv4' || address.match(ipaddr.parseCIDR('2000::/3')));
+}
+
+/** Resolves a name for a socket, so that the address checked is the very one that is connected to. */
+export const publicLookup: LookupFunction = (hostname, options, done) =>
+  lookup(hostname, { ...options, all: true }, (error, found) => {
+    const [first] = found ?? [];
+    if (error || !first) done(error, '');
+    else if (!found.every(({ address }) => isPublicAddress(address))) done(new Error(NOT_PUBLIC), '');
+    else if (options.all) done(null, found);
+    else done(null, first.address, first.family);
+  });
