@@ -44,7 +44,12 @@ export function createKnowledge({
   let latestText: Promise<unknown> | undefined;
 
   const syncText = shared((options: SyncOptions = {}) => {
-    const run = syncFolder(corpusDir, documents, options);
+    const run = syncFolder(
+      corpusDir,
+      documents,
+      restrictions.map(({ folder }) => folder),
+      options,
+    );
     latestText = run.catch(() => undefined);
     firstText ??= latestText;
     return run;

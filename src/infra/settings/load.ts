@@ -1,23 +1,10 @@
-import { readFileSync, realpathSync } from 'node:fs';
+import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseEnv } from 'node:util';
-import { decodeText } from '../decode.ts';
-import { codeOf, messageOf, SettingsError } from '../errors.ts';
+import { SettingsError } from '../errors.ts';
 import { fold } from '../words.ts';
+import type { Environment } from './env-file.ts';
 import { expandPath, kindOf } from './fields.ts';
 import { isModelFolder, type Settings, settingsSchema } from './schema.ts';
-
-export type Environment = Record<string, string | undefined>;
-
-/** The environment on top of a `.env` file, if there is one. */
-export function readEnvironment(file = '.env', env: Environment = process.env): Environment {
-  try {
-    return { ...parseEnv(decodeText(readFileSync(file))), ...env };
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT') return env;
-    throw new SettingsError(`${file} cannot be read: ${messageOf(error)}`);
-  }
-}
 
 /** Validates the settings and reports every problem at once. An empty value counts as unset. */
 export function parseSettings(env: Environment): Settings {

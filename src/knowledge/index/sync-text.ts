@@ -1,7 +1,9 @@
+import { join } from 'node:path';
 import { MINUTE } from '../../infra/clock.ts';
 import { NewsdeskError } from '../../infra/errors.ts';
 import { offloaded } from '../../infra/offload.ts';
 import { pack } from '../../infra/pack.ts';
+import { kindOf } from '../../infra/settings/fields.ts';
 import { isPacked } from '../readers/formats.ts';
 import type { SyncOptions, TextReport } from '../types.ts';
 import type { Documents } from './documents.ts';
@@ -33,10 +35,19 @@ async function read(group: ReadRequest[], signal?: AbortSignal): Promise<Reading
 export async function syncText(
   corpusDir: string,
   documents: Documents,
+  restricted: string[],
   { signal, onProgress }: SyncOptions,
 ): Promise<TextReport> {
-  const { files, skipped } = await walk(corpusDir);
+  const { files: listed, skipped } = await walk(corpusDir);
   const stored = new Map(documents.list().map((document) => [document.location, document]));
+  // A restricted folder that was renamed would turn up as new documents that everybody may see.
+  const lost = restricted.find((folder) => !kindOf(join(corpusDir, folder)));
+  const files = listed.filter(({ location }) => !lost || stored.has(location));
+  if (lost)
+    skipped.push({
+      location: 'all new files',
+      cause: `the restricted folder "${lost}" is gone; update RESTRICTED_FOLDERS and restart`,
+    });
   const present = new Set(files.map((file) => file.location));
   const gone = [...stored.keys()].filter((location) => !present.has(location));
   if (gone.length > 0) await documents.remove(gone);

@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { parseSettings, readEnvironment } from '../../../src/infra/settings/load.ts';
+import { readEnvironment } from '../../../src/infra/settings/env-file.ts';
+import { parseSettings } from '../../../src/infra/settings/load.ts';
 import { settingsSchema } from '../../../src/infra/settings/schema.ts';
 import { tempDir } from '../../support/kit.ts';
 
@@ -34,6 +35,20 @@ it.each([
 ])('reads a .env saved %s, and lets the environment win', (_, bytes) => {
   const env = readEnvironment(join(tempDir({ '.env': bytes }), '.env'), { OFFLINE: '0' });
   expect(env).toEqual({ CHAT_MODEL: 'modèle', OFFLINE: '0', LOG_LEVEL: 'debug' });
+});
+
+const read = (text, env = {}) => readEnvironment(join(tempDir({ '.env': text }), '.env'), env);
+
+it('loses no setting to indentation, stray lines or an empty variable', () => {
+  expect(read('A=1\n  # note\nB=2\n \n\tC=3\nstray\nD=4', { D: '' })).toEqual({ A: '1', B: '2', C: '3', D: '4' });
+});
+
+it.each([
+  ['RESTRICTED_FOLDERS=hr=C1, #people; pay=C2', 'in quotes'],
+  ['RESTRICTED_FOLDERS=hr=C1\nRESTRICTED_FOLDERS=pay=C2', 'line 2: RESTRICTED_FOLDERS is set twice'],
+  ['RESTRICTED_FOLDER=hr=C1', 'did you mean RESTRICTED_FOLDERS'],
+])('refuses %j, which would leave a folder open', (text, remedy) => {
+  expect(() => read(text)).toThrow(remedy);
 });
 
 it.each([

@@ -81,6 +81,13 @@ it('notices added, changed and deleted files while the bot runs', async () => {
   expect(await locations(bot, 'Ledgerly')).toEqual([]);
 });
 
+it('does not open a restricted folder that is renamed', async () => {
+  const app = await testApp({ RESTRICTED_FOLDERS: 'it=C1' });
+  renameSync(join(app.corpusDir, 'it'), join(app.corpusDir, 'tech'));
+  expect((await app.knowledge.sync()).skipped).toMatchObject([{ cause: expect.stringContaining('"it" is gone') }]);
+  expect(await locations(app, 'certificate')).toEqual([]);
+});
+
 it('keeps the index when the folder is unreachable', async () => {
   const app = await testApp();
   rmSync(app.corpusDir, { recursive: true });
