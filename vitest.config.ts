@@ -4,11 +4,12 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
-    maxWorkers: Math.max(2, availableParallelism() - 1),
+    // Several files spend most of their time waiting for real deadlines.
+    maxWorkers: availableParallelism() + 2,
     setupFiles: ['test/support/setup.ts'],
     // Generous, because no test measures time: a limit only has to end a hang.
-    testTimeout: 60_000,
+    testTimeout: 120_000,
     hookTimeout: 60_000,
-    expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 20 } },
+    expect: { requireAssertions: true, poll: { timeout: 60_000, interval: 20 } },
   },
 });

@@ -111,7 +111,10 @@ export function createAssistant({
 
       // A question about the news, a link or the thread is none for the documents.
       const isForDocuments =
-        inquiry.searched('documents') && !asksForSummary(asked.text) && addressesIn(asked.text).length === 0;
+        inquiry.searched('documents') &&
+        !inquiry.problems.get('documents') &&
+        !asksForSummary(asked.text) &&
+        addressesIn(asked.text).length === 0;
       const isGap = isForDocuments && draft.sources.every(({ kind }) => kind === 'web');
       return {
         ...draft,

@@ -63,16 +63,21 @@ export async function answerByQuoting(inquiry: Inquiry, why: string): Promise<Dr
   if (documents.quotes?.length) return quote('the documents', documents.quotes, query);
   if (!inquiry.hasWeb) return nothingFound(inquiry);
 
-  const { exhibits, problem } = await inquiry.web(query);
+  const { exhibits } = await inquiry.web(query);
   const results = exhibits.filter(({ text }) => text).slice(0, WEB_QUOTES);
-  return results.length > 0 ? quote('the web', results.map(whole), query) : nothingFound(inquiry, problem);
+  return results.length > 0 ? quote('the web', results.map(whole), query) : nothingFound(inquiry);
 }
 
-export function nothingFound({ hasWeb }: Inquiry, webProblem?: string): Draft {
-  const web = !hasWeb
-    ? ', and web search is off'
-    : webProblem
-      ? `, and the web could not be searched (${webProblem})`
-      : ' or on the web';
-  return { ...saying(`I found nothing on that in the documents${web}.`), isRefusal: true };
+/** Says what was searched in vain, and what could not be searched at all. */
+export function nothingFound({ hasWeb, problems }: Inquiry): Draft {
+  const failed = { documents: problems.get('documents'), web: problems.get('web') };
+  const searched = [!failed.documents && 'in the documents', hasWeb && !failed.web && 'on the web']
+    .filter(Boolean)
+    .join(' or ');
+  const parts = [
+    searched && `I found nothing on that ${searched}`,
+    failed.documents && `the documents could not be searched (${failed.documents})`,
+    hasWeb ? failed.web && `the web could not be searched (${failed.web})` : 'web search is off',
+  ];
+  return { ...saying(`${parts.filter(Boolean).join(', and ').replace(/^t/, 'T')}.`), isRefusal: true };
 }

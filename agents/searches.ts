@@ -2,6 +2,7 @@ import type { Question } from '../src/chat/assistant.ts';
 import type { Clock } from '../src/infra/clock.ts';
 import { messageOf } from '../src/infra/errors.ts';
 import { withoutPersonalData } from '../src/infra/mask.ts';
+import { explainStorageFailure } from '../src/infra/storage-failures.ts';
 import { addressesIn, clip, count, oneLine, webAddress } from '../src/infra/text.ts';
 import type { Knowledge } from '../src/knowledge/types.ts';
 import type { News, NewsQuery, Story } from '../src/news/types.ts';
@@ -51,6 +52,7 @@ const ACTIVITIES = {
   tool: 'Using a tool',
 };
 
+const WITHHELD = 'not available to other organisations';
 const ARTICLES_READ = 4;
 const PAGE_EXCERPT = 6000;
 
@@ -60,6 +62,8 @@ export function createSearches(
   { knowledge, web, readPage, news, clock }: Library,
 ) {
   const made = new Map<string, Promise<Found>>();
+  /** Why the latest search of each kind could not be made. */
+  const problems = new Map<string, string | undefined>();
   const said = [
     question,
     ...question.history.filter(({ role }) => role === 'user'),
@@ -78,9 +82,10 @@ export function createSearches(
       question.progress?.step(ACTIVITIES[step]);
       const found = await run().catch((error) => ({
         exhibits: [],
-        problem: messageOf(error),
+        problem: explainStorageFailure(error) ? 'my storage has a fault' : messageOf(error),
         outcome: `failed (${messageOf(error)})`,
       }));
+      problems.set(step, found.problem);
       for (const { kind, url } of found.exhibits) if (kind !== 'document' && url) openable.add(url);
       end(`"${clip(oneLine(query), 200)}": ${found.outcome}`);
       return found;
@@ -92,8 +97,11 @@ export function createSearches(
   }
 
   return {
+    problems,
+
     documents: (query: string) =>
       search('documents', query, async () => {
+        if (question.isForOutsiders) throw new Error(WITHHELD);
         const strategy = chooseStrategy(query, clock.now());
         const { passages, quotes, usedVectors } = await retrieve(knowledge, strategy, {
           channel: question.channel,
@@ -121,7 +129,7 @@ export function createSearches(
       search('page', address, async () => {
         if (!openable.has(webAddress(address) ?? ''))
           throw new Error('only an address that a person gave or a search returned may be opened');
-        const { url, title, text } = await readPage(address, signal);
+        const { url, title, text } = await readPage(address, signal, question.isForOutsiders);
         const exhibit = evidence.addWebResult(
           { url, title, snippet: excerpt(text, about, max) },
           await news.badgeFor(url),
@@ -159,6 +167,7 @@ export function createSearches(
     /** One of the operator's own tools. */
     tool: (name: string, input: unknown, use: () => Promise<string>) =>
       search('tool', `${name} ${JSON.stringify(input)}`, async () => {
+        if (question.isForOutsiders) throw new Error(WITHHELD);
         const output = clip(await use(), PAGE_EXCERPT);
         for (const address of addressesIn(output)) openable.add(address);
         return { exhibits: [evidence.addToolOutput(name, output)], outcome: count(output.length, 'character') };

@@ -2,18 +2,17 @@ import { fileURLToPath } from 'node:url';
 import { createAssistant } from '../agents/assistant.ts';
 import { loadOwnTools } from '../agents/tools/own.ts';
 import { createFeedback } from '../src/feedback/feedback.ts';
-import { HOUR, systemClock } from '../src/infra/clock.ts';
-import { openDatabase } from '../src/infra/database.ts';
-import { createHttp } from '../src/infra/http.ts';
-import { createLog } from '../src/infra/log.ts';
-import { createChatModel } from '../src/infra/models/chat.ts';
+import { type Clock, HOUR, systemClock } from '../src/infra/clock.ts';
+import { createHttp, type Http } from '../src/infra/http.ts';
+import { createLog, type Log } from '../src/infra/log.ts';
+import { type ChatModel, createChatModel } from '../src/infra/models/chat.ts';
+import { withDailyBudget } from '../src/infra/models/metered.ts';
 import { providerOf } from '../src/infra/models/provider.ts';
 import { readEnvironment } from '../src/infra/settings/env-file.ts';
 import { expandPath, kindOf } from '../src/infra/settings/fields.ts';
 import { parseSettings } from '../src/infra/settings/load.ts';
-import { addressOf, type Settings } from '../src/infra/settings/schema.ts';
-import { sqliteBackend } from '../src/infra/store/sqlite.ts';
-import { createStore } from '../src/infra/store/store.ts';
+import { addressOf, type Settings, secretsOf } from '../src/infra/settings/schema.ts';
+import type { Store } from '../src/infra/store/store.ts';
 import { createKnowledge } from '../src/knowledge/knowledge.ts';
 import { embedderSources } from '../src/knowledge/vectors/choose.ts';
 import { createMemory } from '../src/memory/memory.ts';
@@ -25,70 +24,95 @@ import { createGNews } from '../src/news/gnews.ts';
 import { createNews } from '../src/news/news.ts';
 import { createPageReader } from '../src/web/reader.ts';
 import { createWebSearch, providersOf } from '../src/web/search.ts';
+import type { WebSearch } from '../src/web/types.ts';
+import { openStorage } from './storage.ts';
 
-const GUIDE_DIR = fileURLToPath(new URL('../../corpus', import.meta.url));
+export const GUIDE_DIR = fileURLToPath(new URL('../../corpus', import.meta.url));
+
+export interface Tools {
+  store: Store;
+  http: Http;
+  clock: Clock;
+  log: Log;
+}
 
 export const loadSettings = () => parseSettings(readEnvironment());
 
-/** Wires the parts that every command shares. Nothing here touches the network. */
-export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' = 'warn', clock = systemClock) {
-  const log = createLog(settings.LOG_LEVEL ?? defaultLevel);
-  const feeds = feedsOf(settings);
-  const ownTools = settings.TOOLS_MODULE ? await loadOwnTools(settings.TOOLS_MODULE) : [];
-  const http = createHttp(clock);
-  const db = openDatabase(settings.DATA_DIR);
-  const store = createStore(sqliteBackend(db));
-
+function modelsOf(settings: Settings, { store, clock }: Tools): { model?: ChatModel; fastModel?: ChatModel } {
   const provider = providerOf(settings);
-  const model = provider && createChatModel(provider, provider.chatModel, clock);
-  const fastModel = provider && settings.FAST_MODEL ? createChatModel(provider, settings.FAST_MODEL, clock) : model;
+  if (!provider) return {};
+  const open = (name: string) =>
+    withDailyBudget(createChatModel(provider, name, clock), settings.DAILY_TOKEN_BUDGET, store, clock);
+  const model = open(provider.chatModel);
+  return { model, fastModel: settings.FAST_MODEL ? open(settings.FAST_MODEL) : model };
+}
+
+function newsOf(settings: Settings, tools: Tools, web: WebSearch, model?: ChatModel) {
+  const feeds = feedsOf(settings);
+  const ratings = createRatings(settings.OFFLINE ? {} : OPEN_LISTS, tools);
+  const gnewsUrl = addressOf(settings, 'GNEWS_URL', 'https://gnews.io/api/v4');
+  const gnews = settings.GNEWS_API_KEY && gnewsUrl ? createGNews(settings.GNEWS_API_KEY, gnewsUrl, tools) : undefined;
+  const sources = feeds.map((feed) => feedSource(feed, tools.http));
+  return {
+    feeds,
+    gnews,
+    ratings,
+    news: createNews({ ...tools, sources, gnews, ratings, web, model, maxAgeHours: settings.NEWS_MAX_AGE_HOURS }),
+  };
+}
+
+/** Wires the parts that every command shares. It contacts nothing but Redis, if that is set. */
+export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' = 'warn', clock = systemClock) {
+  const log = createLog(settings.LOG_LEVEL ?? defaultLevel, process.stderr, secretsOf(settings));
+  const http = createHttp(clock);
+  const ownTools = settings.TOOLS_MODULE ? await loadOwnTools(settings.TOOLS_MODULE) : [];
+  const storage = await openStorage(settings, clock, log);
+  const tools = { store: storage.softStore, http, clock, log };
+
   const corpusDir = settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : GUIDE_DIR);
   const knowledge = createKnowledge({
-    db,
+    db: storage.db,
     clock,
     corpusDir,
     dataDir: settings.DATA_DIR,
     embedders: embedderSources(settings, http),
+    sharedVectors: storage.vectors?.open,
     baseUrl: settings.CORPUS_BASE_URL,
     restrictions: settings.RESTRICTED_FOLDERS,
   });
+  const models = modelsOf(settings, tools);
   const web = createWebSearch(providersOf(settings, http), log);
-  const tools = { store, http, clock, log };
-  const ratings = createRatings(settings.OFFLINE ? {} : OPEN_LISTS, tools);
-  const gnewsUrl = addressOf(settings, 'GNEWS_URL', 'https://gnews.io/api/v4');
-  const gnews = settings.GNEWS_API_KEY && gnewsUrl ? createGNews(settings.GNEWS_API_KEY, gnewsUrl, tools) : undefined;
-  const sources = feeds.map((feed) => feedSource(feed, http));
-  const news = createNews({
+  const parts = {
     ...tools,
-    sources,
-    gnews,
-    ratings,
+    ...models,
+    ...newsOf(settings, tools, web, models.fastModel),
+    knowledge,
     web,
-    model: fastModel,
-    maxAgeHours: settings.NEWS_MAX_AGE_HOURS,
-  });
-  const memory = createMemory(store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR });
-  const agentParts = {
-    ...{ model, fastModel, ownTools, knowledge, web, news, clock, log },
+    ownTools,
     readPage: createPageReader({ http, clock, privateHosts: settings.ALLOW_PRIVATE_HOSTS, offline: settings.OFFLINE }),
     masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
     budget: { rounds: settings.RESEARCH_ROUNDS },
   };
-  const assistant = createAssistant(agentParts);
-
-  const feedback = createFeedback(store, clock);
-
-  const close = async () => void db.close();
-  return { ...agentParts, settings, http, store, corpusDir, feeds, gnews, ratings, memory, feedback, assistant, close };
+  return {
+    ...parts,
+    settings,
+    storage,
+    corpusDir,
+    assistant: createAssistant(parts),
+    memory: createMemory(tools.store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR }),
+    feedback: createFeedback(tools.store, clock),
+    close: storage.close,
+  };
 }
 
 export type App = Awaited<ReturnType<typeof openApp>>;
 
-/** Runs one command's work with the operator's settings. */
+/** Runs one command's work with the operator's settings. It fails if the work could not be stored. */
 export async function withApp(work: (app: App) => Promise<void>): Promise<void> {
   const app = await openApp(loadSettings());
   try {
     await work(app);
+    app.storage.softStore.throwIfFailed();
   } finally {
     await app.close();
   }

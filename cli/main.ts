@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
 import { messageOf, NewsdeskError } from '../src/infra/errors.ts';
+import { explainStorageFailure } from '../src/infra/storage-failures.ts';
 import { createProgram } from './program.ts';
 
 // A reader such as `head` may close the pipe before the output ends.
@@ -14,7 +15,8 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
-    console.error(error instanceof NewsdeskError || !(error instanceof Error) ? messageOf(error) : error.stack);
+    const isExplained = error instanceof NewsdeskError || !(error instanceof Error);
+    console.error(isExplained ? messageOf(error) : (explainStorageFailure(error) ?? error.stack));
     process.exitCode = error instanceof NewsdeskError ? error.exitStatus : 1;
   }
 }

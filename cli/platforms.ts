@@ -12,7 +12,7 @@ export function platformsOn(settings: Settings): { slack: boolean; discord: bool
 }
 
 /** An adapter for each platform that is on. The SDK of one that is off is never loaded. */
-export async function platformAdapters({ settings, http, clock, log }: App): Promise<Adapter[]> {
+export async function platformAdapters({ settings, storage, http, clock, log }: App): Promise<Adapter[]> {
   const { SLACK_BOT_TOKEN: botToken = '', SLACK_APP_TOKEN: appToken = '', DISCORD_TOKEN: token = '' } = settings;
   const on = platformsOn(settings);
   const adapters: Adapter[] = [];
@@ -32,7 +32,16 @@ export async function platformAdapters({ settings, http, clock, log }: App): Pro
   }
   if (on.discord) {
     const { createDiscordAdapter } = await import('../adapters/discord/adapter.ts');
-    adapters.push(createDiscordAdapter({ token, apiUrl: settings.DISCORD_API_URL, log }));
+    adapters.push(
+      createDiscordAdapter({
+        token,
+        apiUrl: settings.DISCORD_API_URL,
+        guildIds: settings.DISCORD_GUILD_IDS,
+        store: storage.store,
+        clock,
+        log,
+      }),
+    );
   }
   return adapters;
 }

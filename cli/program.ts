@@ -77,5 +77,17 @@ export function createProgram(): Command {
     .option(...json)
     .action(async (domain, options) => (await import('./commands/ratings.ts')).show(domain, options));
 
+  program
+    .command('erase')
+    .description('delete what is stored about a user or a channel')
+    .option('--user <id>', "the user's id on Slack or Discord")
+    .option('--channel <id>', "the channel's id; its digests go too")
+    .action(async (options) => (await import('./commands/state.ts')).erase(options));
+
+  program
+    .command('move-to-redis')
+    .description('copy all state from SQLite to REDIS_URL, while the bot is stopped')
+    .action(async () => (await import('./commands/state.ts')).moveToRedis());
+
   return program;
 }

@@ -11,11 +11,12 @@ import {
   Routes,
   SnowflakeUtil,
 } from 'discord.js';
-import type { Adapter, Inbox } from '../../src/chat/types.ts';
-import { MINUTE, SECOND } from '../../src/infra/clock.ts';
+import { type Adapter, DeliveryError, type Inbox } from '../../src/chat/types.ts';
+import { type Clock, MINUTE, SECOND } from '../../src/infra/clock.ts';
 import { codeOf, messageOf, NewsdeskError, SettingsError } from '../../src/infra/errors.ts';
 import { createLanes } from '../../src/infra/lanes.ts';
 import type { Log } from '../../src/infra/log.ts';
+import type { Store } from '../../src/infra/store/store.ts';
 import { definitionOf } from './commands.ts';
 import { deliveryError } from './errors.ts';
 import { readMessages, readThread } from './history.ts';
@@ -23,11 +24,16 @@ import { messageOfEvent } from './incoming.ts';
 import { handleInteraction } from './interactions.ts';
 import { createOutbox, matchParts } from './outbox.ts';
 import { discordPosts } from './posts.ts';
+import { createServers } from './servers.ts';
 import { commandTurn, mentionTurn } from './turns.ts';
 
 export interface DiscordOptions {
   token: string;
   apiUrl?: string;
+  /** The servers to serve. When empty, the first that the bot is in. */
+  guildIds: string[];
+  store: Store;
+  clock: Clock;
   log: Log;
 }
 
@@ -39,11 +45,13 @@ const NEEDED_TO_POST = [
 
 const fail = (error: unknown) => Promise.reject(deliveryError(error));
 
-export function createDiscordAdapter({ token, apiUrl, log }: DiscordOptions): Adapter {
+export function createDiscordAdapter(options: DiscordOptions): Adapter {
+  const { token, apiUrl, log } = options;
   const restOptions = { timeout: 10 * SECOND, retries: 1, ...(apiUrl && { api: apiUrl }) };
   // Apart from the client's own, which forgets the token whenever a connection is given up.
   const rest = new REST(restOptions).setToken(token);
   const outbox = createOutbox(rest);
+  const servers = createServers(rest, options);
   const arrivals = createLanes();
   const warn = (what: string) => (error: unknown) => log.warn(`Discord: ${what}: ${messageOf(error)}`);
   let client: Client | undefined;
@@ -59,17 +67,24 @@ export function createDiscordAdapter({ token, apiUrl, log }: DiscordOptions): Ad
       arrivals
         .run(event.channel_id, async () => {
           const message = await messageOfEvent(event, client);
-          if (message) await inbox.receive(message);
+          if (message && (await servers.admits(message))) await inbox.receive(message);
         })
         .catch(warn('a message could not be read'));
 
+    const joined = (guilds: { id: string }[]) =>
+      servers.joined(guilds.map(({ id }) => id)).catch(warn('the servers could not be pinned'));
+    client.ws.on(GatewayDispatchEvents.Ready, ({ guilds }) => joined(guilds));
+    client.ws.on(GatewayDispatchEvents.GuildCreate, (guild) => joined([guild]));
     client.ws.on(GatewayDispatchEvents.MessageCreate, onMessage);
     // An edit may add the mention. Updates without a time of editing are previews and pins.
     client.ws.on(GatewayDispatchEvents.MessageUpdate, (event) => event.edited_timestamp && onMessage(event));
     client.ws.on(GatewayDispatchEvents.InteractionCreate, (interaction) =>
-      handleInteraction(interaction, inbox, rest, outbox).catch(warn('a command could not be read')),
+      handleInteraction(interaction, { inbox, rest, outbox, servers }).catch(warn('a command could not be read')),
     );
     client.on(Events.Error, warn('the client failed'));
+    client.on(Events.ShardDisconnect, ({ code }) =>
+      log.error(`Discord closed the connection for good (code ${code}). Check DISCORD_TOKEN, and restart.`),
+    );
     client.on(Events.ShardError, warn('the connection failed'));
   }
 
@@ -105,6 +120,9 @@ export function createDiscordAdapter({ token, apiUrl, log }: DiscordOptions): Ad
       (message.route?.token ? commandTurn : mentionTurn)(message, { rest, outbox, self: client?.user?.id ?? '' }),
 
     async post({ channel }, { reply, key, at }, already) {
+      const guild = serverChannel(channel)?.guildId;
+      if (guild && !(await servers.serves(guild)))
+        throw new DeliveryError('I no longer serve this server.', { permanent: true });
       const sent = [...(already?.anchors ?? [])];
       await outbox.send({ channel }, discordPosts(reply, at), key, { sent }).catch(fail);
       return { anchors: sent };
@@ -119,9 +137,11 @@ export function createDiscordAdapter({ token, apiUrl, log }: DiscordOptions): Ad
       return { anchors: matchParts(own, discordPosts(reply, at)) };
     },
 
-    describe: async ({ channel }) => ({
+    describe: async ({ channel, workspace }) => ({
       name: serverChannel(channel)?.name,
       workspace: serverChannel(channel)?.guildId,
+      isShared: false,
+      isDirect: workspace === '' && !serverChannel(channel),
     }),
 
     async postingProblem({ channel }) {

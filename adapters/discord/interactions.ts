@@ -14,13 +14,21 @@ import { discordErrorOf } from './errors.ts';
 import { messageOfCommand, originOf } from './incoming.ts';
 import type { Outbox } from './outbox.ts';
 import { discordPosts } from './posts.ts';
+import type { Servers } from './servers.ts';
+
+interface Tools {
+  inbox: Inbox;
+  rest: REST;
+  outbox: Outbox;
+  servers: Servers;
+}
+
+const REFUSAL = { markdown: 'I belong to another team, and cannot help here.' };
 
 /** Responds to a command, a button or typing within Discord's three seconds, before any work. */
 export async function handleInteraction(
   interaction: APIInteraction,
-  inbox: Inbox,
-  rest: REST,
-  outbox: Outbox,
+  { inbox, rest, outbox, servers }: Tools,
 ): Promise<void> {
   const { id, token, application_id } = interaction;
   /** False when another replica was first. */
@@ -30,17 +38,22 @@ export async function handleInteraction(
       (error) => discordErrorOf(error) !== RESTJSONErrorCodes.InteractionHasAlreadyBeenAcknowledged,
     );
 
+  const origin = originOf(interaction);
   if (interaction.type === InteractionType.ApplicationCommandAutocomplete) {
+    if (!(await servers.admits(origin))) return;
     await respond(Response.ApplicationCommandAutocompleteResult, {
       choices: suggestions(interaction.data, inbox.commands),
     });
   } else if (interaction.type === InteractionType.ApplicationCommand) {
     // If deferring fails, the answer is posted in the channel.
     await respond(Response.DeferredChannelMessageWithSource);
+    if (!(await servers.admits(origin))) return outbox.sendByToken(application_id, token, discordPosts(REFUSAL, 0));
     await inbox.receive(messageOfCommand(interaction as APIChatInputApplicationCommandInteraction, inbox.commands));
   } else if (interaction.type === InteractionType.MessageComponent) {
     if (!(await respond(Response.DeferredChannelMessageWithSource, { flags: MessageFlags.Ephemeral }))) return;
-    const reply = await inbox.press({ ...originOf(interaction), action: interaction.data.custom_id });
+    const reply = (await servers.admits(origin))
+      ? await inbox.press({ ...origin, action: interaction.data.custom_id })
+      : REFUSAL;
     await outbox.sendByToken(application_id, token, discordPosts(reply, Date.now()), [], MessageFlags.Ephemeral);
   }
 }

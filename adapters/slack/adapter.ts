@@ -42,14 +42,21 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
   let connection: ReturnType<typeof createApp> | undefined;
 
   function listen({ app }: ReturnType<typeof createApp>, inbox: Inbox): void {
-    const receive = (message: Message) => {
+    /** Another workspace of the same organisation is not outside it. */
+    const isOutsider = async ({ route, user }: Message) =>
+      route?.team !== self.teamId &&
+      (!self.enterpriseId || (await directory.user(user))?.enterprise_user?.enterprise_id !== self.enterpriseId);
+    const receive = async (given: Message) => {
+      const message = (await isOutsider(given))
+        ? { ...given, hasOutsiders: true, mayNotManage: 'People of other organisations may not change digests.' }
+        : given;
       const may = message.direct || digestAdmins.length === 0 || digestAdmins.includes(message.user);
       return inbox.receive(
         may ? message : { ...message, mayNotManage: 'Only the people whom the operator has named may change digests.' },
       );
     };
-    app.event(/^(app_mention|message)$/, async ({ event }) => {
-      const message = messageOfEvent(event, self);
+    app.event(/^(app_mention|message)$/, async ({ event, body }) => {
+      const message = messageOfEvent(event, self, body.is_ext_shared_channel);
       if (message) await receive(message);
     });
     app.command(/./, async ({ command, ack }) => {
@@ -69,8 +76,13 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
     platform: 'slack',
 
     async start(inbox) {
-      const { user_id = '', bot_id = '', team_id = '' } = await client.auth.test().catch(refusal('SLACK_BOT_TOKEN'));
-      self = { userId: user_id, botId: bot_id, teamId: team_id };
+      const {
+        user_id = '',
+        bot_id = '',
+        team_id = '',
+        enterprise_id,
+      } = await client.auth.test().catch(refusal('SLACK_BOT_TOKEN'));
+      self = { userId: user_id, botId: bot_id, teamId: team_id, enterpriseId: enterprise_id };
       connection = createApp({ ...options, slackApiUrl }, self);
       listen(connection, inbox);
       await connection.app.start().catch(refusal('SLACK_APP_TOKEN'));
@@ -90,7 +102,9 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
 
     async describe({ channel: id }) {
       const channel = await directory.channel(id);
-      return { name: channel?.name, workspace: self.teamId, isGroupChat: channel?.is_mpim };
+      const isDirect = id.startsWith('D');
+      const isShared = isDirect ? false : channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);
+      return { name: channel?.name, workspace: self.teamId, isShared, isDirect, isGroupChat: channel?.is_mpim };
     },
 
     postingProblem: ({ channel }) => directory.postingProblem(channel),

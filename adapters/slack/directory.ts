@@ -1,4 +1,5 @@
 import type { webApi } from '@slack/bolt';
+import { createBreakers } from '../../src/infra/breaker.ts';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
 import { remembered } from '../../src/infra/remembered.ts';
 import { CLOSED, slackErrorOf } from './errors.ts';
@@ -7,17 +8,19 @@ const FRESH_MS = 5 * MINUTE;
 
 /** Slack's events name channels and people by id alone. What is looked up is undefined where Slack does not say. */
 export function createDirectory(client: webApi.WebClient, clock: Clock) {
+  const breakers = createBreakers(clock);
   /** A refusal is an answer too, and is remembered as one. */
   const unlessRefused = (error: unknown) => (slackErrorOf(error) ? undefined : Promise.reject(error));
   const channel = remembered(
     FRESH_MS,
     clock,
-    async (channel) => (await client.conversations.info({ channel }).catch(unlessRefused))?.channel,
+    async (channel) =>
+      (await breakers('info', () => client.conversations.info({ channel }).catch(unlessRefused)))?.channel,
   );
   const user = remembered(
     FRESH_MS,
     clock,
-    async (user) => (await client.users.info({ user }).catch(unlessRefused))?.user,
+    async (user) => (await breakers('info', () => client.users.info({ user }).catch(unlessRefused)))?.user,
   );
   const isDirect = (id: string) => id.startsWith('D');
 

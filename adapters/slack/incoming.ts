@@ -7,6 +7,8 @@ export interface Identity {
   userId: string;
   botId: string;
   teamId: string;
+  /** The organisation, if it has several workspaces. */
+  enterpriseId?: string;
 }
 
 const posted = z.object({
@@ -32,7 +34,7 @@ const FROM_PEOPLE = [undefined, 'thread_broadcast', 'file_share', 'me_message'];
 export const mentions = (text: string, self: Identity) => new RegExp(`<@${self.userId}[|>]`).test(text);
 
 /** The message in an `app_mention` or `message` event, if it is a person's and is meant for the bot. */
-export function messageOfEvent(raw: unknown, self: Identity): Message | undefined {
+export function messageOfEvent(raw: unknown, self: Identity, isSharedChannel?: boolean): Message | undefined {
   const event = eventSchema.safeParse(raw).data;
   const post = event?.subtype === 'message_changed' ? event.message : event;
   if (!event || !post?.user || post.bot_id || post.user === self.userId || post.user === 'USLACKBOT') return undefined;
@@ -49,6 +51,7 @@ export function messageOfEvent(raw: unknown, self: Identity): Message | undefine
     user: post.user,
     text: fromMrkdwn(post.text, self.userId),
     direct,
+    hasOutsiders: isSharedChannel,
     route: { team: post.user_team ?? post.team ?? self.teamId },
   };
 }
@@ -63,6 +66,6 @@ export function messageOfCommand(command: SlashCommand, self: Identity): Message
     user: command.user_id,
     text: `${command.command} ${fromMrkdwn(command.text ?? '', self.userId)}`.trim(),
     direct: command.channel_id.startsWith('D'),
-    route: { responseUrl: command.response_url },
+    route: { responseUrl: command.response_url, team: command.team_id },
   };
 }

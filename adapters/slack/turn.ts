@@ -1,11 +1,11 @@
 import type { webApi } from '@slack/bolt';
-import type { Message, Post, Turn } from '../../src/chat/types.ts';
+import { DeliveryError, type Message, type Post, type Turn } from '../../src/chat/types.ts';
 import { MINUTE } from '../../src/infra/clock.ts';
 import { HttpError } from '../../src/infra/http.ts';
 import { throttledProgress } from '../shared/live.ts';
 import { slackPosts } from './blocks.ts';
 import { createDraft } from './draft.ts';
-import { deliveryError } from './errors.ts';
+import { deliveryError, slackErrorOf } from './errors.ts';
 import type { Outbox, Parts } from './outbox.ts';
 
 /** Where to start reading back for a post. Slack's clock and this one may differ. */
@@ -32,7 +32,11 @@ export function createTurn(message: Message, client: webApi.WebClient, outbox: O
 
   // A command's acknowledgement is its sign of work.
   const reaction = { channel, timestamp: id, name: 'eyes' };
-  const marked = url ? undefined : client.reactions.add(reaction).catch(() => progress.step('Working on it'));
+  const marked = url
+    ? undefined
+    : client.reactions
+        .add(reaction)
+        .catch((error) => slackErrorOf(error) === 'already_reacted' || progress.step('Working on it'));
 
   return {
     step: progress.step,
@@ -42,6 +46,14 @@ export function createTurn(message: Message, client: webApi.WebClient, outbox: O
       await progress.end();
       await draft.close();
       const posts = slackPosts(post.reply, post.at);
+      const byUrl = (url: string, audience: 'in_channel' | 'ephemeral') =>
+        outbox.sendByUrl(url, posts.slice(parts.sent.length), audience).catch((cause) => {
+          const isUsedUp = cause instanceof HttpError && cause.status === 404;
+          throw isUsedUp
+            ? new DeliveryError("The command's address for replies has expired.", { permanent: true })
+            : deliveryError(cause);
+        });
+      if (url && post.reply.isPrivate) return byUrl(url, 'ephemeral').then(() => ({ anchors: [] }));
       try {
         const found =
           (inDoubt || (isDraftLost && !url)) && (await outbox.find(target, post.key, url ? oldestOf(post) : id, botId));
@@ -50,9 +62,7 @@ export function createTurn(message: Message, client: webApi.WebClient, outbox: O
       } catch (cause) {
         const error = deliveryError(cause);
         if (!url || !error.permanent) throw error;
-        await outbox.sendByUrl(url, posts.slice(parts.sent.length), 'in_channel').catch((failure) => {
-          throw failure instanceof HttpError && failure.status === 404 ? error : deliveryError(failure);
-        });
+        await byUrl(url, 'in_channel');
         return { anchors: parts.sent };
       }
       (url ? outbox.withdrawAcknowledgement(url) : marked?.then(() => client.reactions.remove(reaction)))?.catch(

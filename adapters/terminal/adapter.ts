@@ -24,6 +24,7 @@ export function createTerminalAdapter({ input, output, clock }: TerminalOptions)
   const interactive = [input, output].every((stream) => 'isTTY' in stream && stream.isTTY);
   const thread = randomUUID();
   let lines: Interface | undefined;
+  let typed = 0;
   let waiting = 0;
   let activity = 'Working';
   let end = () => {};
@@ -64,7 +65,7 @@ export function createTerminalAdapter({ input, output, clock }: TerminalOptions)
         else if (!text) prompt();
         else if (lines)
           accepted = accepted.then(() =>
-            receive({ ...TERMINAL, id: randomUUID(), thread, user: 'operator', text, direct: true }),
+            receive({ ...TERMINAL, id: `${thread}-${++typed}`, thread, user: 'operator', text, direct: true }),
           );
       });
       lines.on('close', () => {
@@ -91,6 +92,7 @@ export function createTerminalAdapter({ input, output, clock }: TerminalOptions)
       };
     },
 
+    describe: async () => ({ isShared: false, isDirect: true }),
     find: async () => ({ anchors: [] }),
     zoneOf: async () => Intl.DateTimeFormat().resolvedOptions().timeZone,
     post: (_place, { reply }) => show(reply),

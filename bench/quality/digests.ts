@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { openApp } from '../../cli/app.ts';
 import { platformAdapters } from '../../cli/platforms.ts';
+import { createAudiences } from '../../src/chat/audience.ts';
 import { createPresenter } from '../../src/chat/present.ts';
 import { createDigests } from '../../src/digest/digests.ts';
 import { DAY, HOUR, MINUTE } from '../../src/infra/clock.ts';
@@ -76,6 +77,7 @@ export async function run() {
       ...app,
       store,
       log,
+      audiences: createAudiences({ allowedChannels: [], deniedChannels: [] }),
       present: createPresenter(app.knowledge, store),
       graceMs: 3 * HOUR,
     });

@@ -1,9 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import { judgedQueries } from '../quality/retrieval.ts';
 import { dataPath, folder, indexed, jsonLines, percentile, random, report } from '../support.ts';
-
-export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+import { MAIN } from './stage.ts';
 
 /** A folder with `size` distinct passages, each made of four of SciFact's sentences, 50 to a file. */
 export function syntheticCorpus(size) {

@@ -19,7 +19,7 @@ export async function start(): Promise<void> {
   process.on('unhandledRejection', (error) => app.log.error(`Unexpected failure: ${messageOf(error)}`));
   for (const line of statusLines(app)) app.log.info(line);
   const stopped = signalled();
-  const service = await startService(app, await platformAdapters(app), (line) => app.log.info(line));
+  const service = await startService(app, await platformAdapters(app), { tell: (line) => app.log.info(line) });
   try {
     await Promise.race([stopped, service.connected.then(() => stopped)]);
   } finally {
@@ -33,11 +33,10 @@ export const chat = () =>
     const terminal = createTerminalAdapter({ input: process.stdin, output: process.stdout, clock: app.clock });
     console.log(`Newsdesk. Settings go in .env; see .env.example.\n\n${statusLines(app).join('\n')}\n`);
     console.log('Ask a question, such as "How do I schedule a digest?", or type /news, help or exit.\n');
-    const service = await startService(
-      app,
-      [terminal],
-      process.stdout.isTTY ? (line) => terminal.note(printable(line)) : tell,
-    );
+    const service = await startService(app, [terminal], {
+      tell: process.stdout.isTTY ? (line) => terminal.note(printable(line)) : tell,
+      isTerminal: true,
+    });
     await Promise.race([terminal.ended.then(service.idle), signalled()]);
     await service.stop();
   });

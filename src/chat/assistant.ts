@@ -14,6 +14,8 @@ export interface Question {
   stories?: Story[];
   /** What people said in the thread, or 'unreadable' when the bot may not read that. */
   thread?: Said[] | 'unreadable';
+  /** People of another organisation will read the answer, so it draws on nothing of the team's own. */
+  isForOutsiders?: boolean;
   progress?: Progress;
   /** Research in depth, in place of a quick answer. */
   research?: boolean;

@@ -1,65 +1,136 @@
 import { type Clock, DAY } from '../infra/clock.ts';
 import { messageOf, UsageError } from '../infra/errors.ts';
-import { createLanes } from '../infra/lanes.ts';
-import type { Log } from '../infra/log.ts';
+import { fingerprint } from '../infra/fingerprint.ts';
+import { type Log, withLogId } from '../infra/log.ts';
 import { maskSecrets } from '../infra/mask.ts';
+import { explainStorageFailure } from '../infra/storage-failures.ts';
 import { keyOf, type Store } from '../infra/store/store.ts';
 import { escapeMarkdown } from '../infra/text.ts';
+import type { Lanes, Workers } from '../infra/work/types.ts';
 import type { Memory } from '../memory/memory.ts';
 import { deliver } from './deliver.ts';
+import { type Limits, MAX_MESSAGE } from './limits.ts';
 import type { Outcome, Respond } from './respond.ts';
-import type { Adapter, Message, Turn } from './types.ts';
+import type { Adapter, Message, Progress, Turn } from './types.ts';
 
-export interface Bot {
-  /** Takes a message on, and resolves before any work on it. A repeat is dropped. */
-  receive(adapter: Adapter, message: Message): Promise<void>;
-  /** Resolves when every accepted message has had its reply. */
-  idle(): Promise<void>;
+/** The bot on one platform. */
+export interface Bot extends Omit<Lanes, 'wake'> {
+  /** Records a message, and resolves before any work on it. A repeat is dropped. */
+  receive(message: Message): Promise<void>;
+  /** Takes up what was accepted and is not finished, as after a crash or an outage of the store. */
+  resume(): Promise<void>;
+}
+
+/** A message from the moment it is accepted until its reply is out. */
+interface Job {
+  message: Message;
+  accepted: number;
+  /** How many messages were unanswered then. */
+  waiting: number;
+  /** How often work on it has begun. */
+  starts: number;
+  /** Kept before it is sent, so that whoever finishes the job sends the same. */
+  outcome?: Outcome & { at: number };
+}
+
+interface Parts {
+  respond: Respond;
+  limits: Limits;
+  memory: Memory;
+  workers: Workers;
+  store: Store;
+  clock: Clock;
+  log: Log;
 }
 
 /** Long, because editing a message delivers it again. */
 const SEEN_TTL_MS = 30 * DAY;
+const JOB_TTL_MS = 7 * DAY;
+/** A message that has ended this many processes is not tried again. */
+const MAX_STARTS = 3;
 
-export function createBot({
-  respond,
-  memory,
-  store,
-  clock,
-  log,
-}: {
-  respond: Respond;
-  memory: Memory;
-  store: Store;
-  clock: Clock;
-  log: Log;
-}): Bot {
+const SORRY = 'Sorry, something went wrong on my side. Please try again.';
+const SILENT: Progress = { step() {}, draft() {} };
+
+const identityOf = ({ platform, channel, id }: Message) => keyOf(platform, channel, id);
+const laneOf = ({ platform, channel, thread, id }: Message) => keyOf(platform, channel, thread ?? id, '');
+const jobKey = (message: Message) => laneOf(message) + keyOf(message.id);
+const saying = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
+
+export function createBot(adapter: Adapter, { respond, limits, memory, workers, store, clock, log }: Parts): Bot {
+  const jobs = store.table<Job>('job');
   const seen = store.table<true>('seen');
-  const lanes = createLanes();
+  const order = new Intl.Collator('en', { numeric: true });
 
   function apologise(error: unknown): Outcome {
-    if (error instanceof UsageError) return { reply: { markdown: escapeMarkdown(error.message) } };
-    log.error(`A message could not be answered: ${messageOf(error)}`);
-    return { reply: { markdown: 'Sorry, something went wrong on my side. Please try again.' } };
+    if (error instanceof UsageError) return saying(error.message);
+    const storage = explainStorageFailure(error);
+    log.error(`A message could not be answered: ${storage ?? messageOf(error)}`);
+    return saying(
+      storage
+        ? 'Sorry, I cannot use my storage just now, so nothing was changed. The log tells the operator why.'
+        : SORRY,
+    );
   }
 
-  async function handle(adapter: Adapter, message: Message, turn: Turn): Promise<void> {
-    const { reply, conversation } = await respond(message, adapter, turn).catch(apologise);
-    const { anchors } = await deliver(turn, { reply, key: keyOf(message.channel, message.id), at: clock.now() }, clock);
-    if (!conversation) return;
-    for (const thread of [message.thread, ...anchors])
-      if (thread) await memory.keep({ ...message, thread }, conversation);
+  async function decide({ message, accepted, waiting, starts }: Job, turn: Turn): Promise<Outcome> {
+    const refusal = starts >= MAX_STARTS ? SORRY : await limits(message, waiting, accepted);
+    // An earlier try may have left a draft, which a second one must not join.
+    return refusal ? saying(refusal) : respond(message, adapter, starts > 0 ? SILENT : turn).catch(apologise);
   }
+
+  async function work(job: Job): Promise<void> {
+    const { message, accepted, starts } = job;
+    const save = (outcome?: Job['outcome']) =>
+      jobs.set(jobKey(message), { ...job, starts: starts + 1, outcome }, JOB_TTL_MS);
+    await save(job.outcome);
+    const turn = adapter.begin(message);
+    const outcome = job.outcome ?? { ...(await decide(job, turn)), at: clock.now() };
+    await save(outcome);
+    try {
+      const { reply, conversation, at } = outcome;
+      const { anchors } = await deliver(turn, { reply, key: identityOf(message), at }, starts > 0, clock);
+      for (const thread of [message.thread, ...anchors])
+        if (thread && conversation) await memory.keep({ ...message, thread }, conversation);
+      log.info(
+        { platform: message.platform, channel: message.channel, ms: clock.now() - accepted },
+        'Answered a message.',
+      );
+    } catch (error) {
+      log.error(`A reply could not be delivered: ${messageOf(error)}`);
+    }
+  }
+
+  const lanes = workers.lanes(`Answering on ${adapter.platform}`, async (lane) => {
+    const [job] = (await jobs.entries(lane))
+      .map(([, job]) => job)
+      .sort((a, b) => order.compare(a.message.id, b.message.id));
+    if (!job) return false;
+    const identity = identityOf(job.message);
+    if (!(await seen.get(identity))) await withLogId(fingerprint(identity).slice(0, 8), () => work(job));
+    await seen.set(identity, true, SEEN_TTL_MS);
+    await jobs.delete(jobKey(job.message));
+    return true;
+  });
 
   return {
-    async receive(adapter, given) {
-      const message = { ...given, text: maskSecrets(given.text) };
-      const { platform, workspace, channel, thread, id } = message;
-      if (!(await seen.claim(keyOf(platform, channel, id), true, SEEN_TTL_MS))) return;
-      const turn = adapter.begin(message);
-      lanes
-        .run(keyOf(platform, workspace, channel, thread ?? id), () => handle(adapter, message, turn))
-        .catch((error) => log.error(`A reply could not be delivered: ${messageOf(error)}`));
-    },
     idle: lanes.idle,
+    stop: lanes.stop,
+
+    async receive(given) {
+      const message = { ...given, text: maskSecrets(given.text.slice(0, 2 * MAX_MESSAGE)) };
+      if (await seen.get(identityOf(message))) return;
+      await jobs.claim(
+        jobKey(message),
+        { message, accepted: clock.now(), waiting: await jobs.size(), starts: 0 },
+        JOB_TTL_MS,
+      );
+      // Also for a repeat, since the replica that recorded the message may have died before it got this far.
+      await lanes.wake(laneOf(message));
+    },
+
+    async resume() {
+      for (const [, { message }] of await jobs.entries(keyOf(adapter.platform, ''))) await lanes.wake(laneOf(message));
+    },
   };
 }

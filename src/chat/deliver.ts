@@ -4,10 +4,10 @@ import { DeliveryError, type Post, type Sent, type Turn } from './types.ts';
 const GIVE_UP_MS = 6 * HOUR;
 
 /** Sends a reply, trying again through rate limits and outages. */
-export async function deliver(turn: Turn, post: Post, clock: Clock): Promise<Sent> {
+export async function deliver(turn: Turn, post: Post, inDoubt: boolean, clock: Clock): Promise<Sent> {
   for (let tries = 0; ; tries++) {
     try {
-      return await turn.finish(post, tries > 0);
+      return await turn.finish(post, inDoubt || tries > 0);
     } catch (error) {
       if (!(error instanceof DeliveryError) || error.permanent || clock.now() - post.at > GIVE_UP_MS) throw error;
       await clock.sleep(Math.max(error.retryAfterMs ?? 0, Math.min(SECOND * 2 ** tries, MINUTE / 2)));

@@ -2,29 +2,30 @@ import { DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
 import { keyOf, type Store } from '../infra/store/store.ts';
 import type { Knowledge } from '../knowledge/types.ts';
+import type { Audience } from './audience.ts';
 import type { Badged } from './badges-reply.ts';
-import { type Adapter, namesOf, type Place, type Reply, storiesOf } from './types.ts';
+import { type Place, type Reply, storiesOf } from './types.ts';
 
 /** Readies a reply's stories for one channel: links to related documents, and a button that explains the badges. */
-export type Presenter = (reply: Reply, place: Place, adapter: Adapter) => Promise<Reply>;
+export type Presenter = (reply: Reply, place: Place, audience: Audience) => Promise<Reply>;
 
 const KEPT_MS = 30 * DAY;
 
 export const badgesOf = (store: Store) => store.table<Badged[]>('badges');
 
 export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: Store): Presenter {
-  return async (reply, place, adapter) => {
+  return async (reply, place, { channel, hasOutsiders }) => {
     const badged = storiesOf(reply).map(({ title, source, badge }) => ({ title, source, badge }));
     if (badged.length === 0) return reply;
     const id = fingerprint(JSON.stringify(badged));
     await badgesOf(store).set(keyOf(place.platform, place.channel, id), badged, KEPT_MS);
 
-    const channel = namesOf(place, (await adapter.describe?.(place)) ?? {});
     const sections = [];
     for (const { title, stories } of reply.sections ?? []) {
       const shown = [];
       for (const story of stories) {
-        const match = await knowledge.related(story.title, { channel });
+        const match =
+          hasOutsiders === false ? await knowledge.related(story.title, { channel }).catch(() => undefined) : undefined;
         shown.push({ ...story, related: match && { title: match.title, location: match.location, url: match.url } });
       }
       sections.push({ title, stories: shown });

@@ -4,13 +4,14 @@ import { clip, escapeMarkdown, oneLine } from '../infra/text.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
 import { type Assistant, remembering, replyOf } from './assistant.ts';
+import { type Audience, type Audiences, NOT_SERVED } from './audience.ts';
 import { badgesReply } from './badges-reply.ts';
 import { answerButtons } from './buttons.ts';
 import { parseCommand } from './commands.ts';
 import { helpText } from './help.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
 import type { Presenter } from './present.ts';
-import { type Adapter, type Message, namesOf, type Progress, type Reply, storiesOf } from './types.ts';
+import { type Adapter, type Message, type Progress, type Reply, storiesOf } from './types.ts';
 
 /** A reply, and what the thread's memory is to hold once the reply is out. */
 export interface Outcome {
@@ -26,11 +27,27 @@ interface Parts {
   memory: Memory;
   feedback: Feedback;
   present: Presenter;
+  audiences: Audiences;
   digestCommand(text: string, message: Message, adapter: Adapter): Promise<Reply>;
 }
 
+interface Request {
+  message: Message;
+  adapter: Adapter;
+  audience: Audience;
+  progress: Progress;
+}
+
 /** Decides what to say to a message. */
-export function createResponder({ assistant, news, memory, feedback, present, digestCommand }: Parts): Respond {
+export function createResponder({
+  assistant,
+  news,
+  memory,
+  feedback,
+  present,
+  audiences,
+  digestCommand,
+}: Parts): Respond {
   const threadsOf = (message: Message) =>
     [message.thread, message.replyTo].flatMap((thread) => (thread ? { ...message, thread } : []));
 
@@ -48,55 +65,54 @@ export function createResponder({ assistant, news, memory, feedback, present, di
 
   async function ask(
     text: string,
-    message: Message,
-    adapter: Adapter,
-    progress: Progress,
+    { message, adapter, audience, progress }: Request,
     research = false,
   ): Promise<Outcome> {
-    const [before, channel = {}, said] = await Promise.all([
-      recall(message),
-      adapter.describe?.(message),
-      adapter.readThread ? adapter.readThread(message) : [],
-    ]);
+    const [before, said] = await Promise.all([recall(message), adapter.readThread ? adapter.readThread(message) : []]);
+    // Where it is unknown who reads the channel, a command's answer goes to its author alone.
+    const isPrivate = audience.hasOutsiders === undefined && message.thread === null;
     const answer = await assistant({
       text,
+      research,
       history: before.remarks,
       stories: before.stories,
       thread: said ?? 'unreadable',
-      channel: namesOf(message, channel),
-      progress,
-      research,
+      channel: audience.channel,
+      isForOutsiders: audience.hasOutsiders,
+      progress: isPrivate ? undefined : progress,
     });
 
-    const question = message.direct || channel.isGroupChat ? undefined : (answer.gap ?? text);
+    const question = audience.isDirect ? undefined : (answer.gap ?? text);
     await feedback.record(message, { user: message.user, question, isGap: Boolean(answer.gap), trace: answer.trace });
-    const reply = await present(
-      { ...replyOf(answer), buttons: answer.retrieved.length > 0 || answer.gap ? answerButtons(message.id) : [] },
-      message,
-      adapter,
-    );
+    const buttons = answer.retrieved.length > 0 || answer.gap ? answerButtons(message.id) : [];
+    const reply = await present({ ...replyOf(answer), buttons, isPrivate }, message, audience);
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
     return { reply, conversation: remembering(before, message.user, text, answer) };
   }
 
+  async function showNews(text: string, request: Request): Promise<Outcome> {
+    const { message, audience } = request;
+    const query = parseNewsQuery(text, news);
+    // A category with a question gets an answer as well.
+    if (query.category && /^(what|why|how|who|when|where|which)\b.*\?$/is.test(query.topic ?? ''))
+      return ask(`${query.category}: ${query.topic}`, request);
+    return withStories(
+      await present(newsReply(query, await news.stories(query)), message, audience),
+      await recall(message),
+    );
+  }
+
   return async (message, adapter, progress) => {
+    const request = { message, adapter, progress, audience: await audiences(message, adapter) };
+    if (!request.audience.isServed) return { reply: { markdown: NOT_SERVED, isPrivate: true } };
     const command = parseCommand(message.text);
     switch (command.name) {
       case 'ask':
-        return ask(command.text, message, adapter, progress);
       case 'research':
-        return ask(command.text, message, adapter, progress, true);
-      case 'news': {
-        const query = parseNewsQuery(command.text, news);
-        // A category with a question gets an answer as well.
-        if (query.category && /^(what|why|how|who|when|where|which)\b.*\?$/is.test(query.topic ?? ''))
-          return ask(`${query.category}: ${query.topic}`, message, adapter, progress);
-        return withStories(
-          await present(newsReply(query, await news.stories(query)), message, adapter),
-          await recall(message),
-        );
-      }
+        return ask(command.text, request, command.name === 'research');
+      case 'news':
+        return showNews(command.text, request);
       case 'digest':
         return withStories(await digestCommand(command.text, message, adapter), await recall(message));
       case 'badges':

@@ -14,16 +14,16 @@ export interface Place {
 export interface Channel {
   name?: string;
   workspace?: string;
+  /** Shared with another organisation. */
+  isShared?: boolean;
+  isDirect?: boolean;
   /** A direct conversation between several people. */
   isGroupChat?: boolean;
 }
 
-/** What the operator may call a channel in the settings. */
-export const namesOf = ({ channel }: Place, { name }: Channel) => (name ? [channel, name] : [channel]);
-
 /** Something a person asked of the bot. It is plain JSON, so it can wait in a queue or a store. */
 export interface Message extends Place {
-  /** Unique in its channel, and the same however often or in whatever form the platform delivers the message. */
+  /** Unique in its channel, the same however often the platform delivers the message, and rising within a thread. */
   id: string;
   /** The conversation it belongs to or starts. Null for a slash command whose reply will start one. */
   thread: string | null;
@@ -33,6 +33,8 @@ export interface Message extends Place {
   /** As the person meant it: no mention of the bot, no platform markup. A slash command reads "/news sports". */
   text: string;
   direct: boolean;
+  /** Whether the writer or the channel's readers include people of another organisation, if the message says. */
+  hasOutsiders?: boolean;
   /** Why this person may not change the channel's digests, if they may not. */
   mayNotManage?: string;
   /** Whatever else the adapter needs in order to answer. Nothing else reads it. */
@@ -87,6 +89,8 @@ export interface Reply {
   /** Small print. */
   notices?: string[];
   buttons?: Button[];
+  /** The reply to a slash command is to be shown to its author alone, where the platform can do that. */
+  isPrivate?: boolean;
 }
 
 export const storiesOf = ({ sections = [] }: Reply) => sections.flatMap(({ stories }) => stories);

@@ -13,7 +13,7 @@ import type { History } from './history.ts';
 import { DEFAULT_SIZE, EXAMPLE, MAX_TOPICS, parsePlan, topicsOf } from './parse/request.ts';
 import { localDate } from './schedule.ts';
 import { deliveriesOf } from './scheduler.ts';
-import type { Subscription, Subscriptions } from './subscriptions.ts';
+import { recordKey, type Subscription, type Subscriptions } from './subscriptions.ts';
 
 interface Parts {
   subscriptions: Subscriptions;
@@ -61,7 +61,7 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
 
   async function show(shown: Subscription[], problem?: string): Promise<Reply> {
     const texts = await Promise.all(
-      shown.map(async (one) => describeSubscription(one, await deliveries.get(one.id), clock.now())),
+      shown.map(async (one) => describeSubscription(one, await deliveries.get(recordKey(one)), clock.now())),
     );
     const warning = problem ? [`⚠️ I cannot post here yet. ${problem}`] : [];
     return { markdown: [...warning, ...(texts.length > 0 ? texts : [NONE])].map(escapeMarkdown).join('\n\n') };
@@ -99,7 +99,7 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
       const subscription = all.length === 0 ? sample : chosen(request, text);
       const date = localDate(subscription.zone, clock.now());
       const reply = await compose(subscription, date, adapter);
-      if (subscription !== sample) await history.record(subscription.id, date, storiesOf(reply));
+      if (subscription !== sample) await history.record(recordKey(subscription), date, storiesOf(reply));
       return reply;
     },
 

@@ -1,17 +1,26 @@
 import { DateTime } from 'luxon';
+import { type Audiences, NOT_SERVED } from '../chat/audience.ts';
 import type { Presenter } from '../chat/present.ts';
-import type { Adapter, Reply, Section } from '../chat/types.ts';
+import { type Adapter, DeliveryError, type Reply, type Section } from '../chat/types.ts';
 import { categoryTitle } from '../news/categories.ts';
 import type { News, Story } from '../news/types.ts';
 import type { History } from './history.ts';
-import type { Subscription } from './subscriptions.ts';
+import { recordKey, type Subscription } from './subscriptions.ts';
 
 export type Composer = (subscription: Subscription, date: string, adapter: Adapter) => Promise<Reply>;
 
 /** Writes the digest of one local date. */
-export function createComposer(news: Pick<News, 'stories'>, history: History, present: Presenter): Composer {
-  return async ({ id, number, place, categories, topics, size }, date, adapter) => {
-    const noveltyOf = await history.judge(id, date);
+export function createComposer(
+  news: Pick<News, 'stories'>,
+  history: History,
+  present: Presenter,
+  audiences: Audiences,
+): Composer {
+  return async (subscription, date, adapter) => {
+    const { number, place, categories, topics, size } = subscription;
+    const audience = await audiences(place, adapter);
+    if (!audience.isServed) throw new DeliveryError(NOT_SERVED, { permanent: true });
+    const noveltyOf = await history.judge(recordKey(subscription), date);
     const taken = new Set<string>();
     const accept = (story: Story) => noveltyOf(story) !== 'repeat' && !story.articles.some(({ url }) => taken.has(url));
     const sections: Section[] = [];
@@ -43,6 +52,6 @@ export function createComposer(news: Pick<News, 'stories'>, history: History, pr
         : 'No new stories.',
       ...(unreachable.size > 0 ? [`These sources could not be reached: ${[...unreachable].join(', ')}.`] : []),
     ];
-    return present({ markdown: heading, sections, notices }, place, adapter);
+    return present({ markdown: heading, sections, notices }, place, audience);
   };
 }

@@ -1,3 +1,4 @@
+import type { Audiences } from '../chat/audience.ts';
 import type { Presenter } from '../chat/present.ts';
 import type { Clock } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
@@ -13,6 +14,7 @@ import { createSubscriptions } from './subscriptions.ts';
 export interface DigestOptions {
   news: News;
   present: Presenter;
+  audiences: Audiences;
   memory: Memory;
   store: Store;
   clock: Clock;
@@ -23,6 +25,11 @@ export interface DigestOptions {
 export function createDigests(options: DigestOptions) {
   const subscriptions = createSubscriptions(options.store);
   const history = createHistory(options.store);
-  const parts = { ...options, subscriptions, history, compose: createComposer(options.news, history, options.present) };
+  const parts = {
+    ...options,
+    subscriptions,
+    history,
+    compose: createComposer(options.news, history, options.present, options.audiences),
+  };
   return { subscriptions, command: createDigestCommand(parts), deliver: createScheduler(parts) };
 }

@@ -8,7 +8,7 @@ import type { Memory } from '../memory/memory.ts';
 import type { Composer } from './compose.ts';
 import type { History } from './history.ts';
 import { nextSlot, type Slot } from './schedule.ts';
-import type { Subscription, Subscriptions } from './subscriptions.ts';
+import { recordKey, type Subscription, type Subscriptions } from './subscriptions.ts';
 
 /** How far a subscription has come. One write moves it on, so a crash leaves it before or after, never between. */
 export interface Delivery {
@@ -57,13 +57,14 @@ export function createScheduler({ subscriptions, history, compose, memory, store
   }
 
   async function settle(
-    { id, place, number }: Subscription,
+    subscription: Subscription,
     { slot, lastSent }: Pick<Delivery, 'slot' | 'lastSent'>,
     outcome: Delivery['outcome'],
     why: string,
   ) {
+    const { id, place, number } = subscription;
     const settled = { slot, outcome, lastSent: outcome === 'sent' ? clock.now() : lastSent };
-    await deliveries.set(id, settled, KEPT_MS);
+    await deliveries.set(recordKey(subscription), settled, KEPT_MS);
     log[outcome === 'sent' ? 'info' : 'warn'](
       { digest: outcome, subscription: id, date: slot.date },
       `Digest ${number} of ${place.channel} ${why}`,
@@ -78,7 +79,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
     post: Post,
     inDoubt: boolean,
   ): Promise<unknown> {
-    const { id, place } = subscription;
+    const { place } = subscription;
     try {
       const already = inDoubt ? await adapter.find(place, post) : undefined;
       if (!already?.anchors.length && (subscription.paused || isTooLate(delivery.slot)))
@@ -87,7 +88,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
       const workspace = place.workspace || ((await adapter.describe?.(place))?.workspace ?? '');
       for (const thread of anchors)
         await memory.keep({ ...place, workspace, thread }, { remarks: [], stories: storiesOf(post.reply) });
-      await history.record(id, delivery.slot.date, storiesOf(post.reply));
+      await history.record(recordKey(subscription), delivery.slot.date, storiesOf(post.reply));
       return settle(subscription, delivery, 'sent', 'was posted.');
     } catch (error) {
       if (!(error instanceof DeliveryError)) throw error;
@@ -98,14 +99,14 @@ export function createScheduler({ subscriptions, history, compose, memory, store
       const tries = (delivery.tries ?? 0) + 1;
       const pauseMs = Math.max(error.retryAfterMs ?? 0, Math.min(5 * SECOND * 2 ** (tries - 1), 5 * MINUTE));
       if (tries === 1) log.warn(`A digest will be tried again: ${error.message}`);
-      return deliveries.set(id, { ...delivery, tries, retryAt: clock.now() + pauseMs }, KEPT_MS);
+      return deliveries.set(recordKey(subscription), { ...delivery, tries, retryAt: clock.now() + pauseMs }, KEPT_MS);
     }
   }
 
   async function advance(listed: Subscription, adapter: Adapter): Promise<void> {
     const subscription = await subscriptions.reread(listed);
     if (!subscription) return;
-    let last = await deliveries.get(subscription.id);
+    let last = await deliveries.get(recordKey(subscription));
     if (last?.post) {
       await send(subscription, adapter, last, last.post, true);
       return;
@@ -125,7 +126,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
       };
       // Recorded before it is sent. Whoever finds it in this state reads the channel back first.
       const sending: Delivery = { ...next, outcome: 'sending', post };
-      await deliveries.set(subscription.id, sending, KEPT_MS);
+      await deliveries.set(recordKey(subscription), sending, KEPT_MS);
       await send(subscription, adapter, sending, post, false);
       return;
     }
@@ -134,7 +135,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
   return async (adapters: Adapter[]): Promise<void> => {
     const states = new Map(await deliveries.entries());
     const runs = (await subscriptions.list()).map((subscription) => {
-      const last = states.get(subscription.id);
+      const last = states.get(recordKey(subscription));
       const adapter = adapters.find(({ platform }) => platform === subscription.place.platform);
       const dueAt = last?.post
         ? (last.retryAt ?? 0)
@@ -144,6 +145,11 @@ export function createScheduler({ subscriptions, history, compose, memory, store
       if (!adapter || dueAt > clock.now()) return undefined;
       return channels
         .run(subscription.place.channel, () => advance(subscription, adapter))
+        .catch((error) =>
+          error instanceof DeliveryError
+            ? subscriptions.update(subscription, { paused: error.message })
+            : Promise.reject(error),
+        )
         .catch((error) => log.error(`A digest failed, and will be tried again: ${messageOf(error)}`));
     });
     await Promise.all(runs);

@@ -23,6 +23,9 @@ export interface Subscription extends Plan {
   declared?: string;
 }
 
+/** Where other tables keep what belongs to a subscription. */
+export const recordKey = ({ place, id }: Subscription) => keyOf(place.platform, place.channel, id);
+
 export function createSubscriptions(store: Store) {
   const table = store.table<Subscription>('subscription');
   // No workspace, since the settings name a channel without one, and a platform's channel ids are unique.

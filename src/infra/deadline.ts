@@ -1,3 +1,5 @@
+const GRACE_MS = 5000;
+
 /**
  * Runs `work` with a signal that aborts after `ms`, or when `outer` does.
  * Node 20 may collect an `AbortSignal.timeout` that only `AbortSignal.any` refers to, and it then never fires.
@@ -12,10 +14,18 @@ export async function withDeadline<T>(
   const passOn = () => controller.abort(outer?.reason);
   if (outer?.aborted) passOn();
   outer?.addEventListener('abort', passOn);
+  let grace: NodeJS.Timeout | undefined;
   try {
-    return await work(controller.signal);
+    // Work that ignores its signal is left behind a moment later.
+    const overdue = new Promise<never>((_, reject) => {
+      controller.signal.addEventListener('abort', () => {
+        grace = setTimeout(() => reject(controller.signal.reason), GRACE_MS);
+      });
+    });
+    return await Promise.race([work(controller.signal), overdue]);
   } finally {
     clearTimeout(timer);
+    clearTimeout(grace);
     outer?.removeEventListener('abort', passOn);
   }
 }

@@ -1,5 +1,6 @@
 import { isIP } from 'node:net';
 import type { Dispatcher } from 'undici';
+import { createBreakers } from './breaker.ts';
 import { type Clock, SECOND } from './clock.ts';
 import { withDeadline } from './deadline.ts';
 import { decodeText } from './decode.ts';
@@ -61,8 +62,17 @@ const USER_AGENT = 'Newsdesk/1.0 (self-hosted team bot)';
 const FIRST_PAUSE_MS = 250;
 
 export function createHttp(clock: Clock): Http {
+  const breakers = createBreakers(
+    clock,
+    (error) => error instanceof HttpError && (isPassing(error) || error.code === 'timeout'),
+  );
   return async (address, request = {}) => {
     const url = new URL(address);
+    // By path, since one host's feeds fail apart from each other.
+    return breakers(url.origin + url.pathname, () => persist(url, request));
+  };
+
+  function persist(url: URL, request: HttpRequest): Promise<HttpResponse> {
     const { timeoutMs = 10 * SECOND, retries = 1 } = request;
     return withDeadline(timeoutMs, request.signal, async (signal) => {
       for (let attempt = 0; ; attempt++) {
@@ -78,7 +88,7 @@ export function createHttp(clock: Clock): Http {
         }
       }
     });
-  };
+  }
 }
 
 async function send(url: URL, request: HttpRequest, signal: AbortSignal, clock: Clock): Promise<HttpResponse> {

@@ -1,6 +1,7 @@
 import type { Clock } from './clock.ts';
 import { messageOf } from './errors.ts';
 import type { Log } from './log.ts';
+import { explainStorageFailure } from './storage-failures.ts';
 
 export interface Repeating {
   /** Aborts the task's signal and waits for the current run. */
@@ -23,7 +24,7 @@ export function repeat(
         lastFailure = undefined;
       } catch (error) {
         if (!stopping.signal.aborted && messageOf(error) !== lastFailure)
-          log.error(`${name} failed: ${messageOf(error)}`);
+          log.error(`${name} failed: ${explainStorageFailure(error) ?? messageOf(error)}`);
         lastFailure = messageOf(error);
       }
       await clock.sleep(pauseMs, stopping.signal);

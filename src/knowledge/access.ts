@@ -8,12 +8,13 @@ export interface Restriction {
 
 const channelKey = (channel: string) => channel.replace(/^#/, '').normalize('NFC').toLowerCase();
 
-/** The folders that a channel may not see. `names` holds its id and, if known, its name. */
+/** Whether an operator's list of channels has one of `names`, which are a channel's id and, if known, its name. */
+export const namesChannel = (list: string[], names: string[]) =>
+  list.some((entry) => names.map(channelKey).includes(channelKey(entry)));
+
+/** The folders that a channel may not see. */
 export function hiddenFolders(restrictions: Restriction[], names: string[]): string[] {
-  const own = names.map(channelKey);
-  return restrictions
-    .filter(({ channels }) => !channels.some((channel) => own.includes(channelKey(channel))))
-    .map(({ folder }) => folder);
+  return restrictions.filter(({ channels }) => !namesChannel(channels, names)).map(({ folder }) => folder);
 }
 
 /** Ignores case and accents, as some file systems do, so that a doubt hides a document and never shows one. */

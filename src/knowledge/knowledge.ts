@@ -13,6 +13,7 @@ import type { Knowledge, Passage, SearchOptions, SyncOptions } from './types.ts'
 import type { EmbedderSource } from './vectors/choose.ts';
 import { localVectorStore } from './vectors/local-store.ts';
 import { createSemantic } from './vectors/semantic.ts';
+import type { VectorStore } from './vectors/store.ts';
 
 export interface KnowledgeOptions {
   db: Database;
@@ -20,6 +21,8 @@ export interface KnowledgeOptions {
   corpusDir: string;
   dataDir: string;
   embedders: EmbedderSource[];
+  /** In place of the vectors in SQLite. */
+  sharedVectors?(model: string, width: number): VectorStore;
   /** Where the corpus folder is published. */
   baseUrl?: string;
   restrictions?: Restriction[];
@@ -31,12 +34,13 @@ export function createKnowledge({
   corpusDir,
   dataDir,
   embedders,
+  sharedVectors,
   baseUrl,
   restrictions = [],
 }: KnowledgeOptions): Knowledge {
   const facts = createFacts(db);
   const documents = createDocuments(db, facts);
-  const openStore = (model: string) => localVectorStore(db, facts, dataDir, model);
+  const openStore = sharedVectors ?? ((model: string) => localVectorStore(db, facts, dataDir, model));
   const semantic = createSemantic({ db, facts, clock, sources: embedders, openStore });
   const retriever = createRetriever(db, facts, semantic);
 

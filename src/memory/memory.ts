@@ -30,7 +30,7 @@ export interface Memory {
 
 export function createMemory(store: Store, { messages, ttlMs }: { messages: number; ttlMs: number }): Memory {
   const threads = store.table<Conversation>('thread');
-  const key = ({ platform, workspace, channel, thread }: ThreadAddress) => keyOf(platform, workspace, channel, thread);
+  const key = ({ platform, workspace, channel, thread }: ThreadAddress) => keyOf(platform, channel, workspace, thread);
   const latest = (conversation: Conversation) => ({
     ...conversation,
     remarks: messages > 0 ? conversation.remarks.slice(-messages) : [],

@@ -8,7 +8,11 @@ import { remembered } from '../infra/remembered.ts';
 import { clip, webAddress } from '../infra/text.ts';
 import type { Download, Extract } from './extract.ts';
 
-export type PageReader = (url: string, signal?: AbortSignal) => Promise<Extract & { url: string }>;
+export type PageReader = (
+  url: string,
+  signal?: AbortSignal,
+  publicOnly?: boolean,
+) => Promise<Extract & { url: string }>;
 
 export interface ReaderOptions {
   http: Http;
@@ -31,6 +35,7 @@ const extractAside = offloaded<Download, Extract>('web/extract', 'extract', 20 *
 /** Reads pages whose addresses come from outside. Every redirect is held to the same rules as the first address. */
 export function createPageReader({ http, clock, privateHosts, offline }: ReaderOptions): PageReader {
   const allowed = privateHosts.map((host) => host.toLowerCase());
+  const isAllowed = (url: URL) => allowed.includes(url.host) || allowed.includes(url.hostname);
 
   async function follow(
     address: string,
@@ -40,15 +45,14 @@ export function createPageReader({ http, clock, privateHosts, offline }: ReaderO
     let next = webAddress(address);
     for (let hops = 0; next && hops <= MAX_REDIRECTS; hops++) {
       const url = new URL(next);
-      const isAllowed = allowed.includes(url.host) || allowed.includes(url.hostname);
-      if (offline && !isAllowed) throw new NewsdeskError(`OFFLINE forbids opening ${url.host}`);
+      if (offline && !isAllowed(url)) throw new NewsdeskError(`OFFLINE forbids opening ${url.host}`);
       await mayOpen?.(url);
       const response = await http(url, {
         signal,
         maxBytes: MAX_BYTES,
         retries: 0,
         redirect: 'manual',
-        publicOnly: !isAllowed,
+        publicOnly: !isAllowed(url),
       });
       const location = response.status >= 300 && response.headers.get('location');
       if (!location) return response;
@@ -71,9 +75,13 @@ export function createPageReader({ http, clock, privateHosts, offline }: ReaderO
       throw new NewsdeskError(`the robots.txt of ${url.host} forbids reading it`);
   }
 
-  return async (address, outer) => {
+  return async (address, outer, publicOnly) => {
+    const check = (url: URL) =>
+      publicOnly && isAllowed(url)
+        ? Promise.reject(new NewsdeskError(`${url.host} is not available to other organisations`))
+        : mayOpen(url);
     const { url, bytes, charset, headers } = await withDeadline(15 * SECOND, outer, (signal) =>
-      follow(address, signal, mayOpen),
+      follow(address, signal, check),
     );
     const { title, text } = await extractAside({ bytes, charset, type: headers.get('content-type') ?? '' }, outer);
     return { url, title: clip(title, 300) || new URL(url).hostname, text };

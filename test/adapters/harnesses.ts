@@ -9,7 +9,7 @@ import * as discordLimits from '../fakes/discord/limits.ts';
 import { fakeDiscord } from '../fakes/discord/server.ts';
 import * as slackLimits from '../fakes/slack/limits.ts';
 import { fakeSlack } from '../fakes/slack/server.ts';
-import { hastyClock as clock, http, silentLog as log, using } from '../support/kit.ts';
+import { hastyClock as clock, http, silentLog as log, tempStore, using } from '../support/kit.ts';
 
 export const slackAdapter = ({ env }, more) =>
   createSlackAdapter({
@@ -23,7 +23,15 @@ export const slackAdapter = ({ env }, more) =>
   });
 
 export const discordAdapter = ({ env }, more) =>
-  createDiscordAdapter({ token: env.DISCORD_TOKEN, apiUrl: env.DISCORD_API_URL, log, ...more });
+  createDiscordAdapter({
+    token: env.DISCORD_TOKEN,
+    apiUrl: env.DISCORD_API_URL,
+    guildIds: [],
+    store: tempStore(),
+    clock,
+    log,
+    ...more,
+  });
 
 export const inbox = (more) => ({ commands: commandsFor(STANDARD_CATEGORIES), ...more });
 

@@ -7,7 +7,7 @@ import { fakeModel } from '../fakes/openai.ts';
 import { fakeSearch } from '../fakes/search.ts';
 import { fakeSlack } from '../fakes/slack/server.ts';
 import { EVAL_DATA, tempStore, using } from '../support/kit.ts';
-import { launch } from '../support/process.ts';
+import { connected, launch } from '../support/process.ts';
 import { EVEREST } from '../support/samples.ts';
 import { environment, eventually, feedsFile } from '../support/world.ts';
 
@@ -32,11 +32,6 @@ const INPUTS = {
     }),
   }),
 };
-
-async function connected(run, ...names) {
-  for (const name of names) await eventually(() => [run.stderr], `Connected to ${name}`);
-  return run;
-}
 
 describe.each(Object.keys(INPUTS))('the built command, on %s', (input) => {
   it('answers, remembers across a restart, searches the web, shows news and posts a digest, on both platforms', async () => {

@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { tempDir } from './kit.ts';
 
 const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
@@ -33,4 +33,10 @@ export async function newsdesk(args, options) {
   const run = launch(args, options);
   const status = await run.exited;
   return { status, stdout: run.stdout, stderr: run.stderr, json: () => JSON.parse(run.stdout) };
+}
+
+/** Waits until a launched bot has connected to each of the platforms named. */
+export async function connected(run, ...names) {
+  for (const name of names) await expect.poll(() => run.stderr).toContain(`Connected to ${name}`);
+  return run;
 }

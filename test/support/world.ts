@@ -26,7 +26,7 @@ export async function testApp(env = {}, { files, clock = systemClock } = {}) {
 /** The whole bot in this process, connected to a fake platform. */
 export async function testBot(platform, env = {}, options = {}) {
   const app = await testApp({ ...platform.env, ...env }, options);
-  const service = await startService(app, await platformAdapters(app), () => {});
+  const service = await startService(app, await platformAdapters(app), { tell() {} });
   onTestFinished(() => service.stop());
   await service.connected;
   return { ...app, service };

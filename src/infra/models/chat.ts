@@ -1,5 +1,6 @@
 import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
 import type { ChatOpenAI } from '@langchain/openai';
+import { createBreakers } from '../breaker.ts';
 import { type Clock, SECOND } from '../clock.ts';
 import { withDeadline } from '../deadline.ts';
 import { messageOf } from '../errors.ts';
@@ -67,25 +68,28 @@ export function createChatModel(provider: Provider, name: string, clock: Clock, 
     throw objection;
   }
 
+  async function persist(prompt: BaseMessageLike[], call: ModelCall & { signal: AbortSignal }): Promise<AIMessage> {
+    const { outgoing, send } = await import('./send.ts');
+    const messages = outgoing(prompt, provider.contextTokens, call.tools);
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await negotiate((client) => send(client, messages, call));
+      } catch (cause) {
+        const error = explainModelFailure(
+          call.signal.aborted ? call.signal.reason : cause,
+          name,
+          name === provider.chatModel ? 'CHAT_MODEL' : 'FAST_MODEL',
+        );
+        if (!error.passing || attempt >= RETRIES) throw error;
+        await clock.sleep(SECOND / 2, call.signal);
+      }
+    }
+  }
+
+  const breakers = createBreakers(clock);
   return {
     name,
-    call: (prompt, { tools, onText, signal: outer } = {}) =>
-      withDeadline(timeoutMs, outer, async (signal) => {
-        const { outgoing, send } = await import('./send.ts');
-        const messages = outgoing(prompt, provider.contextTokens, tools);
-        for (let attempt = 0; ; attempt++) {
-          try {
-            return await negotiate((client) => send(client, messages, { tools, onText, signal }));
-          } catch (cause) {
-            const error = explainModelFailure(
-              signal.aborted ? signal.reason : cause,
-              name,
-              name === provider.chatModel ? 'CHAT_MODEL' : 'FAST_MODEL',
-            );
-            if (!error.passing || attempt >= RETRIES) throw error;
-            await clock.sleep(SECOND / 2, signal);
-          }
-        }
-      }),
+    call: (prompt, call = {}) =>
+      breakers(name, () => withDeadline(timeoutMs, call.signal, (signal) => persist(prompt, { ...call, signal }))),
   };
 }

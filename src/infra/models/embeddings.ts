@@ -1,4 +1,5 @@
 import type { OpenAIEmbeddings } from '@langchain/openai';
+import { withDeadline } from '../deadline.ts';
 import { explainModelFailure, ModelError } from './errors.ts';
 import type { Provider } from './provider.ts';
 
@@ -36,7 +37,9 @@ export function providerEmbedder(provider: Provider, model: string): Embedder {
     name: `${model} at ${new URL(provider.baseUrl).hostname}`,
     async embed(texts, timeoutMs) {
       try {
-        const vectors = await (await clientWith(timeoutMs)).embedDocuments(texts);
+        const vectors = await withDeadline(timeoutMs, undefined, async () =>
+          (await clientWith(timeoutMs)).embedDocuments(texts),
+        );
         const usable = (vector: number[]) =>
           vector.length > 0 && vector.length === vectors[0]?.length && vector.every(Number.isFinite);
         if (!vectors.every(usable)) throw new ModelError(`${model} sent something other than vectors.`, true);

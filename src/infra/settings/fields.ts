@@ -13,7 +13,7 @@ export const token = (prefix: string, where: string) =>
   secret.startsWith(prefix, `must start with "${prefix}". ${where}`);
 
 export const address = (example: string) => {
-  const protocol = new RegExp(`^${new URL(example).protocol.replace(/(s|ql)?:$/, '')}(s|ql)?$`);
+  const protocol = new RegExp(`^${/^(http|redis|postgres)/.exec(example)?.[0]}(s|ql)?$`);
   return z
     .url({ protocol, error: `must be a full address, such as ${example}.` })
     .transform((url) => url.replace(/\/+$/, ''));

@@ -108,8 +108,16 @@ export const settingsSchema = z.object({
       'must list hosts without a scheme or path, such as wiki.internal or 10.0.0.5:8080.',
     )
     .default([]),
+
+  ALLOWED_CHANNELS: list.default([]),
+  DENIED_CHANNELS: list.default([]),
+  SLACK_ALLOW_EXTERNAL: flag.default(false),
+  USER_RATE_LIMIT: wholeNumber(0).default(30),
+  DAILY_TOKEN_BUDGET: wholeNumber(0).default(5_000_000),
   MASK_DOCUMENT_CONTACTS: flag.default(false),
 
+  REDIS_URL: address('redis://localhost:6379').optional(),
+  PGVECTOR_URL: address('postgres://user:password@localhost/newsdesk').optional(),
   OFFLINE: flag.default(false),
   LOG_LEVEL: text
     .toLowerCase()
@@ -126,4 +134,13 @@ export function addressOf(
   standard: string,
 ): string | undefined {
   return settings[name] ?? (settings.OFFLINE ? undefined : standard);
+}
+
+/** The values that must never be shown. */
+export function secretsOf(settings: Settings): string[] {
+  const secrets = Object.entries(settings).map(([name, value]) => {
+    if (typeof value !== 'string') return '';
+    return /_(TOKEN|KEY)$/.test(name) ? value : name.endsWith('_URL') ? new URL(value).password : '';
+  });
+  return secrets.filter(({ length }) => length >= 8);
 }

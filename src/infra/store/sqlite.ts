@@ -15,6 +15,15 @@ export function sqliteBackend(db: Database): Backend {
   const insert = db.prepare(`
     INSERT INTO state VALUES (?, ?, ?)
     ON CONFLICT DO UPDATE SET value = excluded.value, expires = excluded.expires WHERE expires <= ?`);
+  const increment = db
+    .prepare<[object], number>(`
+      INSERT INTO state VALUES (:key, json_object('value', CAST(:amount AS INTEGER)), :expires)
+      ON CONFLICT DO UPDATE SET
+        value = iif(expires <= :now, excluded.value, json_object('value', CAST((value ->> 'value') + :amount AS INTEGER))),
+        expires = iif(expires <= :now, excluded.expires, expires)
+      RETURNING value ->> 'value'`)
+    .pluck();
+  const count = db.prepare<[string, string], number>('SELECT count(*) FROM state WHERE key >= ? AND key < ?').pluck();
   const remove = db.prepare('DELETE FROM state WHERE key = ?');
   const removeExpired = db.prepare('DELETE FROM state WHERE expires <= ?');
 
@@ -40,6 +49,19 @@ export function sqliteBackend(db: Database): Backend {
   return {
     keyv,
     setIfAbsent: async (key, value, ttlMs) => insert.run(key, value, expiry(ttlMs), Date.now()).changes > 0,
+    increment: async (key, amount, ttlMs) =>
+      increment.get({ key, amount, expires: expiry(ttlMs), now: Date.now() }) ?? 0,
+    count: async (prefix) => count.get(prefix, `${prefix}\u{10ffff}`) ?? 0,
     scan: async (prefix) => range.all(prefix, `${prefix}\u{10ffff}`, Date.now()),
   };
+}
+
+/** Every record with the time that it has left, for moving it elsewhere. */
+export function liveRecords(db: Database) {
+  const now = Date.now();
+  return db
+    .prepare<[number, number], { key: string; value: string; ttlMs: number | null }>(
+      `SELECT key, value, expires - ? AS ttlMs FROM state WHERE ${LIVE}`,
+    )
+    .all(now, now);
 }

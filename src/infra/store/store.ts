@@ -7,9 +7,16 @@ export interface Table<T> {
   delete(key: string): Promise<void>;
   /** Sets the key only if it is free. Of all callers in all processes, exactly one gets true. */
   claim(key: string, value: T, ttlMs?: number): Promise<boolean>;
+  /** Adds to a counter, which lasts `ttlMs` from its first use, and resolves with the sum. */
+  add(key: string, amount: number, ttlMs: number): Promise<number>;
   entries(prefix?: string): Promise<[key: string, value: T][]>;
+  size(): Promise<number>;
 }
 
+/**
+ * What belongs to a channel is keyed "platform/channel/…", and what belongs to a person is keyed "platform/user/…" or
+ * names them in a field called `user`. Erasing relies on that.
+ */
 export interface Store {
   table<T>(name: string): Table<T>;
 }
@@ -18,7 +25,9 @@ export interface Store {
 export interface Backend {
   keyv: KeyvStoreAdapter;
   setIfAbsent(key: string, value: string, ttlMs?: number): Promise<boolean>;
+  increment(key: string, amount: number, ttlMs: number): Promise<number>;
   scan(prefix: string): Promise<[key: string, value: string][]>;
+  count(prefix: string): Promise<number>;
 }
 
 export function createStore(backend: Backend): Store {
@@ -40,8 +49,10 @@ export function createStore(backend: Backend): Store {
         delete: async (key) => void (await keyv.delete(full(key))),
         claim: (key, value, ttlMs) =>
           backend.setIfAbsent(full(key), JSON.stringify({ value, expires: ttlMs && Date.now() + ttlMs }), ttlMs),
+        add: (key, amount, ttlMs) => backend.increment(full(key), Math.round(amount), ttlMs),
         entries: async (prefix = '') =>
           (await backend.scan(full(prefix))).map(([key, raw]) => [key.slice(name.length + 1), JSON.parse(raw).value]),
+        size: () => backend.count(full('')),
       };
     },
   };
@@ -50,4 +61,13 @@ export function createStore(backend: Backend): Store {
 /** Joins the parts of a key so that different parts never give the same key. */
 export function keyOf(...parts: string[]): string {
   return parts.map(encodeURIComponent).join('/');
+}
+
+/** Deletes every record about a user or a channel. A conversation in which the user took part goes as a whole. */
+export async function erase(backend: Backend, kind: 'user' | 'channel', id: string): Promise<number> {
+  const isAbout = ([key, value]: [string, string]) =>
+    key.split('/')[1] === keyOf(id) || value.includes(`"${kind}":${JSON.stringify(id)}`);
+  const records = (await backend.scan('')).filter(isAbout);
+  for (const [key] of records) await backend.keyv.delete(key);
+  return records.length;
 }

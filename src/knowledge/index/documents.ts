@@ -1,4 +1,4 @@
-import { setImmediate } from 'node:timers/promises';
+import { setTimeout } from 'node:timers/promises';
 import type { Database } from '../../infra/database.ts';
 import { SLICE_MS } from '../../infra/pace.ts';
 import type { Facts } from './facts.ts';
@@ -55,7 +55,8 @@ export function createDocuments(db: Database, facts: Facts) {
       for (const end = performance.now() + SLICE_MS; performance.now() < end; ) if (steps.next().done) return true;
       return false;
     });
-    do await setImmediate();
+    // The pause lets another process's write in.
+    do await setTimeout(1);
     while (!slice.immediate());
   }
 

@@ -34,8 +34,9 @@ export function createRetriever(db: Database, facts: Facts, semantic: Semantic) 
 
   return async (text: string, options: RetrievalOptions): Promise<Retrieval> => {
     const { limit = 5, context = '', period, favourMeaning, hiddenFolders, useVectors = true } = options;
-    const meaning = useVectors ? await semantic.understand(text) : undefined;
-    const near = (await meaning?.nearest(Math.max(BY_VECTOR, limit), hide(hiddenFolders).hashes)) ?? [];
+    const meaning = useVectors
+      ? await semantic.understand(text, Math.max(BY_VECTOR, limit), hide(hiddenFolders).hashes)
+      : undefined;
     // One transaction, so that what is hidden is judged by the same state of the index that is read.
     const { vocabulary, query, earlier, found } = db.transaction(() => {
       const [vocabulary, hidden] = [currentVocabulary(), hide(hiddenFolders)];
@@ -46,7 +47,7 @@ export function createRetriever(db: Database, facts: Facts, semantic: Semantic) 
       const ids = [
         ...(period ? candidates.newest(query.terms, period, hidden) : []),
         ...candidates.matching(query.terms, Math.max(BY_KEYWORD, limit), hidden),
-        ...candidates.withHashes(near, hidden),
+        ...candidates.withHashes(meaning?.nearest ?? [], hidden),
       ];
       return { vocabulary, query, earlier, found: candidates.load(ids) };
     })();

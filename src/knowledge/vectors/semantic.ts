@@ -1,3 +1,4 @@
+import { createBreakers } from '../../infra/breaker.ts';
 import { type Clock, MINUTE, SECOND } from '../../infra/clock.ts';
 import type { Database } from '../../infra/database.ts';
 import { messageOf } from '../../infra/errors.ts';
@@ -16,14 +17,15 @@ export interface Meaning {
   /** How far the model can be trusted, from 0 to 1. */
   strength: number;
   vector: Float32Array;
-  nearest(limit: number, hidden: Set<string>): Promise<string[]>;
+  /** The hashes of the nearest texts. */
+  nearest: string[];
   vectorsOf: VectorStore['get'];
 }
 
 export interface Semantic {
   sync(options: SyncOptions): Promise<VectorReport>;
   /** Undefined when vectors cannot help just now. */
-  understand(query: string): Promise<Meaning | undefined>;
+  understand(query: string, limit: number, hidden: Set<string>): Promise<Meaning | undefined>;
 }
 
 interface Dependencies {
@@ -31,7 +33,7 @@ interface Dependencies {
   facts: Facts;
   clock: Clock;
   sources: EmbedderSource[];
-  openStore(model: string): VectorStore;
+  openStore(model: string, width: number): VectorStore;
 }
 
 const QUERY_TIMEOUT_MS = 3 * SECOND;
@@ -46,6 +48,7 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
     'SELECT title, headings, text FROM passages JOIN documents ON documents.id = document WHERE passages.hash = ?',
   );
   const pace = pacer();
+  const breakers = createBreakers(clock);
 
   let model: { embedder: Embedder; strength: number; width: number; store: VectorStore } | undefined;
   let syncedRevision: number | undefined;
@@ -55,10 +58,9 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
     for (const source of sources) {
       try {
         const embedder = await source(options);
-        const measured = facts.get(embedder.name) || JSON.stringify(await measure(embedder));
-        facts.set(embedder.name, measured);
-        const { strength, width } = JSON.parse(measured);
-        return { embedder, strength, width, store: openStore(`${embedder.name} × ${width}`) };
+        if (!facts.get(embedder.name)) facts.set(embedder.name, JSON.stringify(await measure(embedder)));
+        const { strength, width } = JSON.parse(facts.get(embedder.name) ?? '');
+        return { embedder, strength, width, store: openStore(`${embedder.name} × ${width}`, width) };
       } catch (error) {
         if (source === sources.at(-1) || !(error instanceof ModelError) || error.passing) throw error;
       }
@@ -130,17 +132,18 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
       };
     },
 
-    async understand(query) {
-      if (!model || syncedRevision === undefined || !query.trim()) return undefined;
-      const { strength, store } = model;
-      const [vector] = await embed(model, [query.slice(0, MAX_QUERY)], QUERY_TIMEOUT_MS).catch(() => []);
-      if (!vector?.some(Boolean)) return undefined;
-      return {
-        strength,
-        nearest: (limit, hidden) => store.nearest(vector, limit, hidden),
-        vector,
-        vectorsOf: store.get,
+    async understand(query, limit, hidden) {
+      const current = model;
+      if (!current || syncedRevision === undefined || !query.trim()) return undefined;
+      const { strength, store } = current;
+      const attempt = async () => {
+        const [vector] = await embed(current, [query.slice(0, MAX_QUERY)], QUERY_TIMEOUT_MS);
+        const vectorsOf = (hashes: string[]) => store.get(hashes).catch(() => new Map());
+        return vector?.some(Boolean)
+          ? { strength, vector, vectorsOf, nearest: await store.nearest(vector, limit, hidden) }
+          : undefined;
       };
+      return breakers('query', attempt).catch(() => undefined);
     },
   };
 }

@@ -61,6 +61,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
     const body = raw ? JSON.parse(raw) : undefined;
     const result = callApi(fake, { method, path, query, authorization: headers.authorization, body });
     fake.calls.push({ method, path, body, error: result.status >= 400 ? result.json : undefined });
+    if (fake.holdResponses && path.endsWith('/messages') && method === 'POST') return undefined;
     const lost = fake.loseResponseOf.findIndex((pattern) => pattern.test(`${method} ${path}`));
     if (lost < 0) return result;
     fake.loseResponseOf.splice(lost, 1);

@@ -9,7 +9,7 @@ const GRANTED =
   'app_mentions:read,chat:write,commands,channels:history,groups:history,im:history,mpim:history,channels:read,groups:read,mpim:read,users:read,reactions:write';
 
 /** A Slack workspace with Socket Mode. It emits "post" for each message that the bot writes or changes, and "ack". */
-export async function fakeSlack({ now = Date.now, autoPong = true } = {}) {
+export async function fakeSlack({ now = Date.now } = {}) {
   let sequence = 0;
   const unacknowledged = new Map();
   const responseUrls = new Map();
@@ -57,6 +57,7 @@ export async function fakeSlack({ now = Date.now, autoPong = true } = {}) {
     for (const name of ['blocks', 'metadata']) if (args[name]) args[name] = JSON.parse(args[name]);
     const json = callApi(fake, method, args, headers.authorization?.replace('Bearer ', '') ?? token);
     fake.calls.push({ method, args, error: json.error });
+    if (fake.holdResponses && method === 'chat.postMessage') return undefined;
     if (fake.loseResponseOf.includes(method)) {
       fake.loseResponseOf.splice(fake.loseResponseOf.indexOf(method), 1);
       return void response.destroy();
@@ -71,8 +72,8 @@ export async function fakeSlack({ now = Date.now, autoPong = true } = {}) {
     };
   });
 
-  const sockets = new WebSocketServer({ server: server.server, autoPong });
-  const open = () => [...sockets.clients].filter((socket) => socket.readyState === socket.OPEN);
+  const sockets = new WebSocketServer({ server: server.server });
+  const open = () => [...sockets.clients].filter((socket) => socket.readyState === socket.OPEN && !socket.isPaused);
   // Slack picks any one connection, and sends again what was not acknowledged.
   const transmit = (envelope) => open()[Math.floor(Math.random() * open().length)]?.send(JSON.stringify(envelope));
   const retry = () => {
@@ -134,6 +135,8 @@ export async function fakeSlack({ now = Date.now, autoPong = true } = {}) {
   return Object.assign(fake, server, {
     socketUrl: server.url.replace('http', 'ws'),
     env: { SLACK_BOT_TOKEN: BOT_TOKEN, SLACK_APP_TOKEN: APP_TOKEN, SLACK_API_URL: `${server.url}/api` },
+    /** The connections that are open stop answering pings, without closing. */
+    silenceConnections: () => open().map((socket) => socket.pause()),
     connections: () => open().length,
     dropConnections: () => open().map((socket) => socket.terminate()),
     event,

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
 import { createBot } from '../../../src/chat/bot.ts';
+import { localWorkers } from '../../../src/infra/work/local.ts';
 import { createMemory } from '../../../src/memory/memory.ts';
 import { hastyClock, silentLog, tempStore } from '../../support/kit.ts';
 
@@ -11,15 +12,17 @@ function setUp(respond) {
     return { anchors: [] };
   };
   const adapter = { platform: 'test', begin: () => ({ finish }) };
-  const bot = createBot({
+  const bot = createBot(adapter, {
     respond,
+    limits: async () => undefined,
+    workers: localWorkers({ log: silentLog }),
     store,
     memory: createMemory(store, { messages: 6, ttlMs: 1e6 }),
     clock: hastyClock,
     log: silentLog,
   });
   const say = (id, thread) =>
-    bot.receive(adapter, { platform: 'test', workspace: '', channel: 'c', id, thread, user: 'u', text: id });
+    bot.receive({ platform: 'test', workspace: '', channel: 'c', id, thread, user: 'u', text: id });
   return { bot, say, sent };
 }
 

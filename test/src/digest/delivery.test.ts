@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { createAudiences } from '../../../src/chat/audience.ts';
 import { createPresenter } from '../../../src/chat/present.ts';
 import { applyDeclared, parseDeclared } from '../../../src/digest/declared.ts';
 import { createDigests } from '../../../src/digest/digests.ts';
@@ -27,7 +28,13 @@ async function setUp(platform, feeds = FEEDS) {
   const { log, lines } = recordingLog();
   /** Each call is a new process, which knows only what the store holds. */
   const digests = () =>
-    createDigests({ ...app, log, present: createPresenter(app.knowledge, app.store), graceMs: 3 * HOUR });
+    createDigests({
+      ...app,
+      log,
+      audiences: createAudiences({ allowedChannels: [], deniedChannels: [] }),
+      present: createPresenter(app.knowledge, app.store),
+      graceMs: 3 * HOUR,
+    });
   let ids = 0;
   const command = async (text, more) =>
     (await digests().command(text, { ...place, id: String(++ids), user: 'U1', ...more }, adapter)).markdown;

@@ -1,0 +1,45 @@
+import { NewsdeskError, UsageError } from '../../src/infra/errors.ts';
+import { lockDataDir } from '../../src/infra/lock.ts';
+import { liveRecords, sqliteBackend } from '../../src/infra/store/sqlite.ts';
+import { erase as eraseRecords } from '../../src/infra/store/store.ts';
+import { count } from '../../src/infra/text.ts';
+import { withApp } from '../app.ts';
+import { print } from '../io.ts';
+
+export async function erase({ user, channel }: { user?: string; channel?: string }): Promise<void> {
+  const id = user ?? channel;
+  if (!id || (user && channel))
+    throw new UsageError('Name either a user or a channel, by id: newsdesk erase --user U0123');
+  await withApp(async ({ storage: { db, backend, redis } }) => {
+    let erased = 0;
+    // What was moved to Redis is still in SQLite as well.
+    for (const one of redis ? [backend, sqliteBackend(db)] : [backend])
+      erased += await eraseRecords(one, user ? 'user' : 'channel', id);
+    db.pragma('wal_checkpoint(TRUNCATE)');
+    print(`Deleted ${count(erased, 'record')} about ${id}.`);
+  });
+}
+
+export const moveToRedis = () =>
+  withApp(async ({ settings, storage: { db, backend, redis } }) => {
+    if (!redis) throw new UsageError('Set REDIS_URL to the server that is to hold the state.');
+    const unlock = lockDataDir(settings.DATA_DIR);
+    try {
+      const records = liveRecords(db);
+      const present = new Map(await backend.scan(''));
+      const clash = records.find(
+        ({ key, value }) => key.startsWith('subscription:') && (present.get(key) ?? value) !== value,
+      );
+      if (clash)
+        throw new NewsdeskError(
+          `Redis already holds another ${clash.key}. Nothing was moved. Use an empty Redis database.`,
+        );
+      let moved = 0;
+      for (const { key, value, ttlMs } of records)
+        moved += Number(await backend.setIfAbsent(key, value, ttlMs ?? undefined));
+      const kept = records.length > moved ? ` Redis had ${records.length - moved} already, and kept its own.` : '';
+      print(`Moved ${count(moved, 'record')} to Redis.${kept} The SQLite file is unchanged.`);
+    } finally {
+      unlock();
+    }
+  });

@@ -1,0 +1,25 @@
+import { type Clock, DAY } from '../clock.ts';
+import type { Store } from '../store/store.ts';
+import type { ChatModel } from './chat.ts';
+import { ModelError } from './errors.ts';
+
+/** A model that stops for the day, by UTC, once all models of all replicas have used `budget` tokens. 0 is no limit. */
+export function withDailyBudget(model: ChatModel, budget: number, store: Store, clock: Clock): ChatModel {
+  const spent = store.table<number>('tokens');
+  const today = () => String(Math.floor(clock.now() / DAY));
+  return {
+    name: model.name,
+    async call(messages, options) {
+      if (budget > 0 && ((await spent.get(today())) ?? 0) >= budget) {
+        throw new ModelError(
+          'DAILY_TOKEN_BUDGET is used up until 00:00 UTC.',
+          false,
+          "sorry, today's budget for the model is used up",
+        );
+      }
+      const reply = await model.call(messages, options);
+      await spent.add(today(), reply.usage_metadata?.total_tokens ?? 0, 2 * DAY);
+      return reply;
+    },
+  };
+}

@@ -1,0 +1,76 @@
+import pg from 'pg';
+import { fromSql, toSql } from 'pgvector';
+import { SECOND } from '../../infra/clock.ts';
+import { fingerprint } from '../../infra/fingerprint.ts';
+import type { VectorStore } from './store.ts';
+
+/** pgvector indexes no wider vectors than this; half precision doubles it. */
+const MAX_INDEXED = 2000;
+const QUERY_MS = 3 * SECOND;
+
+/** Vectors in Postgres, a table per model, which replicas share so that each text is embedded once. */
+export function sharedVectorStores(url: string): {
+  open(model: string, width: number): VectorStore;
+  close(): Promise<void>;
+} {
+  const pool = new pg.Pool({
+    connectionString: url,
+    max: 4,
+    connectionTimeoutMillis: QUERY_MS,
+    query_timeout: 60 * SECOND,
+  });
+  // An idle connection that drops is replaced at the next query.
+  pool.on('error', () => {});
+  const quickly = (text: string, values: unknown[]) =>
+    pool.query({ text, values, query_timeout: QUERY_MS } as pg.QueryConfig);
+
+  function open(model: string, width: number): VectorStore {
+    const table = `newsdesk_vectors_${Buffer.from(fingerprint(model), 'base64url').toString('hex', 0, 8)}`;
+    const type = width > MAX_INDEXED ? 'halfvec' : 'vector';
+    const index = `CREATE INDEX IF NOT EXISTS ${table}_hnsw ON ${table} USING hnsw (embedding ${type}_ip_ops)`;
+    return {
+      async hashes() {
+        // The lock keeps replicas that start together from creating the same things at once.
+        await pool.query(`
+          SELECT pg_advisory_xact_lock(hashtext('newsdesk'));
+          CREATE EXTENSION IF NOT EXISTS vector;
+          CREATE TABLE IF NOT EXISTS ${table} (hash text PRIMARY KEY, embedding ${type}(${width}) NOT NULL, added timestamptz NOT NULL DEFAULT now());
+          ${width <= 2 * MAX_INDEXED ? index : ''}`);
+        return new Set((await pool.query(`SELECT hash FROM ${table}`)).rows.map(({ hash }) => hash));
+      },
+
+      async add(vectors) {
+        const columns = [vectors.map(([hash]) => hash), vectors.map(([, vector]) => toSql([...vector]))];
+        await pool.query(
+          `INSERT INTO ${table} SELECT hash, value::${type} FROM unnest($1::text[], $2::text[]) AS given (hash, value) ON CONFLICT DO NOTHING`,
+          columns,
+        );
+      },
+
+      async settle(hashes) {
+        // A recent vector may belong to a file that another replica has seen and this one has not.
+        await pool.query(`DELETE FROM ${table} WHERE added < now() - interval '1 hour' AND hash <> ALL ($1)`, [
+          [...hashes],
+        ]);
+      },
+
+      async nearest(query, limit, hidden) {
+        // The index would choose before the filter applies, and "+ 0" keeps the planner from using it.
+        const order = `(embedding <#> $1)${hidden.size > 0 ? ' + 0' : ''}`;
+        const { rows } = await quickly(`SELECT hash FROM ${table} WHERE hash <> ALL ($2) ORDER BY ${order} LIMIT $3`, [
+          toSql([...query]),
+          [...hidden],
+          limit,
+        ]);
+        return rows.map(({ hash }) => hash);
+      },
+
+      async get(hashes) {
+        const { rows } = await quickly(`SELECT hash, embedding FROM ${table} WHERE hash = ANY ($1)`, [hashes]);
+        return new Map(rows.map(({ hash, embedding }) => [hash, Float32Array.from(fromSql(embedding) as number[])]));
+      },
+    };
+  }
+
+  return { open, close: () => pool.end() };
+}

@@ -1,0 +1,158 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { createLimits } from '../../src/chat/limits.ts';
+import { createLog } from '../../src/infra/log.ts';
+import { fakeDiscord } from '../fakes/discord/server.ts';
+import { model2vecFiles } from '../fakes/model2vec.ts';
+import { fakeModel } from '../fakes/openai.ts';
+import { fakeSlack } from '../fakes/slack/server.ts';
+import { fakeClock, tempDir, tempStore, using } from '../support/kit.ts';
+import { connected, launch, newsdesk } from '../support/process.ts';
+import { environment, eventually, testApp, testBot } from '../support/world.ts';
+
+const QUESTION = 'How many vacation days?';
+
+const answerTo = (platform, options, text = QUESTION) => {
+  const { thread } = platform.mention(text, options);
+  return eventually(() => platform.texts(thread), /./);
+};
+
+describe('on Discord', () => {
+  it('pins the servers that it first has, and refuses later ones and their members, also after a restart', async () => {
+    const [discord, DATA_DIR] = [await using(fakeDiscord()), tempDir()];
+    discord.channels[21] = { id: '21', type: 1, recipients: [] };
+    await (await testBot(discord, { DATA_DIR })).service.stop();
+    discord.join('200', '30');
+    const { service } = await testBot(discord, { DATA_DIR });
+    discord.mention(QUESTION, { channel: '30', user: '3' });
+    discord.say(QUESTION, { channel: '21', user: '3' });
+    discord.command(`/ask ${QUESTION}`, { channel: '30', user: '3' });
+    await eventually(discord.texts, 'another team');
+    expect(await answerTo(discord, { channel: '20' })).toContain('27 days');
+    await service.idle();
+    expect(discord.texts()).toHaveLength(2);
+  });
+
+  it('pins the first server that it joins, when it starts in none', async () => {
+    const discord = await using(fakeDiscord());
+    discord.guilds = {};
+    await testBot(discord);
+    discord.join('200', '30');
+    discord.join('300', '40');
+    discord.mention(QUESTION, { channel: '40' });
+    expect(await answerTo(discord, { channel: '30' })).toContain('27 days');
+    expect(discord.texts()).toHaveLength(1);
+  });
+
+  it('serves only DISCORD_GUILD_IDS when that is set', async () => {
+    const discord = await using(fakeDiscord());
+    await testBot(discord, { DISCORD_GUILD_IDS: '200' });
+    discord.command('/news');
+    await eventually(discord.texts, 'another team');
+  });
+});
+
+describe('on Slack', () => {
+  async function setUp(env) {
+    const slack = await using(fakeSlack());
+    slack.channels.CSHARED = { name: 'partners', is_member: true, is_ext_shared: true };
+    await testBot(slack, env);
+    return slack;
+  }
+
+  it('gives other organisations and shared channels no document answers', async () => {
+    const slack = await setUp();
+    for (const where of [{ channel: 'CSHARED' }, { channel: 'D1', user_team: 'TOTHER' }]) {
+      expect(await answerTo(slack, where)).toContain('not available to other organisations');
+    }
+    slack.command(`/ask ${QUESTION}`, { channel: 'CSHARED' });
+    await expect.poll(() => slack.texts()).toHaveLength(3);
+    expect(slack.texts().join()).not.toContain('27');
+  });
+
+  it('answers them when the operator allows it', async () => {
+    expect(await answerTo(await setUp({ SLACK_ALLOW_EXTERNAL: '1' }), { channel: 'CSHARED' })).toContain('27 days');
+  });
+
+  it('answers a command in private where it cannot tell who reads the channel', async () => {
+    const slack = await setUp();
+    slack.command(`/ask ${QUESTION}`, { channel: 'CUNKNOWN' });
+    await eventually(slack.privateTexts, '27 days');
+    expect(slack.texts()).toEqual([]);
+  });
+
+  it.each([{ ALLOWED_CHANNELS: 'C1' }, { DENIED_CHANNELS: '#people-ops' }])(
+    'keeps to its channels with %j',
+    async (env) => {
+      const slack = await setUp(env);
+      const answers = await Promise.all(['C1', 'C2', 'D1'].map((channel) => answerTo(slack, { channel })));
+      expect(answers).toEqual(['27 days', 'not turned me on', '27 days'].map((text) => expect.stringContaining(text)));
+    },
+  );
+});
+
+describe('limits', () => {
+  it('turn down a flood from one person, an overlong message and a full queue, each politely', async () => {
+    const clock = fakeClock();
+    const limits = createLimits(2, tempStore());
+    const ask = (user, text = 'Hi', waiting = 1) => limits({ platform: 'slack', user, text }, waiting, clock.now());
+    expect([await ask('U1'), await ask('U1'), await ask('U2'), await ask('U1')]).toEqual([
+      undefined,
+      undefined,
+      undefined,
+      expect.stringContaining('give me a moment'),
+    ]);
+    clock.advance(60_000);
+    expect(await ask('U1')).toBeUndefined();
+    expect(await ask('U3', 'Hi', 5001)).toContain('too much waiting');
+  });
+
+  it('are answered in the thread', async () => {
+    const slack = await using(fakeSlack());
+    await testBot(slack);
+    expect(await answerTo(slack, {}, 'word '.repeat(3000))).toContain('under 12,000 characters');
+  });
+
+  it('fall back to quoting past the daily token budget, until the next day', async () => {
+    const [model, clock] = [await using(fakeModel()), fakeClock()];
+    const { ask } = await testApp({ OPENAI_BASE_URL: model.url, DAILY_TOKEN_BUDGET: '10' }, { clock });
+    await ask(QUESTION);
+    expect((await ask(QUESTION)).text).toMatch(/today's budget for the model is used up.*27 days/s);
+    clock.advance(86_400_000);
+    expect((await ask(QUESTION)).text).toMatch(/^Everyone/);
+  });
+});
+
+it('masks secrets that an error from outside brings into the log', () => {
+  const lines = [];
+  createLog('info', { write: (line) => lines.push(line) }, ['hunter2hunter2']).warn(
+    `Refused hunter2hunter2 and sk-${'a1'.repeat(15)}`,
+  );
+  expect(JSON.parse(lines[0]).msg).toBe('Refused (key hidden) and (key hidden)');
+});
+
+it('logs no token or text, keeps its files to their owner, and erases a user and a channel from the disk', async () => {
+  const slack = await using(fakeSlack());
+  const env = environment({
+    ...slack.env,
+    LOG_LEVEL: 'debug',
+    EMBEDDING_MODEL: tempDir(model2vecFiles([['vacation'], ['salary']])),
+  });
+  const run = await connected(launch([], { env }), 'slack');
+  await answerTo(slack, { user: 'U1' }, 'Where is the quokka?');
+  await answerTo(slack, { user: 'U2', channel: 'C2' }, 'Where is the wombat?');
+  await answerTo(slack, { user: 'U2' }, 'Where is the numbat?');
+  const files = () => readdirSync(env.DATA_DIR).map((name) => join(env.DATA_DIR, name));
+  expect(files().filter((file) => statSync(file).mode & 0o077)).toEqual([]);
+  await run.kill();
+  expect(run.stderr).not.toMatch(/quokka|xoxb|xapp/);
+  expect(run.stderr).toMatch(/"id":"[\w-]{8}".*Answered a message/);
+
+  const animals = () =>
+    [...new Set(files().flatMap((file) => readFileSync(file, 'latin1').match(/quokka|wombat|numbat/g) ?? []))].sort();
+  await newsdesk(['erase', '--user', 'U1'], { env });
+  expect(animals()).toEqual(['numbat', 'wombat']);
+  await newsdesk(['erase', '--channel', 'C2'], { env });
+  expect(animals()).toEqual(['numbat']);
+});
