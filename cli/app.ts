@@ -1,4 +1,3 @@
-import { fileURLToPath } from 'node:url';
 import { createAssistant } from '../agents/assistant.ts';
 import { loadOwnTools } from '../agents/tools/own.ts';
 import { createFeedback } from '../src/feedback/feedback.ts';
@@ -8,6 +7,7 @@ import { createLog, type Log } from '../src/infra/log.ts';
 import { type ChatModel, createChatModel } from '../src/infra/models/chat.ts';
 import { withDailyBudget } from '../src/infra/models/metered.ts';
 import { providerOf } from '../src/infra/models/provider.ts';
+import { packageFile } from '../src/infra/package-files.ts';
 import { readEnvironment } from '../src/infra/settings/env-file.ts';
 import { expandPath, kindOf } from '../src/infra/settings/fields.ts';
 import { parseSettings } from '../src/infra/settings/load.ts';
@@ -27,9 +27,7 @@ import { createWebSearch, providersOf } from '../src/web/search.ts';
 import type { WebSearch } from '../src/web/types.ts';
 import { openStorage } from './storage.ts';
 
-export const GUIDE_DIR = fileURLToPath(new URL('../../corpus', import.meta.url));
-
-export interface Tools {
+interface Tools {
   store: Store;
   http: Http;
   clock: Clock;
@@ -69,7 +67,8 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
   const storage = await openStorage(settings, clock, log);
   const tools = { store: storage.softStore, http, clock, log };
 
-  const corpusDir = settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : GUIDE_DIR);
+  const corpusDir =
+    settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : packageFile('corpus'));
   const knowledge = createKnowledge({
     db: storage.db,
     clock,

@@ -41,3 +41,7 @@ export async function readUserFile<T>(file: string, use: (text: string) => T | P
     throw error instanceof UsageError ? new UsageError(`${file}: ${error.message}`) : error;
   }
 }
+
+/** How the operator runs a command: by name or, in a checkout, through npm. */
+export const commandLine = (command: string) =>
+  process.env.npm_lifecycle_event === 'start' ? `npm start -- ${command}` : `newsdesk ${command}`;

@@ -1,3 +1,5 @@
+import type { DiscordOptions } from '../adapters/discord/adapter.ts';
+import type { SlackOptions } from '../adapters/slack/adapter.ts';
 import type { Adapter } from '../src/chat/types.ts';
 import type { Settings } from '../src/infra/settings/schema.ts';
 import type { App } from './app.ts';
@@ -11,37 +13,38 @@ export function platformsOn(settings: Settings): { slack: boolean; discord: bool
   };
 }
 
-/** An adapter for each platform that is on. The SDK of one that is off is never loaded. */
-export async function platformAdapters({ settings, storage, http, clock, log }: App): Promise<Adapter[]> {
+/** The options of each platform that is on. */
+export function platformOptions({ settings, storage, http, clock, log }: App): {
+  slack?: SlackOptions;
+  discord?: DiscordOptions;
+} {
   const { SLACK_BOT_TOKEN: botToken = '', SLACK_APP_TOKEN: appToken = '', DISCORD_TOKEN: token = '' } = settings;
+  const slack = {
+    botToken,
+    appToken,
+    apiUrl: settings.SLACK_API_URL,
+    digestAdmins: settings.SLACK_DIGEST_ADMINS,
+    http,
+    clock,
+    log,
+  };
+  const discord = {
+    token,
+    apiUrl: settings.DISCORD_API_URL,
+    guildIds: settings.DISCORD_GUILD_IDS,
+    store: storage.store,
+    clock,
+    log,
+  };
   const on = platformsOn(settings);
+  return { slack: on.slack ? slack : undefined, discord: on.discord ? discord : undefined };
+}
+
+/** The SDK of a platform that is off is never loaded. */
+export async function platformAdapters(app: App): Promise<Adapter[]> {
+  const { slack, discord } = platformOptions(app);
   const adapters: Adapter[] = [];
-  if (on.slack) {
-    const { createSlackAdapter } = await import('../adapters/slack/adapter.ts');
-    adapters.push(
-      createSlackAdapter({
-        botToken,
-        appToken,
-        apiUrl: settings.SLACK_API_URL,
-        digestAdmins: settings.SLACK_DIGEST_ADMINS,
-        http,
-        clock,
-        log,
-      }),
-    );
-  }
-  if (on.discord) {
-    const { createDiscordAdapter } = await import('../adapters/discord/adapter.ts');
-    adapters.push(
-      createDiscordAdapter({
-        token,
-        apiUrl: settings.DISCORD_API_URL,
-        guildIds: settings.DISCORD_GUILD_IDS,
-        store: storage.store,
-        clock,
-        log,
-      }),
-    );
-  }
+  if (slack) adapters.push((await import('../adapters/slack/adapter.ts')).createSlackAdapter(slack));
+  if (discord) adapters.push((await import('../adapters/discord/adapter.ts')).createDiscordAdapter(discord));
   return adapters;
 }

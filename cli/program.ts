@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { Command, InvalidArgumentError } from 'commander';
+import { packageFile } from '../src/infra/package-files.ts';
 
 function positive(value: string): number {
   if (!/^[1-9]\d{0,5}$/.test(value)) throw new InvalidArgumentError('It must be a whole number of 1 or more.');
@@ -8,10 +9,21 @@ function positive(value: string): number {
 
 /** Each command's code is imported when it runs, so that none pays for another's libraries. */
 export function createProgram(): Command {
-  const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+  const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
   const program = new Command('newsdesk').description(description).version(version).exitOverride().helpCommand(true);
   const channel = ['--channel <id-or-name>', 'see the restricted folders that this channel sees', 'terminal'] as const;
   const json = ['--json', 'print JSON and nothing else'] as const;
+
+  program
+    .command('init')
+    .description('create .env and a corpus folder here, and help to connect Slack and Discord')
+    .action(async () => (await import('./commands/init.ts')).init());
+
+  program
+    .command('doctor')
+    .description('check the set-up, and say how to mend what fails')
+    .option(...json)
+    .action(async (options) => (await import('./commands/doctor.ts')).doctor(options));
 
   program
     .command('start')
@@ -76,6 +88,16 @@ export function createProgram(): Command {
     .description("explain an outlet's badge")
     .option(...json)
     .action(async (domain, options) => (await import('./commands/ratings.ts')).show(domain, options));
+
+  program
+    .command('backup <file>')
+    .description('write all state to a new file; safe while the bot runs')
+    .action(async (file) => (await import('./commands/state.ts')).backup(file));
+
+  program
+    .command('restore <file>')
+    .description('put a backup in the place of the database, while the bot is stopped')
+    .action(async (file) => (await import('./commands/state.ts')).restore(file));
 
   program
     .command('erase')

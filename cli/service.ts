@@ -81,6 +81,10 @@ export async function startService(
       import('@langchain/openai'),
     ]);
 
+  const stopHealth =
+    settings.HEALTH_PORT && !isTerminal
+      ? await (await import('./health.ts')).serveHealth(settings.HEALTH_PORT, adapters)
+      : undefined;
   const stopping = new AbortController();
   const bots: Bot[] = [];
   const tasks: Repeating[] = [
@@ -138,6 +142,7 @@ export async function startService(
       ]);
       waiting.abort();
       await Promise.allSettled(adapters.map((adapter) => adapter.stop()));
+      stopHealth?.();
       unlock?.();
     },
   };

@@ -10,6 +10,7 @@ import {
   REST,
   Routes,
   SnowflakeUtil,
+  Status,
 } from 'discord.js';
 import { type Adapter, DeliveryError, type Inbox } from '../../src/chat/types.ts';
 import { type Clock, MINUTE, SECOND } from '../../src/infra/clock.ts';
@@ -43,11 +44,17 @@ const NEEDED_TO_POST = [
   PermissionFlagsBits.EmbedLinks,
 ];
 
+export const restOptionsOf = (apiUrl?: string) => ({
+  timeout: 10 * SECOND,
+  retries: 1,
+  ...(apiUrl && { api: apiUrl }),
+});
+
 const fail = (error: unknown) => Promise.reject(deliveryError(error));
 
 export function createDiscordAdapter(options: DiscordOptions): Adapter {
   const { token, apiUrl, log } = options;
-  const restOptions = { timeout: 10 * SECOND, retries: 1, ...(apiUrl && { api: apiUrl }) };
+  const restOptions = restOptionsOf(apiUrl);
   // Apart from the client's own, which forgets the token whenever a connection is given up.
   const rest = new REST(restOptions).setToken(token);
   const outbox = createOutbox(rest);
@@ -154,6 +161,7 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
         : undefined;
     },
 
+    isConnected: () => Boolean(client?.isReady() && client.ws.shards.every(({ status }) => status === Status.Ready)),
     readThread: async (message) => client && readThread(rest, client, message),
     stop: async () => client?.destroy(),
   };

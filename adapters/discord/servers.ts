@@ -12,20 +12,23 @@ interface Options {
   log: Log;
 }
 
+const pinsOf = (store: Store) => store.table<string[]>('discord-servers');
+
+export const pinnedServers = async (store: Store) => (await pinsOf(store).get('pinned')) ?? [];
+
 /**
  * Anyone who knows a public bot's id can invite it, and it holds a team's documents. So it serves the servers that the
  * operator names or, failing that, those it was in when it first had any.
  */
 export function createServers(rest: REST, { guildIds, store, clock, log }: Options) {
-  const pins = store.table<string[]>('discord-servers');
   const refused = new Set<string>();
   let served = Promise.resolve(guildIds);
 
   async function pin(present: string[]): Promise<string[]> {
-    if (present.length > 0 && (await pins.claim('pinned', present))) {
+    if (present.length > 0 && (await pinsOf(store).claim('pinned', present))) {
       log.info(`Serving the Discord servers ${present.join(', ')} from now on. DISCORD_GUILD_IDS overrides that.`);
     }
-    return (await pins.get('pinned')) ?? [];
+    return pinnedServers(store);
   }
 
   async function serves(guild: string): Promise<boolean> {

@@ -107,6 +107,7 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
       return { name: channel?.name, workspace: self.teamId, isShared, isDirect, isGroupChat: channel?.is_mpim };
     },
 
+    isConnected: () => connection?.socket.websocket?.isActive() ?? false,
     postingProblem: ({ channel }) => directory.postingProblem(channel),
     readThread: (message) => readThread(client, message, self),
     zoneOf: async (user) => (await directory.user(user))?.tz,

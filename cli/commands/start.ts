@@ -3,7 +3,7 @@ import { createTerminalAdapter } from '../../adapters/terminal/adapter.ts';
 import { printable } from '../../adapters/terminal/render.ts';
 import { messageOf } from '../../src/infra/errors.ts';
 import { loadSettings, openApp, withApp } from '../app.ts';
-import { tell } from '../io.ts';
+import { commandLine, tell } from '../io.ts';
 import { platformAdapters, platformsOn } from '../platforms.ts';
 import { startService } from '../service.ts';
 import { statusLines } from '../status.ts';
@@ -31,7 +31,9 @@ export async function start(): Promise<void> {
 export const chat = () =>
   withApp(async (app) => {
     const terminal = createTerminalAdapter({ input: process.stdin, output: process.stdout, clock: app.clock });
-    console.log(`Newsdesk. Settings go in .env; see .env.example.\n\n${statusLines(app).join('\n')}\n`);
+    console.log(
+      `Newsdesk. Settings go in .env, and \`${commandLine('init')}\` helps to write it.\n\n${statusLines(app).join('\n')}\n`,
+    );
     console.log('Ask a question, such as "How do I schedule a digest?", or type /news, help or exit.\n');
     const service = await startService(app, [terminal], {
       tell: process.stdout.isTTY ? (line) => terminal.note(printable(line)) : tell,

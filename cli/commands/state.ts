@@ -1,9 +1,10 @@
+import { backUp, restore as restoreDatabase } from '../../src/infra/backup.ts';
 import { NewsdeskError, UsageError } from '../../src/infra/errors.ts';
 import { lockDataDir } from '../../src/infra/lock.ts';
-import { liveRecords, sqliteBackend } from '../../src/infra/store/sqlite.ts';
+import { sqliteBackend, sqliteRecords } from '../../src/infra/store/sqlite.ts';
 import { erase as eraseRecords } from '../../src/infra/store/store.ts';
 import { count } from '../../src/infra/text.ts';
-import { withApp } from '../app.ts';
+import { loadSettings, withApp } from '../app.ts';
 import { print } from '../io.ts';
 
 export async function erase({ user, channel }: { user?: string; channel?: string }): Promise<void> {
@@ -25,7 +26,7 @@ export const moveToRedis = () =>
     if (!redis) throw new UsageError('Set REDIS_URL to the server that is to hold the state.');
     const unlock = lockDataDir(settings.DATA_DIR);
     try {
-      const records = liveRecords(db);
+      const records = sqliteRecords(db);
       const present = new Map(await backend.scan(''));
       const clash = records.find(
         ({ key, value }) => key.startsWith('subscription:') && (present.get(key) ?? value) !== value,
@@ -43,3 +44,16 @@ export const moveToRedis = () =>
       unlock();
     }
   });
+
+export const backup = (file: string) =>
+  withApp(async ({ storage: { db, redis } }) => {
+    backUp(db, file, redis && (await (await import('../../src/infra/store/redis.ts')).redisRecords(redis)));
+    print(`Wrote ${file}. It holds documents and conversations, so keep it private.`);
+  });
+
+export function restore(file: string): void {
+  const { DATA_DIR, REDIS_URL } = loadSettings();
+  const aside = restoreDatabase(file, DATA_DIR);
+  print(`Restored ${file}.${aside ? ` The database that it replaces is now ${aside}.` : ''}`);
+  if (REDIS_URL) print('To bring its state into an empty Redis, run: newsdesk move-to-redis');
+}

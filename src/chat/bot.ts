@@ -3,6 +3,7 @@ import { messageOf, UsageError } from '../infra/errors.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
 import { type Log, withLogId } from '../infra/log.ts';
 import { maskSecrets } from '../infra/mask.ts';
+import { measure } from '../infra/measure.ts';
 import { explainStorageFailure } from '../infra/storage-failures.ts';
 import { keyOf, type Store } from '../infra/store/store.ts';
 import { escapeMarkdown } from '../infra/text.ts';
@@ -92,10 +93,9 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
       const { anchors } = await deliver(turn, { reply, key: identityOf(message), at }, starts > 0, clock);
       for (const thread of [message.thread, ...anchors])
         if (thread && conversation) await memory.keep({ ...message, thread }, conversation);
-      log.info(
-        { platform: message.platform, channel: message.channel, ms: clock.now() - accepted },
-        'Answered a message.',
-      );
+      const answered = { platform: message.platform, ms: clock.now() - accepted };
+      measure({ kind: 'answer', ...answered });
+      log.info({ ...answered, channel: message.channel }, 'Answered a message.');
     } catch (error) {
       log.error(`A reply could not be delivered: ${messageOf(error)}`);
     }

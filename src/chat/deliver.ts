@@ -1,4 +1,5 @@
 import { type Clock, HOUR, MINUTE, SECOND } from '../infra/clock.ts';
+import { measure } from '../infra/measure.ts';
 import { DeliveryError, type Post, type Sent, type Turn } from './types.ts';
 
 const GIVE_UP_MS = 6 * HOUR;
@@ -9,6 +10,7 @@ export async function deliver(turn: Turn, post: Post, inDoubt: boolean, clock: C
     try {
       return await turn.finish(post, inDoubt || tries > 0);
     } catch (error) {
+      measure({ kind: 'provider error', provider: 'platform' });
       if (!(error instanceof DeliveryError) || error.permanent || clock.now() - post.at > GIVE_UP_MS) throw error;
       await clock.sleep(Math.max(error.retryAfterMs ?? 0, Math.min(SECOND * 2 ** tries, MINUTE / 2)));
     }

@@ -153,6 +153,7 @@ export interface Adapter {
   find(place: Place, post: Post): Promise<Sent>;
   stop(): Promise<void>;
 
+  isConnected?(): boolean;
   describe?(place: Place): Promise<Channel>;
   /** Why the bot cannot post in a channel unasked, if it is known that it cannot. */
   postingProblem?(place: Place): Promise<string | undefined>;

@@ -3,6 +3,7 @@ import { type Clock, DAY, MINUTE, SECOND } from '../infra/clock.ts';
 import { messageOf } from '../infra/errors.ts';
 import { createLanes } from '../infra/lanes.ts';
 import type { Log } from '../infra/log.ts';
+import { measure } from '../infra/measure.ts';
 import type { Store } from '../infra/store/store.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { Composer } from './compose.ts';
@@ -65,6 +66,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
     const { id, place, number } = subscription;
     const settled = { slot, outcome, lastSent: outcome === 'sent' ? clock.now() : lastSent };
     await deliveries.set(recordKey(subscription), settled, KEPT_MS);
+    measure({ kind: 'digest', outcome });
     log[outcome === 'sent' ? 'info' : 'warn'](
       { digest: outcome, subscription: id, date: slot.date },
       `Digest ${number} of ${place.channel} ${why}`,

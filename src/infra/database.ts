@@ -11,12 +11,16 @@ export interface Database extends Sqlite.Database {}
 /** Entry n takes a database from format n to n + 1. A released entry never changes: append another. */
 const MIGRATIONS = [stateTables + knowledgeTables];
 
+export const FORMAT = MIGRATIONS.length;
+
+export const databasePath = (dataDir: string) => join(dataDir, 'newsdesk.db');
+
 /** The wait blocks the whole process, and Slack wants an acknowledgement within three seconds. */
 const LOCK_WAIT_MS = 2000;
 
 /** Opens the one SQLite file in `dataDir`, creating or migrating it as needed. */
 export function openDatabase(dataDir: string): Database {
-  const path = join(dataDir, 'newsdesk.db');
+  const path = databasePath(dataDir);
   let db: Database | undefined;
   try {
     mkdirSync(dataDir, { recursive: true, mode: 0o700 });
@@ -33,17 +37,17 @@ export function openDatabase(dataDir: string): Database {
 
 function migrate(db: Database): void {
   const format = () => db.pragma('user_version', { simple: true }) as number;
-  if (format() > MIGRATIONS.length) {
-    throw new Error(`It has format ${format()}, and this release reads up to ${MIGRATIONS.length}. Upgrade Newsdesk.`);
+  if (format() > FORMAT) {
+    throw new Error(`It has format ${format()}, and this release reads up to ${FORMAT}. Upgrade Newsdesk.`);
   }
   db.pragma('journal_mode = WAL');
   db.pragma('synchronous = NORMAL');
   db.pragma('foreign_keys = ON');
   // What is deleted is overwritten, so that erasing a person's data really does.
   db.pragma('secure_delete = ON');
-  if (format() === MIGRATIONS.length) return;
+  if (format() === FORMAT) return;
   db.transaction(() => {
     for (const step of MIGRATIONS.slice(format())) db.exec(step);
-    db.pragma(`user_version = ${MIGRATIONS.length}`);
+    db.pragma(`user_version = ${FORMAT}`);
   }).immediate();
 }

@@ -4,6 +4,7 @@ import { htmlToText } from '../infra/html.ts';
 import type { Http } from '../infra/http.ts';
 import type { Log } from '../infra/log.ts';
 import { withoutPersonalData } from '../infra/mask.ts';
+import { measure } from '../infra/measure.ts';
 import { geminiUrl } from '../infra/models/provider.ts';
 import { addressOf, type Settings } from '../infra/settings/schema.ts';
 import { clip, oneLine, webAddress } from '../infra/text.ts';
@@ -51,6 +52,7 @@ export function createWebSearch(providers: Provider[], log: Log): WebSearch {
           answered = provider.name;
         } catch (error) {
           options.signal?.throwIfAborted();
+          measure({ kind: 'provider error', provider: provider.name });
           failures.push(`${provider.name}: ${messageOf(error)}`);
           log.warn(`Web search failed. ${failures.at(-1)}`);
         }

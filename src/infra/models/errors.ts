@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { messageOf, NewsdeskError } from '../errors.ts';
+import { measure } from '../measure.ts';
 import { clip, oneLine } from '../text.ts';
 
 /** A failed call to a model provider, in words for the operator. */
@@ -25,6 +26,7 @@ const apiError = z
 const QUOTA = /insufficient_quota|credit_balance_exhausted|(usage|spend)_limit_exceeded/;
 
 export function explainModelFailure(error: unknown, model: string, setting: string): ModelError {
+  measure({ kind: 'provider error', provider: model });
   if (error instanceof ModelError) return error;
   const { status, name, code, type } = apiError.parse(error);
   // Providers quote a part of a bad key in their message, so that message is not passed on.

@@ -1,4 +1,5 @@
 import { type Clock, DAY } from '../clock.ts';
+import { measure } from '../measure.ts';
 import type { Store } from '../store/store.ts';
 import type { ChatModel } from './chat.ts';
 import { ModelError } from './errors.ts';
@@ -18,7 +19,9 @@ export function withDailyBudget(model: ChatModel, budget: number, store: Store, 
         );
       }
       const reply = await model.call(messages, options);
-      await spent.add(today(), reply.usage_metadata?.total_tokens ?? 0, 2 * DAY);
+      const tokens = reply.usage_metadata?.total_tokens ?? 0;
+      measure({ kind: 'tokens', model: model.name, tokens });
+      await spent.add(today(), tokens, 2 * DAY);
       return reply;
     },
   };

@@ -118,6 +118,7 @@ export const settingsSchema = z.object({
 
   REDIS_URL: address('redis://localhost:6379').optional(),
   PGVECTOR_URL: address('postgres://user:password@localhost/newsdesk').optional(),
+  HEALTH_PORT: wholeNumber(1, 65_535).optional(),
   OFFLINE: flag.default(false),
   LOG_LEVEL: text
     .toLowerCase()

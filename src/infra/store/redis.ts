@@ -2,7 +2,7 @@ import { Redis } from 'ioredis';
 import { MINUTE, SECOND } from '../clock.ts';
 import { messageOf, NewsdeskError } from '../errors.ts';
 import type { Log } from '../log.ts';
-import type { Backend } from './store.ts';
+import type { Backend, StateRecord } from './store.ts';
 
 const PREFIX = 'newsdesk:state:';
 /** Redis cannot list keys by prefix without visiting all, so two sorted sets index them: by name and by expiry. */
@@ -131,4 +131,14 @@ export function redisBackend(redis: Redis): Backend {
       return keys.flatMap((key, i) => (values[i] ? [[key, values[i]] as [string, string]] : []));
     },
   };
+}
+
+export async function redisRecords(redis: Redis): Promise<StateRecord[]> {
+  const records: StateRecord[] = [];
+  for (const [key, value] of await redisBackend(redis).scan('')) {
+    const left = await redis.pttl(PREFIX + key);
+    // -1 means no expiry, and -2 that it has just expired.
+    if (left === -1 || left > 0) records.push({ key, value, ttlMs: left > 0 ? left : null });
+  }
+  return records;
 }

@@ -1,6 +1,6 @@
 import { MINUTE } from '../clock.ts';
 import type { Database } from '../database.ts';
-import type { Backend } from './store.ts';
+import type { Backend, StateRecord } from './store.ts';
 
 const LIVE = '(expires IS NULL OR expires > ?)';
 
@@ -56,12 +56,9 @@ export function sqliteBackend(db: Database): Backend {
   };
 }
 
-/** Every record with the time that it has left, for moving it elsewhere. */
-export function liveRecords(db: Database) {
+export function sqliteRecords(db: Database): StateRecord[] {
   const now = Date.now();
   return db
-    .prepare<[number, number], { key: string; value: string; ttlMs: number | null }>(
-      `SELECT key, value, expires - ? AS ttlMs FROM state WHERE ${LIVE}`,
-    )
+    .prepare<[number, number], StateRecord>(`SELECT key, value, expires - ? AS ttlMs FROM state WHERE ${LIVE}`)
     .all(now, now);
 }

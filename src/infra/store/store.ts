@@ -30,6 +30,13 @@ export interface Backend {
   count(prefix: string): Promise<number>;
 }
 
+/** A record as it is moved between stores, with the time that it has left. */
+export interface StateRecord {
+  key: string;
+  value: string;
+  ttlMs: number | null;
+}
+
 export function createStore(backend: Backend): Store {
   const keyv = new Keyv({
     store: backend.keyv,

@@ -10,7 +10,7 @@ import { embeddingText } from '../index/prepare.ts';
 import type { SyncOptions, VectorReport } from '../types.ts';
 import type { EmbedderSource } from './choose.ts';
 import type { VectorStore } from './store.ts';
-import { measure } from './strength.ts';
+import { probe } from './strength.ts';
 
 /** A query, ready to be compared with the passages' vectors. */
 export interface Meaning {
@@ -58,7 +58,7 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
     for (const source of sources) {
       try {
         const embedder = await source(options);
-        if (!facts.get(embedder.name)) facts.set(embedder.name, JSON.stringify(await measure(embedder)));
+        if (!facts.get(embedder.name)) facts.set(embedder.name, JSON.stringify(await probe(embedder)));
         const { strength, width } = JSON.parse(facts.get(embedder.name) ?? '');
         return { embedder, strength, width, store: openStore(`${embedder.name} × ${width}`, width) };
       } catch (error) {

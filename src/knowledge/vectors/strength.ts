@@ -30,7 +30,7 @@ const PROBES: [question: string, answer: string][] = [
 ];
 
 /** `strength` is the share of the probes for which the model puts the right answer first: about 0.04 for noise, 1 at best. */
-export async function measure(embedder: Embedder): Promise<{ strength: number; width: number }> {
+export async function probe(embedder: Embedder): Promise<{ strength: number; width: number }> {
   const vectors = await embedder.embed(PROBES.flat(), 30 * SECOND);
   const [questions = [], answers = []] = [0, 1].map((side) => vectors.filter((_, i) => i % 2 === side));
   const right = questions.filter((question, i) => {

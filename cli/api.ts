@@ -1,0 +1,71 @@
+import { flattened } from '../src/chat/assistant.ts';
+import type { Adapter, Source } from '../src/chat/types.ts';
+import type { TraceStep } from '../src/feedback/feedback.ts';
+import { readEnvironment } from '../src/infra/settings/env-file.ts';
+import { parseSettings } from '../src/infra/settings/load.ts';
+import type { Passage } from '../src/knowledge/types.ts';
+import type { NewsQuery, Story } from '../src/news/types.ts';
+import { openApp } from './app.ts';
+import { askInThread } from './ask-in-thread.ts';
+import { platformAdapters } from './platforms.ts';
+import { type Service, startService } from './service.ts';
+
+export type { Adapter, Inbox, Message, Place, Post, Reply, Sent, Source, Turn } from '../src/chat/types.ts';
+export { DeliveryError } from '../src/chat/types.ts';
+export type { Badge, Story } from '../src/news/types.ts';
+
+export interface Newsdesk {
+  /** Answers as `newsdesk ask --json` does. */
+  ask(
+    question: string,
+    options?: { thread?: string; channel?: string; research?: boolean },
+  ): Promise<{ answer: string; sources: Source[]; trace: TraceStep[] }>;
+  search(query: string, options?: { limit?: number; channel?: string }): Promise<Passage[]>;
+  news(query?: Omit<NewsQuery, 'accept'>): Promise<{ stories: Story[]; notices: string[] }>;
+  /** Runs the bot on `adapters` and on each platform that has tokens. Resolves once the first is connected. */
+  serve(adapters?: Adapter[]): Promise<void>;
+  /** Finishes the work in hand, and releases everything. */
+  close(): Promise<void>;
+}
+
+/** Opens Newsdesk with `settings`, which are named as in the environment. Without any, it reads that and `.env`. */
+export async function openNewsdesk(
+  settings: Record<string, string | undefined> = readEnvironment(),
+): Promise<Newsdesk> {
+  const app = await openApp(parseSettings(settings));
+  let service: Service | undefined;
+  // A running service keeps the index current by itself.
+  const updateIndex = async () => (service ? undefined : app.knowledge.sync());
+  return {
+    async ask(question, options = {}) {
+      await updateIndex();
+      const answer = await askInThread(app, question, options);
+      return { ...flattened(answer), trace: answer.trace };
+    },
+
+    async search(query, { limit, channel } = {}) {
+      await updateIndex();
+      return app.knowledge.search(query, { limit, channel: channel ? [channel] : [] });
+    },
+
+    async news({ category, ...query } = {}) {
+      const { stories, notices } = await app.news.stories({
+        ...query,
+        category: category && (app.news.categoryOf(category) ?? category),
+      });
+      return { stories, notices };
+    },
+
+    async serve(adapters = []) {
+      service = await startService(app, [...adapters, ...(await platformAdapters(app))], {
+        tell: (line) => app.log.info(line),
+      });
+      await service.connected;
+    },
+
+    async close() {
+      await service?.stop();
+      await app.close();
+    },
+  };
+}

@@ -1,0 +1,159 @@
+import type { Check } from '../adapters/shared/check.ts';
+import { parseDeclared } from '../src/digest/declared.ts';
+import { MINUTE } from '../src/infra/clock.ts';
+import { messageOf } from '../src/infra/errors.ts';
+import type { ChatModel } from '../src/infra/models/chat.ts';
+import { explainStorageFailure } from '../src/infra/storage-failures.ts';
+import { count } from '../src/infra/text.ts';
+import { feedSource, type Source } from '../src/news/feeds/source.ts';
+import { providersOf } from '../src/web/search.ts';
+import type { App } from './app.ts';
+import { fileWarnings, indexSummary } from './commands/index.ts';
+import { platformOptions } from './platforms.ts';
+import { withProgress } from './progress.ts';
+
+const ok = (detail: string): Check => ({ status: 'ok', detail });
+const off = (detail: string): Check => ({ status: 'off', detail });
+const failed = (detail: string, fix: string): Check => ({ status: 'failed', detail, fix });
+const warning = (detail: string, fix: string): Check => ({ status: 'warning', detail, fix });
+
+const PROBE = {
+  type: 'function',
+  function: {
+    name: 'report',
+    description: 'Report a word.',
+    parameters: { type: 'object', properties: { word: { type: 'string' } }, required: ['word'] },
+  },
+} as const;
+
+async function checkModel(model: ChatModel, needsTools: boolean): Promise<Check> {
+  const fix = 'Check the key, the base URL and the name of the model.';
+  try {
+    const reply = await model.call([['user', 'Call the tool "report" with the word "ready".']], { tools: [PROBE] });
+    if (reply.tool_calls?.[0]?.name === 'report') return ok(`${model.name} made a tool call.`);
+    return needsTools
+      ? failed(`${model.name} answers, but called no tool.`, 'Set CHAT_MODEL to a model that supports tools.')
+      : ok(`${model.name} answers.`);
+  } catch (error) {
+    return failed(messageOf(error), fix);
+  }
+}
+
+async function checkSource(source: Source): Promise<Check | undefined> {
+  try {
+    const items = await (await source.download({}))?.read();
+    return items?.length
+      ? undefined
+      : warning(
+          `${source.name} (${source.categories.join(', ')}) has no articles.`,
+          'Check that it is still published.',
+        );
+  } catch (error) {
+    const fix =
+      source.name === 'GNews'
+        ? 'Check GNEWS_API_KEY and its quota.'
+        : 'Check the network, or correct or drop the feed in FEEDS_FILE.';
+    return failed(`${source.name} (${source.categories.join(', ')}): ${messageOf(error)}.`, fix);
+  }
+}
+
+/** In the order shown. Each asks the real service, and none trusts a cache. */
+export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
+  async Storage({ settings, storage: { db, store, redis } }) {
+    try {
+      if (db.pragma('quick_check(1)', { simple: true }) !== 'ok')
+        return [failed('The database is damaged.', 'Run: newsdesk restore FILE')];
+      await store.table('doctor').set('probe', true, MINUTE);
+      return [ok(`${settings.DATA_DIR} is sound${redis ? ', and Redis answers' : ' and writable'}.`)];
+    } catch (error) {
+      return [failed(messageOf(error), explainStorageFailure(error) ?? 'Check REDIS_URL.')];
+    }
+  },
+
+  async Documents({ knowledge, corpusDir }) {
+    const report = await withProgress((onProgress) => knowledge.syncText({ onProgress }));
+    return [
+      report.documents > 0
+        ? ok(`${indexSummary(report)}, from ${corpusDir}.`)
+        : failed(`${corpusDir} holds no readable document.`, 'Add some, or correct CORPUS_DIR.'),
+      ...fileWarnings(report).map((line) => warning(line, 'Mend the file, or move it out of the folder.')),
+    ];
+  },
+
+  async Embeddings({ knowledge, settings }) {
+    const { embeddingModel, notices } = await withProgress((onProgress) => knowledge.syncVectors({ onProgress }));
+    const fix = 'Check EMBEDDING_MODEL, its provider and PGVECTOR_URL, or set EMBEDDING_MODEL=none.';
+    if (!embeddingModel && (notices.length === 0 || (settings.OFFLINE && !settings.EMBEDDING_MODEL)))
+      return [off('Search is by keyword alone.')];
+    if (notices.length > 0) return notices.map((notice) => failed(notice, fix));
+    const { usedVectors } = await knowledge.lookUp('How many days of vacation do people get?');
+    return [
+      usedVectors ? ok(`${embeddingModel} answers.`) : failed(`${embeddingModel} gave no vector for a query.`, fix),
+    ];
+  },
+
+  async Model({ model, fastModel }) {
+    if (!model) return [off('Answers are quotations. Set OPENAI_API_KEY, GEMINI_API_KEY or OPENAI_BASE_URL.')];
+    return Promise.all([
+      checkModel(model, true),
+      ...(fastModel && fastModel !== model ? [checkModel(fastModel, false)] : []),
+    ]);
+  },
+
+  async Search({ settings, http }) {
+    const checks = providersOf(settings, http).map((provider) =>
+      provider.search('weather', { limit: 1 }).then(
+        () => ok(`${provider.name} answers.`),
+        (error) =>
+          failed(
+            `${provider.name}: ${messageOf(error)}.`,
+            provider.name === 'DuckDuckGo'
+              ? 'It often blocks servers. Set TAVILY_API_KEY, BRAVE_API_KEY or SEARXNG_URL.'
+              : 'Check its key, quota and address.',
+          ),
+      ),
+    );
+    return checks.length > 0 ? Promise.all(checks) : [off('No provider is on.')];
+  },
+
+  async Feeds({ feeds, gnews, http, news, settings }) {
+    parseDeclared(settings.DIGESTS ?? '', news);
+    const sources = [...feeds.map((feed) => feedSource(feed, http)), ...(gnews?.sources.slice(0, 1) ?? [])];
+    if (sources.length === 0) return [off('There are none. Set FEEDS_FILE.')];
+    const problems = (await Promise.all(sources.map(checkSource))).filter((check) => check !== undefined);
+    const working = sources.length - problems.length;
+    if (working === 0 && sources.length > 3)
+      return [failed(`None of ${sources.length} sources works. ${problems[0]?.detail}`, 'Check the network.')];
+    return [
+      ...(working > 0 ? [ok(`${working} of ${count(sources.length, 'source')} gave articles.`)] : []),
+      ...problems,
+    ];
+  },
+
+  async Ratings({ ratings }) {
+    const problems = (await ratings.update()).flatMap(({ kind, problem }) => (problem ? `${kind}: ${problem}` : []));
+    const lists = await ratings.current();
+    const stored =
+      lists.length > 0
+        ? ok(`Stored: ${lists.map(({ kind }) => kind).join(', ')}.`)
+        : off('Only the built-in table is in use.');
+    const fix = 'Check the network, or fetch the lists yourself and run: newsdesk ratings import FILE';
+    return problems.length > 0
+      ? [stored, failed(`Some lists could not be downloaded (${problems.join('; ')}).`, fix)]
+      : [stored];
+  },
+
+  async Slack(app) {
+    const { slack } = platformOptions(app);
+    return slack
+      ? (await import('../adapters/slack/check.ts')).checkSlack(slack)
+      : [off('Not connected. Run: newsdesk init')];
+  },
+
+  async Discord(app) {
+    const { discord } = platformOptions(app);
+    return discord
+      ? (await import('../adapters/discord/check.ts')).checkDiscord(discord)
+      : [off('Not connected. Run: newsdesk init')];
+  },
+};

@@ -1,0 +1,62 @@
+import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { botIdOf, inviteLink } from '../../adapters/discord/invite.ts';
+import { createAppLink } from '../../adapters/slack/manifest.ts';
+import { UsageError } from '../../src/infra/errors.ts';
+import { packageFile } from '../../src/infra/package-files.ts';
+import { readEnvironment } from '../../src/infra/settings/env-file.ts';
+import { type Settings, settingsSchema } from '../../src/infra/settings/schema.ts';
+import { commandLine, print } from '../io.ts';
+import { createQuestions } from '../questions.ts';
+
+const ENV_FILE = '.env';
+
+/** Sets up the working folder. It only ever adds, so it can be run again for what was skipped. */
+export async function init(): Promise<void> {
+  const env = readEnvironment();
+  const questions = createQuestions();
+
+  async function askFor(name: keyof Settings, label: string): Promise<void> {
+    while (!env[name]) {
+      const answer = await questions.ask(`  ${label}`);
+      if (!answer) return;
+      const problem = settingsSchema.shape[name].safeParse(answer).error?.issues[0]?.message;
+      if (problem) print(`  ${name} ${problem}`);
+      else env[name] = save(name, answer);
+    }
+  }
+
+  if (!existsSync(ENV_FILE)) {
+    writeFileSync(ENV_FILE, readFileSync(packageFile('.env.example')), { mode: 0o600, flag: 'wx' });
+    print(`Created ${ENV_FILE}, with every setting explained.`);
+  }
+  if (!env.CORPUS_DIR && !existsSync('corpus')) {
+    cpSync(packageFile('corpus/newsdesk-guide.md'), 'corpus/newsdesk-guide.md');
+    print("Created corpus/. Put your team's documents there.");
+  }
+  print('Press Enter to skip a question. What you paste is not shown.');
+
+  if (!env.SLACK_BOT_TOKEN || !env.SLACK_APP_TOKEN) {
+    print(`\nSlack: create the app with this link, then choose Install to Workspace.\n\n${createAppLink()}\n`);
+    await askFor('SLACK_BOT_TOKEN', 'Bot token, from OAuth & Permissions (xoxb-…)');
+    if (env.SLACK_BOT_TOKEN)
+      await askFor('SLACK_APP_TOKEN', 'App-level token with connections:write, from Basic Information (xapp-…)');
+  }
+
+  print('\nDiscord: the application is made at https://discord.com/developers/applications.');
+  await askFor('DISCORD_TOKEN', 'Token, from Bot → Reset Token');
+  print(`  Invite the bot with ${inviteLink(botIdOf(env.DISCORD_TOKEN ?? '') ?? 'YOUR_APPLICATION_ID')}`);
+
+  if (!env.OPENAI_API_KEY && !env.GEMINI_API_KEY && !env.OPENAI_BASE_URL) {
+    print('\nA model is optional: without one, answers are quotations. Gemini and Ollama are set in .env.');
+    await askFor('OPENAI_API_KEY', 'OpenAI API key');
+  }
+  questions.close();
+  print(`\nNext: \`${commandLine('doctor')}\` checks it all, and \`${commandLine('start')}\` runs the bot.`);
+}
+
+function save(name: string, value: string): string {
+  if (readFileSync(ENV_FILE).includes(0))
+    throw new UsageError(`${ENV_FILE} is UTF-16, so nothing can be added to it safely. Add ${name} by hand.`);
+  appendFileSync(ENV_FILE, `\n${name}='${value}'\n`);
+  return value;
+}
