@@ -69,6 +69,17 @@ export function createProgram(): Command {
     .action(async (options) => (await import('./commands/index.ts')).index(options));
 
   program
+    .command('eval <file>')
+    .description('score the answers to a CSV or JSON Lines file of questions, and write a report')
+    .option('--out <folder>', 'where the report and rows go (default: eval in DATA_DIR)')
+    .option('--threshold <score>', 'exit with 1 if a mean score is below this, from 0 to 1', (value) =>
+      value.trim() ? Number(value) : Number.NaN,
+    )
+    .option(...channel)
+    .option(...json)
+    .action(async (file, options) => (await import('./commands/eval.ts')).evaluate(file, options));
+
+  program
     .command('gaps')
     .description('list the questions of the last 30 days that the documents did not answer or that were voted down')
     .option(...json)

@@ -1,0 +1,109 @@
+import { access, constants, mkdir, readFile, stat, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { parseCases } from '../../agents/eval/cases.ts';
+import { athinaRows, ragasRows } from '../../agents/eval/layouts.ts';
+import { MEASURE_NAMES, MEASURES } from '../../agents/eval/measures.ts';
+import { reportOf } from '../../agents/eval/report/page.ts';
+import { type Row, runCase } from '../../agents/eval/run.ts';
+import {
+  basisText,
+  type Evaluation,
+  figuresOf,
+  scoreText,
+  summarise,
+  verdictOf,
+  verdictText,
+} from '../../agents/eval/summary.ts';
+import { isUnicode } from '../../src/infra/decode.ts';
+import { codeOf, NewsdeskError, UsageError } from '../../src/infra/errors.ts';
+import { withApp } from '../app.ts';
+import { type OutputOptions, print, printJson, readUserFile, tell } from '../io.ts';
+import { withProgress } from '../progress.ts';
+import { updateIndex } from './index.ts';
+
+interface EvalOptions extends OutputOptions {
+  out?: string;
+  threshold?: number;
+  channel: string;
+}
+
+/** Checked before the first question, since a run may take minutes and cost money. */
+async function outputsIn(dir: string, input: string) {
+  const files = {
+    report: resolve(dir, 'report.html'),
+    ragas: resolve(dir, 'ragas.jsonl'),
+    athina: resolve(dir, 'athina.jsonl'),
+  };
+  if (Object.values(files).includes(resolve(input)))
+    throw new UsageError(`The results would overwrite ${input}. Choose another folder with --out.`);
+  try {
+    await mkdir(dir, { recursive: true });
+    await access(dir, constants.W_OK);
+  } catch (error) {
+    throw new UsageError(
+      `${dir} is not a folder that can be written to (${codeOf(error)}). Choose another with --out.`,
+    );
+  }
+  return files;
+}
+
+function printSummary(evaluation: Evaluation): void {
+  const scores = MEASURE_NAMES.map((measure) => ({
+    name: MEASURES[measure],
+    value: scoreText(evaluation.summary.scores[measure].mean),
+    note: basisText(evaluation, measure),
+  }));
+  for (const { name, value, note } of [...scores, ...figuresOf(evaluation.summary)])
+    print(`${name.padEnd(18)}${value.padStart(9)}  ${note}`);
+}
+
+export async function evaluate(file: string, { out, threshold, json, channel }: EvalOptions): Promise<void> {
+  if (threshold !== undefined && !(threshold >= 0 && threshold <= 1))
+    throw new UsageError('--threshold must be a number from 0 to 1, such as 0.8.');
+  const cases = await readUserFile(file, parseCases);
+  // A pipe cannot be read twice.
+  if ((await stat(file)).isFile() && !isUnicode(await readFile(file)))
+    tell(`Read ${file} in a legacy code page. If its text looks wrong, save it as UTF-8.`);
+
+  await withApp(async (app) => {
+    // Citation validity would be all that is left, and a quoted answer cannot miss it.
+    if (threshold !== undefined && !app.fastModel && cases.every(({ references }) => references.length === 0))
+      throw new UsageError(
+        `--threshold has nothing to judge: ${file} has no reference answers, and no model is set. Add a "reference" column, or set a model.`,
+      );
+    const files = await outputsIn(out ?? join(app.settings.DATA_DIR, 'eval'), file);
+    await updateIndex(app);
+
+    const startedAt = new Date(app.clock.now()).toISOString();
+    const rows: Row[] = [];
+    await withProgress(async (onProgress) => {
+      // One at a time, so that a latency is that of its own question.
+      for (const [done, next] of cases.entries()) {
+        onProgress({ task: `Asking question ${done + 1} of ${cases.length}`, done, total: cases.length });
+        rows.push(await runCase(next, { assistant: app.assistant, judgeModel: app.fastModel, channel }));
+      }
+    });
+
+    const summary = summarise(rows);
+    const verdict = threshold === undefined ? null : verdictOf(summary, threshold);
+    const models = { model: app.model?.name ?? null, judgeModel: app.fastModel?.name ?? null };
+    const evaluation: Evaluation = { file, startedAt, ...models, summary, verdict, rows };
+    await Promise.all([
+      writeFile(files.report, reportOf(evaluation)),
+      writeFile(files.ragas, ragasRows(rows)),
+      writeFile(files.athina, athinaRows(rows)),
+    ]).catch((error) => {
+      throw new NewsdeskError(`The results cannot be written (${codeOf(error)}). Choose another folder with --out.`);
+    });
+
+    if (json) printJson({ ...evaluation, files });
+    else {
+      printSummary(evaluation);
+      print(`\nReport: ${files.report}\nRagas:  ${files.ragas}\nAthina: ${files.athina}`);
+    }
+    summary.warnings.forEach(tell);
+    if (!verdict) return;
+    if (!verdict.passed) throw new NewsdeskError(verdictText(verdict));
+    tell(verdictText(verdict));
+  });
+}
