@@ -50,8 +50,9 @@ function wideEncodingOf(bytes: Buffer): string | undefined {
 function guess(bytes: Buffer): string {
   const sample = bytes.toString('latin1', 0, 65_536);
   const runs = sample.match(/[\x80-\xff]+/g) ?? [];
-  // Accents come singly. Long runs are another script, which the markup and numbers around them would drown out.
-  const isLatin = runs.join('').length < runs.length * 2;
+  // Accents come singly, or beside Latin letters. Long runs are another script, which the markup and numbers around them would drown out.
+  const withinWords = sample.match(/(?<=[a-z])[\x80-\xff]{1,2}(?![\x80-\xff])/gi)?.length ?? 0;
+  const isLatin = runs.join('').length < runs.length * 2 || withinWords > runs.length / 2;
   const evidence = isLatin ? sample : (sample.match(/(?:[\x80-\xff][\x40-\x7e]?)+/g) ?? []).join(' ');
   const match = chardet
     .analyse(Buffer.from(evidence, 'latin1'))

@@ -88,6 +88,14 @@ it('does not open a restricted folder that is renamed', async () => {
   expect(await locations(app, 'certificate')).toEqual([]);
 });
 
+it('reads an accent beside a curly quote as Windows-1252, and names the file', async () => {
+  const { knowledge } = await testApp({}, { files: { 'a.txt': Buffer.from('The caf\xe9\x92s menu', 'latin1') } });
+  expect([(await knowledge.search('menu'))[0].text, (await knowledge.sync()).notUnicode]).toEqual([
+    'The café’s menu',
+    ['a.txt'],
+  ]);
+});
+
 it('keeps the index when the folder is unreachable', async () => {
   const app = await testApp();
   rmSync(app.corpusDir, { recursive: true });
