@@ -21,7 +21,7 @@ export function lineage(host: string, top = siteOf(host)): string[] {
 export function addressKey(address: string): string | undefined {
   const url = `https://${address.trim().replace(/^https?:\/\/|^\*\./i, '')}`;
   if (!URL.canParse(url) || !hostOf(url).includes('.')) return undefined;
-  return hostOf(url) + new URL(url).pathname.toLowerCase().replace(/\/+$/, '');
+  return hostOf(url) + new URL(url).pathname.toLowerCase().replace(/(?<!\/)\/+$/, '');
 }
 
 /** The keys under which a page may be rated, the most specific first. None lies above the page's own site. */

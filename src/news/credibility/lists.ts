@@ -26,8 +26,8 @@ export const levelOf = (score: number): Badge['level'] =>
 /** Recognises any of the three open lists, or a team's own CSV. */
 export function parseRatings(text: string): RatingList {
   if (/^\$(boost|downrank|discard)\b.*site=/m.test(text)) return { kind: 'wikipedia', entries: goggleEntries(text) };
-  const rows = csvRows(text).map((row) => row.map((cell) => cell.trim()));
-  const headerAt = rows.findIndex((row) => row.some((cell) => DOMAIN.test(cell)));
+  const rows = csvRows(text.replace(COMMENT, '')).map((row) => row.map((cell) => cell.trim()));
+  const headerAt = rows.slice(0, 20).findIndex((row) => columnOf(row, DOMAIN) >= 0);
   const header = rows[headerAt]?.map((name) => name.toLowerCase()) ?? [];
   const body = rows.slice(headerAt + 1);
   const column = (name: string) =>
@@ -58,9 +58,19 @@ function goggleEntries(text: string): Record<string, string> {
   return Object.fromEntries(rules.map(([, verdict = '', site = '']) => [addressKey(site) ?? site, verdict]));
 }
 
-const DOMAIN = /^(domain|site|website|host|url)$/i;
-const RATING = /^(level|rating|badge|verdict|score|credibility|reliability|category)$/;
-const NOTE = /^(notes?|reasons?|comments?)$/;
+/** A column's possible names, the surest first: beside "Rating", "Category" is the outlet's field. */
+const DOMAIN = ['domain', 'url', 'website', 'host', 'site'];
+const RATING = ['level', 'rating', 'badge', 'verdict', 'trust', 'credibility', 'reliability', 'score', 'category'];
+const NOTE = ['note', 'reason', 'comment'];
+const COLUMNS = 'A ratings file needs the columns "domain" and "level", and may have "note".';
+/** A lone "#" is the heading of a column of row numbers. */
+const COMMENT = /^\uFEFF?[ \t]*#(?![,;\t]).*\r?\n?/gm;
+
+/** "Domain name" and "Trust level" are found as well as "domain" and "level". */
+function columnOf(header: string[], names: string[]): number {
+  const patterns = names.map((name) => new RegExp(`^${name}s?([ _-]?(name|address|level|score|rating))?$`, 'i'));
+  return patterns.map((pattern) => header.findIndex((cell) => pattern.test(cell))).find((at) => at >= 0) ?? -1;
+}
 
 const LEVEL_WORDS: Record<Badge['level'], RegExp> = {
   reliable: /^(reliable|trusted|high|good)$/i,
@@ -78,11 +88,10 @@ function teamLevel(value: string): string | undefined {
 
 /** Each value is a level, then perhaps a space and the team's note. With no header, the columns are in that order. */
 function teamEntries(header: string[], rows: string[][]): Record<string, string> {
-  const [domainAt, ratingAt, noteAt] = [DOMAIN, RATING, NOTE].map((name, i) =>
-    header.length > 0 ? header.findIndex((cell) => name.test(cell)) : i,
+  const [domainAt, ratingAt, noteAt] = [DOMAIN, RATING, NOTE].map((names, i) =>
+    header.length > 0 ? columnOf(header, names) : i,
   );
-  if (ratingAt === -1 || header.length + rows.length === 0)
-    throw new UsageError('A ratings file needs the columns "domain" and "level".');
+  if (ratingAt === -1 || header.length + rows.length === 0) throw new UsageError(COLUMNS);
   const problems: string[] = [];
   const entries = rows.map((row) => {
     const [domain = '', rating = '', note = ''] = [domainAt, ratingAt, noteAt].map((at) => row[at ?? -1]);
@@ -94,6 +103,7 @@ function teamEntries(header: string[], rows: string[][]): Record<string, string>
       );
     return [key, `${level} ${clip(note, 200)}`.trim()];
   });
+  if (problems.length > 0 && header.length === 0) problems.unshift(COLUMNS);
   if (problems.length > 0) throw new UsageError(['Nothing was imported:', ...problems.slice(0, 10)].join('\n  - '));
   return Object.fromEntries(entries);
 }

@@ -40,6 +40,7 @@ const WEIGHTS: Record<ListKind, number> = { lin: 1, wikipedia: 0.6, cred: 0.5, t
 /** Kinds that say what an outlet is, which no score makes up for. */
 const CEILINGS: Partial<Record<Kind, number>> = { 'press-release': 0.6, 'state-controlled': 0.3 };
 const READERS_WRITE = /^(forums?|community|answers|discuss|users|groups)\./;
+const BLOGS = /^(blogs|blogger|contributors?)\./;
 
 const DISAGREE = 'The lists disagree';
 
@@ -60,10 +61,15 @@ function verdictOf(list: StoredList, value: string): Verdict {
   return { kind, score, reason: `${wording} for an encyclopedia (Wikipedia, ${dayOf(list)})` };
 }
 
+const listedAs = (host: string) => lineage(host, '').find((name) => OUTLETS.has(name));
+const isWarning = (level: Badge['level']) => level === 'caution' || level === 'satire';
+
+export const isAggregator = (url: string) => OUTLETS.get(listedAs(hostOf(url)) ?? '')?.kind === 'aggregator';
+
 /** Rates the outlet behind an address. An outlet that nobody has rated is "unrated", never assumed good. */
 export function rateOutlet(url: string, lists: StoredList[]): Outlet {
   const host = hostOf(url);
-  const listed = lineage(host, '').find((name) => OUTLETS.has(name));
+  const listed = listedAs(host);
   const known = OUTLETS.get(listed ?? '');
   const kind = READERS_WRITE.test(host) ? 'user-generated' : known?.kind;
   const hostsOthers = kind !== undefined && KINDS[kind].level === 'unrated';
@@ -78,11 +84,19 @@ export function rateOutlet(url: string, lists: StoredList[]): Outlet {
 
   const keys = keysOf(url);
   const lookUp = (list: StoredList, among: string[]) => among.find((key) => Object.hasOwn(list.entries, key));
-  for (const key of keys) {
+  for (const key of new Set([...keys, ...lineage(host, '')])) {
     const list = lists.find((candidate) => candidate.kind === 'team' && lookUp(candidate, [key]));
     if (!list) continue;
     const [level, ...note] = (list.entries[key] ?? '').split(' ') as [Badge['level']];
+    // A warning about a shared host covers its blogs. Trust in it does not.
+    if (!keys.includes(key) && !isWarning(level)) continue;
     return outlet(level, [`${note.join(' ') || `Rated ${level}`} (your team's list, ${dayOf(list)})`]);
+  }
+
+  // An outlet's blogs share its bad name, but have not passed the editors who earned it a good one.
+  if (BLOGS.test(host) && host !== siteOf(host) && !lists.some((list) => lookUp(list, [host]))) {
+    const parent = rateOutlet(`https://${host.replace(BLOGS, '')}`, lists);
+    return isWarning(parent.level) ? parent : outlet('unrated', ["A blog, which the outlet's rating does not cover"]);
   }
 
   // A list's opinion of a host says nothing of those who publish on it.

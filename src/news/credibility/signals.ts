@@ -8,7 +8,7 @@ const CLICKBAIT_CUES: [weight: number, pattern: RegExp][] = [
   [1.5, /\bhere ?(s|is|are)\b/],
   [
     1.6,
-    /^\W*(the |top |these |here are |the top )?(\d\d?|three|four|five|six|seven|eight|nine|ten) (?!(dead|killed|injured|people (killed|dead|injured)|arrested|years?|percent|million|billion)\b)/,
+    /^\W*(the |top |these |here are |the top )?(\d\d?|three|four|five|six|seven|eight|nine|ten) (?!(years?|percent|million|billion|([\w-]+,? ){0,3}(die[sd]?|dead|killed|injured|hurt|wounded|missing|drown(ed)?|shot|stabbed|trapped|rescued|freed|evacuated|hospitali[sz]ed|arrested|detained|charged|jailed|sentenced|convicted))\b)/,
   ],
   [
     0.7,
@@ -76,6 +76,11 @@ const SPONSORED_LABEL = labelled(
 const SPONSORED_PATH =
   /[/.](sponsored(-content)?|advertorials?|paid-?(post|content)|partner-?content|brand-?studio)[/.]/i;
 
+const isOpinion = ({ title, url }: Article) => OPINION_LABEL.test(title) || OPINION_PATH.test(url);
+const isSponsored = ({ title, url }: Article) => SPONSORED_LABEL.test(title) || SPONSORED_PATH.test(url);
+
+export const isReporting = (article: Article) => !isOpinion(article) && !isSponsored(article);
+
 const SIGNALS = [
   {
     flag: 'clickbait',
@@ -85,12 +90,12 @@ const SIGNALS = [
   {
     flag: 'opinion',
     reason: 'It is marked as opinion',
-    test: ({ title, url }: Article) => OPINION_LABEL.test(title) || OPINION_PATH.test(url),
+    test: isOpinion,
   },
   {
     flag: 'sponsored',
     reason: 'It is marked as paid content',
-    test: ({ title, url }: Article) => SPONSORED_LABEL.test(title) || SPONSORED_PATH.test(url),
+    test: isSponsored,
   },
 ];
 
