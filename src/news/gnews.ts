@@ -82,6 +82,7 @@ export function createGNews(
     sources: STANDARD_CATEGORIES.map((category) => ({
       key: `gnews:${category}`,
       name: 'GNews',
+      detail: category,
       categories: [category],
       intervalMs: HEADLINES_EVERY_MS,
       ownCategoryOnly: true,

@@ -2,6 +2,7 @@ import { type Clock, DAY, HOUR, MINUTE, SECOND } from '../infra/clock.ts';
 import { messageOf } from '../infra/errors.ts';
 import { createLanes } from '../infra/lanes.ts';
 import type { Log } from '../infra/log.ts';
+import { pacer } from '../infra/pace.ts';
 import type { Store } from '../infra/store/store.ts';
 import { type Article, timeOf } from './article.ts';
 import type { Ratings, StoredList } from './credibility/ratings.ts';
@@ -59,7 +60,9 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
       if (edition && yes) return edition;
       const articles = new Map<string, Article>();
       const categories = new Map<string, string[]>();
+      const pace = pacer();
       for (const source of sources) {
+        await pace();
         for (const article of await poller.articlesOf(source)) {
           if (timeOf(article) <= timeOf(articles.get(article.id) ?? article)) articles.set(article.id, article);
           categories.set(article.id, [...(categories.get(article.id) ?? []), ...source.categories]);
@@ -100,6 +103,7 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
   return {
     isCurrent,
     states: poller.states,
+    settle: poller.settle,
 
     async refresh(signal?: AbortSignal): Promise<Edition> {
       polledAt = clock.now();

@@ -14,6 +14,8 @@ export interface Feed {
   /** An http, https or file URL. */
   url: string;
   categories: string[];
+  /** Where the list first names it. */
+  line: number;
 }
 
 export function feedsOf({ FEEDS_FILE, OFFLINE }: Pick<Settings, 'FEEDS_FILE' | 'OFFLINE'>): Feed[] {
@@ -23,22 +25,26 @@ export function feedsOf({ FEEDS_FILE, OFFLINE }: Pick<Settings, 'FEEDS_FILE' | '
 
 /** Reads OPML, or lines of "category URL-or-path". Paths are relative to `folder`. */
 export function parseFeedList(text: string, folder: string): Feed[] {
-  const feeds = new Map<string, Set<string>>();
+  const feeds = new Map<string, Feed>();
   const problems: string[] = [];
   for (const { label, target, line } of /<(opml|outline)\b/i.test(text) ? opmlEntries(text) : lineEntries(text)) {
     const path = target.startsWith('file://') && URL.canParse(target) ? fileURLToPath(target) : resolve(folder, target);
     const url =
       webAddress(target.replace(/^feed:\/\//i, 'https://')) ??
       (kindOf(path) === 'file' ? pathToFileURL(path).href : undefined);
-    if (url) feeds.set(url, (feeds.get(url) ?? new Set()).add(categoryName(label) || 'general'));
-    else
+    if (url) {
+      const feed = feeds.get(url) ?? { url, categories: [], line };
+      feeds.set(url, { ...feed, categories: [...new Set([...feed.categories, categoryName(label) || 'general'])] });
+    } else
       problems.push(
-        `FEEDS_FILE line ${line}: "${clip(target, 80)}" is no web address and no file. Write "category URL-or-path".`,
+        `FEEDS_FILE line ${line}: "${clip(withoutLogin(target), 80)}" is no web address and no file. Write "category URL-or-path".`,
       );
   }
   if (problems.length > 0) throw new SettingsError(...problems.slice(0, 10));
-  return [...feeds].map(([url, categories]) => ({ url, categories: [...categories] }));
+  return [...feeds.values()];
 }
+
+const withoutLogin = (target: string) => target.replace(/^(\w+:\/\/)?.*@/s, '$1…@');
 
 function lineEntries(text: string): ListEntry[] {
   return text.split('\n').flatMap((raw, i) => {

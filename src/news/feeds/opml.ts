@@ -9,7 +9,7 @@ export interface ListEntry {
 
 /**
  * Published OPML often holds bare ampersands, quotes and HTML inside attributes, on which XML parsers give up. So the
- * text is cut at each outline, and only the attributes that matter are picked out. A feed's category is its folder.
+ * text is cut at each outline, and only the attributes that matter are picked out. A feed is in every folder around it.
  */
 export function opmlEntries(text: string): ListEntry[] {
   const entries: ListEntry[] = [];
@@ -23,12 +23,9 @@ export function opmlEntries(text: string): ListEntry[] {
       open.pop();
     } else if (/^<outline/i.test(tag)) {
       const target = attribute('xmlUrl');
-      if (target)
-        entries.push({
-          label: open.findLast(Boolean) ?? attribute('category').split(/[/,]/).find(Boolean) ?? '',
-          target,
-          line,
-        });
+      const folders = open.filter((folder): folder is string => Boolean(folder));
+      const labels = folders.length > 0 ? folders : [attribute('category').split(/[/,]/).find(Boolean) ?? ''];
+      if (target) entries.push(...labels.map((label) => ({ label, target, line })));
       if (!/["'\s]\/>\s*(<\/(body|opml)>\s*)*$/i.test(tag))
         open.push(target ? undefined : attribute('text') || attribute('title'));
     }

@@ -11,6 +11,8 @@ export interface FeedItem {
   url?: string;
   summary: string;
   published?: number;
+  /** The address of the outlet that the feed credits. */
+  source?: string;
 }
 
 export interface FeedBytes {
@@ -22,6 +24,9 @@ export interface FeedBytes {
 
 const MAX_TITLE = 300;
 const MAX_SUMMARY = 600;
+/** Text is cut to these lengths before any pattern sees it, so that a huge item costs no more than a long one. */
+const MAX_MARKUP = 20_000;
+const MAX_UNCLIPPED = 2000;
 const BOILERPLATE =
   /\s*(The post .* appeared first on .*|(Continue reading|Read more|Read full article)\W*( Comments)?)$/;
 
@@ -31,10 +36,16 @@ export function readFeed({ bytes, url, charset }: FeedBytes): FeedItem[] {
   const { home, entries } = entriesOf(parse(decodeText(bytes, declared ?? charset).trimStart()));
   const base = webAddress(home, webAddress(url)) ?? webAddress(url);
   return entries.map((entry) => ({
-    title: clip(plain(entry.title), MAX_TITLE),
+    title: clip(uncredited(plain(entry.title?.slice(0, MAX_UNCLIPPED)), entry.source?.title), MAX_TITLE),
     url: webAddress(entry.link, webAddress(entry.base, base) ?? base),
-    summary: clip(htmlToText(entry.summary?.slice(0, 20_000) ?? '').replace(BOILERPLATE, ''), MAX_SUMMARY),
+    summary: clip(
+      htmlToText(entry.summary?.slice(0, MAX_MARKUP) ?? '')
+        .slice(0, MAX_UNCLIPPED)
+        .replace(BOILERPLATE, ''),
+      MAX_SUMMARY,
+    ),
     published: entry.dates.map(parseDate).find(Boolean),
+    source: webAddress(entry.source?.url),
   }));
 }
 
@@ -55,7 +66,14 @@ function plain(title = ''): string {
   return oneLine(htmlToText(markup ? title : title.replaceAll('<', '&lt;')));
 }
 
+/** Aggregators end each title with the outlet's name, which would make all of its articles look alike. */
+function uncredited(title: string, outlet?: string): string {
+  const credit = ` - ${outlet}`;
+  return outlet && title.endsWith(credit) ? title.slice(0, -credit.length) : title;
+}
+
 interface Entry {
+  source?: { title?: string; url?: string };
   title?: string;
   link?: string;
   base?: string;
@@ -94,6 +112,7 @@ function entriesOf({ format, feed }: AnyFeed): { home?: string; entries: Entry[]
         title: item.title,
         link: item.link ?? ('guid' in item ? webAddress(item.guid?.value) : undefined),
         base: item.xml?.base,
+        source: 'source' in item ? item.source : undefined,
         summary: item.description ?? item.content?.encoded,
         dates: ['pubDate' in item ? item.pubDate : undefined, item.dc?.dates?.[0], item.atom?.updated],
       }));

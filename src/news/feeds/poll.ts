@@ -48,8 +48,11 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     for (const item of items) {
       const article = articleOf(item, clock.now());
       if (!article) continue;
-      // Some feeds, such as change logs, link each item to a part of one page.
-      if ((merged.get(article.id)?.title ?? article.title) !== article.title) article.id += new URL(article.url).hash;
+      // Some feeds, such as change logs, tell their items apart only by what an identity leaves out.
+      if ((merged.get(article.id)?.title ?? article.title) !== article.title) {
+        const { search, hash } = new URL(article.url);
+        article.id += search + hash;
+      }
       const { published, seen } = before.get(article.id) ?? article;
       if (!merged.has(article.id)) merged.set(article.id, { ...article, published, seen });
       await pace();
@@ -80,7 +83,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
   }
 
   function failed(source: Source, state: SourceState, error: unknown): SourceState {
-    if (state.failures === 0) log.warn(`The news source ${source.name} failed: ${messageOf(error)}`);
+    if (state.failures === 0) log.warn(`The news source ${source.name} (${source.detail}) failed: ${messageOf(error)}`);
     const asked = error instanceof HttpError ? Math.min(error.retryAfterMs ?? 0, DAY) : 0;
     const backOff = source.intervalMs && Math.min(2 * MINUTE * 2 ** state.failures, 6 * HOUR);
     return {
@@ -125,6 +128,9 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
         await articles.delete(key);
         await states.delete(key);
       }
+    },
+    async settle(): Promise<void> {
+      await Promise.all([...running.values()].map(({ done }) => done));
     },
     isPolling: (source: Source) => running.has(source.key),
     states: async () => new Map(await states.entries()),

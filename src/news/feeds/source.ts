@@ -1,5 +1,6 @@
 import { readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { unescape as percentDecoded } from 'node:querystring';
 import { fileURLToPath } from 'node:url';
 import { MINUTE, SECOND } from '../../infra/clock.ts';
 import { NewsdeskError } from '../../infra/errors.ts';
@@ -19,6 +20,8 @@ export interface Source {
   key: string;
   /** Fit to show in chat, which a feed's full address may not be. */
   name: string;
+  /** Tells it from others of its name in the log. A path or query would too, but may hold a key. */
+  detail: string;
   categories: string[];
   intervalMs: number;
   /** A request for general news does not poll it, because its quota is scarce. */
@@ -41,12 +44,14 @@ async function read({ bytes, url, charset }: FeedBytes): Promise<FeedItem[]> {
     : (await import('./parse.ts')).readFeed({ bytes, url, charset });
 }
 
-export function feedSource({ url, categories }: Feed, http: Http): Source {
+export function feedSource({ url, categories, line }: Feed, http: Http): Source {
+  const detail = `${categories.join(', ')}; line ${line} of the feed list`;
   if (url.startsWith('file:')) {
     const path = fileURLToPath(url);
     return {
       key: url,
       name: basename(path),
+      detail,
       categories,
       intervalMs: 0,
       async download(known) {
@@ -59,14 +64,25 @@ export function feedSource({ url, categories }: Feed, http: Http): Source {
       },
     };
   }
+  // fetch refuses an address that holds a login, and the key is stored.
+  const address = new URL(url);
+  const { username, password } = address;
+  const login = (username || password) && Buffer.from(percentDecoded(`${username}:${password}`)).toString('base64');
+  address.username = '';
+  address.password = '';
   return {
-    key: url,
-    name: new URL(url).hostname.replace(/^(www|feeds?|rss)\./, ''),
+    key: login ? `${address.href} line ${line}` : url,
+    name: address.hostname.replace(/^(www|feeds?|rss)\./, ''),
+    detail,
     categories,
     intervalMs: 15 * MINUTE,
     async download({ etag, modified }, signal) {
-      const headers = { ...(etag && { 'if-none-match': etag }), ...(modified && { 'if-modified-since': modified }) };
-      const response = await http(url, { headers, signal, maxBytes: MAX_FEED_BYTES, retries: 0 });
+      const headers = {
+        ...(login && { authorization: `Basic ${login}` }),
+        ...(etag && { 'if-none-match': etag }),
+        ...(modified && { 'if-modified-since': modified }),
+      };
+      const response = await http(address, { headers, signal, maxBytes: MAX_FEED_BYTES, retries: 0 });
       if (response.status === 304) return undefined;
       const validators = {
         etag: response.headers.get('etag') ?? undefined,
