@@ -7,9 +7,11 @@ export const news = (words: string[], { limit, reasons, json }: OutputOptions & 
   withApp(async (app) => {
     const query = { ...parseNewsQuery(words.join(' '), app.news), limit };
     const result = await app.news.stories(query);
-    if (json) return printJson({ stories: result.stories, notices: result.notices });
-    printReply(newsReply(query, result));
-    if (!reasons || result.stories.length === 0) return;
-    print('');
-    printReply(badgesReply(result.stories));
+    if (json) printJson({ stories: result.stories, notices: result.notices });
+    else printReply(newsReply(query, result));
+    if (!json && reasons && result.stories.length > 0) {
+      print('');
+      printReply(badgesReply(result.stories));
+    }
+    await app.news.settle();
   });

@@ -1,3 +1,4 @@
+import { closest } from '../infra/spelling.ts';
 import { fold } from '../infra/words.ts';
 
 /** The standard categories, with the other words that people use for them. */
@@ -21,6 +22,12 @@ export function categoryName(label: string): string {
     .trim()
     .replaceAll(' ', '-');
   return STANDARD_CATEGORIES.find((category) => STANDARD[category]?.includes(name)) ?? name;
+}
+
+/** The one of `categories` that `word` may be a slip for. Short words are too often one letter from each other. */
+export function misspeltCategory(word: string, categories: string[]): string | undefined {
+  const meant = word.length > 4 && closest(fold(word), [...categories, ...Object.values(STANDARD).flat()]);
+  return meant && meant !== fold(word) ? categoryName(meant) : undefined;
 }
 
 export function categoryTitle(category: string): string {

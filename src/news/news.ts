@@ -3,15 +3,16 @@ import { messageOf } from '../infra/errors.ts';
 import type { ChatModel } from '../infra/models/chat.ts';
 import type { WebSearch } from '../web/types.ts';
 import { articleOf } from './article.ts';
-import { categoryName, STANDARD_CATEGORIES } from './categories.ts';
+import { categoryName, misspeltCategory, STANDARD_CATEGORIES } from './categories.ts';
 import { rateOutlet } from './credibility/outlet.ts';
 import type { FeedItem } from './feeds/parse.ts';
 import type { GNews } from './gnews.ts';
 import { createNewsroom, type Edition, type NewsroomOptions } from './newsroom.ts';
 import { healthOf, listOf } from './notices.ts';
 import { createReviewer } from './review.ts';
-import { compileEdition, select, topicMatcher } from './stories/edition.ts';
-import { type Coverage, type Report, storyOf } from './stories/story.ts';
+import { compileEdition, select } from './stories/edition.ts';
+import { type Coverage, ledBy, type Report, storyOf } from './stories/story.ts';
+import { topicMatcher } from './stories/topic.ts';
 import type { News, NewsQuery, NewsResult } from './types.ts';
 
 export interface NewsOptions extends NewsroomOptions {
@@ -88,8 +89,12 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     // A topic is searched for on GNews, so its headlines are not worth a request as well.
     const polled = topic ? wanted.filter((source) => !source.ownCategoryOnly) : wanted;
     const edition = await newsroom.edition(polled);
-    const { unreachable, frozen } = healthOf(polled, await newsroom.states(), clock.now());
+    const { unreachable, loading, frozen } = healthOf(polled, await newsroom.states(), clock.now());
     const found = topic ? await onTopic(edition, { ...query, topic }, unreachable) : await stored(edition, query);
+    const isAbout = topic ? topicMatcher(topic) : () => true;
+    const isMatched = found.some(({ reports }) => reports.some(({ article }) => isAbout(article)));
+    const meant =
+      topic && !query.category && !isMatched ? misspeltCategory(topic.split(' ')[0] ?? '', categories) : undefined;
 
     const asked = polled.length + (topic ? Number(Boolean(gnews)) + Math.min(1, web.providers.length) : 0);
     const subject = topic ? `on "${topic}"` : category === 'general' ? 'in the feeds' : `in ${category}`;
@@ -97,13 +102,15 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
       asked === 0 &&
         found.length === 0 &&
         `No news source is set up for ${category}. The operator can add one in FEEDS_FILE.`,
-      found.length === 0 && unreachable.length < asked && `Nothing new ${subject}.`,
+      found.length === 0 && unreachable.length + loading.length < asked && `Nothing new ${subject}.`,
+      meant !== undefined && `Did you mean the category "${meant}"?`,
       unreachable.length > 0 &&
         `${unreachable.length < asked ? 'Some' : 'The'} sources could not be reached: ${listOf(unreachable)}.`,
+      loading.length > 0 && `Still loading: ${listOf(loading)}. Ask again in a moment.`,
       frozen.length > 0 && `These feeds look frozen: ${listOf(frozen)}.`,
     ];
     return {
-      stories: await Promise.all(found.map(storyOf).map(reviewer.apply)),
+      stories: await Promise.all(found.map((coverage) => storyOf(ledBy(coverage, isAbout))).map(reviewer.apply)),
       notices: notices.filter((notice) => notice !== false),
       unreachable,
     };
@@ -113,6 +120,7 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     categories: () => categories,
     categoryOf: (word) => categories.find((category) => category === categoryName(word)),
     stories,
+    settle: newsroom.settle,
 
     async refresh(signal) {
       const edition = await newsroom.refresh(signal);

@@ -48,6 +48,8 @@ export interface News {
   refresh(signal?: AbortSignal): Promise<void>;
   /** Reads from the store, and refreshes first only when the store is stale. */
   stories(query: NewsQuery): Promise<NewsResult>;
+  /** Waits for the feeds that `stories` did not wait for. A process that ends sooner never stores a slow one. */
+  settle(): Promise<void>;
   /** The badge of any web address. */
   badgeFor(url: string): Promise<Badge>;
 }

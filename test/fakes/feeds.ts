@@ -3,12 +3,12 @@ import { serve } from './server.ts';
 
 const xml = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
-/** An RSS feed of `{ title, url, summary?, date? }` items. */
+/** An RSS feed of `{ title, url, summary?, date?, source? }` items. */
 export function rss(items, title = 'Feed') {
-  const item = ({ title, url, summary = '', date }) =>
+  const item = ({ title, url, summary = '', date, source }) =>
     `<item><title>${xml(title)}</title><link>${xml(url)}</link><description>${xml(summary)}</description>${
       date === undefined ? '' : `<pubDate>${new Date(date).toUTCString()}</pubDate>`
-    }</item>`;
+    }${source ? `<source url="${xml(source.url)}">${xml(source.title)}</source>` : ''}</item>`;
   return `<?xml version="1.0"?><rss version="2.0"><channel><title>${xml(title)}</title>${items.map(item).join('')}</channel></rss>`;
 }
 

@@ -1,11 +1,28 @@
-import { contentWords, stem, terms } from '../../infra/language.ts';
 import { pacer } from '../../infra/pace.ts';
-import { pieces } from '../../infra/words.ts';
 import type { Article } from '../article.ts';
 import { rateOutlet } from '../credibility/outlet.ts';
 import type { StoredList } from '../credibility/ratings.ts';
 import { groupArticles } from './group.ts';
 import { type Coverage, coverageOf, type Report } from './story.ts';
+import { wordingOf } from './wording.ts';
+
+/** The part of a doubtful outlet's headline that better outlets must bear out. */
+const BORNE_OUT = 0.65;
+
+/** Neither a joke about an event nor a doubtful outlet's own claim about it may hide under a better story's badge. */
+function divide(reports: Report[]): Report[][] {
+  const rated = (...levels: string[]) => reports.filter(({ outlet }) => levels.includes(outlet.level));
+  const [better, doubtful, jokes] = [rated('reliable', 'mixed', 'unrated'), rated('caution'), rated('satire')];
+  if (better.length === 0 || doubtful.length === 0) return [better, doubtful, jokes];
+  const told = new Set(
+    better.map(({ article }) => wordingOf(article)).flatMap(({ title, summary }) => [...title, ...summary]),
+  );
+  const echoes = doubtful.filter(({ article }) => {
+    const claim = [...wordingOf(article).title];
+    return claim.filter((term) => told.has(term)).length >= claim.length * BORNE_OUT;
+  });
+  return [[...better, ...echoes], doubtful.filter((report) => !echoes.includes(report)), jokes];
+}
 
 /** Groups, rates and ranks articles. The best story comes first. */
 export async function compileEdition(articles: Article[], lists: StoredList[]): Promise<Coverage[]> {
@@ -14,29 +31,12 @@ export async function compileEdition(articles: Article[], lists: StoredList[]): 
   for (const group of await groupArticles(articles)) {
     const reports: Report[] = [];
     for (const article of group) {
-      reports.push({ article, outlet: rateOutlet(article.url, lists) });
+      reports.push({ article, outlet: rateOutlet(article.publisher ?? article.url, lists) });
       await pace();
     }
-    // A joke about an event is not a report of it, and must not hide under a real story's badge.
-    const jokes = reports.filter(({ outlet }) => outlet.level === 'satire');
-    const earnest = reports.filter(({ outlet }) => outlet.level !== 'satire');
-    for (const part of [earnest, jokes]) if (part.length > 0) edition.push(coverageOf(part));
+    for (const part of divide(reports)) if (part.length > 0) edition.push(coverageOf(part));
   }
   return edition.sort((a, b) => b.rank - a.rank);
-}
-
-const indexed = new WeakMap<Article, string>();
-
-/** Whether an article holds a topic's words: all of them, or three in four of a long topic's. */
-export function topicMatcher(topic: string): (article: Article) => boolean {
-  const subject = contentWords(topic).flatMap((word) => pieces(stem(word)));
-  const wanted = [...new Set(subject.length > 0 ? subject : terms(topic))];
-  const needed = wanted.length > 3 ? Math.ceil(wanted.length * 0.75) : Math.max(1, wanted.length);
-  return (article) => {
-    const text = indexed.get(article) ?? ` ${terms(`${article.title} ${article.summary}`).join(' ')} `;
-    indexed.set(article, text);
-    return wanted.filter((term) => text.includes(` ${term} `)).length >= needed;
-  };
 }
 
 /** No outlet leads more than this share of a list while others have stories to tell. */

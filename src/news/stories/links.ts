@@ -1,8 +1,8 @@
 import { DAY } from '../../infra/clock.ts';
-import { contentWords, languageOf, stem } from '../../infra/language.ts';
 import { pacer } from '../../infra/pace.ts';
-import { pieces, words } from '../../infra/words.ts';
 import { type Article, timeOf } from '../article.ts';
+import { MIN_SHARED_TERMS, mayShareEvent } from './same-event.ts';
+import { type Wording, wordingOf } from './wording.ts';
 
 export type Vector = Map<string, number>;
 
@@ -14,35 +14,18 @@ export interface Link {
 }
 
 const SUMMARY_WEIGHT = 0.3;
-const SUMMARY_TERMS = 20;
 /** Imagined further articles, so that a small store does not make a story's own words look common. */
 const PADDING = 30;
-/** One shared word is a shared subject, such as a company, and not yet a shared event. */
-const MIN_SHARED_TERMS = 2;
 const MAX_GAP_MS = 3 * DAY;
 /** These two bounds keep the work per article constant. */
 const LATEST_HOLDERS = 60;
 const LINKS_PER_ARTICLE = 12;
 
-const NEWS_SPEAK = new Set(
-  'new say said report live video watch update latest news today year first day week amid continue read reading'
-    .split(' ')
-    .map((word) => stem(word)),
-);
-
-function termsOf({ title, summary }: Article): Vector {
-  const language = languageOf(words(`${title} ${summary}`));
-  const terms = (text: string) =>
-    contentWords(text, language)
-      .flatMap((word) => pieces(stem(word, language)))
-      .filter((term) => !NEWS_SPEAK.has(term));
-  return new Map([
-    ...terms(summary)
-      .slice(0, SUMMARY_TERMS)
-      .map((term) => [term, SUMMARY_WEIGHT] as const),
-    ...terms(title).map((term) => [term, 1] as const),
+const termsOf = ({ title, summary }: Wording): Vector =>
+  new Map([
+    ...[...summary].map((term) => [term, SUMMARY_WEIGHT] as const),
+    ...[...title].map((term) => [term, 1] as const),
   ]);
-}
 
 export function dot(a: Vector, b: Vector): number {
   if (a.size > b.size) return dot(b, a);
@@ -55,9 +38,14 @@ export function dot(a: Vector, b: Vector): number {
 export async function linkArticles(articles: Article[]): Promise<{ vectors: Vector[]; links: Link[] }> {
   const pace = pacer();
   const vectors: Vector[] = [];
+  const wordings: Wording[] = [];
+  const ordinary = new Set<string>();
   const frequency = new Map<string, number>();
   for (const article of articles) {
-    const vector = termsOf(article);
+    const wording = wordingOf(article);
+    wordings.push(wording);
+    for (const term of wording.lowered) ordinary.add(term);
+    const vector = termsOf(wording);
     for (const term of vector.keys()) frequency.set(term, (frequency.get(term) ?? 0) + 1);
     vectors.push(vector);
     await pace();
@@ -84,11 +72,13 @@ export async function linkArticles(articles: Article[]): Promise<{ vectors: Vect
       if (earlier.push({ b: a, weight, prominence }) > LATEST_HOLDERS) earlier.shift();
       holders.set(term, earlier);
     }
-    const plausible = [...near.values()].filter(
-      ({ b, shared, similarity }) =>
-        (shared >= MIN_SHARED_TERMS || similarity > 0.99) && (times[a] ?? 0) - (times[b] ?? 0) < MAX_GAP_MS,
-    );
-    links.push(...plausible.sort((x, y) => y.similarity - x.similarity).slice(0, LINKS_PER_ARTICLE));
+    const isPlausible = ({ b, shared, similarity }: Link & { shared: number }) =>
+      (times[a] ?? 0) - (times[b] ?? 0) < MAX_GAP_MS &&
+      (similarity > 0.99 ||
+        (shared >= MIN_SHARED_TERMS &&
+          mayShareEvent(wordings[a] as Wording, wordings[b] as Wording, shared, ordinary)));
+    const nearest = [...near.values()].filter(isPlausible).sort((x, y) => y.similarity - x.similarity);
+    links.push(...nearest.slice(0, LINKS_PER_ARTICLE));
     await pace();
   }
   return { vectors, links };

@@ -3,7 +3,7 @@ import { count } from '../../infra/text.ts';
 import { words } from '../../infra/words.ts';
 import { type Article, timeOf } from '../article.ts';
 import type { Outlet } from '../credibility/outlet.ts';
-import { signalsOf } from '../credibility/signals.ts';
+import { isReporting, signalsOf } from '../credibility/signals.ts';
 import type { Badge, Story } from '../types.ts';
 
 export interface Report {
@@ -11,10 +11,10 @@ export interface Report {
   outlet: Outlet;
 }
 
-/** The reports of one event, the best-rated outlet's first. */
+/** The reports of one event, the lead first. */
 export interface Coverage {
   reports: [Report, ...Report[]];
-  /** One report per independent outlet, with a syndicated text counted once. */
+  /** One report per independent outlet, with a syndicated text counted once and opinion not at all. */
   voices: Report[];
   rank: number;
 }
@@ -26,16 +26,22 @@ const HALF_LIFE_MS = 12 * HOUR;
 const QUALITY_WEIGHT = 2;
 const MIN_COPIED_WORDS = 12;
 
+/** Without an ending such as " - The Daily Herald". */
+function bareHeadline(title: string): string {
+  const tokens = title.split(' ');
+  const dash = tokens.findLastIndex((token) => /^[|–—-]$/.test(token));
+  return words((dash >= 3 && tokens.length - dash <= 5 ? tokens.slice(0, dash) : tokens).join(' ')).join(' ');
+}
+
 function independent(reports: Report[]): Report[] {
   if (reports.length === 1) return reports;
   const heard = new Set<string>();
   return reports.filter(({ article, outlet }) => {
     // Outlets add their name to a wire headline, or reword the headline and keep the text.
-    const headline = words(article.title.replace(/(?<=\S+ \S+ \S+) [|–—-] (\S+ ?){1,4}$/, '')).join(' ');
     const opening = words(article.summary).slice(0, 25);
     const marks = [
       `by ${outlet.owner}`,
-      `headline ${headline}`,
+      `headline ${bareHeadline(article.title)}`,
       ...(opening.length >= MIN_COPIED_WORDS ? [opening.join(' ')] : []),
     ];
     const isNew = !marks.some((mark) => heard.has(mark));
@@ -45,10 +51,13 @@ function independent(reports: Report[]): Report[] {
 }
 
 export function coverageOf(unordered: Report[]): Coverage {
-  const reports = unordered.toSorted(
+  const ranked = unordered.toSorted(
     (a, b) => b.outlet.quality - a.outlet.quality || timeOf(b.article) - timeOf(a.article),
-  ) as Coverage['reports'];
-  const voices = independent(reports);
+  );
+  // Opinion and paid pieces confirm nothing, and lead only where there is nothing else.
+  const reporting = new Set(ranked.filter(({ article }) => isReporting(article)));
+  const reports = [...new Set([...reporting, ...ranked])] as Coverage['reports'];
+  const voices = reporting.size > 0 ? independent([...reporting]) : [reports[0]];
   const weightOf = (some: Report[]) => some.reduce((sum, { outlet }) => sum + VOICE[outlet.level], 0);
   const isPoor = ({ outlet }: Report) => outlet.level === 'caution';
   const breadth = weightOf(voices.filter((voice) => !isPoor(voice))) + Math.min(weightOf(voices.filter(isPoor)), 0.3);
@@ -64,16 +73,25 @@ export function coverageOf(unordered: Report[]): Coverage {
   };
 }
 
+/** Puts the best report that `matches` first, so that its headline and its outlet's badge are the ones shown. */
+export function ledBy(coverage: Coverage, matches: (article: Article) => boolean): Coverage {
+  const lead = coverage.reports.find(({ article }) => matches(article));
+  return lead ? { ...coverage, reports: [lead, ...coverage.reports.filter((report) => report !== lead)] } : coverage;
+}
+
 function corroboration({ reports, voices }: Coverage): string {
+  const [voice] = voices;
+  if (voice && voices.length === 1 && !isReporting(reports[0].article) && voice !== reports[0])
+    return `Reported by ${voice.outlet.name}`;
   if (voices.length === 1)
-    return reports.some(({ outlet }) => outlet.owner !== reports[0].outlet.owner)
+    return reports.some(({ article, outlet }) => outlet.owner !== voices[0]?.outlet.owner && isReporting(article))
       ? 'Other outlets only carry copies of this report'
       : 'No other outlet in the feeds reports it';
   const reliable = voices.filter(({ outlet }) => outlet.level === 'reliable').length;
   return `Reported by ${count(voices.length, 'independent outlet')}, ${reliable || 'none'} of them rated reliable`;
 }
 
-/** The level is that of the best outlet, so no number of poor ones can raise it. */
+/** The level is that of the lead's outlet, so no number of poor ones can raise it. */
 export function storyOf(coverage: Coverage): Story {
   const [{ article, outlet }] = coverage.reports;
   const signals = signalsOf(article);

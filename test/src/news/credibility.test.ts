@@ -16,7 +16,8 @@ const LIN =
 const CRED = 'domain,category,credibility_score\njoke.example,satire,0.2\nliar.wordpress.com,fake,0.05';
 const GOGGLE =
   '! name: x\n! Source: Generated\n$discard,site=split.example\n! Source: manual\n$boost=2,site=mined.example';
-const TEAM = 'Our list\nDomain;Rating;Note\nhttps://www.Mine.example/;0,9;We know them\nblog.good.example;unreliable;';
+const TEAM =
+  'Our list\nDomain;Rating;Note\nhttps://www.Mine.example/;0,9;We know them\nblog.good.example;unreliable;\nsubstack.com;caution;\ntumblr.com;reliable;';
 
 const lists = [LIN, CRED, GOGGLE, TEAM].map((text) => ({ ...parseRatings(text), date: Date.UTC(2026, 0, 2) }));
 
@@ -37,6 +38,10 @@ it.each([
   ['bbс.com', 'unrated', 'No list'],
   ['constructor', 'unrated', 'No list'],
   ['forum.good.example', 'unrated', 'Anyone can publish'],
+  ['blogs.good.example', 'unrated', 'A blog'],
+  ['blogs.poor.example', 'caution', 'Lin'],
+  ['me.substack.com', 'caution', "your team's list"],
+  ['me.tumblr.com', 'unrated', 'Anyone can publish'],
   ['me.wordpress.com', 'unrated', 'Anyone can publish'],
   ['me.blogspot.com', 'unrated', 'Anyone can publish'],
   ['liar.wordpress.com', 'caution', 'fake'],
@@ -49,6 +54,8 @@ it.each([
 it.each([
   ["17 photos you won't believe", 'a.example/1', ['clickbait']],
   ['12 killed in Peru bus crash', 'a.example/1', []],
+  ['Five children die in house fire', 'a.example/1', []],
+  ['Six coal miners trapped underground', 'a.example/1', []],
   ['Rates hold steady', 'a.example/1', []],
   ['Opinion poll puts Labour ahead', 'a.example/1', []],
   ['Taxes are too high | Editorial', 'a.example/1', ['opinion']],
@@ -62,6 +69,19 @@ it.each([
 describe('the lists', () => {
   it('refuses a team file with a bad row, and names it', () => {
     expect(() => parseRatings('domain,level\na.example,reliable\nb.example,85')).toThrow('b.example: "85" is not');
+  });
+
+  it.each([
+    'Domain,Category,Rating\na.example,Tech,reliable',
+    'Outlet,Domain name,Trust\nThe A,a.example,high',
+    '# Ours\ndomain,level\n# Trade press, mostly\na.example,reliable',
+    '#,Site,URL,Trust level\n1,The A,a.example,good',
+  ])('reads the team file %j', (text) => {
+    expect(parseRatings(text).entries).toEqual({ 'a.example': 'reliable' });
+  });
+
+  it('names the columns that it expects', () => {
+    expect(() => parseRatings('Who,Stars\na.example,good')).toThrow('needs the columns "domain" and "level"');
   });
 
   it('are downloaded weekly, and kept when a download is not what it should be', async () => {

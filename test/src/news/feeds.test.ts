@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../../src/infra/clock.ts';
@@ -8,8 +9,12 @@ import { STANDARD_CATEGORIES } from '../../../src/news/categories.ts';
 import { rateOutlet } from '../../../src/news/credibility/outlet.ts';
 import { feedsOf, parseFeedList } from '../../../src/news/feeds/list.ts';
 import { readFeed } from '../../../src/news/feeds/parse.ts';
-import { rss } from '../../fakes/feeds.ts';
-import { EVAL_DATA, tempDir } from '../../support/kit.ts';
+import { feedSource } from '../../../src/news/feeds/source.ts';
+import { fakeFiles, rss } from '../../fakes/feeds.ts';
+import { serve } from '../../fakes/server.ts';
+import { EVAL_DATA, http, tempDir, using } from '../../support/kit.ts';
+import { newsdesk } from '../../support/process.ts';
+import { feedsFile } from '../../support/world.ts';
 import { desk } from './desk.ts';
 
 const read = (text) => readFeed({ bytes: Buffer.from(text), url: 'https://a.example/feeds/all' });
@@ -90,12 +95,22 @@ describe('the list of feeds', () => {
   it('takes lines with comments, aliases, paths and no category', () => {
     const text =
       '# Mine\nTech https://a.example/#x # note\nUnited Kingdom\thttps://b.example/\nhttps://c.example/\nlocal my feed.xml';
-    expect(parseFeedList(text, tempDir({ 'my feed.xml': '' }))).toEqual([
+    expect(parseFeedList(text, tempDir({ 'my feed.xml': '' }))).toMatchObject([
       { url: 'https://a.example/#x', categories: ['technology'] },
       { url: 'https://b.example/', categories: ['united-kingdom'] },
       { url: 'https://c.example/', categories: ['general'] },
       { url: expect.stringMatching(/^file:.*my%20feed.xml$/), categories: ['local'] },
     ]);
+  });
+
+  it('puts a feed in every OPML folder around it', () => {
+    const opml =
+      '<opml><outline text="Tech"><outline text="AI"><outline xmlUrl="https://a.example/"/></outline></outline></opml>';
+    expect(parseFeedList(opml, '.')).toMatchObject([{ categories: ['technology', 'ai'] }]);
+  });
+
+  it('does not repeat the password of a line that it cannot use', () => {
+    expect(() => parseFeedList('world htps://me:secret@a.example/rss', '.')).toThrow('"htps://…@a.example/rss"');
   });
 
   it('names a line that it cannot use', () => {
@@ -112,7 +127,7 @@ describe('the list of feeds', () => {
           (text, i) => `<outline description="${text}" xmlUrl="https://a.example/?a=${i}&amp;b&c" />`,
         );
         const opml = `<opml><body><outline text="Sport">${outlines.join('\n')}</outline><outline xmlUrl='https://b.example/'/></body></opml>`;
-        expect(parseFeedList(opml, '.')).toEqual([
+        expect(parseFeedList(opml, '.')).toMatchObject([
           ...descriptions.map((_, i) => ({ url: `https://a.example/?a=${i}&b&c`, categories: ['sports'] })),
           { url: 'https://b.example/', categories: ['general'] },
         ]);
@@ -151,13 +166,47 @@ describe('polling', () => {
     expect(await pollFor(60)).toBe(4);
   });
 
-  it('does not wait for a slow feed, and names it', async () => {
+  it('does not wait for a slow feed, and says that it is loading', async () => {
     const { news, server } = await desk({ ...ONE, world2: [] });
     server.fail('hang', { path: /world2/ });
     expect(await news.stories({})).toMatchObject({
       stories: [{ title: 'Dam opens' }],
-      notices: ['Some sources could not be reached: 127.0.0.1.'],
+      notices: ['Still loading: 127.0.0.1. Ask again in a moment.'],
     });
+  });
+
+  it('stores a slow feed before the command ends, so that the next one shows it', async () => {
+    const server = await using(
+      serve(async ({ path }) => {
+        if (path === '/slow') await setTimeout(3000);
+        return { body: rss([{ title: path.slice(1), url: `https://a.example${path}` }]) };
+      }),
+    );
+    const env = { FEEDS_FILE: feedsFile([`${server.url}/fast`, `${server.url}/slow`]), DATA_DIR: tempDir() };
+    const news = async () => (await newsdesk(['news', '--json'], { env })).json();
+    await news();
+    expect(await news()).toMatchObject({ stories: { length: 2 }, notices: [] });
+  }, 30_000);
+
+  it('sends a login as Basic authentication, and names the feed by its line', async () => {
+    const server = await using(fakeFiles({ '/feed': rss([]) }));
+    const [feed] = parseFeedList(`\nworld ${server.url.replace('://', '://me:s%40cret@')}/feed`, '.');
+    const source = feedSource(feed, http);
+    await source.download({});
+    expect(server.requests[0].headers.authorization).toBe(`Basic ${btoa('me:s@cret')}`);
+    expect(source.detail).toBe('world; line 2 of the feed list');
+    expect(JSON.stringify(source)).not.toContain('cret');
+  });
+
+  it.each(['ref=100 ref=101', 'partner=acme partner=zenith'])('keeps apart the pages %s', async (queries) => {
+    const [a, b] = queries.split(' ').map((query) => `a.example/view?${query}`);
+    const { titles } = await desk({
+      world: [
+        [a, 'Dam opens'],
+        [b, 'Violinist wins'],
+      ],
+    });
+    expect(await titles()).toHaveLength(2);
   });
 
   it('tells "nothing new" from "could not be reached" and from having no source', async () => {

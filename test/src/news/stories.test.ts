@@ -2,6 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../../src/infra/clock.ts';
 import { gnewsQuery } from '../../../src/news/gnews.ts';
 import { isGrounded } from '../../../src/news/review.ts';
+import { topicMatcher } from '../../../src/news/stories/topic.ts';
 import { fakeGNews } from '../../fakes/gnews.ts';
 import { fakeModel } from '../../fakes/openai.ts';
 import { fakeSearch } from '../../fakes/search.ts';
@@ -72,7 +73,106 @@ it('prefers the newer of two like stories, and lets no outlet fill the list', as
   expect((await titles({ limit: 5 })).join()).toMatch(/^Dam,Bridge,(Violin|Cheese|Glacier|,)+$/);
 });
 
+describe('two articles', () => {
+  const pair = (a, b, hosts = ['apnews.com', 'npr.org']) =>
+    desk({
+      world: [a, b].map((text, i) => {
+        const [title, summary] = text.split(' // ');
+        return [`${hosts[i]}/${i}`, title, { summary }];
+      }),
+    });
+
+  it.each([
+    ['Donald Trump signs order on steel tariffs', 'Donald Trump pardons former Illinois governor'],
+    ['Supreme Court Upholds TikTok Ban', 'Supreme Court Hears Texas Abortion Case'],
+    ['Bank of England holds rates', 'Bank of England unveils banknote'],
+    ['Magnitude 6.1 earthquake hits Japan', 'Magnitude 5.4 earthquake hits Turkey'],
+    [
+      'Nvidia reports record quarterly revenue // Sales of data centre chips doubled.',
+      'Walmart posts record quarterly revenue // Grocery sales rose as shoppers sought bargains.',
+    ],
+    [
+      'Manchester United sack manager after derby defeat // The club said the decision was taken on Monday.',
+      'Manchester United announce plans for new stadium // The ground would cost two billion pounds.',
+    ],
+  ])('are two events: %j, %j', async (a, b) => {
+    expect(await (await pair(a, b)).stories()).toHaveLength(2);
+  });
+
+  it.each([
+    ['Donald Trump signs order on steel tariffs', 'Donald Trump imposes steel tariffs'],
+    [
+      'Storm closes Rotterdam port // Ships wait offshore as gales batter the coast.',
+      'Rotterdam port shut by storm // Container traffic is halted until Friday.',
+    ],
+    [
+      'Elon Musk unveils robotaxi // The Tesla vehicle, shown in Los Angeles, has no steering wheel.',
+      'Elon Musk shows driverless car // Tesla presented a robotaxi without a steering wheel in Los Angeles.',
+    ],
+  ])('are one event: %j, %j', async (a, b) => {
+    expect(await (await pair(a, b)).stories()).toHaveLength(1);
+  });
+
+  it.each([
+    ['Tesla robotaxi unveiled', ['reliable']],
+    ['Tesla robotaxi secretly kidnaps children', ['reliable', 'caution']],
+  ])("keep a doubtful outlet's own claim under its own badge: %j", async (claim, levels) => {
+    const { stories } = await pair('Musk unveils Tesla robotaxi', claim, ['reuters.com', 'infowars.com']);
+    expect((await stories()).map(({ badge }) => badge.level)).toEqual(levels);
+  });
+
+  it.each(['apnews.com/opinion', 'apnews.com/sponsored'])('are not led or confirmed by %s', async (host) => {
+    const { stories } = await pair('Storm closes Rotterdam port again', 'Storm shuts Rotterdam port', [
+      host,
+      'a.example',
+    ]);
+    expect(await stories()).toMatchObject([{ source: 'a.example', outlets: 1, articles: { length: 2 } }]);
+  });
+
+  it('are compared quickly when the headline holds a long address', async () => {
+    const title = `Council publishes new budget - https://example.org/${'a'.repeat(210)} see the full text here`;
+    const { stories } = await pair(title, title);
+    const started = performance.now();
+    await stories();
+    expect(performance.now() - started).toBeLessThan(3000);
+  });
+});
+
+it.each([
+  ['news.google.com', 'Reuters', 'reliable'],
+  ['liar.example', 'liar.example', 'unrated'],
+])('believes the source that a feed credits only for an aggregator: %s', async (host, name, level) => {
+  const source = { title: 'Reuters', url: 'https://www.reuters.com' };
+  const { stories } = await desk({ world: [[`${host}/1`, 'Ferry sinks off Crete - Reuters', { source }]] });
+  expect(await stories()).toMatchObject([{ title: 'Ferry sinks off Crete', source: name, badge: { level } }]);
+});
+
 describe('a topic', () => {
+  it.each([
+    ['US', 'Scientists tell us about Mars', false],
+    ['US', 'U.S. raises tariffs', true],
+    ['US tariffs', 'China raises tariffs', false],
+    ['WHO', 'The man who sold a bridge', false],
+    ['WHO', 'WHO declares emergency', true],
+    ['NATO', 'Nato meets in Riga', true],
+    ['WAR IN UKRAINE', 'Ukraine war enters winter', true],
+    ['Wahl', 'Wahlen in Bayern: Die Ergebnisse der Parteien', true],
+    ['人工智能', '中国发布人工智能新规', true],
+  ])('%j matches %j: %s', (topic, title, expected) => {
+    expect(topicMatcher(topic)({ title, summary: '' })).toBe(expected);
+  });
+
+  it('shows the article that matched, with its own badge', async () => {
+    expect(await (await desk({ world: QUAKE })).stories({ topic: 'tsunami' })).toMatchObject([
+      { source: 'small.example', badge: { level: 'unrated' }, articles: { length: 4 } },
+    ]);
+  });
+
+  it('suggests the category that it may be a slip for', async () => {
+    const { news } = await desk({ world: QUAKE });
+    expect((await news.stories({ topic: 'tecnology' })).notices).toContain('Did you mean the category "technology"?');
+  });
+
   it('is looked for in the store, then on the web, and then reported as having nothing new', async () => {
     const search = await using(
       fakeSearch([{ title: 'Otters return', url: 'https://river.example/otters', text: 'They are back.' }]),
