@@ -34,7 +34,8 @@ export interface Source {
 }
 
 const MAX_FEED_BYTES = 20e6;
-const SMALL_FEED_BYTES = 100_000;
+/** A larger feed takes long enough to parse that it would hold up the bot. */
+const SMALL_FEED_BYTES = 10_000;
 
 const readAside = offloaded<FeedBytes, FeedItem[]>('news/feeds/parse', 'readFeed', 60 * SECOND);
 

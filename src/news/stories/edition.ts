@@ -8,6 +8,8 @@ import { wordingOf } from './wording.ts';
 
 /** The part of a doubtful outlet's headline that better outlets must bear out. */
 const BORNE_OUT = 0.65;
+/** Bounds the work for a large story, whose many headlines would also bear out almost anything. */
+const MAX_CONSULTED = 20;
 
 /** Neither a joke about an event nor a doubtful outlet's own claim about it may hide under a better story's badge. */
 function divide(reports: Report[]): Report[][] {
@@ -15,7 +17,10 @@ function divide(reports: Report[]): Report[][] {
   const [better, doubtful, jokes] = [rated('reliable', 'mixed', 'unrated'), rated('caution'), rated('satire')];
   if (better.length === 0 || doubtful.length === 0) return [better, doubtful, jokes];
   const told = new Set(
-    better.map(({ article }) => wordingOf(article)).flatMap(({ title, summary }) => [...title, ...summary]),
+    better
+      .slice(0, MAX_CONSULTED)
+      .map(({ article }) => wordingOf(article))
+      .flatMap(({ title, summary }) => [...title, ...summary]),
   );
   const echoes = doubtful.filter(({ article }) => {
     const claim = [...wordingOf(article).title];

@@ -16,6 +16,7 @@ export interface Link {
 const SUMMARY_WEIGHT = 0.3;
 /** Imagined further articles, so that a small store does not make a story's own words look common. */
 const PADDING = 30;
+const IDENTICAL = 0.99;
 const MAX_GAP_MS = 3 * DAY;
 /** These two bounds keep the work per article constant. */
 const LATEST_HOLDERS = 60;
@@ -74,11 +75,12 @@ export async function linkArticles(articles: Article[]): Promise<{ vectors: Vect
     }
     const isPlausible = ({ b, shared, similarity }: Link & { shared: number }) =>
       (times[a] ?? 0) - (times[b] ?? 0) < MAX_GAP_MS &&
-      (similarity > 0.99 ||
-        (shared >= MIN_SHARED_TERMS &&
-          mayShareEvent(wordings[a] as Wording, wordings[b] as Wording, shared, ordinary)));
-    const nearest = [...near.values()].filter(isPlausible).sort((x, y) => y.similarity - x.similarity);
-    links.push(...nearest.slice(0, LINKS_PER_ARTICLE));
+      (similarity > IDENTICAL || mayShareEvent(wordings[a] as Wording, wordings[b] as Wording, shared, ordinary));
+    const nearest = [...near.values()]
+      .filter(({ shared, similarity }) => shared >= MIN_SHARED_TERMS || similarity > IDENTICAL)
+      .sort((x, y) => y.similarity - x.similarity);
+    const enough = links.length + LINKS_PER_ARTICLE;
+    for (const link of nearest) if (links.length < enough && isPlausible(link)) links.push(link);
     await pace();
   }
   return { vectors, links };

@@ -1,5 +1,5 @@
 import { contentWords, languageOf, stem } from '../../infra/language.ts';
-import { pieces, words } from '../../infra/words.ts';
+import { fold, pieces, words } from '../../infra/words.ts';
 import type { Article } from '../article.ts';
 
 /** What an article says, as the stems by which it is compared with others. */
@@ -37,7 +37,7 @@ export function wordingOf(article: Article): Wording {
   const lowered = termsOf(words(article.summary.match(/(?<!\S)\p{Ll}+/gu)?.join(' ') ?? ''));
   let previous: string | undefined;
   for (const [token] of article.title.matchAll(/[\p{L}\p{N}\p{M}]+|[,:;|]/gu)) {
-    const [term = ''] = termsOf(words(token));
+    const term = stem(fold(token), language);
     const isCapital = /^\p{Lu}/u.test(token);
     // A stop word does not end a name such as "Bank of England", but "in" does end "Trump in Paris".
     if (/^(of|de|von|van)$/i.test(token)) continue;
