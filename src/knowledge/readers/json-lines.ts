@@ -29,10 +29,16 @@ export function readJsonLines(bytes: Buffer): Content {
   return { blocks };
 }
 
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?/gi;
+
+/** Keeps numbers as they are written: a double would round a long id, and turn version 1.10 into 1.1. */
+const parseExactly = (json: string): unknown =>
+  JSON.parse(json.replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`)));
+
 /** Some programs write one JSON array under this extension. */
 function linesOf(text: string): string[] {
   try {
-    return [JSON.parse(text)].flat().map((record) => JSON.stringify(record));
+    return [parseExactly(text)].flat().map((record) => JSON.stringify(record));
   } catch {
     return text.split('\n').filter((line) => line.trim());
   }
@@ -48,7 +54,7 @@ const row = (fields: Field[]) =>
 
 function fieldsOf(line: string): Field[] | undefined {
   try {
-    return flatten(JSON.parse(line), '');
+    return flatten(parseExactly(line), '');
   } catch {
     return undefined;
   }

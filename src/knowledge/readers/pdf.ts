@@ -2,6 +2,7 @@ import { getDocumentProxy } from 'unpdf';
 import { z } from 'zod';
 import { parseDate } from '../../infra/dates.ts';
 import { pageTexts } from './pdf-layout.ts';
+import type { Run } from './pdf-lines.ts';
 import type { Block, Content } from './types.ts';
 
 const infoSchema = z.object({ Title: z.string().catch(''), CreationDate: z.string().catch('') });
@@ -21,25 +22,35 @@ export async function readPdf(bytes: Buffer): Promise<Content> {
   return content;
 }
 
+/** Turned so that the text runs from left to right, as a reader would turn a landscape page. */
+function runOf({
+  str,
+  transform,
+  width,
+  height,
+}: {
+  str: string;
+  transform: number[];
+  width: number;
+  height: number;
+}): Run {
+  const [alongX = 1, alongY = 0, , , x = 0, y = 0] = transform;
+  const angle = Math.atan2(alongY, alongX);
+  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+  return { text: str.normalize('NFC'), x: x * cos + y * sin, y: y * cos - x * sin, width, height };
+}
+
 async function extract(bytes: Buffer): Promise<Content> {
   const pdf = await getDocumentProxy(new Uint8Array(bytes), { verbosity: 0 });
   try {
-    const blocks: Block[] = [];
+    const pages: Run[][] = [];
     for (let page = 1; page <= pdf.numPages; page++) {
       const { items } = await (await pdf.getPage(page)).getTextContent();
-      const runs = items.flatMap((item) =>
-        'str' in item
-          ? {
-              text: item.str.normalize('NFC'),
-              x: item.transform[4],
-              y: item.transform[5],
-              width: item.width,
-              height: item.height,
-            }
-          : [],
-      );
-      for (const text of pageTexts(runs)) blocks.push({ kind: 'text', text, page });
+      pages.push(items.flatMap((item) => ('str' in item ? runOf(item) : [])));
     }
+    const blocks = pageTexts(pages).flatMap((texts, i) =>
+      texts.map((text): Block => ({ kind: 'text', text, page: i + 1 })),
+    );
     const { Title, CreationDate } = infoSchema.parse((await pdf.getMetadata()).info);
     return {
       title: NO_TITLE.test(Title) ? undefined : Title.trim(),

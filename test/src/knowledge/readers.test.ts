@@ -152,3 +152,55 @@ it.skipIf(!EVAL_DATA).each([
 ])('reads the real file %s', async (name, expected) => {
   expect((await lines(name, readFileSync(`${EVAL_DATA}/documents/${name}`))).join('\n')).toMatch(expected);
 });
+
+const cells = (rows) => rows.flatMap((row, y) => row.map((text, x) => [50 + 200 * x, 700 - 16 * y, text]));
+
+it.each([
+  ['a.md', 'Use a <title> tag.\n\nSend Bearer <token>.', ['Use a <title> tag.', 'Send Bearer <token>.']],
+  ['a.md', 'It is ~~$500~~ $750.\n\n- [x] Sign\n\n3. Stop\n4. Go', ['It is $750.', '• [x] Sign', '3. Stop', '4. Go']],
+  ['a.md', '+++\ntitle = "Gym"\n+++\nIt is paid.', ['It is paid.']],
+  ['a.html', '<h2><button>Why?</button></h2><div hidden>Because.</div><p hidden>Unseen</p>', ['Because.']],
+  [
+    'a.docx',
+    docx([
+      [
+        ['Owner', 'Jane'],
+        ['Review', 'March'],
+      ],
+    ]),
+    ['Owner: Jane', 'Review: March'],
+  ],
+  ['a.csv', 'Exported on:,2025-03-01\nPlan,Price\nBasic,10', ['Exported on: 2025-03-01', ROW]],
+  ['a.csv', 'Price list,2025\n\nItem,Price,Stock\nTea,5,9', ['Item: Tea | Price: 5 | Stock: 9']],
+  ['a.csv', 'a@x.org,Anna\nb@x.org,Bob', ['a@x.org | Anna', 'b@x.org | Bob']],
+  ['a.jsonl', '{"id":1234567890123456789}', ['id: 1234567890123456789']],
+  [
+    'a.pdf',
+    pdf([
+      cells([
+        ['Plan', 'Price'],
+        ['Basic', '10'],
+      ]),
+      cells([['Pro', '20']]),
+    ]),
+    [ROW, 'Plan: Pro | Price: 20'],
+  ],
+  [
+    'a.pdf',
+    pdf([[...cells([['Plan', 'Price'], ['Basic']]), [50, 672, 'plus'], [250, 684, '10']]]),
+    ['Plan: Basic plus | Price: 10'],
+  ],
+  [
+    'a.pdf',
+    pdf([
+      cells([
+        ['Staff may work at', 'Cars go back to'],
+        ['home on any day', 'the depot by the'],
+        ['that they may like.', 'end of the week.'],
+      ]),
+    ]),
+    ['Staff may work at home on any day that they may like.', 'Cars go back to the depot by the end of the week.'],
+  ],
+])('reads %s as its author meant it (%#)', async (name, content, expected) => {
+  expect(await lines(name, content)).toEqual(expected);
+});
