@@ -3,6 +3,8 @@ const SPACELESS_RUN = new RegExp(`[${SPACELESS}]+`, 'gu');
 const IS_SPACELESS = new RegExp(`^[${SPACELESS}]`, 'u');
 const WORD = /[\p{L}\p{N}\p{M}]+(?:[-_.,/:][\p{L}\p{N}\p{M}]+)*/gu;
 const JOINER = /[-_.,/:]/;
+/** C, C# and C++ differ only in signs, which the index drops, so the signs are spelt out. */
+const SIGNED_NAME = /(?<![\p{L}\p{N}])(?:[a-z]#(?!\p{L})|[cg]\+\+)/gu;
 const LONGEST_WORD = 64;
 const LETTERS: Record<string, string> = { ß: 'ss', æ: 'ae', œ: 'oe', ø: 'o', ł: 'l', đ: 'd', ı: 'i' };
 
@@ -26,6 +28,7 @@ export function words(text: string): string[] {
   const found: string[] = [];
   for (const [word] of fold(text)
     .replace(SPACELESS_RUN, (run) => ` ${cut(run)} `)
+    .replace(SIGNED_NAME, (name) => `${name.replace('#', 'sharp').replace('++', 'pp')} `)
     .matchAll(WORD)) {
     const parts = word.split(JOINER);
     for (const part of parts) if (part.length <= LONGEST_WORD) found.push(part);

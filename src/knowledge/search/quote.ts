@@ -1,6 +1,7 @@
 import { type Language, terms as termsOf } from '../../infra/language.ts';
 import { sentences } from '../../infra/sentences.ts';
 import { clip } from '../../infra/text.ts';
+import { MAX_CHUNK } from '../chunk.ts';
 import { CELL_SEPARATOR } from '../readers/table.ts';
 import type { QueryTerm } from './query.ts';
 
@@ -10,7 +11,7 @@ const MAX_QUOTE = 530;
 type Wanted = Pick<QueryTerm, 'forms' | 'weight'>[];
 
 /** A term also counts inside a longer one: compounds and irregular endings defeat a stemmer, in German above all. */
-function holds(present: Set<string>, forms: string[]): boolean {
+export function holds(present: Set<string>, forms: string[]): boolean {
   const within = (part: string, whole: string) =>
     part.length >= 5 && !/\d/.test(part) && (whole.startsWith(part) || whole.endsWith(part));
   return forms.some(
@@ -33,7 +34,15 @@ interface Unit {
   terms: Set<string>;
 }
 
-const isRow = (text: string) => text.includes(CELL_SEPARATOR) && text.length < 3 * MAX_QUOTE;
+export const isRow = (text: string) => text.includes(CELL_SEPARATOR) && text.length < MAX_CHUNK;
+
+/** The sentences and table rows of a text, each with the number of its line. */
+export const unitsOf = (text: string) =>
+  text
+    .split('\n')
+    .flatMap((paragraph, line) =>
+      (isRow(paragraph) ? [paragraph] : sentences(paragraph)).map((text) => ({ text, line })),
+    );
 
 /**
  * The few sentences, or the table row, of a passage that answer best. `best` is how much of the query the best single
@@ -45,13 +54,7 @@ export function quoteFrom(
   language?: Language,
   head: string[] = [],
 ): { text: string; best: number } {
-  const units = text.split('\n').flatMap((paragraph, line) =>
-    (isRow(paragraph) ? [paragraph] : sentences(paragraph)).map((text) => ({
-      text,
-      line,
-      terms: new Set(termsOf(text, language)),
-    })),
-  );
+  const units = unitsOf(text).map((unit) => ({ ...unit, terms: new Set(termsOf(unit.text, language)) }));
   // A word that every sentence of the passage holds cannot tell them apart.
   const local = query.map(({ forms, weight }) => {
     const holders = units.filter(({ terms }) => holds(terms, forms)).length;
@@ -90,10 +93,20 @@ function narrow(text: string, query: Wanted, language?: Language): string {
   const score = (part: string) => coverage(query, new Set(termsOf(part, language)));
   if (isRow(text)) {
     const [name = '', ...cells] = text.split(CELL_SEPARATOR);
-    return clip(
-      [clip(name, MAX_QUOTE / 2), ...cells.sort((a, b) => score(b) - score(a))].join(CELL_SEPARATOR),
-      MAX_QUOTE,
-    );
+    const label = clip(name, MAX_QUOTE / 2);
+    const room = MAX_QUOTE - label.length - CELL_SEPARATOR.length;
+    // The name has answered for its own words, so the rest of the query picks among the other cells.
+    const named = new Set(termsOf(label, language));
+    const rest = query.map(({ forms, weight }) => ({ forms, weight: holds(named, forms) ? weight / 4 : weight }));
+    const worth = (part: string) => coverage(rest, new Set(termsOf(part, language)));
+    const byWorth = (parts: string[]) => parts.toSorted((a, b) => worth(b) - worth(a));
+    const shortened = byWorth(cells).map((cell) => {
+      if (cell.length <= room) return cell;
+      const parts = sentences(cell);
+      const at = parts.indexOf(byWorth(parts)[0] ?? '');
+      return `${at > 0 ? '… ' : ''}${parts.slice(at).join(' ')}`;
+    });
+    return clip([label, ...shortened].join(CELL_SEPARATOR), MAX_QUOTE);
   }
   const starts = [0, ...[...text.matchAll(/[,;:、，] ?|(?<=\S.{80}) /g)].map((match) => match.index + match[0].length)];
   const windows = starts

@@ -149,3 +149,22 @@ describe('a restricted folder', () => {
     expect(() => parseSettings(environment({ RESTRICTED_FOLDERS: 'itt=C1' }))).toThrow('"itt", which is missing');
   });
 });
+
+it('tells C# from C++', async () => {
+  const { knowledge } = await testApp({}, { files: { 'a.md': 'Written in C++.', 'b.md': 'Written in C#.' } });
+  expect((await knowledge.search('C#')).map(({ location }) => location)).toEqual(['b.md']);
+});
+
+it('quotes the answering sentence of a long row', async () => {
+  const row = `How do I get a parking permit?,${'Ask reception for the form. '.repeat(30)}The permit costs 40 euros.`;
+  const { ask } = await testApp({}, { files: { 'faq.csv': `Question,Answer\n${row}` } });
+  expect((await ask('How much does the parking permit cost?')).text).toContain('40 euros');
+});
+
+it('declines a passing mention in a large corpus', async () => {
+  const filler = Array.from({ length: 400 }, (_, i) => `# Note ${i}\n\nNothing new.`).join('\n\n');
+  const files = { 'a.md': filler, 'b.md': 'Never delete logs from the Kubernetes cluster. Parking is free.' };
+  const { ask } = await testApp({}, { files });
+  expect((await ask('What is Kubernetes?')).sources).toEqual([]);
+  expect((await ask('Is there parking?')).text).toContain('free');
+});
