@@ -2,7 +2,8 @@ import { runSuites } from './support.ts';
 
 await runSuites({
   answers: () => import('./speed/answers.ts'),
-  load: () => import('./speed/load.ts'),
+  acknowledgements: async () => ({ run: (await import('./speed/load.ts')).acknowledgements }),
+  memory: async () => ({ run: (await import('./speed/load.ts')).memory }),
   replicas: () => import('./speed/replicas.ts'),
   commands: () => import('./speed/commands.ts'),
   corpus: () => import('./speed/corpus.ts'),

@@ -112,7 +112,7 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     return {
       stories: await Promise.all(found.map((coverage) => storyOf(ledBy(coverage, isAbout))).map(reviewer.apply)),
       notices: notices.filter((notice) => notice !== false),
-      unreachable,
+      unreachable: [...unreachable, ...loading],
     };
   }
 

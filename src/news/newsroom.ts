@@ -106,7 +106,6 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
     settle: poller.settle,
 
     async refresh(signal?: AbortSignal): Promise<Edition> {
-      polledAt = clock.now();
       const states = await poller.states();
       await gather(
         sources.filter(({ key }) => (states.get(key)?.due ?? 0) <= clock.now()),
@@ -115,7 +114,10 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
         signal,
       );
       await poller.keepOnly(sources);
-      return compile();
+      const fresh = await compile();
+      // Only now, so that a digest that is due at start-up does not make do with what was stored before the downtime.
+      polledAt = clock.now();
+      return fresh;
     },
 
     /** While `refresh` is called in the background, this waits only for sources that have never answered. */
@@ -126,7 +128,7 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
       const due = wanted.filter((source) => {
         const state = states.get(source.key);
         if (isPolled && hasArticles) return false;
-        return (state?.due ?? 0) <= clock.now() || (!state?.version && poller.isPolling(source));
+        return (state?.due ?? 0) <= clock.now() || poller.isPolling(source);
       });
       if (due.length > 0) await gather(due, states, hasArticles);
       const ready = edition;

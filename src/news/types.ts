@@ -36,7 +36,7 @@ export interface NewsResult {
   stories: Story[];
   /** Plain sentences for the reader, such as which sources could not be reached, or why there are no stories. */
   notices: string[];
-  /** The names of the sources that could not be reached. */
+  /** The names of the sources that could not be reached, or have not answered yet. */
   unreachable: string[];
 }
 

@@ -7,7 +7,7 @@ import type { Retrieval } from './retrieve.ts';
  * questions. It looks at words alone, because no cosine separates an answer from a near miss.
  */
 const WEIGHTS = { inOneSentence: 9.3, inPassage: 3.6, rareWords: 1.6 };
-const THRESHOLD = Number(process.env.TH ?? 7.7);
+const THRESHOLD = 7.7;
 
 const CONSIDERED = 5;
 /** Added to a passage's search score. A figure counts because a short question mostly asks for an amount or a date. */

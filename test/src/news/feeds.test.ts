@@ -246,6 +246,15 @@ describe('polling', () => {
     expect(await stories()).toMatchObject([{ title: 'Dam opens' }, { publishedAt: null }]);
   });
 
+  it('does not serve what was stored before a downtime while its first refresh is under way', async () => {
+    const { titles, publish, clock, news } = await desk(ONE);
+    await titles();
+    clock.advance(HOUR);
+    publish('world', [['a.example/2', 'Bridge closes']]);
+    const [, shown] = await Promise.all([news.refresh(), titles()]);
+    expect(shown).toContain('Bridge closes');
+  });
+
   it('prunes articles that are old and gone from their feed', async () => {
     const { titles, publish, clock, store } = await desk(ONE);
     await titles();
