@@ -13,7 +13,7 @@ import type { NewsQuery } from '../src/news/types.ts';
 import { searchQuery } from './follow-up.ts';
 import { type Draft, guard } from './guards/guard.ts';
 import { createInquiry, type Inquiry } from './inquiry.ts';
-import { NOT_FOUND } from './prompts.ts';
+import { gaveUp } from './prompts.ts';
 import { answerByQuoting, nothingFound, saying } from './quoting.ts';
 import { digestOf } from './research/digest.ts';
 import { gather, planByRules } from './research/gather.ts';
@@ -59,14 +59,13 @@ export function createAssistant({
 
   async function answer(inquiry: Inquiry): Promise<Draft> {
     const { text, thread, stories = [] } = inquiry.question;
-    if (inquiry.meant.missing !== undefined && text.length < 40)
-      return saying(`The stories here are numbered 1 to ${stories.length}.`);
+    if (inquiry.meant.missing !== undefined) return saying(`The stories here are numbered 1 to ${stories.length}.`);
     if (thread === 'unreadable' && stories.length === 0 && asksForSummary(text)) return saying(UNREADABLE);
     if (!model) return answerByQuoting(inquiry, NO_MODEL);
     const end = inquiry.begin('fallback');
     try {
       const written = await (await loadAgent(model))(inquiry);
-      if (written.includes(NOT_FOUND)) return nothingFound(inquiry);
+      if (gaveUp(written)) return nothingFound(inquiry);
       const draft = guard(written, inquiry);
       if (!draft.text) throw new Error('The model gave no answer.');
       const basis = Array.isArray(thread) && thread.length > 0 ? FROM_THREAD : OWN_KNOWLEDGE;

@@ -19,7 +19,7 @@ import { withoutCitations } from './guards/citations.ts';
 import { draftsOf } from './guards/guard.ts';
 import type { Inquiry } from './inquiry.ts';
 import { openingEvidence } from './opening.ts';
-import { NOT_FOUND, sourcesText, systemPrompt, threadText } from './prompts.ts';
+import { gaveUp, sourcesText, systemPrompt, threadText } from './prompts.ts';
 import type { Library } from './searches.ts';
 import { builtInTools, inquiryOf } from './tools/built-in.ts';
 
@@ -121,7 +121,7 @@ export function createReactAgent(
     if (calls >= MAX_MODEL_CALLS) return END;
     if (wasBlank) return 'think';
     if (reply.tool_calls?.length) return 'act';
-    return reply.text.includes(NOT_FOUND) && inquiry.hasWeb && !inquiry.searched('web') ? 'web' : END;
+    return gaveUp(reply.text) && inquiry.hasWeb && !inquiry.searched('web') ? 'web' : END;
   }
 
   const graph = new StateGraph(State)

@@ -9,17 +9,20 @@ const BY_ORDINAL = new RegExp(
   `\\b(${ORDINALS.join('|')}|last|\\d+(?=st|nd|rd|th))(?:st|nd|rd|th)? (?:one|story|item|headline|article)\\b`,
   'gi',
 );
-/** A number that is marked as one of the list, or that counts nothing, as "3" in "3 days" does. */
-const BY_NUMBER =
-  /(?:#|\b(?:story|stories|item|number|no\.) ?)(\d\d?)\b|(?<![\w.,$€£:-])(\d\d?)(?=\s*(?:$|[?!]|[.,](?!\d))|\s+(?:and|or|vs|is|about|means?|says?|please|for|in)\b)/gi;
+const MARKED = /(?:#|\b(?:story|stories|item) ?)(\d\d?)\b/gi;
+/** "What happened in 3?" and "explain 2 and 4" mean stories. "What is Windows 11?" and "in 3 days" do not. */
+const BARE =
+  /(?:^|\b(?:in|about|on|of|is|does|and|explain|summari[sz]e|compare|number|no\.) )(\d\d?)(?=\W*$| (?:and|vs|about|means?|says?|matters?|please|true|for us)\b)/gi;
 
 function numbersIn(text: string, count: number): number[] {
   const ordinals = [...text.matchAll(BY_ORDINAL)].map(([, word = '']) =>
     /last/i.test(word) ? count : ORDINALS.indexOf(word.toLowerCase()) + 1 || Number(word),
   );
-  return [
-    ...new Set([...ordinals, ...[...text.matchAll(BY_NUMBER)].map(([, marked, bare]) => Number(marked ?? bare))]),
-  ];
+  const isBrief = contentWords(text).filter((word) => !/\d/.test(word)).length <= 2;
+  const numbers = [...text.matchAll(MARKED), ...(isBrief ? text.matchAll(BARE) : [])].map(([, number]) =>
+    Number(number),
+  );
+  return [...new Set([...ordinals, ...numbers])];
 }
 
 function named(text: string, stories: Story[]): Story[] {
@@ -48,7 +51,8 @@ export function storiesMeant({ text, history, stories = [] }: Question): { stori
     const numbers = numbersIn(question, stories.length);
     const meant = numbers.length > 0 ? numbers.flatMap((n) => stories[n - 1] ?? []) : named(question, stories);
     if (meant.length > 0) return { stories: meant };
-    if (question === text && numbers.length > 0) return { stories: [], missing: numbers[0] };
+    if (question === text && numbers.length > 0 && contentWords(text).length <= 2)
+      return { stories: [], missing: numbers[0] };
     if (!leansOnContext(question)) return { stories: [] };
   }
   return { stories: history.length === 0 ? stories : [] };

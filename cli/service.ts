@@ -78,6 +78,7 @@ export async function startService(
     await Promise.all([
       import('../agents/react.ts'),
       import('../agents/research/graph.ts'),
+      import('../src/infra/models/send.ts'),
       import('@langchain/openai'),
     ]);
 

@@ -77,7 +77,7 @@ export async function messageOfEvent(
     direct: !guild_id,
     mayNotManage:
       guild_id && unlessManager(channel && !channel.isDMBased() ? channel.permissionsFor(author.id) : undefined),
-    route: { channel: channel_id, ...(!event.content && ownRoles.length > 0 && { unreadable: 'role' }) },
+    route: { channel: channel_id, ...(guild_id && !event.content && { unreadable: 'yes' }) },
   };
 }
 

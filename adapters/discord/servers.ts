@@ -1,5 +1,5 @@
 import { type REST, Routes } from 'discord.js';
-import { type Clock, MINUTE } from '../../src/infra/clock.ts';
+import { type Clock, MINUTE, SECOND } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { remembered } from '../../src/infra/remembered.ts';
 import type { Store } from '../../src/infra/store/store.ts';
@@ -51,6 +51,17 @@ export function createServers(rest: REST, { guildIds, store, clock, log }: Optio
     return false;
   });
 
+  /** Discord will not send the message again, so an outage is waited out. */
+  async function patiently(user: string, pauseMs = SECOND): Promise<boolean> {
+    try {
+      return await isMember(user);
+    } catch (error) {
+      if (pauseMs > 5 * MINUTE) throw error;
+      await clock.sleep(pauseMs);
+      return patiently(user, pauseMs * 2);
+    }
+  }
+
   return {
     /** Called with the servers that the bot is in at start, and with each that it joins. */
     async joined(present: string[]): Promise<void> {
@@ -63,7 +74,7 @@ export function createServers(rest: REST, { guildIds, store, clock, log }: Optio
     serves,
     /** A direct message is admitted from the members of a served server. */
     admits: ({ workspace, user }: { workspace: string; user: string }) =>
-      workspace ? serves(workspace) : isMember(user),
+      workspace ? serves(workspace) : patiently(user),
   };
 }
 

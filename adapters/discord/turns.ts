@@ -20,7 +20,7 @@ const TYPING_EVERY_MS = 8 * SECOND;
 const MAX_TYPING_MS = 5 * MINUTE;
 
 const UNREADABLE =
-  'You mentioned my role, and Discord hides the text of such messages from me. Mention me, the app, instead.';
+  'Discord hid your text from me, as it does when you mention my role or reply to a command. Mention me, the app, in it.';
 
 const postOf = ({ kind, text }: View) =>
   discordPosts({ markdown: kind === 'step' ? `_${escapeMarkdown(text)}…_` : `${text} …` }, 0)[0] as DiscordPost;
@@ -80,7 +80,7 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
     async finish({ reply, at }, inDoubt) {
       clearInterval(typing);
       await progress.end();
-      const posts = discordPosts(message.route?.unreadable ? { ...reply, notices: [UNREADABLE] } : reply, at);
+      const posts = discordPosts(message.route?.unreadable ? { markdown: UNREADABLE } : reply, at);
       destination = destination.then((target) => target ?? openThread());
 
       async function sendTo(target: Destination): Promise<string[]> {

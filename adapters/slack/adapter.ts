@@ -67,7 +67,9 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
       await ack();
       const place = { platform: 'slack', workspace: self.teamId, channel: body.channel?.id ?? '' };
       const reply = await inbox.press({ ...place, user: body.user.id, action: action.action_id });
-      await outbox.sendByUrl(body.response_url, slackPosts(reply, clock.now()), 'ephemeral', body.message?.thread_ts);
+      await outbox.sendByUrl(body.response_url, slackPosts(reply, clock.now()), 'ephemeral', {
+        thread_ts: body.message?.thread_ts,
+      });
     });
     app.error(async (error) => options.log.warn(`Slack: an event could not be handled: ${error.message}`));
   }
@@ -103,7 +105,8 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
     async describe({ channel: id }) {
       const channel = await directory.channel(id);
       const isDirect = id.startsWith('D');
-      const isShared = isDirect ? false : channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);
+      // A command may come from a conversation between two people, of whom Slack says nothing.
+      const isShared = channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);
       return { name: channel?.name, workspace: self.teamId, isShared, isDirect, isGroupChat: channel?.is_mpim };
     },
 

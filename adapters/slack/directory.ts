@@ -2,7 +2,7 @@ import type { webApi } from '@slack/bolt';
 import { createBreakers } from '../../src/infra/breaker.ts';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
 import { remembered } from '../../src/infra/remembered.ts';
-import { CLOSED, slackErrorOf } from './errors.ts';
+import { CLOSED, deliveryError, slackErrorOf } from './errors.ts';
 
 const FRESH_MS = 5 * MINUTE;
 
@@ -10,7 +10,7 @@ const FRESH_MS = 5 * MINUTE;
 export function createDirectory(client: webApi.WebClient, clock: Clock) {
   const breakers = createBreakers(clock);
   /** A refusal is an answer too, and is remembered as one. */
-  const unlessRefused = (error: unknown) => (slackErrorOf(error) ? undefined : Promise.reject(error));
+  const unlessRefused = (error: unknown) => (deliveryError(error).permanent ? undefined : Promise.reject(error));
   const channel = remembered(
     FRESH_MS,
     clock,

@@ -1,10 +1,10 @@
 import type { webApi } from '@slack/bolt';
-import type { Message } from '../../src/chat/types.ts';
+import { type Message, postKeyOf } from '../../src/chat/types.ts';
 import { escapeMarkdown } from '../../src/infra/text.ts';
 import type { View } from '../shared/live.ts';
 import { slackPosts } from './blocks.ts';
 import { toStreamMarkdown } from './mrkdwn.ts';
-import { NO_PREVIEWS, type Parts, type Target } from './outbox.ts';
+import { DRAFT, metadataOf, NO_PREVIEWS, type Parts, type Target } from './outbox.ts';
 
 /** The most that a stream takes. What lies beyond comes with the finished reply. */
 const MAX_STREAMED = 11_000;
@@ -21,7 +21,16 @@ export function createDraft(client: webApi.WebClient, message: Message, { channe
     const [post] = slackPosts({ markdown }, 0);
     if (!post) return;
     if (parts.draft) await client.chat.update({ channel, ts: parts.draft, ...post });
-    else parts.draft = (await client.chat.postMessage({ channel, thread_ts: thread, ...post, ...NO_PREVIEWS })).ts;
+    else
+      parts.draft = (
+        await client.chat.postMessage({
+          channel,
+          thread_ts: thread,
+          metadata: metadataOf(postKeyOf(message), DRAFT),
+          ...post,
+          ...NO_PREVIEWS,
+        })
+      ).ts;
   }
 
   async function startStream(markdown_text: string): Promise<void> {

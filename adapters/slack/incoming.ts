@@ -51,7 +51,7 @@ export function messageOfEvent(raw: unknown, self: Identity, isSharedChannel?: b
     user: post.user,
     text: fromMrkdwn(post.text, self.userId),
     direct,
-    hasOutsiders: isSharedChannel,
+    hasOutsiders: direct ? false : isSharedChannel,
     route: { team: post.user_team ?? post.team ?? self.teamId },
   };
 }

@@ -51,8 +51,9 @@ export function fromMrkdwn(encoded: string, botUserId: string): string {
     if (target.startsWith('#')) return `#${label || 'channel'}`;
     if (target.startsWith('@')) return `@${label ?? 'someone'}`;
     if (target.startsWith('!')) return label ?? `@${target.slice(1)}`;
-    // Slack links whatever looks like an address, and keeps what was typed as the label.
-    return !label || target.endsWith(label) ? (label ?? target) : `${label} (${target})`;
+    // Slack links whatever looks like an address, and keeps what was typed as the label. With a path, it was meant as one.
+    if (!label || (target.endsWith(label) && label.includes('/'))) return target;
+    return target.endsWith(label) ? label : `${label} (${target})`;
   });
   return decoded
     .replaceAll('&lt;', '<')

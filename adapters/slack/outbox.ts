@@ -21,10 +21,13 @@ export interface Parts {
 
 export const NO_PREVIEWS = { unfurl_links: false, unfurl_media: false };
 
+/** In the place of a part's number. */
+export const DRAFT = -1;
+
 const payloadSchema = z.object({ key: z.string(), part: z.number() });
 
 /** Slack has no idempotency key, so each message carries its post's name, to be found by when reading back. */
-const metadataOf = (key: string, part: number) => ({
+export const metadataOf = (key: string, part: number) => ({
   event_type: 'newsdesk_post',
   event_payload: { key: fingerprint(key), part },
 });
@@ -77,9 +80,10 @@ export function createOutbox(client: webApi.WebClient, http: Http) {
         const payload = payloadSchema.safeParse(metadata?.event_payload).data;
         return payload?.key === fingerprint(key) ? { ts, part: payload.part } : [];
       });
-      // A thread is answered in order, so an unmarked message in it is this turn's draft.
-      const draft = target.thread ? own.findLast(({ metadata }) => !metadata)?.ts : undefined;
-      return { sent: marked.sort((a, b) => a.part - b.part).map(({ ts }) => ts), draft };
+      // A stream carries no mark. A thread is answered in order, so an unmarked message in it is this turn's.
+      const stream = target.thread ? own.findLast(({ metadata }) => !metadata)?.ts : undefined;
+      const sent = marked.filter(({ part }) => part !== DRAFT).sort((a, b) => a.part - b.part);
+      return { sent: sent.map(({ ts }) => ts), draft: marked.find(({ part }) => part === DRAFT)?.ts ?? stream };
     },
 
     /** Through a command's or button's own address, which works where the bot is no member. It takes five messages. */
@@ -87,10 +91,16 @@ export function createOutbox(client: webApi.WebClient, http: Http) {
       url: string,
       posts: SlackPost[],
       response_type: 'in_channel' | 'ephemeral',
-      thread_ts?: string,
+      { thread_ts, replacing = false }: { thread_ts?: string; replacing?: boolean },
     ): Promise<void> {
-      for (const post of posts)
-        await respond(url, { response_type, replace_original: false, thread_ts, ...post, ...NO_PREVIEWS });
+      for (const [i, post] of posts.entries())
+        await respond(url, {
+          response_type,
+          replace_original: replacing && i === 0,
+          thread_ts,
+          ...post,
+          ...NO_PREVIEWS,
+        });
     },
 
     withdrawAcknowledgement: (url: string) => respond(url, { delete_original: true }),

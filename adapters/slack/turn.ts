@@ -9,7 +9,10 @@ import { deliveryError, slackErrorOf } from './errors.ts';
 import type { Outbox, Parts } from './outbox.ts';
 
 /** Where to start reading back for a post. Slack's clock and this one may differ. */
-export const oldestOf = ({ at }: Post) => ((at - 5 * MINUTE) / 1000).toFixed(6);
+export const oldestOf = ({ at }: Post) => ((at - 10 * MINUTE) / 1000).toFixed(6);
+
+/** An answer that comes sooner than this is its own sign of work, and saves two calls. */
+const MARK_AFTER_MS = 100;
 
 const ignore = () => {};
 
@@ -32,27 +35,32 @@ export function createTurn(message: Message, client: webApi.WebClient, outbox: O
 
   // A command's acknowledgement is its sign of work.
   const reaction = { channel, timestamp: id, name: 'eyes' };
-  const marked = url
-    ? undefined
-    : client.reactions
-        .add(reaction)
-        .catch((error) => slackErrorOf(error) === 'already_reacted' || progress.step('Working on it'));
+  let marked: Promise<unknown> | undefined;
+  const mark = () => {
+    marked = client.reactions
+      .add(reaction)
+      .catch((error) => slackErrorOf(error) === 'already_reacted' || progress.step('Working on it'));
+  };
+  const marking = url ? undefined : setTimeout(mark, MARK_AFTER_MS);
 
   return {
     step: progress.step,
     draft: progress.draft,
 
     async finish(post, inDoubt) {
+      clearTimeout(marking);
       await progress.end();
       await draft.close();
       const posts = slackPosts(post.reply, post.at);
       const byUrl = (url: string, audience: 'in_channel' | 'ephemeral') =>
-        outbox.sendByUrl(url, posts.slice(parts.sent.length), audience).catch((cause) => {
-          const isUsedUp = cause instanceof HttpError && cause.status === 404;
-          throw isUsedUp
-            ? new DeliveryError("The command's address for replies has expired.", { permanent: true })
-            : deliveryError(cause);
-        });
+        outbox
+          .sendByUrl(url, posts.slice(parts.sent.length), audience, { replacing: audience === 'ephemeral' })
+          .catch((cause) => {
+            const isUsedUp = cause instanceof HttpError && cause.status === 404;
+            throw isUsedUp
+              ? new DeliveryError("The command's address for replies has expired.", { permanent: true })
+              : deliveryError(cause);
+          });
       if (url && post.reply.isPrivate) return byUrl(url, 'ephemeral').then(() => ({ anchors: [] }));
       try {
         const found =
@@ -65,9 +73,12 @@ export function createTurn(message: Message, client: webApi.WebClient, outbox: O
         await byUrl(url, 'in_channel');
         return { anchors: parts.sent };
       }
-      (url ? outbox.withdrawAcknowledgement(url) : marked?.then(() => client.reactions.remove(reaction)))?.catch(
-        ignore,
-      );
+      if (url) outbox.withdrawAcknowledgement(url).catch(ignore);
+      // After a restart, the mark may be that of the earlier process.
+      else if (marked || inDoubt)
+        Promise.resolve(marked)
+          .then(() => client.reactions.remove(reaction))
+          .catch(ignore);
       return { anchors: url ? parts.sent : [] };
     },
   };

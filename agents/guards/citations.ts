@@ -17,7 +17,8 @@ export function settleCitations(written: string, evidence: readonly Exhibit[]) {
   const cited: Exhibit[] = [];
   const counts = { citations: 0, unknownCitations: 0 };
   const text = outsideCode(written, (prose) =>
-    prose.replace(CITATION, (_, space: string, list: string) => {
+    prose.replace(CITATION, (match, space: string, list: string) => {
+      if (list === '0' && !space) return match;
       const numbers = [...new Set(numbersOf(list))];
       const exhibits = numbers.flatMap((n) => evidence[n - 1] ?? []);
       counts.citations += numbers.length;

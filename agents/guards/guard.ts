@@ -4,7 +4,6 @@ import { maskContacts, maskSecrets } from '../../src/infra/mask.ts';
 import { withoutReasoning } from '../../src/infra/models/json.ts';
 import type { Exhibit } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
-import { NOT_FOUND } from '../prompts.ts';
 import { settleCitations } from './citations.ts';
 import { markUnverified } from './claims.ts';
 import { onlyKnownLinks } from './links.ts';
@@ -57,7 +56,7 @@ export function draftsOf(inquiry: Inquiry): ((written: string) => void) | undefi
   let shown = '';
   return (written) => {
     const settled = SETTLED.exec(written)?.[0] ?? '';
-    if (settled === shown || written.includes(NOT_FOUND) || /^\s*(\{|```json|<tool_call)/.test(written)) return;
+    if (settled === shown || /^\s*(\{|```json|<tool_call)/.test(written)) return;
     shown = settled;
     const { text, sources } = guard(settled, inquiry);
     // Until the first citation, there is nothing to check against, and the text may be the model thinking aloud.

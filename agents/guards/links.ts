@@ -10,7 +10,12 @@ const BARE = /(?:https?:|\bwww\.)(?:[^\s<>()[\]"“”]|\([^\s()]*\))*(?<![.,;:!
  * disguise it.
  */
 export function onlyKnownLinks(prose: string, evidence: readonly Exhibit[]): string {
-  const known = new Set(evidence.flatMap(({ url = '', text }) => [webAddress(url), ...addressesIn(text)]));
+  const known = new Set(
+    evidence.flatMap(({ url = '', text }) => [
+      webAddress(url),
+      ...addressesIn(text.replace(/(?<![/\w.])www\./gi, 'https://www.')),
+    ]),
+  );
   const isKnown = (address: string) => known.has(webAddress(address.replace(/^www\./i, 'https://www.')) ?? '');
   return (
     prose

@@ -27,7 +27,7 @@ async function setUp(latencyMs) {
   });
   const stage = { slack, discord, model, env, answered: 0, question: (i) => questions[i % questions.length] };
   const count = (post) => {
-    if (post.metadata || post.components?.length) stage.answered++;
+    if (post.metadata?.event_payload.part === 0 || post.components?.length) stage.answered++;
   };
   for (const platform of [slack, discord]) platform.on('post', count);
   return stage;

@@ -30,7 +30,10 @@ export async function run() {
       .texts(thread)
       .flatMap((text) => /^Number (\d+)/.exec(text)?.[1] ?? [])
       .map(Number);
-  await until(() => slack.posts().filter(({ metadata }) => metadata).length >= THREADS * EACH, 180_000);
+  await until(
+    () => slack.posts().filter(({ metadata }) => metadata?.event_payload.part === 0).length >= THREADS * EACH,
+    180_000,
+  );
   await setTimeout(15_000);
 
   const answers = threads.map(numbersIn);

@@ -42,6 +42,9 @@ export async function init(): Promise<void> {
       await askFor('SLACK_APP_TOKEN', 'App-level token with connections:write, from Basic Information (xapp-…)');
   }
 
+  if (env.SLACK_BOT_TOKEN && !env.SLACK_APP_TOKEN)
+    print('  Slack needs both tokens, and nothing starts with just one. Run this again when you have the other.');
+
   print('\nDiscord: the application is made at https://discord.com/developers/applications.');
   await askFor('DISCORD_TOKEN', 'Token, from Bot → Reset Token');
   print(`  Invite the bot with ${inviteLink(botIdOf(env.DISCORD_TOKEN ?? '') ?? 'YOUR_APPLICATION_ID')}`);

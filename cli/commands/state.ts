@@ -1,4 +1,6 @@
+import { existsSync } from 'node:fs';
 import { backUp, restore as restoreDatabase } from '../../src/infra/backup.ts';
+import { databasePath } from '../../src/infra/database.ts';
 import { NewsdeskError, UsageError } from '../../src/infra/errors.ts';
 import { lockDataDir } from '../../src/infra/lock.ts';
 import { sqliteBackend, sqliteRecords } from '../../src/infra/store/sqlite.ts';
@@ -7,11 +9,19 @@ import { count } from '../../src/infra/text.ts';
 import { loadSettings, withApp } from '../app.ts';
 import { print } from '../io.ts';
 
+/** In the wrong folder, these commands would otherwise succeed on a new, empty database. */
+function withState(work: Parameters<typeof withApp>[0]): Promise<void> {
+  const { DATA_DIR, REDIS_URL } = loadSettings();
+  if (!REDIS_URL && !existsSync(databasePath(DATA_DIR)))
+    throw new UsageError(`There is no database in ${DATA_DIR}. Set DATA_DIR to the bot's.`);
+  return withApp(work);
+}
+
 export async function erase({ user, channel }: { user?: string; channel?: string }): Promise<void> {
   const id = user ?? channel;
   if (!id || (user && channel))
     throw new UsageError('Name either a user or a channel, by id: newsdesk erase --user U0123');
-  await withApp(async ({ storage: { db, backend, redis } }) => {
+  await withState(async ({ storage: { db, backend, redis } }) => {
     let erased = 0;
     // What was moved to Redis is still in SQLite as well.
     for (const one of redis ? [backend, sqliteBackend(db)] : [backend])
@@ -22,7 +32,7 @@ export async function erase({ user, channel }: { user?: string; channel?: string
 }
 
 export const moveToRedis = () =>
-  withApp(async ({ settings, storage: { db, backend, redis } }) => {
+  withState(async ({ settings, storage: { db, backend, redis } }) => {
     if (!redis) throw new UsageError('Set REDIS_URL to the server that is to hold the state.');
     const unlock = lockDataDir(settings.DATA_DIR);
     try {
@@ -46,7 +56,7 @@ export const moveToRedis = () =>
   });
 
 export const backup = (file: string) =>
-  withApp(async ({ storage: { db, redis } }) => {
+  withState(async ({ storage: { db, redis } }) => {
     backUp(db, file, redis && (await (await import('../../src/infra/store/redis.ts')).redisRecords(redis)));
     print(`Wrote ${file}. It holds documents and conversations, so keep it private.`);
   });

@@ -12,14 +12,18 @@ export interface AccessRules {
 export interface Audience {
   /** The channel's id and, if known, its name. */
   channel: string[];
-  isServed: boolean;
+  /** Undefined when that depends on the channel's name, and the platform would not say it. */
+  isServed?: boolean;
   /** Undefined when the platform would not say. */
   hasOutsiders?: boolean;
   /** A direct conversation, between two or more. */
   isDirect: boolean;
 }
 
-export const NOT_SERVED = 'The operator has not turned me on in this channel.';
+export const whyNotServed = ({ isServed }: Audience) =>
+  isServed === false
+    ? 'The operator has not turned me on in this channel.'
+    : 'I could not look this channel up, and so cannot tell whether I may work here.';
 
 export type Audiences = (place: Place & Partial<Message>, adapter: Adapter) => Promise<Audience>;
 
@@ -33,12 +37,12 @@ export function createAudiences({ allowedChannels, deniedChannels, allowOutsider
     } = (await adapter.describe?.(place)) ?? { isShared: false };
     const channel = name ? [place.channel, name] : [place.channel];
     const isAllowed = allowedChannels.length === 0 || namesChannel(allowedChannels, channel);
-    // A channel whose name cannot be learnt may be one that is denied by name.
-    const isDenied =
-      namesChannel(deniedChannels, channel) || (!name && deniedChannels.some((denied) => /[a-z]/.test(denied)));
+    const isDenied = namesChannel(deniedChannels, channel);
+    const hangsOnName =
+      !name && !isDenied && (isAllowed ? deniedChannels : allowedChannels).some((entry) => /[a-z]/.test(entry));
     return {
       channel,
-      isServed: Boolean(isDirect) || (isAllowed && !isDenied),
+      isServed: isDirect ? true : hangsOnName ? undefined : isAllowed && !isDenied,
       hasOutsiders: allowOutsiders ? false : place.hasOutsiders || (isShared ?? place.hasOutsiders),
       isDirect: Boolean(isDirect || isGroupChat),
     };

@@ -12,7 +12,7 @@ import type { Memory } from '../memory/memory.ts';
 import { deliver } from './deliver.ts';
 import { type Limits, MAX_MESSAGE } from './limits.ts';
 import type { Outcome, Respond } from './respond.ts';
-import type { Adapter, Message, Progress, Turn } from './types.ts';
+import { type Adapter, type Message, type Progress, postKeyOf, type Turn } from './types.ts';
 
 /** The bot on one platform. */
 export interface Bot extends Omit<Lanes, 'wake'> {
@@ -53,7 +53,6 @@ const MAX_STARTS = 3;
 const SORRY = 'Sorry, something went wrong on my side. Please try again.';
 const SILENT: Progress = { step() {}, draft() {} };
 
-const identityOf = ({ platform, channel, id }: Message) => keyOf(platform, channel, id);
 const laneOf = ({ platform, channel, thread, id }: Message) => keyOf(platform, channel, thread ?? id, '');
 const jobKey = (message: Message) => laneOf(message) + keyOf(message.id);
 const saying = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
@@ -90,7 +89,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     await save(outcome);
     try {
       const { reply, conversation, at } = outcome;
-      const { anchors } = await deliver(turn, { reply, key: identityOf(message), at }, starts > 0, clock);
+      const { anchors } = await deliver(turn, { reply, key: postKeyOf(message), at }, starts > 0, clock);
       for (const thread of [message.thread, ...anchors])
         if (thread && conversation) await memory.keep({ ...message, thread }, conversation);
       const answered = { platform: message.platform, ms: clock.now() - accepted };
@@ -106,7 +105,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
       .map(([, job]) => job)
       .sort((a, b) => order.compare(a.message.id, b.message.id));
     if (!job) return false;
-    const identity = identityOf(job.message);
+    const identity = postKeyOf(job.message);
     if (!(await seen.get(identity))) await withLogId(fingerprint(identity).slice(0, 8), () => work(job));
     await seen.set(identity, true, SEEN_TTL_MS);
     await jobs.delete(jobKey(job.message));
@@ -119,7 +118,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
 
     async receive(given) {
       const message = { ...given, text: maskSecrets(given.text.slice(0, 2 * MAX_MESSAGE)) };
-      if (await seen.get(identityOf(message))) return;
+      if (await seen.get(postKeyOf(message))) return;
       await jobs.claim(
         jobKey(message),
         { message, accepted: clock.now(), waiting: await jobs.size(), starts: 0 },

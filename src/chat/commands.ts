@@ -3,7 +3,7 @@ export type Command =
   | { name: 'badges'; number?: number }
   | { name: 'help' | 'forget' };
 
-const DIGEST_ACTION = /^(add|list|now|follow|unfollow|pause|resume|remove)\b|^$/i;
+const DIGEST_ACTION = /^(add|list|now|follow|unfollow|pause|resume|remove|stop|delete|\d\d?(:\d\d| ?[ap]m))\b|^$/i;
 
 /**
  * Reads a message the same way on every platform. Slack allows no slash commands in threads, so the slash is optional;
@@ -16,17 +16,23 @@ export function parseCommand(message: string): Command {
   if (/^\p{P}?$/u.test(whole)) return { name: 'help' };
   if (
     (name === 'help' || name === 'forget') &&
-    (slash || /^(me|this|(this |the )?thread|everything|please)?[.!]?$/i.test(text))
+    (slash || /^(me|it|that|this|(this |the )?thread|everything|please)?[.!]?$/i.test(text))
   )
     return { name };
   const badge = /^\/?(?:badges?|why(?= #?\d))(?: #?(\d+))?\??$/i.exec(whole);
   if (badge) return { name: 'badges', number: badge[1] ? Number(badge[1]) : undefined };
   if (
     name === 'ask' ||
-    (name === 'research' && (slash || !/\?$/.test(text) || /^(what|why|how|whether|which|who)\b/i.test(text)))
+    (name === 'research' &&
+      (slash ||
+        !/\?$|^(shows|says|suggests|is|has)\b/i.test(text) ||
+        /^(what|why|how|whether|which|who)\b/i.test(text)))
   )
     return text ? { name, text } : { name: 'help' };
   if (name === 'news' && (slash || !/\s.*\?$/s.test(text))) return { name, text };
+  if (name === 'digest' && /^help$/i.test(text)) return { name: 'help' };
+  if (name === 'digest' && /^\d/.test(text) && (slash || DIGEST_ACTION.test(text)))
+    return { name, text: `add ${text}` };
   if (name === 'digest' && (slash || DIGEST_ACTION.test(text))) return { name, text };
   return slash ? { name: 'unknown', text: word } : { name: 'ask', text: whole };
 }

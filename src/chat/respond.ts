@@ -1,17 +1,18 @@
 import type { Feedback } from '../feedback/feedback.ts';
 import { UsageError } from '../infra/errors.ts';
+import { maskSecrets } from '../infra/mask.ts';
 import { clip, escapeMarkdown, oneLine } from '../infra/text.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
 import { type Assistant, remembering, replyOf } from './assistant.ts';
-import { type Audience, type Audiences, NOT_SERVED } from './audience.ts';
+import { type Audience, type Audiences, whyNotServed } from './audience.ts';
 import { badgesReply } from './badges-reply.ts';
 import { answerButtons } from './buttons.ts';
 import { parseCommand } from './commands.ts';
 import { helpText } from './help.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
 import type { Presenter } from './present.ts';
-import { type Adapter, type Message, type Progress, type Reply, storiesOf } from './types.ts';
+import { type Adapter, type Message, type Progress, type Reply, type Said, storiesOf } from './types.ts';
 
 /** A reply, and what the thread's memory is to hold once the reply is out. */
 export interface Outcome {
@@ -38,6 +39,10 @@ interface Request {
   progress: Progress;
 }
 
+const HEARD_KEPT = 50;
+
+const forMemory = ({ user, text }: Said) => ({ user, text: maskSecrets(text) });
+
 /** Decides what to say to a message. */
 export function createResponder({
   assistant,
@@ -54,7 +59,7 @@ export function createResponder({
   /** A reply to a post goes on from that post, unless its thread has a conversation already. */
   async function recall(message: Message): Promise<Conversation> {
     const known = await Promise.all(threadsOf(message).map(memory.recall));
-    return { remarks: known.find(Boolean)?.remarks ?? [], stories: known.findLast((one) => one?.stories)?.stories };
+    return { remarks: [], ...known.find(Boolean), stories: known.findLast((one) => one?.stories)?.stories };
   }
 
   /** A thread remembers its latest stories, so that people can ask about them by number. */
@@ -71,12 +76,15 @@ export function createResponder({
     const [before, said] = await Promise.all([recall(message), adapter.readThread ? adapter.readThread(message) : []]);
     // Where it is unknown who reads the channel, a command's answer goes to its author alone.
     const isPrivate = audience.hasOutsiders === undefined && message.thread === null;
+    const heard = said && [
+      ...new Map([...(before.heard ?? []), ...said].map((one) => [JSON.stringify(one), one])).values(),
+    ];
     const answer = await assistant({
       text,
       research,
       history: before.remarks,
       stories: before.stories,
-      thread: said ?? 'unreadable',
+      thread: heard ?? 'unreadable',
       channel: audience.channel,
       isForOutsiders: audience.hasOutsiders,
       progress: isPrivate ? undefined : progress,
@@ -88,7 +96,15 @@ export function createResponder({
     const reply = await present({ ...replyOf(answer), buttons, isPrivate }, message, audience);
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
-    return { reply, conversation: remembering(before, message.user, text, answer) };
+    return {
+      reply,
+      conversation: remembering(
+        { ...before, heard: heard?.slice(-HEARD_KEPT).map(forMemory) },
+        message.user,
+        text,
+        answer,
+      ),
+    };
   }
 
   async function showNews(text: string, request: Request): Promise<Outcome> {
@@ -105,7 +121,7 @@ export function createResponder({
 
   return async (message, adapter, progress) => {
     const request = { message, adapter, progress, audience: await audiences(message, adapter) };
-    if (!request.audience.isServed) return { reply: { markdown: NOT_SERVED, isPrivate: true } };
+    if (!request.audience.isServed) return { reply: { markdown: whyNotServed(request.audience), isPrivate: true } };
     const command = parseCommand(message.text);
     switch (command.name) {
       case 'ask':

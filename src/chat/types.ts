@@ -1,4 +1,5 @@
 import { NewsdeskError } from '../infra/errors.ts';
+import { keyOf } from '../infra/store/store.ts';
 import type { Badge, Story } from '../news/types.ts';
 import type { CommandSpec } from './catalogue.ts';
 
@@ -175,3 +176,6 @@ export class DeliveryError extends NewsdeskError {
     this.retryAfterMs = options.retryAfterMs;
   }
 }
+
+/** The key of the post that answers a message. */
+export const postKeyOf = ({ platform, channel, id }: Message) => keyOf(platform, channel, id);

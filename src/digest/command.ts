@@ -33,6 +33,9 @@ interface Request {
 }
 
 const MAX_PER_CHANNEL = 20;
+const ALIASES = new Map(
+  Object.entries({ '': 'list', show: 'list', stop: 'pause', start: 'resume', delete: 'remove', cancel: 'remove' }),
+);
 const NONE = `This channel has no digest. Add one with: ${EXAMPLE}`;
 
 /** The digest that a request names by its number, or the channel's only one. */
@@ -144,7 +147,7 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
 
   return async (command: string, message: Message, adapter: Adapter): Promise<Reply> => {
     const [, word = '', text = ''] = /^(\S*)\s*(.*)$/s.exec(command) ?? [];
-    const name = word.toLowerCase() || 'list';
+    const name = ALIASES.get(word.toLowerCase()) ?? word.toLowerCase();
     const names = Object.keys(actions);
     if (!names.includes(name)) {
       const guess = closest(name, names);

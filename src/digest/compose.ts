@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { type Audiences, NOT_SERVED } from '../chat/audience.ts';
+import { type Audiences, whyNotServed } from '../chat/audience.ts';
 import type { Presenter } from '../chat/present.ts';
 import { type Adapter, DeliveryError, type Reply, type Section } from '../chat/types.ts';
 import { categoryTitle } from '../news/categories.ts';
@@ -19,7 +19,7 @@ export function createComposer(
   return async (subscription, date, adapter) => {
     const { number, place, categories, topics, size } = subscription;
     const audience = await audiences(place, adapter);
-    if (!audience.isServed) throw new DeliveryError(NOT_SERVED, { permanent: true });
+    if (!audience.isServed) throw new DeliveryError(whyNotServed(audience), { permanent: audience.isServed === false });
     const noveltyOf = await history.judge(recordKey(subscription), date);
     const taken = new Set<string>();
     const accept = (story: Story) => noveltyOf(story) !== 'repeat' && !story.articles.some(({ url }) => taken.has(url));

@@ -74,6 +74,15 @@ export function createScheduler({ subscriptions, history, compose, memory, store
     return settled;
   }
 
+  async function pause(
+    subscription: Subscription,
+    delivery: Pick<Delivery, 'slot' | 'lastSent'>,
+    { message }: DeliveryError,
+  ) {
+    await subscriptions.update(subscription, { paused: message });
+    return settle(subscription, delivery, 'failed', `is paused: ${message}`);
+  }
+
   async function send(
     subscription: Subscription,
     adapter: Adapter,
@@ -94,10 +103,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
       return settle(subscription, delivery, 'sent', 'was posted.');
     } catch (error) {
       if (!(error instanceof DeliveryError)) throw error;
-      if (error.permanent) {
-        await subscriptions.update(subscription, { paused: error.message });
-        return settle(subscription, delivery, 'failed', `is paused: ${error.message}`);
-      }
+      if (error.permanent) return pause(subscription, delivery, error);
       const tries = (delivery.tries ?? 0) + 1;
       const pauseMs = Math.max(error.retryAfterMs ?? 0, Math.min(5 * SECOND * 2 ** (tries - 1), 5 * MINUTE));
       if (tries === 1) log.warn(`A digest will be tried again: ${error.message}`);
@@ -121,11 +127,12 @@ export function createScheduler({ subscriptions, history, compose, memory, store
         last = await settle(subscription, next, 'skipped', `for ${slot.date} was skipped: it is too late.`);
         continue;
       }
-      const post = {
-        reply: await compose(subscription, slot.date, adapter),
-        key: `${subscription.id}/${slot.date}`,
-        at: clock.now(),
-      };
+      const reply = await compose(subscription, slot.date, adapter).catch(async (error) => {
+        if (!(error instanceof DeliveryError && error.permanent)) throw error;
+        await pause(subscription, next, error);
+      });
+      if (!reply) return;
+      const post = { reply, key: `${subscription.id}/${slot.date}`, at: clock.now() };
       // Recorded before it is sent. Whoever finds it in this state reads the channel back first.
       const sending: Delivery = { ...next, outcome: 'sending', post };
       await deliveries.set(recordKey(subscription), sending, KEPT_MS);
@@ -147,11 +154,6 @@ export function createScheduler({ subscriptions, history, compose, memory, store
       if (!adapter || dueAt > clock.now()) return undefined;
       return channels
         .run(subscription.place.channel, () => advance(subscription, adapter))
-        .catch((error) =>
-          error instanceof DeliveryError
-            ? subscriptions.update(subscription, { paused: error.message })
-            : Promise.reject(error),
-        )
         .catch((error) => log.error(`A digest failed, and will be tried again: ${messageOf(error)}`));
     });
     await Promise.all(runs);

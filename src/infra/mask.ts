@@ -1,7 +1,7 @@
 const KEYS = new RegExp(
   [
     /-----BEGIN [A-Z ]*PRIVATE KEY-----[\s\S]*?(?:-----END [A-Z ]*PRIVATE KEY-----|$)/,
-    /\b(?:sk|rk)[-_](?=[\w-]*[\dA-Z])[\w-]{20,}/,
+    /\b(?:sk|rk)[-_](?=[\w-]{0,60}[\dA-Z])[\w-]{20,}/,
     /\b(?:xox[a-z]|xapp)-\d[\w-]{8,}/,
     /\b(?:gh[pousr]_|github_pat_|glpat-|npm_|hf_|tvly-|AIza)(?=[\w-]*\d)[\w-]{20,}/,
     /\b(?:AKIA|ASIA)[A-Z\d]{16}\b/,
@@ -14,10 +14,12 @@ const KEYS = new RegExp(
     .join('|'),
   'g',
 );
-const ASSIGNED_KEY = /((?:api[_ -]?key|secret|token)["']?\s{0,3}[:=]\s{0,3}["']?)(?=[\w+/-]*\d)[\w+/-]{16,}=*/gi;
-const CARD = /(?<![\w./=-])[2-6]\d{3}(?:([ -]?)\d{4}\1\d{4}\1\d{1,4}|([ -]?)\d{6}\2\d{4,5})(?![\w/]|[.-]\d)/g;
+const ASSIGNED_KEY =
+  /((?:api[_ -]?key|secret|token)\w{0,20}["']?\s{0,3}[:=]\s{0,3}["']?)(?=[\w+/-]*\d)[\w+/-]{16,}=*/gi;
+const CARD = /(?<![\w./-])[2-6]\d{3}(?:([ -]?)\d{4}\1\d{4}\1\d{1,4}|([ -]?)\d{6}\2\d{4,5})(?![\w/]|[.-]\d)/g;
 
-const EMAIL = /(?<![\w.+/-])[\p{L}\d_.+-]{1,64}@(?:[\p{L}\d-]+\.)+\p{L}{2,}/gu;
+const EMAIL =
+  /(?<![\w.+/-]|\b(?:ssh|scp) )[\p{L}\d_.+-]{1,64}@(?:[\p{L}\d-]+\.)+(?!png|jpe?g|svg|gif|webp)\p{L}{2,}(?![\p{L}:]\S*\/|\p{L})/gu;
 /** With a country code, an area code in brackets, a trunk zero, or in the North American form. */
 const PHONE =
   /(?<![\w.,$€£/=-])(?:\+\d[\d ().-]{6,18}|\(\d{2,5}\) ?\d[\d -]{4,10}|0\d{1,4}[ /-]\d[\d -]{4,12}|(?:1-)?\d{3}([ .-])\d{3}\1\d{3})\d(?!\w|[.,:]\d)/g;
@@ -52,4 +54,7 @@ export function maskContacts(text: string, allowed = ''): string {
 
 /** For a query that leaves for a search service. */
 export const withoutPersonalData = (query: string) =>
-  maskContacts(maskSecrets(query)).replace(/\([\w -]+ hidden\)/g, ' ');
+  maskContacts(maskSecrets(query))
+    .replace(/\([\w -]+ hidden\)/g, ' ')
+    // A phone number without separators. In an answer, such a run is as often an id, and stays.
+    .replace(/(?<![\w.,$€£-])\d{10,12}(?!\w|[.,]\d)/g, ' ');

@@ -1,6 +1,7 @@
+import { setImmediate } from 'node:timers/promises';
 import type { Clock } from '../infra/clock.ts';
 import type { Database } from '../infra/database.ts';
-import { shared } from '../infra/lanes.ts';
+import { createLanes, shared } from '../infra/lanes.ts';
 import { hiddenFolders, type Restriction } from './access.ts';
 import { createDocuments } from './index/documents.ts';
 import { createFacts } from './index/facts.ts';
@@ -44,6 +45,7 @@ export function createKnowledge({
   const semantic = createSemantic({ db, facts, clock, sources: embedders, openStore });
   const retriever = createRetriever(db, facts, semantic);
 
+  const turns = createLanes();
   let firstText: Promise<unknown> | undefined;
   let latestText: Promise<unknown> | undefined;
 
@@ -66,6 +68,8 @@ export function createKnowledge({
 
   async function retrieve(text: string, options: SearchOptions) {
     await firstText;
+    // One search a turn of the event loop, or a crowd of waiting questions would hold up acknowledgements.
+    await turns.run('search', setImmediate);
     return retriever(text, { ...options, hiddenFolders: hiddenFolders(restrictions, options.channel ?? []) });
   }
 

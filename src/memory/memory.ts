@@ -12,6 +12,8 @@ export interface Conversation {
   remarks: Remark[];
   /** The numbered stories of the latest news post or digest in the thread. */
   stories?: Story[];
+  /** What people said in the thread, not to the bot. */
+  heard?: { user: string; text: string }[];
 }
 
 export interface ThreadAddress {

@@ -95,7 +95,7 @@ it('counts a mention of its own role, and explains when Discord hid the text', a
   fake.mention('from a bot', { author: { id: '7', bot: true, username: 'other' } });
   await answer({ markdown: 'Guide' }, () => fake.say(`<@&${BOT_ROLE}> Hello`));
   expect(received).toHaveLength(1);
-  expect(fake.texts()[0]).toContain('You mentioned my role');
+  expect(fake.texts()[0]).toContain('Discord hid your text');
 });
 
 it('treats a direct conversation as one thread', async () => {

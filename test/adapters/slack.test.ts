@@ -29,6 +29,10 @@ it('reads what a person typed', () => {
   expect(fromMrkdwn(text, 'UBOT')).toBe('is 1 < 2 on a.example, here (https://b.example) or #general? @here');
 });
 
+it('keeps the scheme of a page that was typed without one', () => {
+  expect(fromMrkdwn('summarise <http://a.example/x|a.example/x>', 'UBOT')).toBe('summarise http://a.example/x');
+});
+
 it('answers once when a mention is doubled, retried and edited', async () => {
   const slack = await using(fakeSlack());
   const { service } = await testBot(slack);

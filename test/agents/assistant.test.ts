@@ -43,6 +43,11 @@ describe('with a model', () => {
     expect((await ask('How tall is Everest?')).text).toBe('Mount Everest is 8,849 metres tall. [1]');
   });
 
+  it('keeps an answer that speaks of a NOT_FOUND error', async () => {
+    const { ask } = await setUp(() => 'NOT_FOUND and ERR_NOT_FOUND mean that it expired [1].');
+    expect((await ask('What does the VPN error mean?')).sources).toHaveLength(1);
+  });
+
   it('says so when nothing is found', async () => {
     const { ask } = await setUp(() => 'NOT_FOUND');
     expect(await ask('Who is Zorblat?')).toMatchObject({

@@ -15,7 +15,7 @@ const all = [
     kind: 'web',
     title: 'Law',
     url: 'https://law.example/a',
-    text: 'The minimum is 20 days, "no more and no less". Write to clerk@law.example.',
+    text: 'The minimum is 20 days, "no more and no less". Write to clerk@law.example by 16:00. It costs 1.5 million, says www.law.example/b.',
   },
 ].map((exhibit, i) => ({ ...exhibit, n: i + 1, excerpt: exhibit.text }));
 
@@ -34,6 +34,13 @@ it.each([
   [
     'See [the form](https://hr.example/form), [this](https://evil.example/?q=secret) or www.evil.example.',
     'See the form (https://hr.example/form), this or (link removed).',
+  ],
+  ['**1. Leave**: Step 2 is 27 days, or 1 200 [1].', '**1. Leave**: Step 2 is 27 days, or 1 200 [1].'],
+  ['It is 99GB, EUR99 or -99 [1].', 'It is 99GB (unverified), EUR99 (unverified) or -99 (unverified) [1].'],
+  ['It costs 1.5 billion, at 4 pm [2].', 'It costs 1.5 billion (unverified), at 4 pm [1].'],
+  [
+    'Read rows[0] and the <think> tag on www.law.example/b [2].',
+    'Read rows[0] and the <think> tag on www.law.example/b [1].',
   ],
   ['<think>Let me see: 99.</think>Yes [1].', 'Yes [1].'],
   ['Ask hr@team.example or +49 30 1234567 [1].', 'Ask hr@team.example or +49 30 1234567 [1].'],
@@ -111,6 +118,9 @@ describe('masking', () => {
     '+20.5%',
     'v10.200.3000',
     'zod@4.6.7',
+    'git@host.example:acme/app.git',
+    'ssh deploy@prod.example',
+    'logo@2x.png',
     '192.168.100.200',
     '4111 1111 1111 1112',
     '1234567890123456789',

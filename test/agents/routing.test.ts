@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { searchQuery } from '../../agents/follow-up.ts';
 import { route } from '../../agents/router.ts';
+import { storiesMeant } from '../../agents/story-reference.ts';
 import { chooseStrategy, mergeRankings } from '../../agents/strategy.ts';
 import { flattened } from '../../src/chat/assistant.ts';
 import { categoryName, STANDARD_CATEGORIES } from '../../src/news/categories.ts';
@@ -51,6 +52,19 @@ it.each([
   ['Where is the form that HR needs?', 'Where is the form that HR needs?'],
 ])('searches for %j after a question on inflation', (text, query) => {
   expect(searchQuery({ text, history: [{ role: 'user', text: 'What is inflation?' }] })).toBe(query);
+});
+
+it.each([
+  ['what happened in 2?', ['b']],
+  ['compare 1 and 3', ['a', 'c']],
+  ['tell me more about the last one', ['c']],
+  ['what is Windows 11?', []],
+  ['what is the wifi password for floor 2?', []],
+  ['can I expense 2 monitors or 1?', []],
+])('takes %j under a news post to mean the stories %j', (text, titles) => {
+  expect(storiesMeant({ text, history: [], stories: ['a', 'b', 'c'].map((title) => story(title)) })).toEqual({
+    stories: titles.map((title) => expect.objectContaining({ title })),
+  });
 });
 
 describe('strategies', () => {

@@ -29,6 +29,7 @@ describe('on Discord', () => {
     discord.say(QUESTION, { channel: '21', user: '3' });
     discord.command(`/ask ${QUESTION}`, { channel: '30', user: '3' });
     await eventually(discord.texts, 'another team');
+    discord.fail(500, { path: /members\/1/, times: 2 });
     expect(await answerTo(discord, { channel: '20' })).toContain('27 days');
     await service.idle();
     expect(discord.texts()).toHaveLength(2);
@@ -75,12 +76,15 @@ describe('on Slack', () => {
     expect(await answerTo(await setUp({ SLACK_ALLOW_EXTERNAL: '1' }), { channel: 'CSHARED' })).toContain('27 days');
   });
 
-  it('answers a command in private where it cannot tell who reads the channel', async () => {
-    const slack = await setUp();
-    slack.command(`/ask ${QUESTION}`, { channel: 'CUNKNOWN' });
-    await eventually(slack.privateTexts, '27 days');
-    expect(slack.texts()).toEqual([]);
-  });
+  it.each(['CUNKNOWN', 'DOTHERS'])(
+    'answers a command in private where it cannot tell who reads %s',
+    async (channel) => {
+      const slack = await setUp();
+      slack.command(`/ask ${QUESTION}`, { channel });
+      await eventually(slack.privateTexts, '27 days');
+      expect(slack.texts()).toEqual([]);
+    },
+  );
 
   it.each([{ ALLOWED_CHANNELS: 'C1' }, { DENIED_CHANNELS: '#people-ops' }])(
     'keeps to its channels with %j',

@@ -149,6 +149,8 @@ describe('in a thread of people', () => {
     expect(model.calls.at(-1).prompt).toContain(
       'Person 1: Where shall we meet?\n\nPerson 2: Pune?\n\nPerson 2: Too far.\n\nPerson 2: Oslo then.\n\n</sources>',
     );
+    await next(() => slack.mention('and what was too far?', { thread }));
+    expect(model.calls.at(-1).prompt).toContain('Pune?');
   });
 
   it('quotes the key messages without a model, and says so when it may not read them', async () => {

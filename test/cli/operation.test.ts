@@ -38,6 +38,7 @@ it.each([
 
 it('backs up beside a running bot, and restores over a damaged database', async () => {
   const [slack, env, file] = [await using(fakeSlack()), environment(), join(tempDir(), 'backup.db')];
+  expect((await newsdesk(['backup', file], { env })).stderr).toContain('There is no database');
   const first = await testBot(slack, env);
   slack.command('/digest add 8am UTC');
   await eventually(slack.texts, 'Digest 1');

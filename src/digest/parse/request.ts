@@ -13,8 +13,10 @@ const MAX_SIZE = 10;
 export const MAX_TOPICS = 10;
 const MAX_WORDS = 40;
 
-const FILLER = /^(at|on|in|and|&|every|time|for|with|news)$/i;
+const FILLER = /^(at|on|in|and|&|every|time|for|with|news|morning|o['’]?clock|standard)$/i;
 const SIZE = /\b(?:size|top)[\s=:]*(\d+)\b|\b(\d+)\s+stories\b/i;
+const SCHEDULE_RESUMES =
+  /\s(?:at |on |every )?(?:\d\d?(?::\d\d| ?[ap]m)|daily|weekdays|weekends|mon-\w+|size \d+|[a-z]+\/[a-z_]{4,})\b/i;
 const QUOTED = /["“„]([^"“”]+)["”“]/g;
 
 /** Topics in quotes, or separated by commas. */
@@ -28,8 +30,11 @@ export function topicsOf(text: string): string[] {
 
 /** Reads what follows "/digest add", in any order and letter case. */
 export function parsePlan(text: string, news: Pick<News, 'categories' | 'categoryOf'>, ownZone?: string): Plan {
-  const [, head = '', followed = ''] = /^(.*?)(?:\b(?:follow|topics?)\b[:=]?(.*))?$/is.exec(text) ?? [];
-  const topics = topicsOf(`${head.match(QUOTED)?.join() ?? ''},${followed}`);
+  const [, before = '', after = ''] = /^(.*?)(?:\b(?:follow|topics?)\b[:=]?(.*))?$/is.exec(text) ?? [];
+  // The topics end where the schedule goes on.
+  const end = after.replace(QUOTED, (topic) => 'x'.repeat(topic.length)).search(SCHEDULE_RESUMES);
+  const head = end < 0 ? before : `${before} ${after.slice(end)}`;
+  const topics = topicsOf(`${head.match(QUOTED)?.join() ?? ''},${end < 0 ? after : after.slice(0, end)}`);
   const unquoted = head.replace(QUOTED, ' ');
   const size = Number(SIZE.exec(unquoted)?.slice(1).find(Boolean) ?? DEFAULT_SIZE);
   if (size < 1 || size > MAX_SIZE)
@@ -38,6 +43,7 @@ export function parsePlan(text: string, news: Pick<News, 'categories' | 'categor
 
   const words = unquoted
     .replace(SIZE, ' ')
+    .replace(/\b(utc|gmt) (?=[+-])/i, '$1')
     .replace(/(?<=\d)\s+(?=[ap]\.?m\b)/gi, '')
     .replace(/(?<=\p{L})(?:\s+(?:to|through|-)\s+|\s*[–—]\s*)(?=\p{L})/giu, '-')
     .split(/[\s,]+/, MAX_WORDS)

@@ -33,7 +33,7 @@ export function timeNamed(text: string): { hour: number; minute: number } | unde
     .toLowerCase()
     .replace(/^noon$/, '12')
     .replace(/^midnight$/, '0');
-  const [, hours, minutes = '0', half] = /^(\d\d?)(?:[:.h]?(\d\d))?(?:([ap])\.?m\.?|h)?$/.exec(word) ?? [];
+  const [, hours, minutes = '0', half] = /^(\d\d?)(?:[:.h]?(\d\d))?(?:([ap])(?:\.?m\.?)?|h)?$/.exec(word) ?? [];
   if (hours === undefined && !/^\d[\d:.]*([ap]m)?$/.test(word)) return undefined;
   const [hour, minute] = [Number(hours), Number(minutes)];
   if (!(minute < 60 && (half ? hour >= 1 && hour <= 12 : hour < 24)))

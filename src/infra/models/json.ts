@@ -4,7 +4,8 @@ import type { z } from 'zod';
 /** Some models write their reasoning into the reply, and some servers drop the opening tag. */
 export function withoutReasoning(text: string): string {
   return text
-    .replace(/<(think|thinking|thought|reasoning)>[\s\S]*?(<\/\1>|$)/gi, '')
+    .replace(/<(think|thinking|thought|reasoning)>[\s\S]*?<\/\1>/gi, '')
+    .replace(/^\s*<(think|thinking|thought|reasoning)>[\s\S]*/im, '')
     .replace(/^[\s\S]*<\/(think|thinking|thought|reasoning)>/i, '')
     .trim();
 }

@@ -34,7 +34,12 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
     readable(message) {
       const visible =
         message.author.id === BOT.id || !message.guild_id || message.mentions.some(({ id }) => id === BOT.id);
-      return visible ? message : { ...message, content: '' };
+      const repliedTo = message.message_reference?.message_id;
+      const answersCommand =
+        repliedTo && [...fake.interactions.values()].some(({ original }) => original?.id === repliedTo);
+      return visible && (!answersCommand || message.content.includes(`<@${BOT.id}>`))
+        ? message
+        : { ...message, content: '' };
     },
     openThread({ id, channel_id }, name = 'thread') {
       const thread_metadata = {

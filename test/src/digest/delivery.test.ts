@@ -20,7 +20,7 @@ const FEEDS = {
 };
 
 /** It is Monday, 06:00 UTC. */
-async function setUp(platform, feeds = FEEDS) {
+async function setUp(platform, feeds = FEEDS, deniedChannels = []) {
   const clock = patientClock();
   const { adapter, fake, place } = await harnesses[platform]({ now: clock.now });
   onTestFinished(() => fake.recover());
@@ -31,7 +31,7 @@ async function setUp(platform, feeds = FEEDS) {
     createDigests({
       ...app,
       log,
-      audiences: createAudiences({ allowedChannels: [], deniedChannels: [] }),
+      audiences: createAudiences({ allowedChannels: [], deniedChannels }),
       present: createPresenter(app.knowledge, app.store),
       graceMs: 3 * HOUR,
     });
@@ -107,6 +107,14 @@ describe.each(['slack', 'discord'])('a digest on %s', (platform) => {
     await at('2026-03-02T07:00Z');
     expect(await command('list')).toMatch(/Paused: The channel is gone/);
   });
+});
+
+it('waits, and does not pause, while Slack cannot say whether a channel is denied by name', async () => {
+  const { command, at, fake } = await setUp('slack', FEEDS, ['random']);
+  await command('add 7am utc');
+  fake.fail(500, { path: /conversations.info/, times: 1 });
+  for (const time of ['07:00', '07:10']) await at(`2026-03-02T${time}Z`);
+  expect(fake.texts()).toHaveLength(1);
 });
 
 describe('after downtime', () => {

@@ -34,6 +34,11 @@ describe('what people type', () => {
       '7.15 europe/london "EU AI Act" follow heat pumps, Peru',
       { minute: 15, zone: 'Europe/London', categories: [], topics: ['EU AI Act', 'heat pumps', 'Peru'] },
     ],
+    [
+      'follow heat pumps at 9am berlin weekdays size 3',
+      { hour: 9, zone: 'Europe/Berlin', days: [1, 2, 3, 4, 5], size: 3, topics: ['heat pumps'] },
+    ],
+    ["every morning 9 o'clock UTC +2", { hour: 9, zone: 'UTC+2' }],
     ['9', { hour: 9, zone: 'America/Chicago' }],
   ])('reads %j', (text, plan) => {
     expect(parsePlan(text, news, 'America/Chicago')).toMatchObject(plan);
