@@ -36,7 +36,7 @@ const State = Annotation.Root({
 type Values = typeof State.State;
 
 /**
- * The ReAct loop: documents → think ⇄ act. The graph, not the prompt, puts the documents first, and their passages go
+ * The ReAct loop: think ⇄ act. Code, not the prompt, puts the documents first, and their passages go
  * into the first model call. Resolves with the model's last words, which are empty if it never reached an answer.
  */
 export function createReactAgent(
@@ -47,8 +47,7 @@ export function createReactAgent(
   const tools = [...builtInTools(library), ...ownTools];
   const definitions = tools.map((tool) => convertToOpenAITool(tool));
 
-  async function documents(_: unknown, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
+  async function opening(inquiry: Inquiry) {
     const { text, history, thread } = inquiry.question;
     const { documents, stories, pages } = await openingEvidence(inquiry);
     const prompt = [
@@ -125,19 +124,20 @@ export function createReactAgent(
   }
 
   const graph = new StateGraph(State)
-    .addNode('documents', documents)
     .addNode('think', think)
     .addNode('act', act)
     .addNode('web', web)
-    .addEdge(START, 'documents')
-    .addEdge('documents', 'think')
+    .addEdge(START, 'think')
     .addConditionalEdges('think', next, ['think', 'act', 'web', END])
     .addEdge('act', 'think')
     .addEdge('web', 'think')
     .compile();
 
   return async (inquiry) => {
-    const { messages, wasBlank } = await graph.invoke({}, { configurable: { inquiry }, signal: inquiry.signal });
+    const { messages, wasBlank } = await graph.invoke(await opening(inquiry), {
+      configurable: { inquiry },
+      signal: inquiry.signal,
+    });
     const reply = messages.at(-1) as AIMessage;
     return wasBlank || reply.tool_calls?.length ? '' : reply.text.trim();
   };

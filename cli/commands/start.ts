@@ -15,9 +15,9 @@ export async function start(): Promise<void> {
   const settings = loadSettings();
   if (!Object.values(platformsOn(settings)).includes(true)) return chat();
 
-  // Left alone, V8 lets garbage grow to twice what the bot uses. This trades a little speed for a third of the memory.
+  // Left alone, V8 lets garbage grow to twice what the bot uses. This trades a little speed for a quarter of the memory.
   setFlagsFromString('--semi-space-growth-factor=1');
-  setFlagsFromString('--heap-growing-percent=25');
+  setFlagsFromString('--heap-growing-percent=45');
   const app = await openApp(settings, 'info');
   // The SDKs reject in the background when a connection fails, which must not end the other platform.
   process.on('unhandledRejection', (error) => app.log.error(`Unexpected failure: ${messageOf(error)}`));

@@ -49,14 +49,14 @@ export function outgoing(prompt: BaseMessageLike[], contextTokens: number, tools
 
 /** One request. Its reply has no reasoning in its text, readable tool calls, and a count of tokens. */
 export async function send(client: ChatOpenAI, messages: BaseMessage[], call: ModelCall): Promise<AIMessage> {
-  const { reply, pieces } = await request(client, messages, call);
+  const { reply, text: whole, pieces } = await request(client, messages, call);
   const tokens =
-    reply.usage_metadata?.total_tokens || estimateTokens([...messages, reply].map(({ text }) => text).join(''));
+    reply.usage_metadata?.total_tokens || estimateTokens(messages.map(({ text }) => text).join('') + whole);
   const usage_metadata = { input_tokens: 0, output_tokens: 0, ...reply.usage_metadata, total_tokens: tokens };
   // The Responses API has none of these quirks, and wants its own items back untouched.
   if (client.useResponsesApi) return changed(reply as AIMessage, { usage_metadata });
 
-  const text = withoutReasoning(reply.text);
+  const text = withoutReasoning(whole);
   const written = callWrittenIn(text, call.tools?.map((tool) => tool.function.name) ?? []);
   const calls = pieces.length > 0 ? assembleCalls(pieces) : written;
   return new AIMessage({
@@ -71,15 +71,20 @@ export async function send(client: ChatOpenAI, messages: BaseMessage[], call: Mo
 async function request(client: ChatOpenAI, messages: BaseMessage[], { onText, ...options }: ModelCall) {
   const pieces: unknown[] = [];
   let reply: AIMessageChunk | undefined;
+  let text = '';
   for await (const chunk of onText ? await client.stream(messages, options) : []) {
     pieces.push(...structuredClone(chunk.additional_kwargs.tool_calls ?? []));
-    reply = reply?.concat(chunk) ?? chunk;
-    if (chunk.text) onText?.(reply.text);
+    // Joining two chunks is slow, and on Chat Completions most hold nothing but text.
+    const isPlain = reply && !client.useResponsesApi && !chunk.response_metadata.finish_reason && !chunk.usage_metadata;
+    if (!isPlain) reply = reply?.concat(chunk) ?? chunk;
+    const more = typeof chunk.content === 'string' ? chunk.content : chunk.text;
+    text += more;
+    if (more) onText?.(text);
   }
   if (reply && !reply.response_metadata.finish_reason && !reply.response_metadata.status)
     throw new Error('its reply broke off');
-  if (reply) return { reply, pieces };
+  if (reply) return { reply, text, pieces };
   // Also for gateways that answer a request for a stream with plain JSON, which reads as an empty stream.
   reply = await client.invoke(messages, options);
-  return { reply, pieces: reply.additional_kwargs.tool_calls ?? [] };
+  return { reply, text: reply.text, pieces: reply.additional_kwargs.tool_calls ?? [] };
 }

@@ -1,0 +1,22 @@
+// Replaces the command that tsc built with a bundle. Node takes over a millisecond to load each file, and the command is
+// made of several hundred, so this takes a fifth off its start. The API and the worker stay as tsc left them.
+import { readFileSync } from 'node:fs';
+import { build } from 'esbuild';
+
+/** Small, pure JavaScript, and needed at every start. */
+const BUNDLED = ['csv-parse', 'entities', 'htmlparser2', 'jsonrepair', 'luxon', 'marked', 'tldts', 'zod'];
+
+const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+await build({
+  entryPoints: ['cli/main.ts'],
+  outdir: 'dist/cli',
+  chunkNames: 'bundle/[name]-[hash]',
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  mainFields: ['module', 'main'],
+  external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  logLevel: 'warning',
+});
