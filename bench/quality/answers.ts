@@ -2,7 +2,7 @@ import { dataPath, folder, indexed, mean, percent, readData, report } from '../s
 import { ANSWERED, UNANSWERED } from './handbook-questions.ts';
 
 /** Every other article of XQuAD as a Markdown file, and all the questions. Tuning used `parity` 1. */
-export function xquad(language, parity = 0) {
+function xquad(language, parity = 0) {
   const articles = JSON.parse(readData(`questions/xquad.${language}.json`)).data;
   const files = articles
     .filter((_, i) => i % 2 === parity)

@@ -1,7 +1,7 @@
 import { folder, indexed, jsonLines, mean, readData, report } from '../support.ts';
 
 /** A BEIR corpus as a folder of Markdown files. */
-export const corpusFolder = (set) =>
+const corpusFolder = (set) =>
   folder(
     Object.fromEntries(
       jsonLines(`retrieval/${set}/corpus.jsonl`).map(({ _id, title, text }) => [`${_id}.md`, `# ${title}\n\n${text}`]),

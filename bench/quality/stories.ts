@@ -25,7 +25,7 @@ export function headlines(day, sparse) {
 }
 
 /** B-cubed precision, recall and F1. A headline that is in no group counts as a group of its own. */
-export function bCubed(rows, groups) {
+function bCubed(rows, groups) {
   const groupOf = new Map(groups.flatMap((urls, i) => urls.map((url) => [url, i])));
   const tally = (keyOf) =>
     rows.reduce((counts, row) => counts.set(keyOf(row), (counts.get(keyOf(row)) ?? 0) + 1), new Map());

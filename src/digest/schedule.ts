@@ -19,7 +19,7 @@ export interface Slot {
  * The slots whose instants lie after `from`, in order. The calendar is walked in UTC, where every date exists once.
  * A time that daylight saving skips moves forward by the gap, and one that it repeats counts the first time.
  */
-export function* slotsAfter({ hour, minute, zone, days }: Schedule, from: number): Generator<Slot, never> {
+function* slotsAfter({ hour, minute, zone, days }: Schedule, from: number): Generator<Slot, never> {
   for (let day = DateTime.fromMillis(from, { zone: 'utc' }).minus({ days: 2 }); ; day = day.plus({ days: 1 })) {
     if (!days.includes(day.weekday)) continue;
     const local = DateTime.fromObject({ year: day.year, month: day.month, day: day.day, hour, minute }, { zone });
