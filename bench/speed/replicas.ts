@@ -30,11 +30,12 @@ export async function run() {
       .texts(thread)
       .flatMap((text) => /^Number (\d+)/.exec(text)?.[1] ?? [])
       .map(Number);
-  await until(
-    () => slack.posts().filter(({ metadata }) => metadata?.event_payload.part === 0).length >= THREADS * EACH,
-    180_000,
-  );
-  await setTimeout(15_000);
+  // Until nothing has been posted for twice as long as a dead replica's work takes to pass on.
+  let lastPost = Date.now();
+  slack.on('post', () => {
+    lastPost = Date.now();
+  });
+  await until(() => Date.now() - lastPost > 30_000);
 
   const answers = threads.map(numbersIn);
   const total = (count) => answers.reduce((sum, numbers) => sum + count(numbers), 0);

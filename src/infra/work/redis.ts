@@ -69,7 +69,9 @@ export function redisWorkers(redis: Redis, tools: { clock: Clock; log: Log }): W
         const run = leased(job.data.lane, () => step(job.data.lane));
         running.add(run);
         if (await run.finally(() => running.delete(run))) return;
-        await job.moveToDelayed(Date.now() + SETTLE_MS, token);
+        // The longer a job has waited, the less often it asks, so that a backlog does not slow the work that would clear it.
+        const pause = Math.min(Math.max(SETTLE_MS, (Date.now() - job.timestamp) / 5), LEASE_MS / 4);
+        await job.moveToDelayed(Date.now() + Math.round(pause), token);
         throw new DelayedError();
       });
       const retried = { attempts: 10, backoff: { type: 'exponential', delay: SECOND } };
