@@ -3,7 +3,7 @@ import type { Progress } from '../src/knowledge/types.ts';
 
 const BAR_WIDTH = 24;
 
-export function progressLine({ task, done, total }: Progress): string {
+function progressLine({ task, done, total }: Progress): string {
   if (!total) return `${task}…`;
   const share = Math.min(1, done / total);
   const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
