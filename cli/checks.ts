@@ -9,6 +9,7 @@ import { feedSource, type Source } from '../src/news/feeds/source.ts';
 import { providersOf } from '../src/web/search.ts';
 import type { App } from './app.ts';
 import { fileWarnings, indexSummary } from './commands/index.ts';
+import { commandLine } from './io.ts';
 import { platformOptions } from './platforms.ts';
 import { withProgress } from './progress.ts';
 
@@ -62,7 +63,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
   async Storage({ settings, storage: { db, store, redis } }) {
     try {
       if (db.pragma('quick_check(1)', { simple: true }) !== 'ok')
-        return [failed('The database is damaged.', 'Run: newsdesk restore FILE')];
+        return [failed('The database is damaged.', `Run: ${commandLine('restore FILE')}`)];
       await store.table('doctor').set('probe', true, MINUTE);
       return [ok(`${settings.DATA_DIR} is sound${redis ? ', and Redis answers' : ' and writable'}.`)];
     } catch (error) {
@@ -137,7 +138,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
       lists.length > 0
         ? ok(`Stored: ${lists.map(({ kind }) => kind).join(', ')}.`)
         : off('Only the built-in table is in use.');
-    const fix = 'Check the network, or fetch the lists yourself and run: newsdesk ratings import FILE';
+    const fix = `Check the network, or fetch the lists yourself and run: ${commandLine('ratings import FILE')}`;
     return problems.length > 0
       ? [stored, failed(`Some lists could not be downloaded (${problems.join('; ')}).`, fix)]
       : [stored];
@@ -147,13 +148,13 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
     const { slack } = platformOptions(app);
     return slack
       ? (await import('../adapters/slack/check.ts')).checkSlack(slack)
-      : [off('Not connected. Run: newsdesk init')];
+      : [off(`Not connected. Run: ${commandLine('init')}`)];
   },
 
   async Discord(app) {
     const { discord } = platformOptions(app);
     return discord
       ? (await import('../adapters/discord/check.ts')).checkDiscord(discord)
-      : [off('Not connected. Run: newsdesk init')];
+      : [off(`Not connected. Run: ${commandLine('init')}`)];
   },
 };

@@ -4,7 +4,7 @@ import { NewsdeskError, UsageError } from '../../src/infra/errors.ts';
 import { count } from '../../src/infra/text.ts';
 import { addressKey } from '../../src/news/credibility/domains.ts';
 import { withApp } from '../app.ts';
-import { type OutputOptions, print, printJson, readUserFile } from '../io.ts';
+import { commandLine, type OutputOptions, print, printJson, readUserFile } from '../io.ts';
 
 const CREDITS: Record<string, string> = {
   lin: 'Lin et al. 2023, PNAS Nexus 2(9)',
@@ -19,7 +19,9 @@ const storedLine = ({ kind, entries = 0 }: { kind: string; entries?: number }) =
 export const update = () =>
   withApp(async ({ ratings, settings }) => {
     if (settings.OFFLINE)
-      throw new NewsdeskError('OFFLINE forbids downloads. Fetch a list yourself and use: newsdesk ratings import FILE');
+      throw new NewsdeskError(
+        `OFFLINE forbids downloads. Fetch a list yourself and use: ${commandLine('ratings import FILE')}`,
+      );
     const results = await ratings.update();
     for (const result of results) if (!result.problem) print(storedLine(result));
     const problems = results.flatMap(({ kind, problem }) =>
@@ -35,7 +37,7 @@ export const importFile = (file: string) =>
 
 export async function show(address: string, { json }: OutputOptions): Promise<void> {
   const domain = addressKey(address);
-  if (!domain) throw new UsageError(`"${address}" is not a domain. Try: newsdesk ratings show bbc.co.uk`);
+  if (!domain) throw new UsageError(`"${address}" is not a domain. Try: ${commandLine('ratings show bbc.co.uk')}`);
   await withApp(async ({ news }) => {
     const badge = await news.badgeFor(`https://${domain}`);
     if (json) printJson({ domain, ...badge });
