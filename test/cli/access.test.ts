@@ -148,7 +148,8 @@ it('logs no token or text, keeps its files to their owner, and erases a user and
   await answerTo(slack, { user: 'U2', channel: 'C2' }, 'Where is the wombat?');
   await answerTo(slack, { user: 'U2' }, 'Where is the numbat?');
   const files = () => readdirSync(env.DATA_DIR).map((name) => join(env.DATA_DIR, name));
-  expect(files().filter((file) => statSync(file).mode & 0o077)).toEqual([]);
+  // The graph is saved under a passing name, which may be gone by the time it is looked at.
+  expect(files().filter((file) => statSync(file, { throwIfNoEntry: false })?.mode & 0o077)).toEqual([]);
   await run.kill();
   expect(run.stderr).not.toMatch(/quokka|xoxb|xapp/);
   expect(run.stderr).toMatch(/"id":"[\w-]{8}".*Answered a message/);

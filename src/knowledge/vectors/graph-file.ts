@@ -1,6 +1,6 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { chmod, readdir, rename, rm, stat } from 'node:fs/promises';
+import { readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
 import { HOUR } from '../../infra/clock.ts';
@@ -35,10 +35,11 @@ export async function loadGraph(
 export async function saveGraph(dataDir: string, facts: Facts, model: string, graph: HierarchicalNSW): Promise<void> {
   const partial = join(dataDir, `${FILE}.${randomUUID()}`);
   try {
+    // A file that hnswlib creates is readable by all.
+    await writeFile(partial, '', { mode: 0o600 });
     await graph.writeIndex(partial);
     // hnswlib reports success even when the disk is full.
     if ((await stat(partial)).size < graph.getCurrentCount() * graph.getNumDimensions() * 4) return;
-    await chmod(partial, 0o600);
     const sum = await checksum(partial);
     await rename(partial, join(dataDir, FILE));
     facts.set('graph', `${model} ${sum}`);
