@@ -52,7 +52,7 @@ const ACTIVITIES = {
   tool: 'Using a tool',
 };
 
-const WITHHELD = 'not available to other organisations';
+const WITHHELD = 'not available to other organisations or guests';
 const ARTICLES_READ = 4;
 const PAGE_EXCERPT = 6000;
 

@@ -8,6 +8,7 @@ import { type ChatModel, createChatModel } from '../src/infra/models/chat.ts';
 import { withDailyBudget } from '../src/infra/models/metered.ts';
 import { providerOf } from '../src/infra/models/provider.ts';
 import { packageFile } from '../src/infra/package-files.ts';
+import { useProxy } from '../src/infra/proxy.ts';
 import { readEnvironment } from '../src/infra/settings/env-file.ts';
 import { expandPath, kindOf } from '../src/infra/settings/fields.ts';
 import { parseSettings } from '../src/infra/settings/load.ts';
@@ -62,6 +63,7 @@ function newsOf(settings: Settings, tools: Tools, web: WebSearch, model?: ChatMo
 /** Wires the parts that every command shares. It contacts nothing but Redis, if that is set. */
 export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' = 'warn', clock = systemClock) {
   const log = createLog(settings.LOG_LEVEL ?? defaultLevel, process.stderr, secretsOf(settings));
+  await useProxy(settings);
   const http = createHttp(clock);
   const ownTools = settings.TOOLS_MODULE ? await loadOwnTools(settings.TOOLS_MODULE) : [];
   const storage = await openStorage(settings, clock, log);

@@ -1,5 +1,4 @@
-import type { Check } from '../adapters/shared/check.ts';
-import { parseDeclared } from '../src/digest/declared.ts';
+import { type Check, failed, off, ok, warning } from '../adapters/shared/check.ts';
 import { MINUTE } from '../src/infra/clock.ts';
 import { messageOf } from '../src/infra/errors.ts';
 import type { ChatModel } from '../src/infra/models/chat.ts';
@@ -8,15 +7,18 @@ import { count } from '../src/infra/text.ts';
 import { feedSource, type Source } from '../src/news/feeds/source.ts';
 import { providersOf } from '../src/web/search.ts';
 import type { App } from './app.ts';
+import { checkChannels } from './channel-checks.ts';
 import { fileWarnings, indexSummary } from './commands/index.ts';
 import { commandLine } from './io.ts';
-import { platformOptions } from './platforms.ts';
+import { platformChecks } from './platforms.ts';
 import { withProgress } from './progress.ts';
 
-const ok = (detail: string): Check => ({ status: 'ok', detail });
-const off = (detail: string): Check => ({ status: 'off', detail });
-const failed = (detail: string, fix: string): Check => ({ status: 'failed', detail, fix });
-const warning = (detail: string, fix: string): Check => ({ status: 'warning', detail, fix });
+const notConnected = () => off(`Not connected. Run: ${commandLine('init')}`);
+
+const GROUNDING_TERMS = warning(
+  "Gemini's search grounding is on. As reported, Google's terms want its results shown unchanged, with Search Suggestions, to the asker alone, and its links not crawled. Newsdesk does none of that, and free keys are refused.",
+  'Set GEMINI_GROUNDING=0, and use another search provider.',
+);
 
 const PROBE = {
   type: 'function',
@@ -102,7 +104,8 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
   },
 
   async Search({ settings, http }) {
-    const checks = providersOf(settings, http).map((provider) =>
+    const providers = providersOf(settings, http);
+    const checks = providers.map((provider) =>
       provider.search('weather', { limit: 1 }).then(
         () => ok(`${provider.name} answers.`),
         (error) =>
@@ -114,11 +117,11 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
           ),
       ),
     );
-    return checks.length > 0 ? Promise.all(checks) : [off('No provider is on.')];
+    const terms = providers.some(({ name }) => name.startsWith('Gemini')) ? [GROUNDING_TERMS] : [];
+    return checks.length > 0 ? [...(await Promise.all(checks)), ...terms] : [off('No provider is on.')];
   },
 
-  async Feeds({ feeds, gnews, http, news, settings }) {
-    parseDeclared(settings.DIGESTS ?? '', news);
+  async Feeds({ feeds, gnews, http }) {
     const sources = [...feeds.map((feed) => feedSource(feed, http)), ...(gnews?.sources.slice(0, 1) ?? [])];
     if (sources.length === 0) return [off('There are none. Set FEEDS_FILE.')];
     const problems = (await Promise.all(sources.map(checkSource))).filter((check) => check !== undefined);
@@ -144,17 +147,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
       : [stored];
   },
 
-  async Slack(app) {
-    const { slack } = platformOptions(app);
-    return slack
-      ? (await import('../adapters/slack/check.ts')).checkSlack(slack)
-      : [off(`Not connected. Run: ${commandLine('init')}`)];
-  },
-
-  async Discord(app) {
-    const { discord } = platformOptions(app);
-    return discord
-      ? (await import('../adapters/discord/check.ts')).checkDiscord(discord)
-      : [off(`Not connected. Run: ${commandLine('init')}`)];
-  },
+  Slack: async (app) => (await platformChecks(app)).slack?.setUp() ?? [notConnected()],
+  Discord: async (app) => (await platformChecks(app)).discord?.setUp() ?? [notConnected()],
+  Channels: checkChannels,
 };

@@ -1,4 +1,5 @@
 import type { DiscordOptions } from '../adapters/discord/adapter.ts';
+import type { PlatformChecks } from '../adapters/shared/check.ts';
 import type { SlackOptions } from '../adapters/slack/adapter.ts';
 import type { Adapter } from '../src/chat/types.ts';
 import type { Settings } from '../src/infra/settings/schema.ts';
@@ -14,7 +15,7 @@ export function platformsOn(settings: Settings): { slack: boolean; discord: bool
 }
 
 /** The options of each platform that is on. */
-export function platformOptions({ settings, storage, http, clock, log }: App): {
+function platformOptions({ settings, storage, http, clock, log }: App): {
   slack?: SlackOptions;
   discord?: DiscordOptions;
 } {
@@ -24,6 +25,8 @@ export function platformOptions({ settings, storage, http, clock, log }: App): {
     appToken,
     apiUrl: settings.SLACK_API_URL,
     digestAdmins: settings.SLACK_DIGEST_ADMINS,
+    allowGuests: settings.SLACK_ALLOW_GUESTS,
+    hasReplicas: Boolean(settings.REDIS_URL),
     http,
     clock,
     log,
@@ -47,4 +50,12 @@ export async function platformAdapters(app: App): Promise<Adapter[]> {
   if (slack) adapters.push((await import('../adapters/slack/adapter.ts')).createSlackAdapter(slack));
   if (discord) adapters.push((await import('../adapters/discord/adapter.ts')).createDiscordAdapter(discord));
   return adapters;
+}
+
+export async function platformChecks(app: App): Promise<Partial<Record<string, PlatformChecks>>> {
+  const { slack, discord } = platformOptions(app);
+  return {
+    ...(slack && { slack: (await import('../adapters/slack/check.ts')).slackChecks(slack) }),
+    ...(discord && { discord: (await import('../adapters/discord/check.ts')).discordChecks(discord) }),
+  };
 }

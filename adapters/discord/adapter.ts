@@ -1,24 +1,29 @@
 import { once } from 'node:events';
 import {
+  type APIApplication,
   Client,
+  DiscordAPIError,
   Events,
+  GatewayCloseCodes,
   GatewayDispatchEvents,
   GatewayIntentBits,
   type GatewayMessageCreateDispatchData,
   Options,
-  PermissionFlagsBits,
   REST,
   Routes,
   SnowflakeUtil,
   Status,
 } from 'discord.js';
 import { type Adapter, DeliveryError, type Inbox } from '../../src/chat/types.ts';
-import { type Clock, MINUTE, SECOND } from '../../src/infra/clock.ts';
+import { type Clock, MINUTE } from '../../src/infra/clock.ts';
 import { codeOf, messageOf, NewsdeskError, SettingsError } from '../../src/infra/errors.ts';
 import { createLanes } from '../../src/infra/lanes.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { Store } from '../../src/infra/store/store.ts';
-import { definitionOf } from './commands.ts';
+import { createCleanUp } from '../shared/clean-up.ts';
+import { FORUMS, missingToPost, serverChannel, visibleName } from './channels.ts';
+import { registrationOf } from './commands.ts';
+import { hasMessageContent, proxyGateway, restOptionsOf } from './connection.ts';
 import { deliveryError } from './errors.ts';
 import { readMessages, readThread } from './history.ts';
 import { messageOfEvent } from './incoming.ts';
@@ -38,17 +43,8 @@ export interface DiscordOptions {
   log: Log;
 }
 
-const NEEDED_TO_POST = [
-  PermissionFlagsBits.ViewChannel,
-  PermissionFlagsBits.SendMessages,
-  PermissionFlagsBits.EmbedLinks,
-];
-
-export const restOptionsOf = (apiUrl?: string) => ({
-  timeout: 10 * SECOND,
-  retries: 1,
-  ...(apiUrl && { api: apiUrl }),
-});
+/** Mentions and direct messages arrive with their text under these, none of which is privileged. */
+const INTENTS = [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.DirectMessages];
 
 const fail = (error: unknown) => Promise.reject(deliveryError(error));
 
@@ -57,16 +53,12 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
   const restOptions = restOptionsOf(apiUrl);
   // Apart from the client's own, which forgets the token whenever a connection is given up.
   const rest = new REST(restOptions).setToken(token);
-  const outbox = createOutbox(rest);
+  const outbox = createOutbox(rest, log);
+  const cleanUp = createCleanUp(deliveryError, options.clock, log);
   const servers = createServers(rest, options);
   const arrivals = createLanes();
   const warn = (what: string) => (error: unknown) => log.warn(`Discord: ${what}: ${messageOf(error)}`);
   let client: Client | undefined;
-
-  function serverChannel(id: string) {
-    const channel = client?.channels.cache.get(id);
-    return channel && !channel.isDMBased() ? channel : undefined;
-  }
 
   function listen(client: Client, inbox: Inbox): void {
     // In lanes, because looking up a channel must not let a later message overtake.
@@ -89,32 +81,46 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
       handleInteraction(interaction, { inbox, rest, outbox, servers }).catch(warn('a command could not be read')),
     );
     client.on(Events.Error, warn('the client failed'));
-    client.on(Events.ShardDisconnect, ({ code }) =>
-      log.error(`Discord closed the connection for good (code ${code}). Check DISCORD_TOKEN, and restart.`),
-    );
     client.on(Events.ShardError, warn('the connection failed'));
+  }
+
+  async function connect(inbox: Inbox, readsContent: boolean): Promise<void> {
+    await client?.destroy();
+    const limited = { maxSize: 200, keepOverLimit: ({ id }: { id: string }) => id === client?.user?.id };
+    client = new Client({
+      intents: readsContent ? [...INTENTS, GatewayIntentBits.MessageContent] : INTENTS,
+      rest: restOptions,
+      makeCache: Options.cacheWithLimits({ MessageManager: 0, UserManager: limited, GuildMemberManager: limited }),
+    });
+    listen(client, inbox);
+    try {
+      await Promise.all([once(client, Events.ClientReady), client.login(token)]);
+    } catch (error) {
+      if (readsContent && /disallowed intents/i.test(messageOf(error))) return connect(inbox, false);
+      throw error;
+    }
+    client.on(Events.ShardDisconnect, ({ code }) => {
+      // Somebody has turned Message Content off in the portal.
+      if (readsContent && code === GatewayCloseCodes.DisallowedIntents)
+        connect(inbox, false).catch(warn('the connection failed'));
+      else log.error(`Discord closed the connection for good (code ${code}). Check DISCORD_TOKEN, and restart.`);
+    });
   }
 
   return {
     platform: 'discord',
 
     async start(inbox) {
-      const limited = { maxSize: 200, keepOverLimit: ({ id }: { id: string }) => id === client?.user?.id };
-      client = new Client({
-        // Mentions and direct messages arrive with their text, so the privileged Message Content intent is not needed.
-        intents: [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.DirectMessages],
-        rest: restOptions,
-        makeCache: Options.cacheWithLimits({ MessageManager: 0, UserManager: limited, GuildMemberManager: limited }),
-      });
-      listen(client, inbox);
       try {
-        const [[ready]] = await Promise.all([once(client, Events.ClientReady), client.login(token)]);
-        const route = Routes.applicationCommands((ready as Client<true>).application.id);
+        await proxyGateway();
+        const application = (await rest.get(Routes.currentApplication())) as APIApplication;
+        await connect(inbox, hasMessageContent(application));
         await rest
-          .put(route, { body: inbox.commands.map(definitionOf) })
+          .put(Routes.applicationCommands(application.id), { body: inbox.commands.map(registrationOf) })
           .catch(warn('the slash commands could not be registered'));
       } catch (error) {
-        if (codeOf(error) === 'TokenInvalid' || /authentication failed/i.test(messageOf(error))) {
+        const isUnauthorised = error instanceof DiscordAPIError && error.status === 401;
+        if (isUnauthorised || codeOf(error) === 'TokenInvalid' || /authentication failed/i.test(messageOf(error))) {
           throw new SettingsError(
             'Discord refused DISCORD_TOKEN. Reset it under Bot at https://discord.com/developers/applications.',
           );
@@ -124,10 +130,15 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
     },
 
     begin: (message) =>
-      (message.route?.token ? commandTurn : mentionTurn)(message, { rest, outbox, self: client?.user?.id ?? '' }),
+      (message.route?.token ? commandTurn : mentionTurn)(message, {
+        rest,
+        outbox,
+        cleanUp,
+        self: client?.user?.id ?? '',
+      }),
 
     async post({ channel }, { reply, key, at }, already) {
-      const guild = serverChannel(channel)?.guildId;
+      const guild = serverChannel(client, channel)?.guildId;
       if (guild && !(await servers.serves(guild)))
         throw new DeliveryError('I no longer serve this server.', { permanent: true });
       const sent = [...(already?.anchors ?? [])];
@@ -144,21 +155,20 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
       return { anchors: matchParts(own, discordPosts(reply, at)) };
     },
 
-    describe: async ({ channel, workspace }) => ({
-      name: serverChannel(channel)?.name,
-      workspace: serverChannel(channel)?.guildId,
-      isShared: false,
-      isDirect: workspace === '' && !serverChannel(channel),
-    }),
+    async describe({ channel: id, workspace, route }) {
+      const channel = serverChannel(client, id);
+      return {
+        name: visibleName(channel?.name) ?? visibleName(route?.channelName),
+        workspace: channel?.guildId,
+        isShared: false,
+        isDirect: workspace === '' && !channel,
+        isForum: channel && FORUMS.includes(channel.type),
+      };
+    },
 
     async postingProblem({ channel }) {
-      const missing =
-        serverChannel(channel)
-          ?.permissionsFor(client?.user?.id ?? '')
-          ?.missing(NEEDED_TO_POST) ?? [];
-      return missing.length > 0
-        ? `Give me ${missing.join(' and ').replace(/(?<=[a-z])(?=[A-Z])/g, ' ')} in this channel.`
-        : undefined;
+      const permissions = serverChannel(client, channel)?.permissionsFor(client?.user?.id ?? '');
+      return permissions ? missingToPost(permissions) : undefined;
     },
 
     isConnected: () => Boolean(client?.isReady() && client.ws.shards.every(({ status }) => status === Status.Ready)),

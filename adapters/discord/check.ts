@@ -1,82 +1,119 @@
 import {
   type APIApplication,
-  ApplicationFlags,
+  type APIChannel,
+  type APIGuildMember,
+  type APIOverwrite,
+  type APIUser,
   DiscordAPIError,
   PermissionFlagsBits,
+  PermissionsBitField,
   REST,
-  type RESTGetAPICurrentUserGuildsResult,
+  type RESTAPIPartialCurrentUserGuild,
   Routes,
 } from 'discord.js';
 import { messageOf } from '../../src/infra/errors.ts';
-import type { Check } from '../shared/check.ts';
-import { type DiscordOptions, restOptionsOf } from './adapter.ts';
+import { type Check, failed, off, ok, type PlatformChecks, warning } from '../shared/check.ts';
+import type { DiscordOptions } from './adapter.ts';
+import { FORUMS, missingToPost } from './channels.ts';
+import { hasMessageContent, restOptionsOf } from './connection.ts';
+import { deliveryError, FORUM_TAKES_NO_MESSAGES, isRefusal } from './errors.ts';
 import { inviteLink, PERMISSIONS } from './invite.ts';
 import { pinnedServers } from './servers.ts';
+import { testPost } from './test-post.ts';
 
-const READS_CONTENT = ApplicationFlags.GatewayMessageContent | ApplicationFlags.GatewayMessageContentLimited;
+type Guild = RESTAPIPartialCurrentUserGuild;
 
-export async function checkDiscord({ token, apiUrl, guildIds, store }: DiscordOptions): Promise<Check[]> {
+function checkServer(id: string, guild: Guild | undefined, isServed: boolean, invite: string): Check {
+  if (!guild) return failed(`The bot is not in the server ${id}.`, `${invite}, or correct DISCORD_GUILD_IDS.`);
+  if (!isServed)
+    return warning(`${guild.name} (${id}) is not served.`, 'To serve it, list every server in DISCORD_GUILD_IDS.');
+  const granted = BigInt(guild.permissions);
+  const missing = Object.entries(PERMISSIONS).filter(
+    ([, bit]) => !(granted & ((1n << bit) | PermissionFlagsBits.Administrator)),
+  );
+  return missing.length > 0
+    ? failed(`In ${guild.name} it lacks ${missing.map(([name]) => name).join(', ')}.`, invite)
+    : ok(`It serves ${guild.name}.`);
+}
+
+/** Applies a channel's overwrites in Discord's order: those for everyone, for the member's roles, then for the member. */
+function channelPermissions(guild: Guild, { user, roles }: APIGuildMember, overwrites: APIOverwrite[]) {
+  const permissions = new PermissionsBitField(BigInt(guild.permissions));
+  for (const ids of [[guild.id], roles, [user.id]]) {
+    const applying = overwrites.filter(({ id }) => ids.includes(id));
+    permissions.remove(applying.map(({ deny }) => BigInt(deny))).add(applying.map(({ allow }) => BigInt(allow)));
+  }
+  return permissions;
+}
+
+export function discordChecks(options: DiscordOptions): PlatformChecks {
+  const { token, apiUrl, guildIds, store } = options;
   const rest = new REST(restOptionsOf(apiUrl)).setToken(token);
-  try {
-    const application = (await rest.get(Routes.currentApplication())) as APIApplication;
-    const guilds = (await rest.get(Routes.userGuilds())) as RESTGetAPICurrentUserGuildsResult;
+  const get = <T>(route: `/${string}`) => rest.get(route) as Promise<T>;
+  const listGuilds = () => get<Guild[]>(Routes.userGuilds());
+
+  async function setUp(): Promise<Check[]> {
+    const application = await get<APIApplication>(Routes.currentApplication());
+    const guilds = await listGuilds();
     const chosen = guildIds.length > 0 ? guildIds : await pinnedServers(store);
     const served = chosen.length > 0 ? chosen : guilds.map(({ id }) => id);
     const invite = `Open ${inviteLink(application.id)}`;
-
-    const servers = [...new Set([...served, ...guilds.map(({ id }) => id)])].map((id): Check => {
-      const guild = guilds.find((one) => one.id === id);
-      if (!guild)
-        return {
-          status: 'failed',
-          detail: `The bot is not in the server ${id}.`,
-          fix: `${invite}, or correct DISCORD_GUILD_IDS.`,
-        };
-      if (!served.includes(id))
-        return {
-          status: 'warning',
-          detail: `${guild.name} (${id}) is not served.`,
-          fix: 'To serve it, list every server in DISCORD_GUILD_IDS.',
-        };
-      const granted = BigInt(guild.permissions);
-      const missing = Object.entries(PERMISSIONS).filter(
-        ([, bit]) => !(granted & ((1n << bit) | PermissionFlagsBits.Administrator)),
-      );
-      if (missing.length > 0)
-        return {
-          status: 'failed',
-          detail: `In ${guild.name} it lacks ${missing.map(([name]) => name).join(', ')}.`,
-          fix: invite,
-        };
-      return { status: 'ok', detail: `It serves ${guild.name}.` };
-    });
+    const servers = [...new Set([...served, ...guilds.map(({ id }) => id)])].map((id) =>
+      checkServer(
+        id,
+        guilds.find((guild) => guild.id === id),
+        served.includes(id),
+        invite,
+      ),
+    );
+    const endpoint = failed(
+      'The application has an Interactions Endpoint URL, so no command or button reaches the bot.',
+      'Clear that field under General Information at https://discord.com/developers/applications.',
+    );
     return [
-      { status: 'ok', detail: `The token is that of ${application.name}.` },
-      Number(application.flags) & READS_CONTENT
-        ? { status: 'ok', detail: 'The Message Content intent is on, so it can sum up threads.' }
-        : {
-            status: 'off',
-            detail: 'It needs no privileged intent. To let it sum up threads, turn on Message Content under Bot.',
-          },
-      ...(servers.length > 0
-        ? servers
-        : [{ status: 'failed', detail: 'The bot is in no server.', fix: invite } as const]),
+      ok(`The token is that of ${application.name}.`),
+      ...(application.interactions_endpoint_url ? [endpoint] : []),
+      hasMessageContent(application)
+        ? ok('Message Content is on, so it can sum up threads and read mentions of its role.')
+        : off('It needs no privileged intent. To let it sum up threads, turn on Message Content under Bot.'),
+      ...(servers.length > 0 ? servers : [failed('The bot is in no server.', invite)]),
     ];
-  } catch (error) {
-    return error instanceof DiscordAPIError && error.status === 401
-      ? [
-          {
-            status: 'failed',
-            detail: 'DISCORD_TOKEN was refused.',
-            fix: 'Reset it under Bot at https://discord.com/developers/applications.',
-          },
-        ]
-      : [
-          {
-            status: 'failed',
-            detail: `Discord could not be reached: ${messageOf(error)}`,
-            fix: 'Check the network and DISCORD_API_URL.',
-          },
-        ];
   }
+
+  return {
+    setUp: () =>
+      setUp().catch((error) => [
+        error instanceof DiscordAPIError && error.status === 401
+          ? failed('DISCORD_TOKEN was refused.', 'Reset it under Bot at https://discord.com/developers/applications.')
+          : failed(
+              `Discord could not be reached: ${messageOf(error)}`,
+              'Check the network, HTTPS_PROXY and DISCORD_API_URL.',
+            ),
+      ]),
+
+    async channels() {
+      const lists = await Promise.all(
+        (await listGuilds()).map(({ id }) => get<APIChannel[]>(Routes.guildChannels(id))),
+      );
+      return lists.flat().map(({ id, name }) => ({ id, name: name ?? '' }));
+    },
+
+    async postingProblem(id) {
+      try {
+        const channel = await get<APIChannel>(Routes.channel(id));
+        if (FORUMS.includes(channel.type)) return FORUM_TAKES_NO_MESSAGES;
+        if (!('permission_overwrites' in channel)) return undefined;
+        const guild = (await listGuilds()).find(({ id }) => id === channel.guild_id);
+        if (!guild) return undefined;
+        const self = await get<APIUser>(Routes.user());
+        const member = await get<APIGuildMember>(Routes.guildMember(guild.id, self.id));
+        return missingToPost(channelPermissions(guild, member, channel.permission_overwrites ?? []));
+      } catch (error) {
+        if (isRefusal(error)) return deliveryError(error).message;
+        throw error;
+      }
+    },
+
+    testPost: (channel) => testPost(channel, options),
+  };
 }

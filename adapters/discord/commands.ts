@@ -1,4 +1,9 @@
-import { type APIApplicationCommandInteractionDataOption, ApplicationCommandOptionType as Type } from 'discord.js';
+import {
+  type APIApplicationCommandInteractionDataOption,
+  ApplicationIntegrationType,
+  InteractionContextType,
+  ApplicationCommandOptionType as Type,
+} from 'discord.js';
 import type { CommandOption, CommandSpec } from '../../src/chat/catalogue.ts';
 
 const MAX_CHOICES = 25;
@@ -16,13 +21,20 @@ function optionOf({ name, description, required, isNumber, choices, suggest }: C
   return choices || suggest ? { ...option, autocomplete: true } : option;
 }
 
-export function definitionOf({ name, description, options = [], subcommands }: CommandSpec): object {
+function definitionOf({ name, description, options = [], subcommands }: CommandSpec): object {
   return {
     name,
     description,
     options: subcommands?.map((one) => ({ type: Type.Subcommand, ...definitionOf(one) })) ?? options.map(optionOf),
   };
 }
+
+/** Left to Discord's defaults, a person could install the app for themselves and run a command in any group chat. */
+export const registrationOf = (spec: CommandSpec) => ({
+  ...definitionOf(spec),
+  integration_types: [ApplicationIntegrationType.GuildInstall],
+  contexts: [InteractionContextType.Guild, InteractionContextType.BotDM],
+});
 
 interface Invocation {
   name: string;

@@ -36,7 +36,7 @@ export async function readMessages(
 export async function readThread(
   rest: REST,
   client: Client,
-  { channel, thread, id, replyTo, direct }: Message,
+  { channel, thread, id, replyTo, direct, user: asker }: Message,
 ): Promise<Said[] | undefined> {
   const self = client.user?.id ?? '';
   const openingId = thread === id ? replyTo : thread;
@@ -49,7 +49,7 @@ export async function readThread(
     ]);
     const posts = [...(opening ? [opening] : []), ...later].map((message) => ({
       user: message.author.id,
-      text: textOf(message, [self], client),
+      text: textOf(message, [self], client, asker),
       isOwn: isOwn(message),
       isForBot: message.mentions.some((user) => user.id === self),
     }));

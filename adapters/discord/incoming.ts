@@ -4,6 +4,7 @@ import {
   type APIMessage,
   ChannelType,
   type Client,
+  GatewayIntentBits,
   type GatewayMessageCreateDispatchData,
   MessageType,
   PermissionFlagsBits,
@@ -11,6 +12,7 @@ import {
 } from 'discord.js';
 import type { CommandSpec } from '../../src/chat/catalogue.ts';
 import type { Message, Place } from '../../src/chat/types.ts';
+import { nameSeenBy } from './channels.ts';
 import { commandText } from './commands.ts';
 
 const THREADS = [ChannelType.PublicThread, ChannelType.PrivateThread, ChannelType.AnnouncementThread];
@@ -20,16 +22,16 @@ const unlessManager = (permissions?: Readonly<PermissionsBitField> | null) =>
     ? undefined
     : 'Changing digests needs the Manage Channels permission.';
 
-/** What a person typed, without mentions of `own` ids and with other mentions spelt out. */
+/** What a person typed, without mentions of `own` ids, and with other mentions spelt out as `asker` would see them. */
 export function textOf(
   { content, mentions }: Pick<APIMessage, 'content' | 'mentions'>,
   own: string[],
   client: Client,
+  asker: string,
 ): string {
   const spelt = (content ?? '').replace(/<(@[!&]?|#)(\d+)>/g, (_, kind: string, id: string) => {
     if (own.includes(id)) return '';
-    const channel = kind === '#' ? client.channels.cache.get(id) : undefined;
-    if (kind === '#') return `#${channel && 'name' in channel ? channel.name : 'channel'}`;
+    if (kind === '#') return `#${nameSeenBy(client, id, asker) ?? 'channel'}`;
     const user = mentions?.find((mentioned) => mentioned.id === id);
     return `@${user?.global_name ?? user?.username ?? 'someone'}`;
   });
@@ -64,6 +66,7 @@ export async function messageOfEvent(
 
   const channel = guild_id ? await client.channels.fetch(channel_id).catch(() => null) : null;
   const parent = channel?.isThread() ? channel.parentId : null;
+  const isBlanked = guild_id && !event.content && !client.options.intents.has(GatewayIntentBits.MessageContent);
   return {
     platform: 'discord',
     workspace: guild_id ?? '',
@@ -73,11 +76,11 @@ export async function messageOfEvent(
     thread: guild_id && !parent ? id : channel_id,
     replyTo: event.message_reference?.message_id,
     user: author.id,
-    text: textOf(event, [self, ...ownRoles], client),
+    text: textOf(event, [self, ...ownRoles], client, author.id),
     direct: !guild_id,
     mayNotManage:
       guild_id && unlessManager(channel && !channel.isDMBased() ? channel.permissionsFor(author.id) : undefined),
-    route: { channel: channel_id, ...(guild_id && !event.content && { unreadable: 'yes' }) },
+    route: { channel: channel_id, ...(isBlanked && { unreadable: 'yes' }) },
   };
 }
 
@@ -99,6 +102,8 @@ export function messageOfCommand(
   const { id, guild_id, member, data, application_id, token } = interaction;
   const origin = originOf(interaction);
   const channel = interaction.channel?.id ?? origin.channel;
+  // Commands work in a channel that is hidden from the bot, whose name it then learns only from the interaction.
+  const channelName = channel === origin.channel && interaction.channel?.name;
   return {
     ...origin,
     id,
@@ -106,6 +111,6 @@ export function messageOfCommand(
     text: `/${commandText(data, commands)}`,
     direct: !guild_id,
     mayNotManage: guild_id && unlessManager(new PermissionsBitField(BigInt(member?.permissions ?? 0))),
-    route: { channel, application: application_id, token },
+    route: { channel, application: application_id, token, ...(channelName && { channelName }) },
   };
 }

@@ -1,6 +1,7 @@
 import {
   type APIChatInputApplicationCommandInteraction,
   type APIInteraction,
+  InteractionContextType,
   InteractionType,
   MessageFlags,
   type REST,
@@ -24,6 +25,7 @@ interface Tools {
 }
 
 const REFUSAL = { markdown: 'I belong to another team, and cannot help here.' };
+const NOT_HERE = { markdown: 'Others can read this chat. Please ask me in your server, or in a direct message.' };
 
 /** Responds to a command, a button or typing within Discord's three seconds, before any work. */
 export async function handleInteraction(
@@ -31,6 +33,7 @@ export async function handleInteraction(
   { inbox, rest, outbox, servers }: Tools,
 ): Promise<void> {
   const { id, token, application_id } = interaction;
+  const webhook = { application: application_id, token };
   /** False when another replica was first. */
   const respond = (type: Response, data?: object) =>
     rest.post(Routes.interactionCallback(id, token), { body: { type, data }, auth: false }).then(
@@ -44,16 +47,20 @@ export async function handleInteraction(
     await respond(Response.ApplicationCommandAutocompleteResult, {
       choices: suggestions(interaction.data, inbox.commands),
     });
+  } else if (interaction.context === InteractionContextType.PrivateChannel) {
+    // The commands are not offered in chats between people, but a client may still have an older list of them.
+    await respond(Response.DeferredChannelMessageWithSource, { flags: MessageFlags.Ephemeral });
+    await outbox.sendByToken(webhook, discordPosts(NOT_HERE, 0), [], MessageFlags.Ephemeral);
   } else if (interaction.type === InteractionType.ApplicationCommand) {
     // If deferring fails, the answer is posted in the channel.
     await respond(Response.DeferredChannelMessageWithSource);
-    if (!(await servers.admits(origin))) return outbox.sendByToken(application_id, token, discordPosts(REFUSAL, 0));
+    if (!(await servers.admits(origin))) return outbox.sendByToken(webhook, discordPosts(REFUSAL, 0));
     await inbox.receive(messageOfCommand(interaction as APIChatInputApplicationCommandInteraction, inbox.commands));
   } else if (interaction.type === InteractionType.MessageComponent) {
     if (!(await respond(Response.DeferredChannelMessageWithSource, { flags: MessageFlags.Ephemeral }))) return;
     const reply = (await servers.admits(origin))
       ? await inbox.press({ ...origin, action: interaction.data.custom_id })
       : REFUSAL;
-    await outbox.sendByToken(application_id, token, discordPosts(reply, Date.now()), [], MessageFlags.Ephemeral);
+    await outbox.sendByToken(webhook, discordPosts(reply, Date.now()), [], MessageFlags.Ephemeral);
   }
 }

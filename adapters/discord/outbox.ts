@@ -1,6 +1,7 @@
 import { type APIMessage, type REST, RESTJSONErrorCodes, Routes } from 'discord.js';
 import { fingerprint } from '../../src/infra/fingerprint.ts';
-import { discordErrorOf } from './errors.ts';
+import type { Log } from '../../src/infra/log.ts';
+import { deliveryError, discordErrorOf, unlessGone } from './errors.ts';
 import type { DiscordPost } from './posts.ts';
 
 export interface Destination {
@@ -9,11 +10,17 @@ export interface Destination {
   replyTo?: string;
 }
 
+/** Where the responses to one interaction go, for fifteen minutes. */
+export interface Webhook {
+  application: string;
+  token: string;
+}
+
 /** The bot's messages that belong to one post. */
 export interface Parts {
   /** Ids of the finished parts, in order. */
   sent: string[];
-  /** A message that shows progress, and that the first part is to replace. */
+  /** A message that shows progress, and that must go unless the first part replaces it. */
   draft?: string;
 }
 
@@ -32,19 +39,19 @@ export function matchParts(own: APIMessage[], posts: DiscordPost[]): string[] {
   return sent;
 }
 
-export function createOutbox(rest: REST) {
+export function createOutbox(rest: REST, log: Log) {
   const edit = (channel: string, id: string, body: DiscordPost) =>
     rest.patch(Routes.channelMessage(channel, id), { body });
+  const nonceOf = ({ channel }: Destination, key: string, part: number) => `${fingerprint(`${channel}/${key}`)}${part}`;
+  const warnOfEdit = (error: unknown) =>
+    log.warn(`A draft could not be edited, so the reply is posted anew: ${deliveryError(error).message}`);
 
-  async function create({ channel, replyTo }: Destination, post: DiscordPost, nonce: string): Promise<string> {
+  async function create({ channel, replyTo }: Destination, post: DiscordPost, nonce: string): Promise<APIMessage> {
     const message_reference = replyTo ? { message_id: replyTo, fail_if_not_exists: false } : undefined;
     try {
       // With the nonce enforced, a repeated request returns the first message and makes no second one.
-      const message = (await rest.post(Routes.channelMessages(channel), {
-        body: { ...post, message_reference, nonce, enforce_nonce: true },
-      })) as APIMessage;
-      if (gist(message) !== gist(post)) await edit(channel, message.id, post);
-      return message.id;
+      const body = { ...post, message_reference, nonce, enforce_nonce: true };
+      return (await rest.post(Routes.channelMessages(channel), { body })) as APIMessage;
     } catch (error) {
       if (!replyTo || discordErrorOf(error) !== RESTJSONErrorCodes.CannotReplyWithoutPermissionToReadMessageHistory)
         throw error;
@@ -52,50 +59,65 @@ export function createOutbox(rest: REST) {
     }
   }
 
-  /** Writes one part, over `draft` if there is one, and resolves with its id. */
-  async function write(
-    destination: Destination,
-    post: DiscordPost,
-    key: string,
-    part: number,
-    draft?: string,
-  ): Promise<string> {
-    const nonce = `${fingerprint(`${destination.channel}/${key}`)}${part}`;
-    if (!draft) return create(part === 0 ? destination : { channel: destination.channel }, post, nonce);
+  /** The first part replaces the draft. If that edit fails, whatever the reason, it is a new message. */
+  async function sendFirst(destination: Destination, post: DiscordPost, key: string, parts: Parts): Promise<string> {
+    const nonce = nonceOf(destination, key, 0);
+    if (!parts.draft) {
+      const message = await create(destination, post, nonce);
+      if (gist(message) === gist(post)) return message.id;
+      // The nonce has brought back a draft whose response was lost.
+      parts.draft = message.id;
+    }
     try {
-      await edit(destination.channel, draft, post);
-      return draft;
+      await edit(destination.channel, parts.draft, post);
+      return parts.draft;
     } catch (error) {
-      if (discordErrorOf(error) !== RESTJSONErrorCodes.UnknownMessage) throw error;
-      return create(destination, post, `${nonce}x`);
+      warnOfEdit(error);
+      return (await create(destination, post, `${nonce}x`)).id;
     }
   }
 
+  const editResponse = ({ application, token }: Webhook, body: DiscordPost) =>
+    rest.patch(Routes.webhookMessage(application, token), { body, auth: false }) as Promise<APIMessage>;
+
   return {
-    write,
+    editResponse,
+
+    remove: (channel: string, id: string) => rest.delete(Routes.channelMessage(channel, id)).catch(unlessGone),
+
+    async showDraft(destination: Destination, post: DiscordPost, key: string, parts: Parts): Promise<void> {
+      if (parts.draft) await edit(destination.channel, parts.draft, post);
+      else parts.draft = (await create(destination, post, nonceOf(destination, key, 0))).id;
+    },
 
     /** Sends the parts that `parts` lacks, and adds each to it. */
-    async send(destination: Destination, posts: DiscordPost[], key: string, { sent, draft }: Parts): Promise<void> {
-      for (const post of posts.slice(sent.length))
-        sent.push(await write(destination, post, key, sent.length, sent.length === 0 ? draft : undefined));
+    async send(destination: Destination, posts: DiscordPost[], key: string, parts: Parts): Promise<void> {
+      const { sent } = parts;
+      for (const post of posts.slice(sent.length)) {
+        if (sent.length === 0) sent.push(await sendFirst(destination, post, key, parts));
+        else
+          sent.push((await create({ channel: destination.channel }, post, nonceOf(destination, key, sent.length))).id);
+      }
     },
 
     /** Fills in a deferred interaction's response, follows up with the rest, and adds each to `sent`. */
-    async sendByToken(
-      application: string,
-      token: string,
-      posts: DiscordPost[],
-      sent: string[] = [],
-      followUpFlags = 0,
-    ): Promise<void> {
+    async sendByToken(webhook: Webhook, posts: DiscordPost[], sent: string[] = [], followUpFlags = 0): Promise<void> {
+      const { application, token } = webhook;
+      const followUp = (post: DiscordPost) =>
+        rest.post(Routes.webhook(application, token), {
+          body: { ...post, flags: post.flags | followUpFlags },
+          auth: false,
+        }) as Promise<APIMessage>;
+      // The response goes first, since Discord would treat a follow-up to an unfilled one as an edit of it.
+      async function replaceResponse(post: DiscordPost, error: unknown): Promise<APIMessage> {
+        warnOfEdit(error);
+        await rest.delete(Routes.webhookMessage(application, token), { auth: false }).catch(unlessGone);
+        return followUp(post);
+      }
       for (const post of posts.slice(sent.length)) {
-        const message = await (sent.length === 0
-          ? rest.patch(Routes.webhookMessage(application, token), { body: post, auth: false })
-          : rest.post(Routes.webhook(application, token), {
-              body: { ...post, flags: post.flags | followUpFlags },
-              auth: false,
-            }));
-        sent.push((message as APIMessage).id);
+        const sending =
+          sent.length > 0 ? followUp(post) : editResponse(webhook, post).catch((error) => replaceResponse(post, error));
+        sent.push((await sending).id);
       }
     },
   };

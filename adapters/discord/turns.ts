@@ -1,7 +1,15 @@
-import { type APIMessage, type REST, RESTJSONErrorCodes, Routes, ThreadAutoArchiveDuration } from 'discord.js';
-import type { Message, Turn } from '../../src/chat/types.ts';
+import {
+  type APIChannel,
+  type APIMessage,
+  type REST,
+  RESTJSONErrorCodes,
+  Routes,
+  ThreadAutoArchiveDuration,
+} from 'discord.js';
+import type { Message, Post, Turn } from '../../src/chat/types.ts';
 import { MINUTE, SECOND } from '../../src/infra/clock.ts';
 import { clip, escapeMarkdown, oneLine } from '../../src/infra/text.ts';
+import type { CleanUp } from '../shared/clean-up.ts';
 import { throttledProgress, type View } from '../shared/live.ts';
 import { deliveryError, discordErrorOf, isRefusal } from './errors.ts';
 import { readMessages } from './history.ts';
@@ -11,6 +19,7 @@ import { type DiscordPost, discordPosts } from './posts.ts';
 interface Tools {
   rest: REST;
   outbox: Outbox;
+  cleanUp: CleanUp;
   /** The bot's own user id. */
   self: string;
 }
@@ -27,6 +36,21 @@ const postOf = ({ kind, text }: View) =>
 
 const ownAfter = async ({ rest, self }: Tools, channel: string, id: string) =>
   (await readMessages(rest, channel, 'after', id)).filter(({ author }) => author.id === self);
+
+async function removeDraft({ outbox, cleanUp }: Tools, channel: string, { draft, sent }: Parts): Promise<void> {
+  if (draft && !sent.includes(draft)) await cleanUp(() => outbox.remove(channel, draft));
+}
+
+/** The last way to an asker in whose channel the bot may not write. Buttons work only in the channel of their question. */
+async function sendDirectly({ rest, outbox }: Tools, { user, id }: Message, { reply, at }: Post, refusal: unknown) {
+  const notices = [...(reply.notices ?? []), `I could not reply where you asked. ${deliveryError(refusal).message}`];
+  try {
+    const direct = (await rest.post(Routes.userChannels(), { body: { recipient_id: user } })) as APIChannel;
+    await outbox.send({ channel: direct.id }, discordPosts({ ...reply, notices, buttons: [] }, at), id, { sent: [] });
+  } catch (error) {
+    throw deliveryError(isRefusal(error) ? refusal : error);
+  }
+}
 
 /** Answers a mention in a thread, opened if need be, or in place where that is not allowed. */
 export function mentionTurn(message: Message, tools: Tools): Turn {
@@ -61,7 +85,7 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
 
   const progress = throttledProgress(async (view) => {
     const target = await destination;
-    if (target) parts.draft = await outbox.write(target, postOf(view), message.id, 0, parts.draft);
+    if (target) await outbox.showDraft(target, postOf(view), message.id, parts);
   });
 
   /** The first part is the first message of a new thread, or the reply to the question. It may still be a draft. */
@@ -77,7 +101,8 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
     step: progress.step,
     draft: progress.draft,
 
-    async finish({ reply, at }, inDoubt) {
+    async finish(post, inDoubt) {
+      const { reply, at } = post;
       clearInterval(typing);
       await progress.end();
       const posts = discordPosts(message.route?.unreadable ? { markdown: UNREADABLE } : reply, at);
@@ -87,11 +112,16 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
         try {
           if (inDoubt) parts = await readBack(target, posts);
           await outbox.send(target, posts, message.id, parts);
+          await removeDraft(tools, target.channel, parts);
           // Only a post in the channel itself needs a memory of its own; a thread already has one.
           return target.channel === message.channel && (!message.direct || reply.sections) ? parts.sent : [];
         } catch (error) {
-          if (target === inPlace || !isRefusal(error)) throw deliveryError(error);
+          if (!isRefusal(error)) throw deliveryError(error);
+          // The whole reply goes elsewhere, so no piece of it may stay here.
+          for (const draft of new Set([parts.draft, ...parts.sent]))
+            await removeDraft(tools, target.channel, { draft, sent: [] });
           parts = { sent: [] };
+          if (target === inPlace) return sendDirectly(tools, message, post, error).then(() => []);
           destination = Promise.resolve(inPlace);
           return sendTo(inPlace);
         }
@@ -107,28 +137,38 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
 export function commandTurn(message: Message, tools: Tools): Turn {
   const { outbox } = tools;
   const { application = '', token = '', channel = message.channel } = message.route ?? {};
-  const progress = throttledProgress((view) => outbox.sendByToken(application, token, [postOf(view)]));
-  let sent: string[] = [];
+  const webhook = { application, token };
+  const parts: Parts = { sent: [] };
+  const progress = throttledProgress(async (view) => {
+    parts.draft = (await outbox.editResponse(webhook, postOf(view))).id;
+  });
+
+  async function send({ reply, at }: Post, inDoubt: boolean): Promise<void> {
+    const posts = discordPosts(reply, at);
+    // The response itself can be written again without harm. Follow-ups cannot.
+    const found = inDoubt ? matchParts(await ownAfter(tools, channel, message.id), posts) : [];
+    if (found.length > Math.max(1, parts.sent.length)) parts.sent = found;
+    await outbox.sendByToken(webhook, posts, parts.sent).catch((error) => {
+      if (discordErrorOf(error) === undefined) throw error;
+      if (found.length > parts.sent.length) parts.sent = found;
+      return outbox.send({ channel }, posts, message.id, parts);
+    });
+  }
+
   return {
     step: progress.step,
     draft: progress.draft,
 
-    async finish({ reply, at }, inDoubt) {
+    async finish(post, inDoubt) {
       await progress.end();
-      const posts = discordPosts(reply, at);
       try {
-        // The response itself can be written again without harm. Follow-ups cannot.
-        const found = inDoubt ? matchParts(await ownAfter(tools, channel, message.id), posts) : [];
-        if (found.length > Math.max(1, sent.length)) sent = found;
-        await outbox.sendByToken(application, token, posts, sent).catch((error) => {
-          if (discordErrorOf(error) === undefined) throw error;
-          if (found.length > sent.length) sent = found;
-          return outbox.send({ channel }, posts, message.id, { sent });
-        });
-        return { anchors: message.thread && !message.direct ? [] : sent };
+        await send(post, inDoubt);
       } catch (error) {
-        throw deliveryError(error);
+        if (!isRefusal(error)) throw deliveryError(error);
+        await sendDirectly(tools, message, post, error);
       }
+      await removeDraft(tools, channel, parts);
+      return { anchors: message.thread && !message.direct ? [] : parts.sent };
     },
   };
 }

@@ -1,16 +1,16 @@
 import { type BlockButtonAction, webApi } from '@slack/bolt';
 import type { Adapter, Inbox, Message } from '../../src/chat/types.ts';
-import { type Clock, SECOND } from '../../src/infra/clock.ts';
+import type { Clock } from '../../src/infra/clock.ts';
 import { messageOf, NewsdeskError, SettingsError } from '../../src/infra/errors.ts';
 import type { Http } from '../../src/infra/http.ts';
 import type { Log } from '../../src/infra/log.ts';
+import { clientOptions, createSlackApi } from './api.ts';
 import { slackPosts } from './blocks.ts';
-import { createApp, sdkLogger } from './connection.ts';
+import { createApp } from './connection.ts';
 import { createDirectory } from './directory.ts';
 import { deliveryError, slackErrorOf } from './errors.ts';
 import { readThread } from './history.ts';
 import { type Identity, messageOfCommand, messageOfEvent } from './incoming.ts';
-import { createOutbox } from './outbox.ts';
 import { createTurn, oldestOf } from './turn.ts';
 
 export interface SlackOptions {
@@ -19,6 +19,10 @@ export interface SlackOptions {
   apiUrl?: string;
   /** The ids of those who may change a channel's digests. When empty, anyone may. */
   digestAdmins?: string[];
+  /** Whether guests count as members. */
+  allowGuests?: boolean;
+  /** Whether other processes are meant to use the same tokens. */
+  hasReplicas?: boolean;
   http: Http;
   clock: Clock;
   log: Log;
@@ -26,30 +30,16 @@ export interface SlackOptions {
 
 const fail = (error: unknown) => Promise.reject(deliveryError(error));
 
-export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...options }: SlackOptions): Adapter {
-  const slackApiUrl = apiUrl && `${apiUrl}/`;
-  // The SDK's own retries could post twice. The bot retries, and reads back first.
-  const client = new webApi.WebClient(options.botToken, {
-    slackApiUrl,
-    logger: sdkLogger(options.log),
-    timeout: 10 * SECOND,
-    retryConfig: { retries: 0 },
-    rejectRateLimitedCalls: true,
-  });
-  const outbox = createOutbox(client, http);
+export function createSlackAdapter(options: SlackOptions): Adapter {
+  const { digestAdmins = [], allowGuests = true, clock } = options;
+  const api = createSlackApi(new webApi.WebClient(options.botToken, clientOptions(options)), options);
+  const { client, outbox } = api;
   const directory = createDirectory(client, clock);
   let self: Identity = { userId: '', botId: '', teamId: '' };
   let connection: ReturnType<typeof createApp> | undefined;
 
   function listen({ app }: ReturnType<typeof createApp>, inbox: Inbox): void {
-    /** Another workspace of the same organisation is not outside it. */
-    const isOutsider = async ({ route, user }: Message) =>
-      route?.team !== self.teamId &&
-      (!self.enterpriseId || (await directory.user(user))?.enterprise_user?.enterprise_id !== self.enterpriseId);
-    const receive = async (given: Message) => {
-      const message = (await isOutsider(given))
-        ? { ...given, hasOutsiders: true, mayNotManage: 'People of other organisations may not change digests.' }
-        : given;
+    const receive = (message: Message) => {
       const may = message.direct || digestAdmins.length === 0 || digestAdmins.includes(message.user);
       return inbox.receive(
         may ? message : { ...message, mayNotManage: 'Only the people whom the operator has named may change digests.' },
@@ -61,15 +51,15 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
     });
     app.command(/./, async ({ command, ack }) => {
       await receive(messageOfCommand(command, self));
-      await ack('Working on it…');
+      // With no text, because nothing can be relied on to remove an acknowledgement's words later.
+      await ack();
     });
     app.action<BlockButtonAction>(/./, async ({ body, action, ack }) => {
       await ack();
       const place = { platform: 'slack', workspace: self.teamId, channel: body.channel?.id ?? '' };
       const reply = await inbox.press({ ...place, user: body.user.id, action: action.action_id });
-      await outbox.sendByUrl(body.response_url, slackPosts(reply, clock.now()), 'ephemeral', {
-        thread_ts: body.message?.thread_ts,
-      });
+      for (const post of slackPosts(reply, clock.now()))
+        await outbox.sendByUrl(body.response_url, post, 'ephemeral', body.message?.thread_ts);
     });
     app.error(async (error) => options.log.warn(`Slack: an event could not be handled: ${error.message}`));
   }
@@ -85,15 +75,15 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
         enterprise_id,
       } = await client.auth.test().catch(refusal('SLACK_BOT_TOKEN'));
       self = { userId: user_id, botId: bot_id, teamId: team_id, enterpriseId: enterprise_id };
-      connection = createApp({ ...options, slackApiUrl }, self);
+      connection = createApp(options, self);
       listen(connection, inbox);
       await connection.app.start().catch(refusal('SLACK_APP_TOKEN'));
     },
 
-    begin: (message) => createTurn(message, client, outbox, self.botId),
+    begin: (message) => createTurn(message, api, self.botId),
 
     async post({ channel }, { reply, key, at }, already) {
-      const parts = { sent: [...(already?.anchors ?? [])] };
+      const parts = { sent: [...(already?.anchors ?? [])], drafts: [] };
       await outbox.send({ channel }, slackPosts(reply, at), key, parts).catch(fail);
       return { anchors: parts.sent };
     },
@@ -108,6 +98,18 @@ export function createSlackAdapter({ apiUrl, digestAdmins = [], http, clock, ...
       // A command may come from a conversation between two people, of whom Slack says nothing.
       const isShared = channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);
       return { name: channel?.name, workspace: self.teamId, isShared, isDirect, isGroupChat: channel?.is_mpim };
+    },
+
+    async identify({ user: id, route }) {
+      if (route?.team === self.teamId && allowGuests) return 'member';
+      const user = await directory.user(id);
+      if (!user) return route?.team && route.team !== self.teamId ? 'outsider' : 'unknown';
+      // Another workspace of the same organisation is not outside it.
+      const isOwn =
+        (route?.team ?? user.team_id) === self.teamId ||
+        (self.enterpriseId && user.enterprise_user?.enterprise_id === self.enterpriseId);
+      const isGuest = user.is_restricted || user.is_ultra_restricted;
+      return isOwn && !user.is_stranger && (allowGuests || !isGuest) ? 'member' : 'outsider';
     },
 
     isConnected: () => connection?.socket.websocket?.isActive() ?? false,

@@ -12,8 +12,12 @@ export interface SlackPost {
 }
 
 const MAX_BLOCK_TEXT = 3000;
-/** chat.update refuses more than 4,000 characters of text. */
+/** Slack may split a message whose text has more than 4,000 characters. */
 const MAX_TEXT = 3900;
+/** chat.update refuses more than 4,000 bytes of text, counted after Slack has marked up the links in it. */
+const MAX_UPDATE_BYTES = 3500;
+/** Slack stores an emoji as its `:name:`, and the longest names have about this many bytes. */
+const EMOJI_BYTES = 60;
 /** Of 50, which leaves room for the buttons. */
 const MAX_BLOCKS = 49;
 
@@ -64,4 +68,15 @@ export function slackPosts(reply: Reply, now: number): SlackPost[] {
   );
   if (elements.length > 0) posts.at(-1)?.blocks.push({ type: 'actions', elements });
   return posts;
+}
+
+const storedBytes = (text: string) =>
+  Buffer.byteLength(text) +
+  (text.match(/\p{Extended_Pictographic}|\p{Emoji_Presentation}|\u20e3/gu)?.length ?? 0) * EMOJI_BYTES;
+
+/** A post as chat.update takes it. People see the blocks, so shortening `text` loses nothing, and an edit notifies nobody. */
+export function forUpdate(post: SlackPost): SlackPost {
+  let { text } = post;
+  while (storedBytes(text) > MAX_UPDATE_BYTES) text = split(text, Math.floor(text.length * 0.8))[0] ?? '';
+  return { ...post, text };
 }

@@ -1,63 +1,87 @@
 import { webApi } from '@slack/bolt';
-import { SECOND } from '../../src/infra/clock.ts';
 import { messageOf } from '../../src/infra/errors.ts';
-import type { Check } from '../shared/check.ts';
+import { type Check, failed, ok, type PlatformChecks } from '../shared/check.ts';
 import type { SlackOptions } from './adapter.ts';
-import { sdkLogger } from './connection.ts';
+import { clientOptions } from './api.ts';
+import { createDirectory } from './directory.ts';
 import { slackErrorOf } from './errors.ts';
 import { manifest } from './manifest.ts';
+import { testPost } from './test-post.ts';
 
-export async function checkSlack({ botToken, appToken, apiUrl, log }: SlackOptions): Promise<Check[]> {
-  const options = {
-    slackApiUrl: apiUrl && `${apiUrl}/`,
-    timeout: 10 * SECOND,
-    retryConfig: { retries: 0 },
-    rejectRateLimitedCalls: true,
-    logger: sdkLogger(log),
+const failure =
+  (setting: string, fix: string) =>
+  (error: unknown): Check[] => {
+    const code = slackErrorOf(error);
+    return [
+      code
+        ? failed(`${setting} was refused (${code}).`, fix)
+        : failed(
+            `Slack could not be reached: ${messageOf(error)}`,
+            'Check the network, HTTPS_PROXY and SLACK_API_URL.',
+          ),
+    ];
   };
-  const failure =
-    (setting: string, fix: string) =>
-    (error: unknown): Check[] => {
-      const code = slackErrorOf(error);
-      return [
-        {
-          status: 'failed',
-          detail: code ? `${setting} was refused (${code}).` : `Slack could not be reached: ${messageOf(error)}`,
-          fix: code ? fix : 'Check the network and SLACK_API_URL.',
-        },
-      ];
-    };
 
-  async function bot(): Promise<Check[]> {
-    const { user, team, response_metadata } = await new webApi.WebClient(botToken, options).auth.test();
+const NEW_APP_TOKEN = 'Create one with the scope connections:write under Basic Information → App-Level Tokens.';
+
+export function slackChecks(options: SlackOptions): PlatformChecks {
+  const bot = new webApi.WebClient(options.botToken, clientOptions(options));
+  const app = new webApi.WebClient(options.appToken, clientOptions(options));
+
+  async function checkBotToken(): Promise<Check[]> {
+    const { user, team, response_metadata } = await bot.auth.test();
     const missing = manifest.oauth_config.scopes.bot.filter(
       (scope) => response_metadata?.scopes?.includes(scope) === false,
     );
     return [
-      { status: 'ok', detail: `The bot token is that of ${user} in ${team}.` },
+      ok(`The bot token is that of ${user} in ${team}.`),
       missing.length > 0
-        ? {
-            status: 'failed',
-            detail: `These scopes are missing: ${missing.join(', ')}.`,
-            fix: 'Add them under OAuth & Permissions, and reinstall the app.',
-          }
-        : { status: 'ok', detail: 'No scope is missing.' },
+        ? failed(
+            `These scopes are missing: ${missing.join(', ')}.`,
+            'Add them under OAuth & Permissions, and reinstall the app.',
+          )
+        : ok('No scope is missing.'),
     ];
   }
 
-  async function app(): Promise<Check[]> {
-    await new webApi.WebClient(appToken, options).apps.connections.open();
-    return [{ status: 'ok', detail: 'The app token opens Socket Mode.' }];
+  async function checkAppToken(): Promise<Check[]> {
+    await app.apps.connections.open();
+    return [ok('The app token opens Socket Mode.')];
   }
 
-  const results = await Promise.all([
-    bot().catch(failure('SLACK_BOT_TOKEN', "Copy it again from the app's OAuth & Permissions page.")),
-    app().catch(
-      failure(
-        'SLACK_APP_TOKEN',
-        'Create one with the scope connections:write under Basic Information → App-Level Tokens.',
+  /** With the tokens of two apps, the bot connects and posts, and hears only what is said to the other app. */
+  async function checkSameApp(): Promise<Check[]> {
+    const [{ app_id: ofAppToken }, { bot_id }] = await Promise.all([app.auth.test(), bot.auth.test()]);
+    const ofBotToken = (await bot.bots.info({ bot: bot_id })).bot?.app_id;
+    if (!ofAppToken || !ofBotToken || ofAppToken === ofBotToken) return [];
+    return [
+      failed(
+        `The two tokens are of different apps: SLACK_BOT_TOKEN of ${ofBotToken}, and SLACK_APP_TOKEN of ${ofAppToken}.`,
+        `Take both from https://api.slack.com/apps/${ofBotToken}. For the app token: ${NEW_APP_TOKEN}`,
       ),
-    ),
-  ]);
-  return results.flat();
+    ];
+  }
+
+  return {
+    async setUp() {
+      const results = await Promise.all([
+        checkBotToken().catch(failure('SLACK_BOT_TOKEN', "Copy it again from the app's OAuth & Permissions page.")),
+        checkAppToken().catch(failure('SLACK_APP_TOKEN', NEW_APP_TOKEN)),
+        // The two checks above name a bad token or a missing scope.
+        checkSameApp().catch(() => []),
+      ]);
+      return results.flat();
+    },
+
+    async channels() {
+      const found = [];
+      const request = { types: 'public_channel,private_channel', exclude_archived: true, limit: 1000 };
+      for await (const page of bot.paginate('conversations.list', request))
+        found.push(...((page as webApi.ConversationsListResponse).channels ?? []));
+      return found.map(({ id = '', name = '' }) => ({ id, name }));
+    },
+
+    postingProblem: createDirectory(bot, options.clock).postingProblem,
+    testPost: (channel) => testPost(channel, options),
+  };
 }

@@ -1,6 +1,7 @@
 import { App, type Logger, LogLevel, type ReceiverEvent, SocketModeReceiver } from '@slack/bolt';
 import { SECOND } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
+import { currentProxy } from '../../src/infra/proxy.ts';
 import type { Identity } from './incoming.ts';
 
 /** Bolt acknowledges an event before its listeners run. Here they record it first, so a crash in between loses nothing. */
@@ -27,20 +28,34 @@ export function sdkLogger(log: Log): Logger {
   };
 }
 
+/** Slack's first frame counts the app's connections. Later ones are ignored: they may count this process's own last one. */
+function warnOfOtherProcess(socket: SocketModeReceiver['client'], log: Log): void {
+  socket.once('ws_message', (frame: unknown) => {
+    if (Number(/"num_connections":\s*(\d+)/.exec(String(frame))?.[1]) > 1)
+      log.warn(
+        'Another process is connected with these Slack tokens, so each gets only some of the messages. Stop the other, or give both the same REDIS_URL.',
+      );
+  });
+}
+
 /** A Bolt app on Socket Mode, not yet started. */
 export function createApp(
-  options: { botToken: string; appToken: string; slackApiUrl?: string; log: Log },
+  options: { botToken: string; appToken: string; apiUrl?: string; hasReplicas?: boolean; log: Log },
   self: Identity,
 ) {
-  const { botToken, appToken, slackApiUrl } = options;
+  const { botToken, appToken, apiUrl } = options;
+  const slackApiUrl = apiUrl && `${apiUrl}/`;
   const logger = sdkLogger(options.log);
   // The SDK gives up reconnecting for good once these retries run out.
   const retryConfig = { forever: true, retries: 6, minTimeout: SECOND, maxTimeout: 30 * SECOND };
   const receiver = new SocketModeReceiver({
     appToken,
     logger,
+    // The socket ignores the global dispatcher.
+    dispatcher: currentProxy()?.dispatcher,
     installerOptions: { clientOptions: { slackApiUrl, timeout: 10 * SECOND, retryConfig } },
   });
+  if (!options.hasReplicas) warnOfOtherProcess(receiver.client, options.log);
   const app = new RecordingApp({
     receiver,
     logger,

@@ -1,65 +1,81 @@
-import type { webApi } from '@slack/bolt';
 import { type Message, postKeyOf } from '../../src/chat/types.ts';
 import { escapeMarkdown } from '../../src/infra/text.ts';
 import type { View } from '../shared/live.ts';
-import { slackPosts } from './blocks.ts';
+import type { SlackApi } from './api.ts';
+import { forUpdate, slackPosts } from './blocks.ts';
+import { deliveryError } from './errors.ts';
 import { toStreamMarkdown } from './mrkdwn.ts';
-import { DRAFT, metadataOf, NO_PREVIEWS, type Parts, type Target } from './outbox.ts';
+import { DRAFT, metadataOf, NO_PREVIEWS, type Parts } from './outbox.ts';
 
 /** The most that a stream takes. What lies beyond comes with the finished reply. */
 const MAX_STREAMED = 11_000;
 
 /**
- * Shows progress in one message, whose timestamp it leaves in `parts.draft`: a step as a plain post, and the answer as a
- * stream. Where Slack refuses to stream, the answer simply comes when it is finished.
+ * Shows progress, and lists the messages that it uses for that in `parts.drafts`. A step is a plain message, and the
+ * answer a stream. Outside threads, and where Slack refuses to stream, the plain message is edited instead.
  */
-export function createDraft(client: webApi.WebClient, message: Message, { channel, thread }: Target, parts: Parts) {
-  let streamed: string | undefined;
-  let canStream = thread !== undefined;
+export function createDraft({ client, outbox }: SlackApi, message: Message, parts: Parts) {
+  const { channel } = message;
+  const thread_ts = message.thread ?? undefined;
+  let plain: string | undefined;
+  let stream: { ts: string; text: string } | undefined;
+  let mayStream = thread_ts !== undefined;
+  let isLost = false;
+
+  /** A message whose request failed may exist all the same, and a second one must not join it. */
+  async function track(creating: Promise<{ ts?: string }>): Promise<string> {
+    try {
+      const { ts = '' } = await creating;
+      parts.drafts.push(ts);
+      return ts;
+    } catch (error) {
+      const { permanent, retryAfterMs } = deliveryError(error);
+      isLost = !permanent && retryAfterMs === undefined;
+      throw error;
+    }
+  }
 
   async function showPlain(markdown: string): Promise<void> {
     const [post] = slackPosts({ markdown }, 0);
     if (!post) return;
-    if (parts.draft) await client.chat.update({ channel, ts: parts.draft, ...post });
-    else
-      parts.draft = (
-        await client.chat.postMessage({
-          channel,
-          thread_ts: thread,
-          metadata: metadataOf(postKeyOf(message), DRAFT),
-          ...post,
-          ...NO_PREVIEWS,
-        })
-      ).ts;
+    const metadata = metadataOf(postKeyOf(message), DRAFT);
+    if (plain) await client.chat.update({ channel, ts: plain, ...forUpdate(post), metadata });
+    else plain = await track(client.chat.postMessage({ channel, thread_ts, metadata, ...post, ...NO_PREVIEWS }));
   }
 
   async function startStream(markdown_text: string): Promise<void> {
-    canStream = false;
-    if (parts.draft) await client.chat.delete({ channel, ts: parts.draft });
-    parts.draft = undefined;
+    mayStream = false;
     const recipient = { recipient_user_id: message.user, recipient_team_id: message.route?.team ?? message.workspace };
-    parts.draft = (await client.chat.startStream({ channel, thread_ts: thread ?? '', markdown_text, ...recipient })).ts;
-    streamed = markdown_text;
+    const ts = await track(
+      client.chat.startStream({ channel, thread_ts: thread_ts ?? '', markdown_text, ...recipient }),
+    );
+    stream = { ts, text: markdown_text };
+    if (!plain) return;
+    await outbox.remove(channel, plain);
+    parts.drafts = parts.drafts.filter((draft) => draft !== plain);
   }
 
   return {
+    /** Whether there may be a draft that `parts` lacks, which only reading back can find. */
+    isLost: () => isLost,
+
     async show({ kind, text }: View): Promise<void> {
-      if (kind === 'step') return streamed === undefined ? showPlain(`_${escapeMarkdown(text)}…_`) : undefined;
+      if (isLost) return;
+      if (kind === 'step') return stream ? undefined : showPlain(`_${escapeMarkdown(text)}…_`);
       const markdown = toStreamMarkdown(text);
       if (markdown.length > MAX_STREAMED) return;
-      if (canStream) return startStream(markdown);
-      if (streamed === undefined) return parts.draft ? showPlain(text) : undefined;
+      if (mayStream) return startStream(markdown);
+      if (!stream) return showPlain(`${text} …`);
       // A stream can only grow.
-      if (!parts.draft || markdown === streamed || !markdown.startsWith(streamed)) return;
-      await client.chat.appendStream({ channel, ts: parts.draft, markdown_text: markdown.slice(streamed.length) });
-      streamed = markdown;
+      if (markdown === stream.text || !markdown.startsWith(stream.text)) return;
+      await client.chat.appendStream({ channel, ts: stream.ts, markdown_text: markdown.slice(stream.text.length) });
+      stream.text = markdown;
     },
 
-    /** A message cannot be replaced while it streams. Should this fail, the outbox ends the stream. */
+    /** A message cannot be edited while it streams. Should this fail, the outbox tries again or posts anew. */
     async close(): Promise<void> {
-      if (streamed !== undefined && parts.draft)
-        await client.chat.stopStream({ channel, ts: parts.draft }).catch(() => {});
-      streamed = undefined;
+      if (stream) await outbox.stopStream(channel, stream.ts).catch(() => {});
+      stream = undefined;
     },
   };
 }

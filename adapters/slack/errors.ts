@@ -1,6 +1,7 @@
 import { webApi } from '@slack/bolt';
 import { DeliveryError } from '../../src/chat/types.ts';
 import { messageOf } from '../../src/infra/errors.ts';
+import { HttpError } from '../../src/infra/http.ts';
 
 export const CLOSED: Record<string, string> = {
   not_in_channel: 'I am not a member of this channel. Invite me with /invite.',
@@ -8,7 +9,10 @@ export const CLOSED: Record<string, string> = {
   is_archived: 'The channel is archived.',
   restricted_action: 'Posting in this channel is restricted.',
   restricted_action_read_only_channel: 'The channel is read-only.',
-  missing_scope: 'The Slack app lacks the chat:write scope.',
+  restricted_action_thread_locked: 'The thread is locked.',
+  restricted_action_thread_only_channel: 'The channel allows only replies in threads.',
+  restricted_action_non_threadable_channel: 'The channel allows no threads.',
+  missing_scope: 'The Slack app lacks a scope. `newsdesk doctor` names it.',
 };
 
 /** Of the errors that Slack names, only these may pass by themselves. A revoked token comes back when it is replaced. */
@@ -21,7 +25,15 @@ export function slackErrorOf(error: unknown): string | undefined {
   return code && /^\w+$/.test(code) ? code : undefined;
 }
 
+/** A handler for `catch` that ignores the errors named, and passes on all others. */
+export const unless =
+  (...codes: string[]) =>
+  (error: unknown) =>
+    codes.includes(slackErrorOf(error) ?? '') ? undefined : Promise.reject(error);
+
 export function deliveryError(cause: unknown): DeliveryError {
+  if (cause instanceof HttpError && cause.status && cause.status < 500 && cause.status !== 429)
+    return new DeliveryError("The command's response URL is used up or has expired.", { permanent: true, cause });
   const code = slackErrorOf(cause);
   const permanent = code !== undefined && !PASSING.test(code);
   const retryAfterMs = cause instanceof webApi.WebAPIRateLimitedError ? cause.retryAfter * 1000 : undefined;

@@ -7,7 +7,7 @@ import { fromMrkdwn } from './mrkdwn.ts';
 
 type SlackMessage = Pick<
   NonNullable<webApi.ConversationsRepliesResponse['messages']>[number],
-  'ts' | 'user' | 'bot_id' | 'text' | 'metadata'
+  'ts' | 'user' | 'bot_id' | 'text' | 'blocks' | 'metadata'
 >;
 
 const MAX_PAGES = 25;
@@ -34,6 +34,17 @@ export async function readMessages(
     if (/missing_scope|not_allowed_token_type|thread_not_found|unknown_method/.test(slackErrorOf(error) ?? ''))
       return undefined;
     throw error;
+  }
+}
+
+/** Whether the message that opens a thread has been deleted. In doubt it has not. */
+export async function isDeleted(client: webApi.WebClient, channel: string, ts: string): Promise<boolean> {
+  try {
+    const [opening] = (await client.conversations.replies({ channel, ts, limit: 1 })).messages ?? [];
+    // Slack keeps a tombstone in the place of a message that has replies.
+    return opening !== undefined && 'subtype' in opening && opening.subtype === 'tombstone';
+  } catch (error) {
+    return slackErrorOf(error) === 'thread_not_found';
   }
 }
 

@@ -1,5 +1,6 @@
 import type { SlashCommand } from '@slack/bolt';
 import { z } from 'zod';
+import { SHORT_COMMANDS } from '../../src/chat/commands.ts';
 import type { Message } from '../../src/chat/types.ts';
 import { fromMrkdwn } from './mrkdwn.ts';
 
@@ -41,6 +42,8 @@ export function messageOfEvent(raw: unknown, self: Identity, isSharedChannel?: b
   const direct = event.channel_type === 'im' || event.channel.startsWith('D');
   const addressed = direct || event.type === 'app_mention' || mentions(post.text, self);
   if (!addressed || !FROM_PEOPLE.includes(post.subtype)) return undefined;
+  // An event with a file names no team.
+  const team = post.user_team ?? post.team;
   return {
     platform: 'slack',
     workspace: self.teamId,
@@ -51,12 +54,14 @@ export function messageOfEvent(raw: unknown, self: Identity, isSharedChannel?: b
     user: post.user,
     text: fromMrkdwn(post.text, self.userId),
     direct,
-    hasOutsiders: direct ? false : isSharedChannel,
-    route: { team: post.user_team ?? post.team ?? self.teamId },
+    hasOutsiders: direct ? Boolean(isSharedChannel) : isSharedChannel,
+    route: team ? { team } : {},
   };
 }
 
 export function messageOfCommand(command: SlashCommand, self: Identity): Message {
+  // The operator may give a command any name, and one that the bot does not know takes whatever a mention takes.
+  const name = SHORT_COMMANDS.includes(command.command.slice(1)) ? command.command : '/newsdesk';
   return {
     platform: 'slack',
     workspace: self.teamId,
@@ -64,7 +69,7 @@ export function messageOfCommand(command: SlashCommand, self: Identity): Message
     id: command.trigger_id,
     thread: null,
     user: command.user_id,
-    text: `${command.command} ${fromMrkdwn(command.text ?? '', self.userId)}`.trim(),
+    text: `${name} ${fromMrkdwn(command.text ?? '', self.userId)}`.trim(),
     direct: command.channel_id.startsWith('D'),
     route: { responseUrl: command.response_url, team: command.team_id },
   };

@@ -2,8 +2,9 @@ import type { webApi } from '@slack/bolt';
 import { z } from 'zod';
 import { fingerprint } from '../../src/infra/fingerprint.ts';
 import type { Http } from '../../src/infra/http.ts';
-import type { SlackPost } from './blocks.ts';
-import { slackErrorOf } from './errors.ts';
+import type { Log } from '../../src/infra/log.ts';
+import { forUpdate, type SlackPost } from './blocks.ts';
+import { deliveryError, slackErrorOf, unless } from './errors.ts';
 import { readMessages } from './history.ts';
 
 export interface Target {
@@ -11,12 +12,12 @@ export interface Target {
   thread?: string;
 }
 
-/** The bot's messages that belong to one post. */
+/** The timestamps of the bot's messages that belong to one post. */
 export interface Parts {
-  /** Timestamps of the finished parts, in order. */
+  /** The finished parts, in order. */
   sent: string[];
-  /** A message that shows progress, and that the first part is to replace. */
-  draft?: string;
+  /** Messages that show progress. The first part replaces the last of them if it can, and the others must go. */
+  drafts: string[];
 }
 
 export const NO_PREVIEWS = { unfurl_links: false, unfurl_media: false };
@@ -32,42 +33,52 @@ export const metadataOf = (key: string, part: number) => ({
   event_payload: { key: fingerprint(key), part },
 });
 
-export function createOutbox(client: webApi.WebClient, http: Http) {
-  const respond = (url: string, body: object) =>
-    http(url, {
-      method: 'POST',
-      headers: { 'content-type': 'application/json' },
-      body: JSON.stringify(body),
-      retries: 0,
-    });
+/** Slack accepts a reply to a deleted message, and puts it in the channel itself. */
+export const missedThread = ({ thread }: Target, { message }: { message?: { thread_ts?: string } }) =>
+  Boolean(thread && message && !message.thread_ts);
 
+/** A stream that ends as text alone cannot be edited into blocks (`block_mismatch`). One that ends with a block can. */
+const STREAM_ENDING = [{ type: 'context', elements: [{ type: 'plain_text', text: '…' }] }];
+
+export function createOutbox(client: webApi.WebClient, http: Http, log: Log) {
+  const stopStream = (channel: string, ts: string) => client.chat.stopStream({ channel, ts, blocks: STREAM_ENDING });
+
+  /** False when the edit fails, whatever the reason: a new message is always a way out. */
   async function replace(channel: string, ts: string, body: SlackPost): Promise<boolean> {
-    const update = () => client.chat.update({ channel, ts, ...body });
+    const update = () => client.chat.update({ channel, ts, ...forUpdate(body) });
     try {
       await update().catch(async (error) => {
         if (slackErrorOf(error) !== 'streaming_state_conflict') throw error;
-        await client.chat.stopStream({ channel, ts });
+        await stopStream(channel, ts);
         await update();
       });
       return true;
     } catch (error) {
-      if (!/message_not_found|cant_update|edit_window/.test(slackErrorOf(error) ?? '')) throw error;
+      log.warn(`A draft could not be edited, so the reply is posted anew: ${deliveryError(error).message}`);
       return false;
     }
   }
 
   return {
-    /** Sends the parts that `parts` lacks, and adds each to it. */
-    async send({ channel, thread }: Target, posts: SlackPost[], key: string, parts: Parts): Promise<void> {
-      for (const post of posts.slice(parts.sent.length)) {
-        const body = { ...post, metadata: metadataOf(key, parts.sent.length) };
-        const draft = parts.sent.length === 0 && parts.draft;
-        if (draft && (await replace(channel, draft, body))) parts.sent.push(draft);
-        else
-          parts.sent.push(
-            (await client.chat.postMessage({ channel, thread_ts: thread, ...body, ...NO_PREVIEWS })).ts ?? '',
-          );
+    stopStream,
+
+    remove: (channel: string, ts: string) => client.chat.delete({ channel, ts }).catch(unless('message_not_found')),
+
+    /** Sends the parts that `parts` lacks, and adds each to it. Stops, with false, if the thread turns out to be gone. */
+    async send(target: Target, posts: SlackPost[], key: string, { sent, drafts }: Parts): Promise<boolean> {
+      const { channel, thread } = target;
+      for (const post of posts.slice(sent.length)) {
+        const body = { ...post, metadata: metadataOf(key, sent.length) };
+        const draft = sent.length === 0 && drafts.at(-1);
+        if (draft && (await replace(channel, draft, body))) {
+          sent.push(draft);
+          continue;
+        }
+        const response = await client.chat.postMessage({ channel, thread_ts: thread, ...body, ...NO_PREVIEWS });
+        sent.push(response.ts ?? '');
+        if (missedThread(target, response)) return false;
       }
+      return true;
     },
 
     /** Reads back what the bot wrote after `oldest`. Undefined when it may not. */
@@ -76,34 +87,24 @@ export function createOutbox(client: webApi.WebClient, http: Http) {
         ({ bot_id, ts = '' }) => bot_id === botId && Number(ts) > Number(oldest),
       );
       if (!own) return undefined;
-      const marked = own.flatMap(({ ts = '', metadata }) => {
+      const parts: Parts = { sent: [], drafts: [] };
+      for (const { ts = '', metadata } of own.sort((a, b) => Number(a.ts) - Number(b.ts))) {
         const payload = payloadSchema.safeParse(metadata?.event_payload).data;
-        return payload?.key === fingerprint(key) ? { ts, part: payload.part } : [];
-      });
-      // A stream carries no mark. A thread is answered in order, so an unmarked message in it is this turn's.
-      const stream = target.thread ? own.findLast(({ metadata }) => !metadata)?.ts : undefined;
-      const sent = marked.filter(({ part }) => part !== DRAFT).sort((a, b) => a.part - b.part);
-      return { sent: sent.map(({ ts }) => ts), draft: marked.find(({ part }) => part === DRAFT)?.ts ?? stream };
+        if (payload?.key === fingerprint(key)) parts[payload.part === parts.sent.length ? 'sent' : 'drafts'].push(ts);
+        // A stream carries no mark. A thread is answered in order, so an unmarked message in it is this turn's.
+        else if (target.thread && !metadata) parts.drafts.push(ts);
+      }
+      return parts;
     },
 
-    /** Through a command's or button's own address, which works where the bot is no member. It takes five messages. */
-    async sendByUrl(
-      url: string,
-      posts: SlackPost[],
-      response_type: 'in_channel' | 'ephemeral',
-      { thread_ts, replacing = false }: { thread_ts?: string; replacing?: boolean },
-    ): Promise<void> {
-      for (const [i, post] of posts.entries())
-        await respond(url, {
-          response_type,
-          replace_original: replacing && i === 0,
-          thread_ts,
-          ...post,
-          ...NO_PREVIEWS,
-        });
-    },
-
-    withdrawAcknowledgement: (url: string) => respond(url, { delete_original: true }),
+    /** Through a command's or button's response URL, which works where the bot is no member. It takes five messages. */
+    sendByUrl: (url: string, post: SlackPost, response_type: 'in_channel' | 'ephemeral', thread_ts?: string) =>
+      http(url, {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify({ response_type, replace_original: false, thread_ts, ...post, ...NO_PREVIEWS }),
+        retries: 0,
+      }),
   };
 }
 

@@ -1,85 +1,92 @@
-import type { webApi } from '@slack/bolt';
-import { DeliveryError, type Message, type Post, type Turn } from '../../src/chat/types.ts';
+import type { DeliveryError, Message, Post, Turn } from '../../src/chat/types.ts';
 import { MINUTE } from '../../src/infra/clock.ts';
-import { HttpError } from '../../src/infra/http.ts';
 import { throttledProgress } from '../shared/live.ts';
+import type { SlackApi } from './api.ts';
 import { slackPosts } from './blocks.ts';
 import { createDraft } from './draft.ts';
-import { deliveryError, slackErrorOf } from './errors.ts';
-import type { Outbox, Parts } from './outbox.ts';
+import { deliveryError, slackErrorOf, unless } from './errors.ts';
+import { createFallback } from './fallback.ts';
+import { isDeleted } from './history.ts';
+import type { Parts, Target } from './outbox.ts';
 
 /** Where to start reading back for a post. Slack's clock and this one may differ. */
-export const oldestOf = ({ at }: Post) => ((at - 10 * MINUTE) / 1000).toFixed(6);
+export const oldestOf = ({ at }: Pick<Post, 'at'>) => ((at - 10 * MINUTE) / 1000).toFixed(6);
 
 /** An answer that comes sooner than this is its own sign of work, and saves two calls. */
-const MARK_AFTER_MS = 100;
-
-const ignore = () => {};
+const REACT_AFTER_MS = 100;
 
 /** Answers a mention in its thread, or a slash command in its channel. */
-export function createTurn(message: Message, client: webApi.WebClient, outbox: Outbox, botId: string): Turn {
+export function createTurn(message: Message, api: SlackApi, botId: string): Turn {
+  const { client, outbox, cleanUp } = api;
   const { channel, id } = message;
-  const url = message.route?.responseUrl;
-  const target = { channel, thread: message.thread ?? undefined };
-  const parts: Parts = { sent: [] };
-  const draft = createDraft(client, message, target, parts);
-  let isDraftLost = false;
-  const progress = throttledProgress((view) =>
-    // A draft whose request failed may exist all the same, and a second one must not join it.
-    isDraftLost
-      ? Promise.resolve()
-      : draft.show(view).catch((error) => {
-          isDraftLost = !parts.draft && !deliveryError(error).permanent;
-        }),
-  );
+  const isCommand = Boolean(message.route?.responseUrl);
+  const startedAt = Date.now();
+  let target: Target = { channel, thread: message.thread ?? undefined };
+  const parts: Parts = { sent: [], drafts: [] };
+  const draft = createDraft(api, message, parts);
+  const progress = throttledProgress(draft.show);
+  const fallback = createFallback(api, message);
 
-  // A command's acknowledgement is its sign of work.
   const reaction = { channel, timestamp: id, name: 'eyes' };
-  let marked: Promise<unknown> | undefined;
-  const mark = () => {
-    marked = client.reactions
+  let reacted: Promise<unknown> | undefined;
+  const react = () => {
+    reacted = client.reactions
       .add(reaction)
-      .catch((error) => slackErrorOf(error) === 'already_reacted' || progress.step('Working on it'));
+      .catch(unless('already_reacted', 'message_not_found'))
+      .catch(() => progress.step('Working on it'));
   };
-  const marking = url ? undefined : setTimeout(mark, MARK_AFTER_MS);
+  // A command leaves no message to react to.
+  const reactTimer = isCommand ? undefined : setTimeout(react, REACT_AFTER_MS);
+
+  async function readBack({ key, at }: Post): Promise<void> {
+    const found = await outbox.find(target, key, isCommand ? oldestOf({ at: Math.min(at, startedAt) }) : id, botId);
+    if (found) Object.assign(parts, { sent: found.sent, drafts: [...new Set([...parts.drafts, ...found.drafts])] });
+  }
+
+  /** Sends the reply where the question was asked. Resolves with the reason if that place is closed to the bot. */
+  async function sendInPlace(post: Post, inDoubt: boolean): Promise<DeliveryError | undefined> {
+    try {
+      if (inDoubt) await readBack(post);
+      const isOrphan = parts.drafts.length > 0 && target.thread === id && (await isDeleted(client, channel, id));
+      const hasQuestion = !isOrphan && (await outbox.send(target, slackPosts(post.reply, post.at), post.key, parts));
+      // The asker has deleted the question, so all that answers it goes too.
+      if (!hasQuestion) parts.drafts.push(...parts.sent.splice(0));
+      return undefined;
+    } catch (cause) {
+      if (target.thread && slackErrorOf(cause) === 'restricted_action_non_threadable_channel') {
+        target = { channel };
+        return sendInPlace(post, inDoubt);
+      }
+      const error = deliveryError(cause);
+      if (error.permanent) return error;
+      throw error;
+    }
+  }
+
+  async function removeSignsOfWork(inDoubt: boolean): Promise<void> {
+    const leftOver = parts.drafts.splice(0).filter((ts) => !parts.sent.includes(ts));
+    const unreact = () =>
+      client.reactions.remove(reaction).catch(unless('no_reaction', 'message_not_found', 'missing_scope'));
+    await Promise.all([
+      ...leftOver.map((ts) => cleanUp(() => outbox.remove(channel, ts))),
+      // After a restart, the reaction may be that of the earlier process.
+      !isCommand && (reacted || inDoubt) && Promise.resolve(reacted).then(() => cleanUp(unreact)),
+    ]);
+  }
 
   return {
     step: progress.step,
     draft: progress.draft,
 
     async finish(post, inDoubt) {
-      clearTimeout(marking);
+      clearTimeout(reactTimer);
       await progress.end();
       await draft.close();
-      const posts = slackPosts(post.reply, post.at);
-      const byUrl = (url: string, audience: 'in_channel' | 'ephemeral') =>
-        outbox
-          .sendByUrl(url, posts.slice(parts.sent.length), audience, { replacing: audience === 'ephemeral' })
-          .catch((cause) => {
-            const isUsedUp = cause instanceof HttpError && cause.status === 404;
-            throw isUsedUp
-              ? new DeliveryError("The command's address for replies has expired.", { permanent: true })
-              : deliveryError(cause);
-          });
-      if (url && post.reply.isPrivate) return byUrl(url, 'ephemeral').then(() => ({ anchors: [] }));
-      try {
-        const found =
-          (inDoubt || (isDraftLost && !url)) && (await outbox.find(target, post.key, url ? oldestOf(post) : id, botId));
-        if (found) Object.assign(parts, { sent: found.sent, draft: parts.draft ?? found.draft });
-        await outbox.send(target, posts, post.key, parts);
-      } catch (cause) {
-        const error = deliveryError(cause);
-        if (!url || !error.permanent) throw error;
-        await byUrl(url, 'in_channel');
-        return { anchors: parts.sent };
-      }
-      if (url) outbox.withdrawAcknowledgement(url).catch(ignore);
-      // After a restart, the mark may be that of the earlier process.
-      else if (marked || inDoubt)
-        Promise.resolve(marked)
-          .then(() => client.reactions.remove(reaction))
-          .catch(ignore);
-      return { anchors: url ? parts.sent : [] };
+      const isPrivate = isCommand && post.reply.isPrivate;
+      const refusal = isPrivate ? undefined : await sendInPlace(post, inDoubt || draft.isLost());
+      await removeSignsOfWork(inDoubt);
+      if (isPrivate || refusal) await fallback(post, parts.sent.length, refusal);
+      return { anchors: target.thread ? [] : parts.sent };
     },
   };
 }

@@ -3,15 +3,17 @@ import { messageOf, NewsdeskError } from '../../src/infra/errors.ts';
 import { explainStorageFailure } from '../../src/infra/storage-failures.ts';
 import { count } from '../../src/infra/text.ts';
 import { withApp } from '../app.ts';
+import { checkPost } from '../channel-checks.ts';
 import { CHECKS } from '../checks.ts';
 import { type OutputOptions, print, printJson } from '../io.ts';
 
 const MARKS: Record<Check['status'], string> = { ok: '✓', off: '–', warning: '!', failed: '✗' };
 
-export const doctor = ({ json }: OutputOptions) =>
+export const doctor = ({ json, post }: OutputOptions & { post?: string }) =>
   withApp(async (app) => {
+    const wanted: typeof CHECKS = post ? { ...CHECKS, Post: () => checkPost(app, post) } : CHECKS;
     const checks: (Check & { name: string })[] = [];
-    for (const [name, run] of Object.entries(CHECKS)) {
+    for (const [name, run] of Object.entries(wanted)) {
       const found = await run(app).catch((error): Check[] => [
         {
           status: 'failed',

@@ -9,6 +9,8 @@ import { commandLine, print } from '../io.ts';
 import { createQuestions } from '../questions.ts';
 
 const ENV_FILE = '.env';
+/** Lines that a new file has uncommented. The defaults are laxer only so that existing installations do not change. */
+const SAFER_THAN_DEFAULT = /^# ((?:SLACK_ALLOW_GUESTS|GEMINI_GROUNDING)=0)/gm;
 
 /** Sets up the working folder. It only ever adds, so it can be run again for what was skipped. */
 export async function init(): Promise<void> {
@@ -26,7 +28,8 @@ export async function init(): Promise<void> {
   }
 
   if (!existsSync(ENV_FILE)) {
-    writeFileSync(ENV_FILE, readFileSync(packageFile('.env.example')), { mode: 0o600, flag: 'wx' });
+    const example = readFileSync(packageFile('.env.example'), 'utf8');
+    writeFileSync(ENV_FILE, example.replace(SAFER_THAN_DEFAULT, '$1'), { mode: 0o600, flag: 'wx' });
     print(`Created ${ENV_FILE}, with every setting explained.`);
   }
   if (!env.CORPUS_DIR && !existsSync('corpus')) {

@@ -1,5 +1,5 @@
 import { namesChannel } from '../knowledge/access.ts';
-import type { Adapter, Message, Place } from './types.ts';
+import type { Adapter, Membership, Message, Place } from './types.ts';
 
 export interface AccessRules {
   allowedChannels: string[];
@@ -16,6 +16,8 @@ export interface Audience {
   isServed?: boolean;
   /** Undefined when the platform would not say. */
   hasOutsiders?: boolean;
+  /** Of the person who asks. What the bot posts unasked counts as asked for by a member. */
+  asker: Membership;
   /** A direct conversation, between two or more. */
   isDirect: boolean;
 }
@@ -25,16 +27,16 @@ export const whyNotServed = ({ isServed }: Audience) =>
     ? 'The operator has not turned me on in this channel.'
     : 'I could not look this channel up, and so cannot tell whether I may work here.';
 
-export type Audiences = (place: Place & Partial<Message>, adapter: Adapter) => Promise<Audience>;
+export type Audiences = (place: Place | Message, adapter: Adapter) => Promise<Audience>;
 
 export function createAudiences({ allowedChannels, deniedChannels, allowOutsiders }: AccessRules): Audiences {
   return async (place, adapter) => {
-    const {
-      name,
-      isShared,
-      isGroupChat,
-      isDirect = place.direct,
-    } = (await adapter.describe?.(place)) ?? { isShared: false };
+    const message = 'user' in place ? place : undefined;
+    const [described, asker = 'member'] = await Promise.all([
+      adapter.describe?.(place),
+      message && adapter.identify?.(message),
+    ]);
+    const { name, isShared, isGroupChat, isDirect = message?.direct } = described ?? { isShared: false };
     const channel = name ? [place.channel, name] : [place.channel];
     const isAllowed = allowedChannels.length === 0 || namesChannel(allowedChannels, channel);
     const isDenied = namesChannel(deniedChannels, channel);
@@ -43,7 +45,10 @@ export function createAudiences({ allowedChannels, deniedChannels, allowOutsider
     return {
       channel,
       isServed: isDirect ? true : hangsOnName ? undefined : isAllowed && !isDenied,
-      hasOutsiders: allowOutsiders ? false : place.hasOutsiders || (isShared ?? place.hasOutsiders),
+      hasOutsiders: allowOutsiders
+        ? false
+        : asker !== 'member' || message?.hasOutsiders || (isShared ?? message?.hasOutsiders),
+      asker,
       isDirect: Boolean(isDirect || isGroupChat),
     };
   };

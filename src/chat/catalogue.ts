@@ -38,6 +38,11 @@ export function commandsFor(categories: string[]): CommandSpec[] {
   const topic: CommandOption = { name: 'topic', description: 'Such as EU AI Act', required: true };
   const question: CommandOption = { name: 'question', description: 'What you want to know', required: true };
   return [
+    {
+      name: 'newsdesk',
+      description: 'Ask a question, or give any command: news, digest, research, help',
+      options: [{ name: 'text', description: 'What you would write after a mention' }],
+    },
     { name: 'ask', description: "Get a cited answer from the team's documents or the web", options: [question] },
     { name: 'research', description: 'Research a question in depth, and get a cited report', options: [question] },
     {

@@ -3,6 +3,9 @@ export type Command =
   | { name: 'badges'; number?: number }
   | { name: 'help' | 'forget' };
 
+/** The slash commands besides /newsdesk, which takes whatever a mention takes. */
+export const SHORT_COMMANDS = ['ask', 'research', 'news', 'digest', 'help', 'forget', 'badges'];
+
 const DIGEST_ACTION = /^(add|list|now|follow|unfollow|pause|resume|remove|stop|delete|\d\d?(:\d\d| ?[ap]m))\b|^$/i;
 
 /**
@@ -10,7 +13,7 @@ const DIGEST_ACTION = /^(add|list|now|follow|unfollow|pause|resume|remove|stop|d
  * without it, a sentence that merely starts with a command's name stays a question.
  */
 export function parseCommand(message: string): Command {
-  const whole = message.trim();
+  const whole = message.trim().replace(/^\/newsdesk(?:\s+|$)/i, '');
   const [, slash, word = '', text = ''] = /^(\/?)([a-z]+)(?:[\s:,]+(.*)|[.!?]*)$/is.exec(whole) ?? [];
   const name = word.toLowerCase();
   if (/^\p{P}?$/u.test(whole)) return { name: 'help' };

@@ -12,5 +12,5 @@ export function helpText(categories: string[]): string {
 - \`summarise this\` in a thread sums up what people said there.
 - \`forget\` clears my memory of a thread.
 
-Each command also works after a mention, with no slash. Categories: ${categories.join(', ')}.`;
+Each command also works after a mention or \`/newsdesk\`, with no slash. Categories: ${categories.join(', ')}.`;
 }

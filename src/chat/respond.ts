@@ -41,6 +41,12 @@ interface Request {
 
 const HEARD_KEPT = 50;
 
+const UNKNOWN_ASKER = 'I could not look you up just now, so I treated you as a visitor. Please try again in a minute.';
+const MAY_NOT_MANAGE = {
+  outsider: 'Guests and people of other organisations may not change digests.',
+  unknown: UNKNOWN_ASKER,
+};
+
 const forMemory = ({ user, text }: Said) => ({ user, text: maskSecrets(text) });
 
 /** Decides what to say to a message. */
@@ -94,6 +100,8 @@ export function createResponder({
     await feedback.record(message, { user: message.user, question, isGap: Boolean(answer.gap), trace: answer.trace });
     const buttons = answer.retrieved.length > 0 || answer.gap ? answerButtons(message.id) : [];
     const reply = await present({ ...replyOf(answer), buttons, isPrivate }, message, audience);
+    if (audience.asker === 'unknown' && audience.hasOutsiders)
+      reply.notices = [...(reply.notices ?? []), UNKNOWN_ASKER];
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
     return {
@@ -129,8 +137,14 @@ export function createResponder({
         return ask(command.text, request, command.name === 'research');
       case 'news':
         return showNews(command.text, request);
-      case 'digest':
-        return withStories(await digestCommand(command.text, message, adapter), await recall(message));
+      case 'digest': {
+        const { asker } = request.audience;
+        const mayNotManage = asker === 'member' ? message.mayNotManage : MAY_NOT_MANAGE[asker];
+        return withStories(
+          await digestCommand(command.text, { ...message, mayNotManage }, adapter),
+          await recall(message),
+        );
+      }
       case 'badges':
         return { reply: badgesReply((await recall(message)).stories ?? [], command.number) };
       case 'forget':

@@ -20,7 +20,12 @@ export interface Channel {
   isDirect?: boolean;
   /** A direct conversation between several people. */
   isGroupChat?: boolean;
+  /** It holds threads alone, and takes no messages of its own. */
+  isForum?: boolean;
 }
+
+/** Whether the writer of a message belongs to the team. 'unknown' means that the platform would not say. */
+export type Membership = 'member' | 'outsider' | 'unknown';
 
 /** Something a person asked of the bot. It is plain JSON, so it can wait in a queue or a store. */
 export interface Message extends Place {
@@ -155,7 +160,9 @@ export interface Adapter {
   stop(): Promise<void>;
 
   isConnected?(): boolean;
-  describe?(place: Place): Promise<Channel>;
+  describe?(place: Place & Pick<Message, 'route'>): Promise<Channel>;
+  /** Without this method, everybody who can reach the bot is a member. */
+  identify?(message: Message): Promise<Membership>;
   /** Why the bot cannot post in a channel unasked, if it is known that it cannot. */
   postingProblem?(place: Place): Promise<string | undefined>;
   /** The thread's opening message and what was said since the bot's last turn, without what was said to the bot.

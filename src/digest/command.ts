@@ -108,6 +108,11 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
 
     async add({ text, message, adapter, all }) {
       const { platform, workspace, channel, user } = message;
+      const { name, isForum } = (await adapter.describe?.(message)) ?? {};
+      if (isForum)
+        throw new UsageError(
+          'A forum takes no messages outside its posts, so it cannot have a digest. Add it in a text channel.',
+        );
       const plan = parsePlan(text, news, await adapter.zoneOf?.(user));
       const isSame = (other: Subscription) =>
         Object.entries(plan).every(([name, value]) => String(other[name as keyof typeof plan]) === String(value));
@@ -116,7 +121,9 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
       const draft = { ...plan, place: { platform, workspace, channel }, since: clock.now() };
       const subscription =
         all.find(isSame) ?? (await subscriptions.add(draft, fingerprint(`${channel}/${message.id}`)));
-      return show([subscription], await adapter.postingProblem?.(message));
+      const { markdown } = await show([subscription], await adapter.postingProblem?.(message));
+      const where = `It will be posted in ${name ? `#${name}` : 'the channel'}, not in this thread.`;
+      return { markdown: message.thread && !message.direct ? `${markdown}\n\n${escapeMarkdown(where)}` : markdown };
     },
 
     follow: changeTopics((own, named) => [...without(own, named), ...named]),

@@ -5,6 +5,7 @@ import { type Clock, SECOND } from './clock.ts';
 import { withDeadline } from './deadline.ts';
 import { decodeText } from './decode.ts';
 import { codeOf, messageOf, NewsdeskError } from './errors.ts';
+import { currentProxy } from './proxy.ts';
 
 export interface HttpRequest {
   method?: 'GET' | 'POST';
@@ -137,13 +138,17 @@ async function send(url: URL, request: HttpRequest, signal: AbortSignal, clock: 
 let guarded: Dispatcher | undefined;
 
 async function publicDispatcher(url: URL): Promise<Dispatcher> {
-  const [{ Agent }, { isPublicAddress, NOT_PUBLIC, publicLookup }] = await Promise.all([
+  const [{ Agent }, { isPublicAddress, looksPublic, NOT_PUBLIC, publicLookup }] = await Promise.all([
     import('undici'),
     import('./public-address.ts'),
   ]);
-  // A socket looks up names only.
+  const proxy = currentProxy();
+  const isProxied = proxy?.urlFor(url) !== undefined;
+  // A socket looks up names only, and one that goes to a proxy looks up nothing.
   const host = url.hostname.replace(/^\[|\]$/g, '');
-  if (isIP(host) && !isPublicAddress(host)) throw new HttpError('network', url, `could not be reached (${NOT_PUBLIC})`);
+  const isAllowed = isIP(host) ? isPublicAddress(host) : !isProxied || (await looksPublic(host));
+  if (!isAllowed) throw new HttpError('network', url, `could not be reached (${NOT_PUBLIC})`);
+  if (proxy && isProxied) return proxy.dispatcher;
   guarded ??= new Agent({ connect: { lookup: publicLookup } });
   return guarded;
 }
@@ -159,7 +164,7 @@ function isPassing({ code, status = 0 }: HttpError): boolean {
   return code === 'network' || status === 429 || status >= 500;
 }
 
-function parseRetryAfter(header: string | null, now: number): number | undefined {
+export function parseRetryAfter(header: string | null, now: number): number | undefined {
   if (!header) return undefined;
   const ms = /^\d+(\.\d+)?$/.test(header) ? Number(header) * SECOND : Date.parse(header) - now;
   return Number.isNaN(ms) ? undefined : Math.max(0, ms);

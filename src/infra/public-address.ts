@@ -1,4 +1,4 @@
-import { lookup } from 'node:dns';
+import { promises as dns, lookup } from 'node:dns';
 import type { LookupFunction } from 'node:net';
 import ipaddr from 'ipaddr.js';
 
@@ -20,3 +20,17 @@ export const publicLookup: LookupFunction = (hostname, options, done) =>
     else if (options.all) done(null, found);
     else done(null, first.address, first.family);
   });
+
+/** A name without a dot, or with an ending that is used inside organisations alone. */
+const INTERNAL_NAME =
+  /^[^.]*\.?$|\.(localhost|local|localdomain|internal|intranet|private|corp|home|lan|arpa|svc)\.?$/i;
+
+/**
+ * Judges a name that a proxy is going to resolve. A machine behind a proxy often cannot resolve public names itself, so
+ * one that it cannot resolve passes unless it is plainly internal.
+ */
+export async function looksPublic(hostname: string): Promise<boolean> {
+  if (INTERNAL_NAME.test(hostname)) return false;
+  const found = await dns.lookup(hostname, { all: true }).catch(() => []);
+  return found.every(({ address }) => isPublicAddress(address));
+}

@@ -26,7 +26,10 @@ export function providersOf(settings: Settings, http: Http): Provider[] {
     settings.TAVILY_API_KEY && tavilyUrl && tavily(http, settings.TAVILY_API_KEY, tavilyUrl),
     settings.BRAVE_API_KEY && braveUrl && brave(http, settings.BRAVE_API_KEY, braveUrl),
     settings.SEARXNG_URL && searxng(http, settings.SEARXNG_URL),
-    settings.GEMINI_API_KEY && gemini && geminiSearch(http, settings.GEMINI_API_KEY, gemini),
+    settings.GEMINI_GROUNDING &&
+      settings.GEMINI_API_KEY &&
+      gemini &&
+      geminiSearch(http, settings.GEMINI_API_KEY, gemini),
     duckDuckGoUrl && duckDuckGo(http, duckDuckGoUrl),
   ].filter((provider) => typeof provider === 'object');
 }

@@ -2,7 +2,8 @@ import { expect, it } from 'vitest';
 import { commandText } from '../../adapters/discord/commands.ts';
 import { toDiscord } from '../../adapters/discord/markup.ts';
 import { escapeMarkdown } from '../../src/infra/text.ts';
-import { BOT_ROLE, fakeDiscord } from '../fakes/discord/server.ts';
+import { BOT_ROLE } from '../fakes/discord/api.ts';
+import { fakeDiscord, MESSAGE_CONTENT_SWITCH } from '../fakes/discord/server.ts';
 import { using } from '../support/kit.ts';
 import { eventually, testBot } from '../support/world.ts';
 import { discordAdapter, harnesses, inbox, postOf } from './harnesses.ts';
@@ -96,6 +97,32 @@ it('counts a mention of its own role, and explains when Discord hid the text', a
   await answer({ markdown: 'Guide' }, () => fake.say(`<@&${BOT_ROLE}> Hello`));
   expect(received).toHaveLength(1);
   expect(fake.texts()[0]).toContain('Discord hid your text');
+});
+
+it('reads a mention of its role while Message Content is on, and stays connected when it is turned off', async () => {
+  const discord = await using(fakeDiscord());
+  discord.application.flags = MESSAGE_CONTENT_SWITCH;
+  await testBot(discord);
+  discord.say(`<@&${BOT_ROLE}> How many vacation days?`);
+  await eventually(discord.texts, '27 days');
+
+  discord.application.flags = 0;
+  discord.closeConnections(4014);
+  await expect.poll(() => discord.intents).toEqual([37377, 4609]);
+  discord.mention('What is inflation?');
+  await eventually(discord.texts, 'rise in prices');
+});
+
+it('refuses a digest in a forum at once, and says where one from a thread will appear', async () => {
+  const discord = await using(fakeDiscord());
+  discord.channels[12] = { id: '12', type: 15, guild_id: '100', name: 'ideas', available_tags: [] };
+  await testBot(discord);
+  const post = discord.openThread({ id: discord.nextId(), channel_id: '12' });
+  discord.command('/digest add 09:00 UTC', { channel: post.id });
+  expect(await eventually(() => discord.texts(post.id), /./)).toMatch(/^A forum takes no messages/);
+  const thread = discord.openThread(discord.say('Hello'));
+  discord.command('/digest add 09:00 UTC', { channel: thread.id });
+  expect(await eventually(() => discord.texts(thread.id), /./)).toMatch(/^Digest 1.*in #general, not in this thread/s);
 });
 
 it('treats a direct conversation as one thread', async () => {

@@ -1,9 +1,9 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { fromMrkdwn, toMrkdwn } from '../../adapters/slack/mrkdwn.ts';
 import { SettingsError } from '../../src/infra/errors.ts';
 import { escapeMarkdown } from '../../src/infra/text.ts';
 import { fakeSlack } from '../fakes/slack/server.ts';
-import { using } from '../support/kit.ts';
+import { recordingLog, using } from '../support/kit.ts';
 import { eventually, testBot } from '../support/world.ts';
 import { harnesses, inbox, postOf, slackAdapter } from './harnesses.ts';
 
@@ -65,10 +65,36 @@ it('marks a mention while it works', async () => {
   await eventually(methods, 'reactions.remove');
 });
 
-it('acknowledges a command before it has an answer', async () => {
+it('acknowledges a command before it has an answer, with no words that would stay', async () => {
   const { fake } = await harnesses.slack();
   const envelope_id = fake.command('/news');
-  await expect.poll(() => fake.acks).toEqual([{ envelope_id, payload: { text: 'Working on it…' } }]);
+  await expect.poll(() => fake.acks).toEqual([{ envelope_id, payload: {} }]);
+});
+
+it.each([
+  ['/newsdesk How many vacation days?', '27 days'],
+  ['/newsdesk digest list', 'has no digest'],
+  ['/newsdesk', 'Mention me'],
+  ['/nd-digest digest list', 'has no digest'],
+  ['/headlines technology', 'No news source is set up for technology'],
+])('reads %s as it would a mention', async (line, expected) => {
+  const slack = await using(fakeSlack());
+  await testBot(slack);
+  slack.command(line);
+  expect(await eventually(slack.texts, /./)).toContain(expected);
+});
+
+it('warns of a second process on the same tokens, unless there are meant to be replicas', async () => {
+  const slack = await using(fakeSlack());
+  const warnings = [];
+  for (const hasReplicas of [false, false, true]) {
+    const { lines, log } = recordingLog();
+    const adapter = slackAdapter(slack, { log, hasReplicas });
+    onTestFinished(() => adapter.stop());
+    await adapter.start(inbox());
+    warnings.push(lines.filter(({ msg }) => msg.includes('Another process')).length);
+  }
+  expect(warnings).toEqual([0, 1, 0]);
 });
 
 it('answers a command in a channel it has not joined', async () => {

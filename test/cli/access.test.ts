@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { createLimits } from '../../src/chat/limits.ts';
 import { createLog } from '../../src/infra/log.ts';
+import { BOT_ROLE } from '../fakes/discord/api.ts';
 import { fakeDiscord } from '../fakes/discord/server.ts';
 import { model2vecFiles } from '../fakes/model2vec.ts';
 import { fakeModel } from '../fakes/openai.ts';
@@ -46,6 +47,42 @@ describe('on Discord', () => {
     expect(discord.texts()).toHaveLength(1);
   });
 
+  it('offers no command in a group chat, and shows nothing there if one is run all the same', async () => {
+    const discord = await using(fakeDiscord());
+    discord.channels[22] = { id: '22', type: 3 };
+    await testBot(discord);
+    for (const command of discord.commands) expect(command).toMatchObject({ contexts: [0, 1], integration_types: [0] });
+    discord.command(`/ask ${QUESTION}`, { channel: '22' });
+    await eventually(discord.privateTexts, 'Others can read this chat');
+    expect(discord.texts()).toEqual([]);
+  });
+
+  it('knows a denied channel that is hidden from it by the name in the command, and refuses in its threads', async () => {
+    const discord = await using(fakeDiscord());
+    const permission_overwrites = [{ id: BOT_ROLE, type: 0, allow: '0', deny: '1024' }];
+    discord.channels[12] = { id: '12', type: 0, guild_id: '100', name: 'board', permission_overwrites };
+    discord.channels[13] = { id: '13', type: 0, guild_id: '100', name: 'sales', permission_overwrites };
+    discord.channels[14] = { id: '14', type: 11, guild_id: '100', name: 'plans', parent_id: '12' };
+    await testBot(discord, { DENIED_CHANNELS: 'board' });
+    for (const [channel, expected] of [
+      ['12', 'not turned me on'],
+      ['13', '27 days'],
+      ['14', 'could not look'],
+    ]) {
+      discord.command(`/ask ${QUESTION}`, { channel });
+      expect(await eventually(() => discord.texts(channel), /./)).toContain(expected);
+    }
+  });
+
+  it('does not give away the name of a channel that the asker cannot view', async () => {
+    const discord = await using(fakeDiscord());
+    const permission_overwrites = [{ id: '2', type: 1, allow: '0', deny: '1024' }];
+    discord.channels[12] = { id: '12', type: 0, guild_id: '100', name: 'reorg-plan', permission_overwrites };
+    await testBot(discord);
+    const { thread } = discord.mention('Is it <#12> or <#11>?', { user: '2' });
+    await expect.poll(() => discord.channels[thread]?.name).toBe('Is it #channel or #people-ops?');
+  });
+
   it('serves only DISCORD_GUILD_IDS when that is set', async () => {
     const discord = await using(fakeDiscord());
     await testBot(discord, { DISCORD_GUILD_IDS: '200' });
@@ -58,6 +95,8 @@ describe('on Slack', () => {
   async function setUp(env) {
     const slack = await using(fakeSlack());
     slack.channels.CSHARED = { name: 'partners', is_member: true, is_ext_shared: true };
+    slack.users.UOTHER = { team_id: 'TOTHER', is_stranger: true };
+    slack.users.UGUEST = { team_id: 'T1', is_restricted: true, is_ultra_restricted: true };
     await testBot(slack, env);
     return slack;
   }
@@ -70,6 +109,29 @@ describe('on Slack', () => {
     slack.command(`/ask ${QUESTION}`, { channel: 'CSHARED' });
     await expect.poll(() => slack.texts()).toHaveLength(3);
     expect(slack.texts().join()).not.toContain('27');
+  });
+
+  it('looks up the sender of a file, and withholds the documents unless they turn out to be a member', async () => {
+    const slack = await setUp();
+    const withFile = { channel: 'D1', subtype: 'file_share', files: [{ id: 'F1' }] };
+    expect(await answerTo(slack, { ...withFile, user: 'U1' })).toContain('27 days');
+    expect(await answerTo(slack, { ...withFile, user: 'UOTHER' })).toContain('not available to other organisations');
+    expect(
+      await answerTo(slack, { ...withFile, channel: 'CSHARED', user: 'UOTHER' }, 'digest add 09:00 UTC'),
+    ).toContain('may not change digests');
+    slack.fail(500, { path: /users\.info/ });
+    expect(await answerTo(slack, { ...withFile, user: 'U2' })).toMatch(/not available.*could not look you up/s);
+  });
+
+  it('counts guests as members, unless SLACK_ALLOW_GUESTS is 0', async () => {
+    const guest = { channel: 'D1', user: 'UGUEST' };
+    expect(await answerTo(await setUp(), guest)).toContain('27 days');
+    const slack = await setUp({ SLACK_ALLOW_GUESTS: '0' });
+    expect(await answerTo(slack, guest)).toContain('or guests');
+    expect(await answerTo(slack, { user: 'UGUEST' }, 'digest add 09:00 UTC')).toContain('may not change digests');
+    expect(await answerTo(slack, { channel: 'D1' })).toContain('27 days');
+    slack.command(`/ask ${QUESTION}`, { user: 'UGUEST' });
+    await expect.poll(() => slack.texts()[3]).toContain('or guests');
   });
 
   it('answers them when the operator allows it', async () => {

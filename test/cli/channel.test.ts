@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
-import { fakeDiscord } from '../fakes/discord/server.ts';
+import { fakeDiscord, MESSAGE_CONTENT_SWITCH } from '../fakes/discord/server.ts';
 import { fakeFiles, rss } from '../fakes/feeds.ts';
 import { fakeModel, quoteFirstSource } from '../fakes/openai.ts';
 import { fakeSlack } from '../fakes/slack/server.ts';
@@ -168,14 +168,14 @@ describe('in a thread of people', () => {
     const { next } = await withNews(discord);
     const { id: thread } = discord.openThread(discord.say('Where shall we meet?'));
     expect(await next(() => discord.mention('summarise this', { thread }))).toContain('not allowed to read');
-    discord.readable = (message) => message;
+    discord.application.flags = MESSAGE_CONTENT_SWITCH;
     expect(await next(() => discord.mention('summarise this', { thread }))).toContain('Where shall we meet?');
   });
 });
 
 it('posts plainly where Slack will not stream', async () => {
   const slack = await using(fakeSlack());
-  slack.canStream = false;
+  slack.refusals['chat.startStream'] = 'unknown_method';
   const refused = () => slack.calls.some(({ method }) => method === 'chat.startStream');
   const onChunk = async (chunk) => {
     while (chunk.includes('Z') && !refused()) await setTimeout(20);

@@ -24,6 +24,8 @@ describe('init', () => {
       SLACK_BOT_TOKEN: 'xoxb-1',
       SLACK_APP_TOKEN: 'xapp-1',
       DISCORD_TOKEN: token,
+      SLACK_ALLOW_GUESTS: '0',
+      GEMINI_GROUNDING: '0',
     });
     expect([statSync(join(cwd, '.env')).mode & 0o077, readdirSync(join(cwd, 'corpus'))]).toEqual([
       0,

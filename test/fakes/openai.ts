@@ -28,7 +28,7 @@ export function wordVector(text, width = 64) {
  * `fake.reply({ messages, prompt, tools, model })` scripts the model, where `prompt` is the last message's text. It
  * returns text, `{ tool, args }`, a list of those, or `{ status, json }`.
  */
-export async function fakeModel({ flavour = 'openai', latencyMs = 0, chunkMs = 0, ...overrides } = {}) {
+export async function fakeModel({ flavour = 'openai', latencyMs = 0, chunkMs = 15, ...overrides } = {}) {
   const fake = {
     reply: ({ prompt }) => quoteFirstSource(prompt),
     embed: wordVector,

@@ -8,8 +8,10 @@ import { isModelFolder, type Settings, settingsSchema } from './schema.ts';
 
 /** Validates the settings and reports every problem at once. An empty value counts as unset. */
 export function parseSettings(env: Environment): Settings {
+  // By convention, the proxy variables may also be written in lower case.
+  const read = (name: string) => env[name]?.trim() || (name.endsWith('_PROXY') && env[name.toLowerCase()]?.trim());
   const given: Environment = Object.fromEntries(
-    Object.keys(settingsSchema.shape).map((name) => [name, env[name]?.trim() || undefined]),
+    Object.keys(settingsSchema.shape).map((name) => [name, read(name) || undefined]),
   );
   const parsed = settingsSchema.safeParse(given);
   const problems = [

@@ -43,6 +43,11 @@ const restrictions = text
     'must list folders with their channels, as in "hr=C0123,people-ops; finance/payroll=C0456".',
   );
 
+/** Other programs take a proxy without a scheme, so the same variable must work here. */
+const proxy = text
+  .transform((value) => (value.includes('://') ? value : `http://${value}`))
+  .pipe(address('http://proxy:3128'));
+
 /** Every setting. docs/settings.md and .env.example describe them, and a test keeps the three in step. */
 export const settingsSchema = z.object({
   SLACK_BOT_TOKEN: token('xoxb-', "Copy it from your Slack app's OAuth & Permissions page.").optional(),
@@ -68,6 +73,7 @@ export const settingsSchema = z.object({
   OPENAI_BASE_URL: address('http://localhost:11434/v1').optional(),
   GEMINI_API_KEY: secret.optional(),
   GEMINI_URL: address('https://generativelanguage.googleapis.com/v1beta').optional(),
+  GEMINI_GROUNDING: flag.default(true),
   CHAT_MODEL: text.optional(),
   FAST_MODEL: text.optional(),
   CONTEXT_TOKENS: wholeNumber(2000).optional(),
@@ -112,6 +118,7 @@ export const settingsSchema = z.object({
   ALLOWED_CHANNELS: list.default([]),
   DENIED_CHANNELS: list.default([]),
   SLACK_ALLOW_EXTERNAL: flag.default(false),
+  SLACK_ALLOW_GUESTS: flag.default(true),
   USER_RATE_LIMIT: wholeNumber(0).default(30),
   DAILY_TOKEN_BUDGET: wholeNumber(0).default(5_000_000),
   MASK_DOCUMENT_CONTACTS: flag.default(false),
@@ -119,6 +126,9 @@ export const settingsSchema = z.object({
   REDIS_URL: address('redis://localhost:6379').optional(),
   PGVECTOR_URL: address('postgres://user:password@localhost/newsdesk').optional(),
   HEALTH_PORT: wholeNumber(1, 65_535).optional(),
+  HTTPS_PROXY: proxy.optional(),
+  HTTP_PROXY: proxy.optional(),
+  NO_PROXY: list.default([]),
   OFFLINE: flag.default(false),
   LOG_LEVEL: text
     .toLowerCase()
@@ -141,7 +151,7 @@ export function addressOf(
 export function secretsOf(settings: Settings): string[] {
   const secrets = Object.entries(settings).map(([name, value]) => {
     if (typeof value !== 'string') return '';
-    return /_(TOKEN|KEY)$/.test(name) ? value : name.endsWith('_URL') ? new URL(value).password : '';
+    return /_(TOKEN|KEY)$/.test(name) ? value : /_(URL|PROXY)$/.test(name) ? new URL(value).password : '';
   });
   return secrets.filter(({ length }) => length >= 8);
 }

@@ -5,6 +5,12 @@ export const BOT = { id: '900', username: 'Newsdesk', discriminator: '0', bot: t
 
 const refuse = (status, code, message) => ({ status, json: { code, message } });
 const NONCE_MS = 5 * 60_000;
+export const BOT_ROLE = '901';
+const VIEW_CHANNEL = 1024n;
+const FORUM = 15;
+
+export const isHiddenFromBot = ({ permission_overwrites = [] }) =>
+  permission_overwrites.some(({ id, deny }) => id === BOT_ROLE && BigInt(deny) & VIEW_CHANNEL);
 
 /** Discord's REST API over the servers in `state`. A channel's `denied` lists what the bot may not do there. */
 export function callApi(state, { method, path, query, authorization, body }) {
@@ -15,10 +21,16 @@ export function callApi(state, { method, path, query, authorization, body }) {
   if (errors || (body && exceedsLimits(body.data ?? body)))
     return refuse(400, 50035, `Invalid Form Body ${errors ?? ''}`);
 
+  const refusal = state.refusals.find(({ call }) => call.test(`${method} ${path}`));
+  if (refusal) return refuse(refusal.status ?? 400, refusal.code, 'Refused');
+
   if (resource === 'channels') return onChannel(state, state.channels[id], { method, part, partId, rest, query, body });
   if (resource === 'interactions') return acknowledge(state, state.interactions.get(part), body);
   if (resource === 'webhooks') return onWebhook(state, state.interactions.get(part), method, body);
+  if (resource === 'guilds' && part === 'channels')
+    return { json: Object.values(state.channels).filter((one) => one.guild_id === id && !isHiddenFromBot(one)) };
   if (resource === 'guilds' && part === 'members') {
+    if (partId === BOT.id) return { json: { user: BOT, roles: [BOT_ROLE] } };
     return state.guilds[id]?.members.includes(partId)
       ? { json: { user: { id: partId }, roles: [] } }
       : refuse(404, 10007, 'Unknown Member');
@@ -28,11 +40,12 @@ export function callApi(state, { method, path, query, authorization, body }) {
     return { json: body };
   }
   if (path === '/users/@me') return { json: BOT };
+  if (path === '/users/@me/channels') return { json: state.channels[20] };
   if (path === '/users/@me/guilds')
     return {
       json: Object.keys(state.guilds).map((id) => ({ id, name: `Server ${id}`, permissions: state.permissions })),
     };
-  if (path === '/applications/@me') return { json: { id: BOT.id, name: BOT.username, flags: 0, bot_public: false } };
+  if (path === '/applications/@me') return { json: state.application };
   if (path !== '/gateway/bot') return refuse(404, 0, '404: Not Found');
   return {
     json: {
@@ -51,8 +64,14 @@ function write(state, channel_id, body, existing) {
   return { json: message };
 }
 
+function remove(state, message) {
+  if (state.messages.includes(message)) state.messages.splice(state.messages.indexOf(message), 1);
+  return { status: 204 };
+}
+
 function onChannel(state, channel, { method, part, partId, rest, query, body }) {
   if (!channel) return refuse(404, 10003, 'Unknown Channel');
+  if (isHiddenFromBot(channel)) return refuse(403, 50001, 'Missing Access');
   const denied = (what) => (state.channels[channel.parent_id] ?? channel).denied?.includes(what);
   const forbidden = refuse(403, 50013, 'Missing Permissions');
   const messages = () => state.messages.filter((message) => message.channel_id === channel.id);
@@ -82,7 +101,9 @@ function onChannel(state, channel, { method, part, partId, rest, query, body }) 
     };
   }
   if (method === 'PATCH') return write(state, channel.id, body, target);
+  if (method === 'DELETE') return remove(state, target);
 
+  if (channel.type === FORUM) return refuse(400, 50008, 'Cannot send messages in a non-text channel');
   if (denied(channel.parent_id ? 'send in threads' : 'send')) return forbidden;
   if (body.message_reference && denied('history'))
     return refuse(400, 160002, 'Cannot reply without permission to read message history');
@@ -102,6 +123,11 @@ function acknowledge(state, interaction, body) {
 
 function onWebhook(state, interaction, method, body) {
   if (!interaction?.response || interaction.expired) return refuse(404, 10015, 'Unknown Webhook');
+  if (method === 'DELETE') {
+    interaction.isDeleted = true;
+    return remove(state, interaction.original);
+  }
+  if (method === 'PATCH' && interaction.isDeleted) return refuse(404, 10008, 'Unknown Message');
   const isPrivate = (method === 'PATCH' ? interaction.response.data?.flags : body.flags) & 64;
   if (isPrivate) {
     state.ephemeral.push(body);

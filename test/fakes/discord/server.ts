@@ -1,14 +1,16 @@
 import { EventEmitter } from 'node:events';
 import { WebSocketServer } from 'ws';
 import { serve } from '../server.ts';
-import { BOT, callApi, TOKEN } from './api.ts';
+import { BOT, BOT_ROLE, callApi, isHiddenFromBot, TOKEN } from './api.ts';
 import { visibleText } from './limits.ts';
 
-export const BOT_ROLE = '901';
+/** The application's flag for the switch in the portal, and the intent that a session may then ask for. */
+export const MESSAGE_CONTENT_SWITCH = 1 << 19;
 const MESSAGE_CONTENT = 32768;
 /** View, send, embed, read history, open threads and send in them. */
 const PERMISSIONS = '309237730304';
 const MANAGE_CHANNELS = '16';
+const VIEW_CHANNEL = '1024';
 
 /** Discord with its gateway. It emits "post" for each message that the bot writes or changes, and "ack". */
 export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {}) {
@@ -22,6 +24,11 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       20: { id: '20', type: 1, recipients: [{ id: '1', username: 'user1' }] },
     },
     permissions: PERMISSIONS,
+    application: { id: BOT.id, name: BOT.username, flags: 0, bot_public: false },
+    /** As `{ call, code, status? }`, where `call` is a pattern of "METHOD path". */
+    refusals: [],
+    /** Those of each session so far. */
+    intents: [],
     messages: [],
     ephemeral: [],
     interactions: new Map(),
@@ -30,8 +37,9 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
     loseResponseOf: [],
     now,
     nextId: () => String(((BigInt(now()) - 1420070400000n) << 22n) + BigInt(++sequence)),
-    /** Without the privileged intent, most of what people write is blank. */
-    readable(message) {
+    /** Without Message Content, most of what people write is blank. The switch opens REST; a session needs the intent. */
+    readable(message, hasContent = fake.application.flags & MESSAGE_CONTENT_SWITCH) {
+      if (hasContent) return message;
       const visible =
         message.author.id === BOT.id || !message.guild_id || message.mentions.some(({ id }) => id === BOT.id);
       const repliedTo = message.message_reference?.message_id;
@@ -82,7 +90,8 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
 
   /** Every session gets every event, and one that is away gets it when it resumes. */
   function dispatch(t, d) {
-    for (const session of sessions.values()) emit(session, t, d);
+    for (const session of sessions.values())
+      emit(session, t, t === 'MESSAGE_CREATE' ? fake.readable(d, session.intents & MESSAGE_CONTENT) : d);
   }
 
   const guild = (id) => ({
@@ -93,7 +102,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
     member_count: 3,
     joined_at: new Date().toISOString(),
     roles: [
-      { id, name: '@everyone', permissions: '0', position: 0, colors: {} },
+      { id, name: '@everyone', permissions: VIEW_CHANNEL, position: 0, colors: {} },
       {
         id: BOT_ROLE,
         name: 'Newsdesk',
@@ -105,7 +114,9 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       },
     ],
     members: [{ user: BOT, roles: [BOT_ROLE], joined_at: new Date().toISOString() }],
-    channels: Object.values(fake.channels).filter((channel) => channel.guild_id === id && channel.type !== 11),
+    channels: Object.values(fake.channels)
+      .filter((channel) => channel.guild_id === id && channel.type !== 11)
+      .map((channel) => (isHiddenFromBot(channel) ? { ...channel, name: '___hidden___', flags: 1 << 17 } : channel)),
   });
 
   const sockets = new WebSocketServer({ server: server.server });
@@ -126,8 +137,9 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       }
       if (op !== 2) return;
       if (d.token !== TOKEN) return socket.close(4004);
-      if (d.intents & MESSAGE_CONTENT) return socket.close(4014);
-      const session = { socket, frames: [] };
+      if (d.intents & MESSAGE_CONTENT && !(fake.application.flags & MESSAGE_CONTENT_SWITCH)) return socket.close(4014);
+      const session = { socket, frames: [], intents: d.intents };
+      fake.intents.push(d.intents);
       socket.session = fake.nextId();
       sessions.set(socket.session, session);
       const guilds = Object.keys(fake.guilds).map((id) => ({ id, unavailable: true }));
@@ -164,12 +176,12 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       ...more,
     };
     fake.messages.push(message);
-    dispatch('MESSAGE_CREATE', fake.readable(message));
+    dispatch('MESSAGE_CREATE', message);
     return { ...message, thread: type === 0 ? message.id : channel_id };
   }
 
   function interact(type, data, { channel = '10', user = '1', canManage = true, ...more } = {}) {
-    const { guild_id } = fake.channels[channel];
+    const { guild_id, type: channelType } = fake.channels[channel];
     const interaction = { id: fake.nextId(), channel };
     fake.interactions.set(`token-${interaction.id}`, interaction);
     const member = { user: person(user), roles: [], permissions: canManage ? MANAGE_CHANNELS : '0' };
@@ -180,6 +192,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       type,
       data,
       guild_id,
+      context: guild_id ? 0 : channelType === 1 ? 1 : 2,
       channel: fake.channels[channel],
       channel_id: channel,
       ...(guild_id ? { member } : { user: person(user) }),
@@ -216,6 +229,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
     env: { DISCORD_TOKEN: TOKEN, DISCORD_API_URL: `${server.url}/api` },
     connections: () => (fake.commands ? open().length : 0),
     dropConnections: () => open().map((socket) => socket.terminate()),
+    closeConnections: (code) => open().map((socket) => socket.close(code)),
     silenceConnections: () => open().map((socket) => Object.assign(socket, { silent: true })),
     join(id, channel) {
       fake.guilds[id] = { members: ['3'] };

@@ -9,20 +9,26 @@ const SCOPES = {
   'conversations.replies': 'channels:history',
   'conversations.history': 'channels:history',
   'conversations.info': 'channels:read',
+  'conversations.list': 'channels:read',
   'users.info': 'users:read',
+  'bots.info': 'users:read',
 };
 
 /** Slack's Web API over the workspace in `state`. Returns the body of the response. */
 export function callApi(state, method, args, token) {
+  if (method === 'auth.test' && token === APP_TOKEN) return { ok: true, app_id: state.appIdOfAppToken };
   if (token !== (method === 'apps.connections.open' ? APP_TOKEN : BOT_TOKEN))
     return { ok: false, error: 'invalid_auth' };
   const result = state.missingScopes.includes(SCOPES[method])
     ? 'missing_scope'
-    : (objection(method, args) ?? run(state, method, args));
+    : (state.refusals[method] ?? objection(method, args) ?? run(state, method, args));
   return typeof result === 'string' ? { ok: false, error: result } : { ok: true, ...result };
 }
 
-function run(state, method, args) {
+/** A channel's `closed` is the error with which it refuses new messages, and `threadsClosed` that for replies alone. */
+function run(state, method, given) {
+  // A user's id stands for the direct conversation with them.
+  const args = state.users[given.channel] && method === 'chat.postMessage' ? { ...given, channel: 'D1' } : given;
   const channel = state.channels[args.channel];
   if (args.channel && !channel) return 'channel_not_found';
   if (channel && method !== 'conversations.info') {
@@ -32,10 +38,14 @@ function run(state, method, args) {
   const inChannel = () => state.messages.filter((message) => message.channel === args.channel);
   const target = args.ts && state.messages.findLast(({ channel, ts }) => channel === args.channel && ts === args.ts);
   const create = (fields) => {
-    const message = { ...args, ...fields, ts: state.nextTs(), user: 'UBOT', bot_id: 'BBOT' };
+    const refusal = channel.closed ?? (args.thread_ts && channel.threadsClosed);
+    if (refusal) return refusal;
+    // A reply to a message that is gone lands in the channel itself.
+    const thread_ts = state.deleted.has(args.thread_ts) ? undefined : args.thread_ts;
+    const message = { ...args, ...fields, thread_ts, ts: state.nextTs(), user: 'UBOT', bot_id: 'BBOT' };
     state.messages.push(message);
     state.changed(message);
-    return { ts: message.ts, channel: args.channel };
+    return { ts: message.ts, channel: args.channel, message: fields ? undefined : message };
   };
   const change = (fields) => {
     state.changed(Object.assign(target, fields));
@@ -50,17 +60,22 @@ function run(state, method, args) {
     case 'chat.postMessage':
       return create();
     case 'chat.postEphemeral':
-      state.ephemeral.push(args);
+      if (channel.closed) return channel.closed;
+      // In a thread without replies, it is accepted and never shown.
+      if (!args.thread_ts || inChannel().some(({ thread_ts }) => thread_ts === args.thread_ts))
+        state.ephemeral.push(args);
       return {};
     case 'chat.update':
       if (!target) return 'message_not_found';
-      return target.streaming ? 'streaming_state_conflict' : change(args);
+      if (target.streaming) return 'streaming_state_conflict';
+      if (target.isRichText && args.blocks && !args.blocks.some(({ type }) => /markdown|rich_text/.test(type)))
+        return 'block_mismatch';
+      return change({ ...args, isRichText: false });
     case 'chat.delete':
       if (!target) return 'message_not_found';
       state.messages.splice(state.messages.indexOf(target), 1);
       return {};
     case 'chat.startStream':
-      if (!state.canStream) return 'unknown_method';
       if (!args.thread_ts) return 'invalid_arguments';
       if (!channel.is_im && !args.recipient_user_id) return 'missing_recipient_user_id';
       if (!channel.is_im && !args.recipient_team_id) return 'missing_recipient_team_id';
@@ -68,14 +83,22 @@ function run(state, method, args) {
     case 'chat.appendStream':
     case 'chat.stopStream':
       if (!target?.streaming) return 'message_not_in_streaming_state';
-      return change({
-        ...args,
-        text: target.text + (args.markdown_text ?? ''),
-        streaming: method === 'chat.appendStream',
-      });
+      return change(extended(target, args, method === 'chat.appendStream'));
     case 'reactions.add':
     case 'reactions.remove':
-      return {};
+      return react(state, inChannel(), args, method === 'reactions.add');
+    case 'bots.info':
+      return { bot: { id: args.bot, app_id: 'A1' } };
+    case 'conversations.list': {
+      const visible = Object.entries(state.channels).filter(
+        ([, { is_im, is_private, is_member }]) => !is_im && (is_member || !is_private),
+      );
+      const [start, end] = [Number(args.cursor ?? 0), Number(args.cursor ?? 0) + 2];
+      return {
+        channels: visible.slice(start, end).map(([id, fields]) => ({ id, ...fields })),
+        response_metadata: { next_cursor: end < visible.length ? String(end) : '' },
+      };
+    }
     case 'conversations.info':
       return { channel: { id: args.channel, ...channel } };
     case 'users.info':
@@ -99,6 +122,19 @@ function run(state, method, args) {
     default:
       return 'unknown_method';
   }
+}
+
+/** The blocks with which a stream is stopped go below its text. Without any, it is all rich text. */
+function extended(stream, { markdown_text = '', blocks, metadata }, streaming) {
+  const text = stream.text + markdown_text;
+  return { text, streaming, metadata, isRichText: !blocks, blocks: blocks && [{ type: 'markdown', text }, ...blocks] };
+}
+
+function react(state, messages, { timestamp }, isAdded) {
+  if (!messages.some(({ ts }) => ts === timestamp)) return 'message_not_found';
+  if (state.reactions.has(timestamp) === isAdded) return isAdded ? 'already_reacted' : 'no_reaction';
+  state.reactions[isAdded ? 'add' : 'delete'](timestamp);
+  return {};
 }
 
 function page(

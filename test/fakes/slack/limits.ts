@@ -4,7 +4,7 @@ const methods = process.env.EVAL_DATA
   ? JSON.parse(readFileSync(`${process.env.EVAL_DATA}/services/schemas/slack-methods.json`, 'utf8'))
   : {};
 
-const within = (text, max) => typeof text === 'string' && text.length >= 1 && text.length <= max;
+const within = (text, max) => typeof text === 'string' && text.length >= 1 && [...text].length <= max;
 
 const VALID_BLOCK = {
   section: ({ text }) => within(text?.text, 3000),
@@ -16,7 +16,14 @@ const VALID_BLOCK = {
     new Set(elements.map(({ action_id }) => action_id)).size === elements.length &&
     elements.every(({ text, value }) => within(text.text, 75) && within(value, 2000)),
   divider: () => true,
+  markdown: ({ text }) => within(text, 12_000),
 };
+
+/** The size of a text as Slack stores it: in UTF-8, with each emoji as its name, here one of middling length. */
+const storedBytes = (text = '') =>
+  Buffer.byteLength(
+    text.replace(/\p{Emoji_Presentation}/gu, ':large_green_circle:').replace(/&(?!amp;|lt;|gt;)/g, '&amp;'),
+  );
 
 /** The error that Slack would answer a call with, judging by its arguments alone. */
 export function objection(method, args) {
@@ -26,15 +33,17 @@ export function objection(method, args) {
   const { text, blocks, markdown_text } = args;
   if (!/Stream|delete/.test(method) && !text && !blocks && !markdown_text) return 'no_text';
   if (markdown_text && (text || (blocks && method !== 'chat.stopStream'))) return 'markdown_text_conflict';
-  if (markdown_text?.length > 12_000 || text?.length > (method === 'chat.update' ? 4000 : 40_000))
-    return 'msg_too_long';
+  if (markdown_text?.length > 12_000 || (method === 'chat.update' && storedBytes(text) > 4000)) return 'msg_too_long';
   if (blocks && (blocks.length > 50 || !blocks.every((block) => VALID_BLOCK[block.type]?.(block))))
     return 'invalid_blocks';
   return undefined;
 }
 
 const textObjects = ({ blocks = [] }) =>
-  blocks.flatMap((block) => (block.type === 'actions' ? [] : (block.elements ?? block.text ?? [])));
+  blocks.flatMap((block) => {
+    if (block.type === 'markdown') return block;
+    return block.type === 'actions' ? [] : (block.elements ?? block.text ?? []);
+  });
 
 /** What a person sees of a message. */
 export const visibleText = (post) =>

@@ -25,7 +25,12 @@ export async function fakeSlack({ now = Date.now } = {}) {
       U2: { team_id: 'T1', name: 'two', tz: 'Europe/Paris' },
     },
     missingScopes: [],
-    canStream: true,
+    /** The error with which each of these methods is refused. */
+    refusals: {},
+    appIdOfAppToken: 'A1',
+    /** The timestamps of the messages that have the bot's reaction. */
+    reactions: new Set(),
+    deleted: new Set(),
     pageSize: 1000,
     messages: [],
     ephemeral: [],
@@ -40,6 +45,7 @@ export async function fakeSlack({ now = Date.now } = {}) {
   function respondByUrl(id, body) {
     const use = responseUrls.get(id);
     if (!use || ++use.count > 5) return { status: 404, body: 'used_url' };
+    // After a slash command, neither this nor `replace_original` removes anything.
     if (body.delete_original) return { body: 'ok' };
     if (objection('chat.postMessage', { ...body, channel: use.channel }))
       return { status: 400, body: 'invalid_blocks' };
@@ -87,6 +93,7 @@ export async function fakeSlack({ now = Date.now } = {}) {
       const ack = JSON.parse(data);
       unacknowledged.delete(ack.envelope_id);
       fake.acks.push(ack);
+      if (ack.payload?.text) fake.ephemeral.push(ack.payload);
       fake.emit('ack', ack);
     });
     socket.send(
@@ -116,12 +123,14 @@ export async function fakeSlack({ now = Date.now } = {}) {
   function responseUrl(channel, user) {
     const id = randomUUID();
     responseUrls.set(id, { count: 0, channel, user });
-    return `${server.url}/respond/${id}`;
+    return `${fake.responseBase ?? server.url}/respond/${id}`;
   }
 
   /** A person writes. A mention arrives twice, as `app_mention` and as `message`. */
   function say(text, { channel = 'C1', thread, user = 'U1', ...more } = {}) {
     const message = { channel, ts: fake.nextTs(), thread_ts: thread, user, team: 'T1', text, ...more };
+    // An event with a file does not say from which organisation it comes.
+    if (message.files) message.team = message.user_team = undefined;
     fake.messages.push(message);
     const { is_im, is_ext_shared } = fake.channels[channel];
     const outer = { is_ext_shared_channel: Boolean(is_ext_shared) };
@@ -141,6 +150,17 @@ export async function fakeSlack({ now = Date.now } = {}) {
     dropConnections: () => open().map((socket) => socket.terminate()),
     event,
     say,
+    /** Its author deletes a message. One with replies leaves a tombstone. */
+    remove({ ts }) {
+      const message = fake.messages.find((candidate) => candidate.ts === ts);
+      fake.reactions.delete(ts);
+      if (fake.messages.some(({ thread_ts }) => thread_ts === ts)) {
+        Object.assign(message, { subtype: 'tombstone', text: 'This message was deleted.' });
+      } else {
+        fake.messages.splice(fake.messages.indexOf(message), 1);
+        fake.deleted.add(ts);
+      }
+    },
     mention: (text, options) => say(`<@UBOT> ${text}`, options),
     command(line, { channel = 'C1', user = 'U1', ...more } = {}) {
       const [command, ...words] = line.split(' ');

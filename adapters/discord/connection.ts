@@ -1,0 +1,39 @@
+import http from 'node:http';
+import https from 'node:https';
+import { type APIApplication, ApplicationFlags, type RESTOptions } from 'discord.js';
+import { SECOND } from '../../src/infra/clock.ts';
+import { currentProxy } from '../../src/infra/proxy.ts';
+
+export const restOptionsOf = (apiUrl?: string): Partial<RESTOptions> => ({
+  timeout: 10 * SECOND,
+  retries: 1,
+  // The SDK's types name its own, older copy of undici, with which this dispatcher works as well.
+  agent: (currentProxy()?.dispatcher ?? null) as RESTOptions['agent'],
+  ...(apiUrl && { api: apiUrl }),
+});
+
+/** Whether the switch is on in the portal. Asking for the intent while it is off closes the connection. */
+export const hasMessageContent = ({ flags }: APIApplication) =>
+  Boolean(Number(flags) & (ApplicationFlags.GatewayMessageContent | ApplicationFlags.GatewayMessageContentLimited));
+
+let isGatewayProxied = false;
+
+/**
+ * Sends the gateway's WebSocket through the proxy, if one is set. The SDK has no option for that, and connects through
+ * `https.request`, so that function is wrapped. Requests other than WebSocket handshakes pass through unchanged.
+ */
+export async function proxyGateway(): Promise<void> {
+  const proxy = currentProxy();
+  if (!proxy || isGatewayProxied) return;
+  isGatewayProxied = true;
+  const { HttpsProxyAgent } = await import('https-proxy-agent');
+  for (const [scheme, module] of Object.entries({ http, https })) {
+    module.request = new Proxy(module.request, {
+      apply(request, self, [options, ...rest]) {
+        const isHandshake = options?.headers?.Upgrade === 'websocket';
+        const via = isHandshake && proxy.urlFor(new URL(`${scheme}://${options.host}:${options.port}`));
+        return Reflect.apply(request, self, [via ? { ...options, agent: new HttpsProxyAgent(via) } : options, ...rest]);
+      },
+    });
+  }
+}
