@@ -11,9 +11,9 @@ import { ModelError } from '../src/infra/models/errors.ts';
 import { addressesIn, count } from '../src/infra/text.ts';
 import type { NewsQuery } from '../src/news/types.ts';
 import { searchQuery } from './follow-up.ts';
-import { type Draft, guard } from './guards/guard.ts';
+import { type Draft, guard, withNotes } from './guards/guard.ts';
 import { createInquiry, type Inquiry } from './inquiry.ts';
-import { gaveUp } from './prompts.ts';
+import { cutNoteOf, gaveUp } from './prompts.ts';
 import { answerByQuoting, nothingFound, saying } from './quoting.ts';
 import { digestOf } from './research/digest.ts';
 import { gather, planByRules } from './research/gather.ts';
@@ -28,7 +28,6 @@ export interface AssistantOptions extends Library {
   ownTools?: StructuredToolInterface[];
   budget: ResearchBudget;
   log: Log;
-  timeoutMs?: number;
 }
 
 const NO_MODEL = 'no model is set';
@@ -36,8 +35,8 @@ const OWN_KNOWLEDGE = "_From the model's own knowledge: no source backs this ans
 const FROM_THREAD = "_From this thread and the model's own knowledge._";
 const UNREADABLE =
   'I am not allowed to read what people said in this thread. Paste the text, and I will work from that.';
-/** Research stops searching well before this. */
-const RESEARCH_TIMEOUT_MS = 3 * MINUTE;
+/** A last resort. Each search has its own deadline, and a model is limited by its silence, not by the time that it takes. */
+const TIMEOUT_MS = 30 * MINUTE;
 
 export function createAssistant({
   model,
@@ -45,7 +44,6 @@ export function createAssistant({
   ownTools = [],
   budget,
   log,
-  timeoutMs = MINUTE,
   ...library
 }: AssistantOptions): Assistant {
   const { news, clock } = library;
@@ -64,12 +62,12 @@ export function createAssistant({
     if (!model) return answerByQuoting(inquiry, NO_MODEL);
     const end = inquiry.begin('fallback');
     try {
-      const written = await (await loadAgent(model))(inquiry);
-      if (gaveUp(written)) return nothingFound(inquiry);
-      const draft = guard(written, inquiry);
-      if (!draft.text) throw new Error('The model gave no answer.');
+      const reply = await (await loadAgent(model))(inquiry);
+      if (reply && gaveUp(reply.text)) return nothingFound(inquiry);
+      const draft = reply && guard(reply.text, inquiry);
+      if (!draft?.text) throw new Error('The model gave no answer.');
       const basis = Array.isArray(thread) && thread.length > 0 ? FROM_THREAD : OWN_KNOWLEDGE;
-      return draft.sources.length > 0 ? draft : { ...draft, text: `${draft.text}\n\n${basis}` };
+      return withNotes(draft, [reply && cutNoteOf(reply), draft.sources.length === 0 ? basis : undefined]);
     } catch (error) {
       log.warn(`Quoting instead of answering: ${messageOf(error)}`);
       end(messageOf(error));
@@ -99,7 +97,7 @@ export function createAssistant({
   }
 
   return (given) =>
-    withDeadline(given.research ? RESEARCH_TIMEOUT_MS : timeoutMs, undefined, async (signal) => {
+    withDeadline(TIMEOUT_MS, undefined, async (signal) => {
       const asked: Question = { ...given, text: maskSecrets(given.text) };
       const way: Route = asked.research
         ? { kind: 'agent', reason: 'research was asked for' }

@@ -1,8 +1,7 @@
 import type { BaseMessageLike } from '@langchain/core/messages';
 import type { Question } from '../src/chat/assistant.ts';
 import type { TraceStep } from '../src/feedback/feedback.ts';
-import type { ChatModel } from '../src/infra/models/chat.ts';
-import type { ModelCall } from '../src/infra/models/send.ts';
+import type { ChatModel, ModelCall } from '../src/infra/models/chat.ts';
 import { createEvidence } from './evidence.ts';
 import { createSearches, type Library } from './searches.ts';
 import { storiesMeant } from './story-reference.ts';

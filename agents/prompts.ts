@@ -1,13 +1,31 @@
+import type { AIMessage } from '@langchain/core/messages';
 import type { Said } from '../src/chat/types.ts';
 import { maskSecrets } from '../src/infra/mask.ts';
 import { clip, oneLine } from '../src/infra/text.ts';
+import { defuseFootnotes } from './guards/footnotes.ts';
 import type { Found } from './searches.ts';
 
 export const NOT_FOUND = 'NOT_FOUND';
 
-/** The word alone, or tacked on to an apology. An answer that cites, or speaks of ERR_NOT_FOUND, has not given up. */
-export const gaveUp = (reply: string) =>
-  /^\W*NOT_FOUND\b(?! [a-z])|[.:\n]\W*NOT_FOUND\W*$/.test(reply) && !/\[\d+\]/.test(reply);
+/**
+ * Whether a reply gives up. The word alone on its first or last line does, whatever else is said, and so does the word
+ * tacked on to an apology. A sentence about a NOT_FOUND error does not.
+ */
+export function gaveUp(reply: string): boolean {
+  const text = reply.replaceAll('\\_', '_').trim();
+  if (/^[*_`]*NOT_FOUND[*_`]*(?:[.!]?\s*(?:\n|$)|\.? +(?:[–—-] +)?\p{Lu})|\n[*_`]*NOT_FOUND[*_`.]*$/u.test(text))
+    return true;
+  return /^\W*NOT_FOUND\b(?! [a-z])|[.:]\W*NOT_FOUND\W*$/.test(text) && !/[[【]\d+/.test(text);
+}
+
+const CUT_NOTES: Record<string, string> = {
+  length: "_This answer is cut short: it reached the model's limit on length._",
+  content_filter: "_This answer is cut short: the provider's content filter stopped it._",
+};
+
+/** What to tell the reader if the provider cut a reply off. */
+export const cutNoteOf = ({ response_metadata }: AIMessage): string | undefined =>
+  CUT_NOTES[String(response_metadata.finish_reason)];
 
 export const CITING_RULES = `- Cite each claim with its source's number in brackets, like [1]. Cite only numbers you were given. Write no URL and no source list.
 - Copy figures and quotations exactly as the source has them.
@@ -36,7 +54,7 @@ export function sourcesText({ exhibits, problem }: Found): string {
         .filter(Boolean)
         .join(', ');
       // A source must not pass a line of its own off as another source, or as the question.
-      const body = text.replace(/\n\s*\n/g, '\n').replace(/\[(\d+)\]/g, '($1)');
+      const body = defuseFootnotes(text).replace(/\n\s*\n/g, '\n');
       return `[${n}] (${about}) ${oneLine([title, section].filter(Boolean).join(' › '))}\n${body}`;
     }),
   );

@@ -1,6 +1,7 @@
 import { maskSecrets } from '../src/infra/mask.ts';
 import { excerpt } from './excerpt.ts';
 import { searchQuery } from './follow-up.ts';
+import { defuseFootnotes } from './guards/footnotes.ts';
 import { type Draft, masked } from './guards/guard.ts';
 import type { Inquiry } from './inquiry.ts';
 import { openingEvidence } from './opening.ts';
@@ -17,10 +18,7 @@ export const saying = (text: string): Draft => ({ text, format: 'plain', sources
 /** Quotations under a line that introduces them. */
 export function quoted(introduction: string, quotes: Quote[], inquiry: Inquiry): Draft {
   const cited = [...new Set(quotes.map(({ exhibit }) => exhibit))];
-  // A footnote mark in a quotation would pass for a citation.
-  const lines = quotes.map(
-    ({ text, exhibit }) => `“${text.replace(/\[([\d,\s]+)\]/g, '($1)')}” [${cited.indexOf(exhibit) + 1}]`,
-  );
+  const lines = quotes.map(({ text, exhibit }) => `“${defuseFootnotes(text)}” [${cited.indexOf(exhibit) + 1}]`);
   const shown = cited.map((exhibit) => ({
     ...exhibit,
     excerpt: quotes.find((quote) => quote.exhibit === exhibit)?.text ?? '',

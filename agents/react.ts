@@ -15,8 +15,8 @@ import { withDeadline } from '../src/infra/deadline.ts';
 import { messageOf } from '../src/infra/errors.ts';
 import type { ChatModel } from '../src/infra/models/chat.ts';
 import { searchQuery } from './follow-up.ts';
-import { withoutCitations } from './guards/citations.ts';
-import { draftsOf } from './guards/guard.ts';
+import { findCitations, withoutCitations } from './guards/citations.ts';
+import { draftsOf } from './guards/drafts.ts';
 import type { Inquiry } from './inquiry.ts';
 import { openingEvidence } from './opening.ts';
 import { gaveUp, sourcesText, systemPrompt, threadText } from './prompts.ts';
@@ -35,15 +35,17 @@ const State = Annotation.Root({
 });
 type Values = typeof State.State;
 
+const isAboutThread = ({ question: { thread } }: Inquiry) => Array.isArray(thread) && thread.length > 0;
+
 /**
  * The ReAct loop: think ⇄ act. Code, not the prompt, puts the documents first, and their passages go
- * into the first model call. Resolves with the model's last words, which are empty if it never reached an answer.
+ * into the first model call. Resolves with the model's last reply, or with nothing if it never reached an answer.
  */
 export function createReactAgent(
   model: ChatModel,
   library: Library,
   ownTools: StructuredToolInterface[],
-): (inquiry: Inquiry) => Promise<string> {
+): (inquiry: Inquiry) => Promise<AIMessage | undefined> {
   const tools = [...builtInTools(library), ...ownTools];
   const definitions = tools.map((tool) => convertToOpenAITool(tool));
 
@@ -73,7 +75,8 @@ export function createReactAgent(
     const inquiry = inquiryOf(config);
     const mayAct = calls + 1 < MAX_MODEL_CALLS && !wasBlank;
     const reply = await inquiry.call('model', model, messages, {
-      tools: mayAct ? definitions : undefined,
+      tools: definitions,
+      mustAnswer: !mayAct,
       onText: draftsOf(inquiry),
     });
     const isBlank = !reply.tool_calls?.length && !reply.text.trim();
@@ -120,7 +123,10 @@ export function createReactAgent(
     if (calls >= MAX_MODEL_CALLS) return END;
     if (wasBlank) return 'think';
     if (reply.tool_calls?.length) return 'act';
-    return gaveUp(reply.text) && inquiry.hasWeb && !inquiry.searched('web') ? 'web' : END;
+    // A model without tools cannot ask for the web, so an answer with no source stands for that request.
+    const lacksSources =
+      !model.takesTools() && !isAboutThread(inquiry) && findCitations(reply.text, inquiry.evidence.all).length === 0;
+    return (gaveUp(reply.text) || lacksSources) && inquiry.hasWeb && !inquiry.searched('web') ? 'web' : END;
   }
 
   const graph = new StateGraph(State)
@@ -139,6 +145,6 @@ export function createReactAgent(
       signal: inquiry.signal,
     });
     const reply = messages.at(-1) as AIMessage;
-    return wasBlank || reply.tool_calls?.length ? '' : reply.text.trim();
+    return wasBlank || reply.tool_calls?.length ? undefined : reply;
   };
 }

@@ -3,6 +3,7 @@ import { runSuites } from './support.ts';
 await runSuites({
   retrieval: () => import('./quality/retrieval.ts'),
   answers: () => import('./quality/answers.ts'),
+  guards: () => import('./quality/guards.ts'),
   vectors: () => import('./quality/vectors.ts'),
   'follow-ups': () => import('./quality/follow-ups.ts'),
   stories: () => import('./quality/stories.ts'),

@@ -1,7 +1,7 @@
 import { createAssistant } from '../agents/assistant.ts';
 import { loadOwnTools } from '../agents/tools/own.ts';
 import { createFeedback } from '../src/feedback/feedback.ts';
-import { type Clock, HOUR, systemClock } from '../src/infra/clock.ts';
+import { type Clock, HOUR, SECOND, systemClock } from '../src/infra/clock.ts';
 import { createHttp, type Http } from '../src/infra/http.ts';
 import { createLog, type Log } from '../src/infra/log.ts';
 import { type ChatModel, createChatModel } from '../src/infra/models/chat.ts';
@@ -41,7 +41,12 @@ function modelsOf(settings: Settings, { store, clock }: Tools): { model?: ChatMo
   const provider = providerOf(settings);
   if (!provider) return {};
   const open = (name: string) =>
-    withDailyBudget(createChatModel(provider, name, clock), settings.DAILY_TOKEN_BUDGET, store, clock);
+    withDailyBudget(
+      createChatModel(provider, name, clock, settings.MODEL_TIMEOUT_SECONDS * SECOND),
+      settings.DAILY_TOKEN_BUDGET,
+      store,
+      clock,
+    );
   const model = open(provider.chatModel);
   return { model, fastModel: settings.FAST_MODEL ? open(settings.FAST_MODEL) : model };
 }
@@ -76,7 +81,7 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
     clock,
     corpusDir,
     dataDir: settings.DATA_DIR,
-    embedders: embedderSources(settings, http),
+    embedders: embedderSources(settings, http, clock),
     sharedVectors: storage.vectors?.open,
     baseUrl: settings.CORPUS_BASE_URL,
     restrictions: settings.RESTRICTED_FOLDERS,

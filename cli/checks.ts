@@ -30,10 +30,15 @@ const PROBE = {
 } as const;
 
 async function checkModel(model: ChatModel, needsTools: boolean): Promise<Check> {
-  const fix = 'Check the key, the base URL and the name of the model.';
+  const fix = 'Act on that message, or check the base URL and the name of the model.';
   try {
     const reply = await model.call([['user', 'Call the tool "report" with the word "ready".']], { tools: [PROBE] });
     if (reply.tool_calls?.[0]?.name === 'report') return ok(`${model.name} made a tool call.`);
+    if (needsTools && !model.takesTools())
+      return warning(
+        `${model.name} answers, but its server refuses tools. Code still searches the documents and then the web, once each.`,
+        'Choose a model with tools, or start vLLM with --enable-auto-tool-choice and --tool-call-parser.',
+      );
     return needsTools
       ? failed(`${model.name} answers, but called no tool.`, 'Set CHAT_MODEL to a model that supports tools.')
       : ok(`${model.name} answers.`);
@@ -88,10 +93,13 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
     const fix = 'Check EMBEDDING_MODEL, its provider and PGVECTOR_URL, or set EMBEDDING_MODEL=none.';
     if (!embeddingModel && (notices.length === 0 || (settings.OFFLINE && !settings.EMBEDDING_MODEL)))
       return [off('Search is by keyword alone.')];
-    if (notices.length > 0) return notices.map((notice) => failed(notice, fix));
+    if (!embeddingModel) return notices.map((notice) => failed(notice, fix));
     const { usedVectors } = await knowledge.lookUp('How many days of vacation do people get?');
     return [
       usedVectors ? ok(`${embeddingModel} answers.`) : failed(`${embeddingModel} gave no vector for a query.`, fix),
+      ...notices.map((notice) =>
+        warning(notice, 'Raise the limit on the embedding server, or choose a model with a larger context.'),
+      ),
     ];
   },
 

@@ -78,8 +78,7 @@ export async function startService(
     await Promise.all([
       import('../agents/react.ts'),
       import('../agents/research/graph.ts'),
-      import('../src/infra/models/send.ts'),
-      import('@langchain/openai'),
+      import('../src/infra/models/adaptive-client.ts'),
     ]);
 
   const stopHealth =

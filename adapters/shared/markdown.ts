@@ -28,7 +28,7 @@ export function render(markdown: string, dialect: Dialect): string {
     for (const token of tokens as MarkedToken[]) {
       const marked = markup(token, within);
       if (marked === undefined) {
-        pending += plain([token]);
+        pending += isCall(token, pending) ? token.raw : plain([token]);
       } else {
         output += dialect.text(pending) + marked;
         pending = '';
@@ -125,6 +125,10 @@ export function render(markdown: string, dialect: Dialect): string {
 
   return blocks(Lexer.lex(markdown), '\n\n');
 }
+
+/** `handlers[name](event)` has the form of a link, but follows a word and leads nowhere. */
+const isCall = (token: MarkedToken, before: string) =>
+  token.type === 'link' && (/[\w\])]$/.test(before) || !/[:/#.]/.test(token.href));
 
 function plain(tokens: Token[]): string {
   const texts = (tokens as MarkedToken[]).map((token) => {

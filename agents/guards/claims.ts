@@ -1,64 +1,94 @@
+import { applyEdits, codeSpans, type Edit, overlaps, type Span, spanOf } from '../../src/infra/markdown.ts';
 import { words } from '../../src/infra/words.ts';
 import type { Exhibit } from '../evidence.ts';
+import type { Citation } from './citations.ts';
+import { knownFigures, unstatedFigures } from './figures.ts';
+import { vocabularyOf, wordingCheck } from './wording.ts';
 
 const MARK = ' (unverified)';
 
-/** A sentence with the citations that follow it. */
-const SENTENCE = /[^\n]+?(?:[.!?。](?:[”"*_]|\s?\[\d+\])*(?=\s|$)|$)/gm;
-/** What is passed over, then a quotation, then a figure. */
-const CLAIM =
-  /https?:\S+|\[\d+\]|^[\s#*_>-]*\d+[.)](?=[\s*]|$)|\b(?:step|story|option|part|phase) \d+|["“]([^"“”\n]{8,})["”]|(?<![\d.,]|\w-|(?<!EUR|USD|GBP|CHF)(?<=[a-z_]))(\d+(?:(?:[.,:-]| (?=\d{3}\b))\d+)*)( ?[ap]m| [mb]illion|%|[a-z]{1,3})?(?!\w)/gi;
-
-const SMALL =
-  'zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen'.split(
-    ' ',
-  );
-const TENS = 'twenty thirty forty fifty sixty seventy eighty ninety'.split(' ');
-
-/** 1,200.00, 1 200 and 1200 are one figure, and so are 08 and 8. */
-const plain = (figure: string) =>
-  String(
-    Number(figure.replace(/(?<!^0)[., ](?=\d{3}(?!\d))/g, '').replace(',', '.')) || figure.replace(/^0+(?=\d)/, ''),
+/** Fill the spans that a pattern must pass over. Each keeps its length, so that offsets still hold for the real text. */
+const [CITED, SKIPPED] = ['\ue000', '\ue001'];
+const fill = (text: string, spans: Span[], filler: string) =>
+  applyEdits(
+    text,
+    spans.map((span) => ({ ...span, text: filler.repeat(span.end - span.start) })),
   );
 
-const figuresIn = (text: string) => (text.match(/\d+(?:(?:[.,]| (?=\d{3}\b))\d+)*/g) ?? []).map(plain);
+/** A sentence with the citations that follow it. Japanese and Chinese put no space after theirs. */
+const SENTENCE = /[^\n]+?(?:[.!?][”"*_\ue000]*(?=\s|$)|[。！？][」』）\ue000]*|$)/gm;
+const ENDING = /[\s.!?:;。！？*_\ue000]*$/;
 
-function knownFigures(text: string): Set<string> {
-  const spelt = words(text).flatMap((word, i, all) => {
-    const tens = (TENS.indexOf(word) + 2) * 10;
-    return TENS.includes(word) ? tens + Math.max(0, SMALL.slice(0, 10).indexOf(all[i + 1] ?? '')) : SMALL.indexOf(word);
-  });
-  // Figures side by side in a table are not one.
-  const apart = text.split(/\s/).flatMap(figuresIn);
-  const hours = [...text.matchAll(/\b(1[3-9]|2[0-3]):\d\d/g)].map(([, hour]) => Number(hour) - 12);
-  return new Set([...figuresIn(text), ...apart, ...[...spelt, ...hours].map(String)]);
+/** Pairs of quotation marks. A straight one opens only before a word, so inches are none. */
+const QUOTATION = /(?<![\p{L}\d])"(?=\S)[^"\n]*"|„[^“”\n]*[“”]|“[^”\n]*”|«[^»\n]*»|»[^«\n]*«/gu;
+/** Anything shorter is the name of a button or the like. */
+const MIN_QUOTATION_CHARS = 8;
+
+function analyse({ title, section = '', page, date, text }: Exhibit) {
+  const source = `${title}\n${section}\n${page ?? ''}\n${text}`;
+  return { figures: knownFigures(source, date), wording: words(source).join(' '), vocabulary: vocabularyOf(source) };
+}
+
+/** An answer is checked again as each sentence streams in, and its sources stay the same. */
+const analysed = new WeakMap<Exhibit, ReturnType<typeof analyse>>();
+
+function analysisOf(exhibit: Exhibit) {
+  const analysis = analysed.get(exhibit) ?? analyse(exhibit);
+  analysed.set(exhibit, analysis);
+  return analysis;
 }
 
 /**
- * Marks each figure and quotation that its sentence's sources do not contain. A sentence without citations is held
- * against all that are cited.
+ * Edits that mark each figure and quotation which its sentence's sources do not contain, and each other sentence that
+ * shares too few words with them. A sentence without citations is held against all that are cited.
  */
-export function markUnverified(prose: string, cited: Exhibit[]): { text: string; unverified: number } {
-  const sources = cited.map(
-    ({ title, section = '', page = '', date = '', text }) => `${title}\n${section}\n${page}\n${date}\n${text}`,
+export function unverifiedMarks(text: string, citations: Citation[], evidence: readonly Exhibit[]): Edit[] {
+  const sourcesOf = (some: Citation[]) =>
+    [...new Set(some.flatMap(({ numbers }) => numbers))].flatMap((n) => evidence[n - 1] ?? []).map(analysisOf);
+  const allCited = sourcesOf(citations);
+  if (allCited.length === 0) return [];
+
+  const prose = fill(fill(text, codeSpans(text), SKIPPED), citations, CITED);
+  const quotations = [...prose.matchAll(QUOTATION)]
+    .filter(([quotation]) => quotation.slice(1, -1).trim().length >= MIN_QUOTATION_CHARS)
+    .map(spanOf);
+  // A quotation's last character stays, since it may end the sentence.
+  const unquoted = fill(
+    prose,
+    quotations.map(({ start, end }) => ({ start, end: /[.!?。]/.test(prose[end - 2] ?? '') ? end - 2 : end - 1 })),
+    SKIPPED,
   );
-  const material = sources.map((text) => ({ figures: knownFigures(text), wording: ` ${words(text).join(' ')} ` }));
-  let unverified = 0;
-  const text = prose.replace(SENTENCE, (sentence) => {
-    const own = [...sentence.matchAll(/\[(\d+)\]/g)].flatMap(([, n]) => material[Number(n) - 1] ?? []);
-    const backing = own.length > 0 ? own : material;
-    const isQuoted = (part: string) => backing.some(({ wording }) => wording.includes(words(part).join(' ')));
-    const isStated = (figure: string) => backing.some(({ figures }) => figures.has(figure));
-    return sentence.replace(CLAIM, (claim, quotation?: string, figure?: string, unit = '') => {
-      const holds = quotation
-        ? quotation.split(/…|\.\.\./).every(isQuoted)
-        : figuresIn(figure?.replace(/:00$/, '') ?? '').every(isStated);
-      const otherScale =
-        unit.endsWith('illion') && words(`${figure} ${/m/i.test(unit) ? 'billion' : 'million'}`).join(' ');
-      if (holds && !(otherScale && isQuoted(otherScale) && !isQuoted(claim))) return claim;
-      unverified++;
-      return claim + MARK;
+  const isUnsupported = wordingCheck(prose);
+
+  const ends = [...unquoted.matchAll(SENTENCE)].flatMap((match) => {
+    const sentence = spanOf(match);
+    const own = sourcesOf(citations.filter((citation) => overlaps(citation, sentence)));
+    const sources = own.length > 0 ? own : allCited;
+    const isQuoted = (part: string) => sources.some(({ wording }) => wording.includes(words(part).join(' ')));
+    const invented = quotations.filter((span) => {
+      const inside = citations.filter((citation) => overlaps(citation, span));
+      return (
+        overlaps(span, sentence) &&
+        !fill(text, inside, '…')
+          .slice(span.start, span.end)
+          .split(/…|\.\.\./)
+          .every(isQuoted)
+      );
     });
+    const figures = unstatedFigures(
+      match[0],
+      sources.map(({ figures }) => figures),
+    );
+    const found = [...invented.map(({ end }) => end), ...figures.map(({ end }) => sentence.start + end)];
+    if (
+      found.length > 0 ||
+      !isUnsupported(
+        prose.slice(sentence.start, sentence.end),
+        sources.map(({ vocabulary }) => vocabulary),
+      )
+    )
+      return found;
+    return sentence.start + match[0].replace(ENDING, '').length;
   });
-  return { text, unverified };
+  return ends.map((at) => ({ start: at, end: at, text: MARK }));
 }

@@ -1,13 +1,15 @@
 import type { Answer } from '../../src/chat/assistant.ts';
 import type { Source } from '../../src/chat/types.ts';
+import { applyEdits, codeSpans } from '../../src/infra/markdown.ts';
 import { maskContacts, maskSecrets } from '../../src/infra/mask.ts';
-import { withoutReasoning } from '../../src/infra/models/json.ts';
+import { withoutReasoning } from '../../src/infra/models/reasoning.ts';
+import { withoutWrittenCalls } from '../../src/infra/models/tool-calls.ts';
 import type { Exhibit } from '../evidence.ts';
 import type { Inquiry } from '../inquiry.ts';
-import { settleCitations } from './citations.ts';
-import { markUnverified } from './claims.ts';
+import { findCitations, settleCitations } from './citations.ts';
+import { unverifiedMarks } from './claims.ts';
 import { onlyKnownLinks } from './links.ts';
-import { outsideCode } from './prose.ts';
+import { withoutSourceList } from './source-list.ts';
 
 export type Draft = Pick<Answer, 'text' | 'format' | 'sources' | 'checks' | 'isRefusal' | 'news'>;
 
@@ -33,33 +35,21 @@ export function masked(
 /** The checks that everything a model writes must pass, whether finished or still streaming. */
 export function guard(written: string, inquiry: Inquiry): Draft {
   const evidence = inquiry.evidence.all;
-  const unlinked = (text: string) => outsideCode(text, (prose) => onlyKnownLinks(prose, evidence));
-  const { text: settled, cited, ...counts } = settleCitations(unlinked(withoutReasoning(written)), evidence);
+  const answer = onlyKnownLinks(withoutSourceList(withoutWrittenCalls(withoutReasoning(written)), evidence), evidence);
+  // Masked before it is marked, since a mark inside a phone number would hide that number from the mask.
+  const safe = masked(answer, settleCitations(findCitations(answer, evidence), evidence).cited, inquiry).text;
+  const citations = findCitations(safe, evidence);
+  const { edits, cited, counts } = settleCitations(citations, evidence);
+  const marks = unverifiedMarks(safe, citations, evidence);
   // Again, because dropping a citation may join two halves of an address.
-  const { text: safe, sources } = masked(unlinked(settled), cited, inquiry);
-  const checks = { ...counts, unverified: 0 };
-  const text = outsideCode(safe, (prose) => {
-    const marked = cited.length > 0 ? markUnverified(prose, cited) : { text: prose, unverified: 0 };
-    checks.unverified = marked.unverified;
-    return marked.text;
-  });
-  return { text: text.trim(), format: 'markdown', sources, checks };
+  const { text, sources } = masked(onlyKnownLinks(applyEdits(safe, [...edits, ...marks]), evidence), cited, inquiry);
+  return { text: text.trimEnd(), format: 'markdown', sources, checks: { ...counts, unverified: marks.length } };
 }
 
-/** Up to the last line or sentence that is complete, with its citations. */
-const SETTLED = /^[\s\S]*(?:\n|[.!?。](?:\s?\[[\d, ]+\])*\s(?=[^\s[\d]))/;
-
-/** Shows a model's text as it grows, if anybody is watching. Half a sentence cannot be checked, so it is held back. */
-export function draftsOf(inquiry: Inquiry): ((written: string) => void) | undefined {
-  const { progress } = inquiry.question;
-  if (!progress) return undefined;
-  let shown = '';
-  return (written) => {
-    const settled = SETTLED.exec(written)?.[0] ?? '';
-    if (settled === shown || /^\s*(\{|```json|<tool_call)/.test(written)) return;
-    shown = settled;
-    const { text, sources } = guard(settled, inquiry);
-    // Until the first citation, there is nothing to check against, and the text may be the model thinking aloud.
-    if (sources.length > 0) progress.draft(text);
-  };
+/** Adds the bot's own remarks under a checked answer. A code block that was cut off is closed first, or they would be in it. */
+export function withNotes(draft: Draft, notes: (string | undefined | false)[]): Draft {
+  if (!notes.some(Boolean)) return draft;
+  const isOpen = codeSpans(`${draft.text}\n\nnote`).some(({ end }) => end > draft.text.length);
+  const fence = isOpen ? `\n${draft.text.match(/^(`{3,}|~{3,})/gm)?.at(-1) ?? ''}` : '';
+  return { ...draft, text: [draft.text + fence, ...notes].filter(Boolean).join('\n\n') };
 }

@@ -8,9 +8,11 @@ import { parseModelJson } from '../../src/infra/models/json.ts';
 import { oneLine } from '../../src/infra/text.ts';
 import type { Exhibit } from '../evidence.ts';
 import { searchQuery } from '../follow-up.ts';
-import { type Draft, guard } from '../guards/guard.ts';
+import { withoutCitations } from '../guards/citations.ts';
+import { type Draft, guard, masked, withNotes } from '../guards/guard.ts';
+import { onlyKnownLinks } from '../guards/links.ts';
 import type { Inquiry } from '../inquiry.ts';
-import { sourcesText } from '../prompts.ts';
+import { cutNoteOf, sourcesText } from '../prompts.ts';
 import { inquiryOf } from '../tools/built-in.ts';
 import { digestOf } from './digest.ts';
 import { type Goal, gather, planByRules } from './gather.ts';
@@ -45,6 +47,8 @@ const State = Annotation.Root({
   unknown: list<string>(),
   conflicts: list<string>(),
   report: Annotation<string>(),
+  /** Set when the provider cut the report off. */
+  cutNote: Annotation<string | undefined>(),
   objections: list<string>(),
   wasCutShort: Annotation<boolean>(),
 });
@@ -63,7 +67,7 @@ export function createResearcher({ model, fastModel, clock, budget }: Parts): (i
     asked: ChatModel,
     system: string,
     user: string,
-  ): Promise<string> {
+  ): Promise<{ text: string; cutNote?: string }> {
     inquiry.question.progress?.step(activity);
     const end = inquiry.begin(step);
     return inquiry
@@ -72,8 +76,8 @@ export function createResearcher({ model, fastModel, clock, budget }: Parts): (i
         ['user', user],
       ])
       .then(
-        ({ text }) => text,
-        (error) => end(`failed (${messageOf(error)})`) ?? '',
+        (reply) => ({ text: reply.text, cutNote: cutNoteOf(reply) }),
+        (error) => end(`failed (${messageOf(error)})`) ?? { text: '' },
       );
   }
 
@@ -83,7 +87,8 @@ export function createResearcher({ model, fastModel, clock, budget }: Parts): (i
     activity: string,
     task: { schema: z.ZodType<T>; prompt(now: number): string },
     user: string,
-  ) => parseModelJson(await ask(inquiry, step, activity, fastModel, task.prompt(clock.now()), user), task.schema);
+  ) =>
+    parseModelJson((await ask(inquiry, step, activity, fastModel, task.prompt(clock.now()), user)).text, task.schema);
 
   const brief = ({ goals, exhibits }: Values, { question }: Inquiry) =>
     [
@@ -140,16 +145,9 @@ export function createResearcher({ model, fastModel, clock, budget }: Parts): (i
     const inquiry = inquiryOf(config);
     if (state.exhibits.length === 0) return { report: '' };
     const conflicts = state.conflicts.length > 0 ? `\n\nConflicts noticed:\n- ${state.conflicts.join('\n- ')}` : '';
-    return {
-      report: await ask(
-        inquiry,
-        'write',
-        'Writing the report',
-        model,
-        writePrompt(clock.now()),
-        brief(state, inquiry) + conflicts,
-      ),
-    };
+    const task = brief(state, inquiry) + conflicts;
+    const { text, cutNote } = await ask(inquiry, 'write', 'Writing the report', model, writePrompt(clock.now()), task);
+    return { report: text, cutNote };
   }
 
   async function critique(state: Values, config: RunnableConfig) {
@@ -173,8 +171,15 @@ export function createResearcher({ model, fastModel, clock, budget }: Parts): (i
   async function repair(state: Values, config: RunnableConfig) {
     const inquiry = inquiryOf(config);
     const task = `${brief(state, inquiry)}\n\nYour report:\n${state.report}\n\nWrite it again in full, mending these faults. Say so where the evidence has no answer.\n- ${state.objections.join('\n- ')}`;
-    const report = await ask(inquiry, 'repair', 'Correcting the report', model, writePrompt(clock.now()), task);
-    return report ? { report, objections: [] } : {};
+    const { text, cutNote } = await ask(
+      inquiry,
+      'repair',
+      'Correcting the report',
+      model,
+      writePrompt(clock.now()),
+      task,
+    );
+    return text ? { report: text, cutNote, objections: [] } : {};
   }
 
   const graph = new StateGraph(State)
@@ -196,15 +201,17 @@ export function createResearcher({ model, fastModel, clock, budget }: Parts): (i
     const state = await graph.invoke({ startedAt: clock.now(), round: 0 }, { configurable: { inquiry } });
     const listed = (title: string, items: string[]) =>
       items.length > 0 && `**${title}**\n- ${items.map(oneLine).join('\n- ')}`;
-    const parts = [
-      state.report,
-      listed('Still unknown', state.unknown),
-      listed('A check of this report objected', state.objections),
+    const report = guard(state.report, inquiry);
+    if (report.sources.length === 0)
+      return digestOf(state.goals, state.exhibits, inquiry, 'the model wrote no cited report');
+    // These are the model's words too, but they say what the sources lack, so they are not held against them.
+    const remark = (text: string | false) =>
+      text && masked(onlyKnownLinks(withoutCitations(text), inquiry.evidence.all), [], inquiry).text;
+    return withNotes(report, [
+      state.cutNote,
+      remark(listed('Still unknown', state.unknown)),
+      remark(listed('A check of this report objected', state.objections)),
       state.wasCutShort && '_The research reached its budget, so this is what I had._',
-    ];
-    const isCited = state.report && guard(state.report, inquiry).sources.length > 0;
-    return isCited
-      ? guard(parts.filter(Boolean).join('\n\n'), inquiry)
-      : digestOf(state.goals, state.exhibits, inquiry, 'the model wrote no cited report');
+    ]);
   };
 }

@@ -9,7 +9,7 @@ import { judgedQueries, ndcgAt10 } from './retrieval.ts';
 export async function run() {
   const model = await loadModel2vec(dataPath('model'));
   const documents = jsonLines('retrieval/scifact/corpus.jsonl');
-  const vectors = await model.embed(documents.map(({ title, text }) => `${title} ${text}`));
+  const vectors = await model.embedDocuments(documents.map(({ title, text }) => `${title} ${text}`));
   const entries = documents.map(({ _id }, i) => [`${_id}.md`, vectors[i]]);
 
   const dataDir = folder();
@@ -24,7 +24,7 @@ export async function run() {
 
   const [recalls, scores] = [[], []];
   for (const { text, relevant } of judgedQueries('scifact')) {
-    const [query] = await model.embed([text]);
+    const query = await model.embedQuery(text);
     const exact = entries
       .map(([location, vector]) => ({ location, score: dot(query, vector) }))
       .sort((a, b) => b.score - a.score)

@@ -1,5 +1,4 @@
 import { describe, expect, it } from 'vitest';
-import { createAssistant } from '../../agents/assistant.ts';
 import { fakeModel, quoteFirstSource } from '../fakes/openai.ts';
 import { fakeSearch } from '../fakes/search.ts';
 import { hastyClock, using } from '../support/kit.ts';
@@ -13,7 +12,7 @@ async function setUp(reply, env) {
     { OPENAI_BASE_URL: model.url, SEARXNG_URL: `${search.url}/searxng`, ...env },
     { clock: hastyClock },
   );
-  return { ...app, app, model, search };
+  return { ...app, model, search };
 }
 
 const steps = ({ trace }) => trace.map(({ step }) => step);
@@ -70,10 +69,10 @@ describe('with a model', () => {
     expect(model.calls).toHaveLength(4);
   });
 
-  it('quotes when its time is up', async () => {
-    const { app, model } = await setUp();
+  it('quotes when the model stays silent', async () => {
+    const { ask, model } = await setUp(undefined, { MODEL_TIMEOUT_SECONDS: '1' });
     model.fail('hang');
-    const answer = await createAssistant({ ...app, timeoutMs: 300 })({ text: 'How many vacation days?', history: [] });
+    const answer = await ask('How many vacation days?');
     expect(answer.text).toMatch(/the model is unavailable.*27 days/s);
   });
 

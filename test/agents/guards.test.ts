@@ -81,6 +81,11 @@ it('lets no foreign link through to a platform, however it is spelt', () => {
     '`',
     '\\',
     '*',
+    'https://law.example/a',
+    '@',
+    '~~~',
+    '    ',
+    '|',
   );
   fc.assert(
     fc.property(fc.array(piece, { maxLength: 14 }), (pieces) => {

@@ -51,7 +51,7 @@ const ROWS = {
     const onChunk = (_, response) => fault === 'drop' && response.write('', () => response.destroy());
     const model = await using(fakeModel({ onChunk }));
     return onSlack(
-      { OPENAI_BASE_URL: model.url },
+      { OPENAI_BASE_URL: model.url, MODEL_TIMEOUT_SECONDS: '10' },
       () => fault === 'drop' || model.fail(fault),
       QUESTION,
       /model is unavailable.*27 days/s,

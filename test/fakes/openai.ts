@@ -26,7 +26,9 @@ export function wordVector(text, width = 64) {
 /**
  * A server with OpenAI's API, and the quirks of `flavour`: openai, gemini or ollama.
  * `fake.reply({ messages, prompt, tools, model })` scripts the model, where `prompt` is the last message's text. It
- * returns text, `{ tool, args }`, a list of those, or `{ status, json }`.
+ * returns text, `{ tool, args }`, `{ finish }` for a finish reason, `{ fields }` to add to the message, a list of those,
+ * or a whole response as `{ status, json | body, headers? }`. Text streams in pieces, one every `chunkMs`.
+ * `fake.refuse(body)` may return a response too, and is asked first, also for embeddings.
  */
 export async function fakeModel({ flavour = 'openai', latencyMs = 0, chunkMs = 15, ...overrides } = {}) {
   const fake = {
@@ -96,22 +98,25 @@ export async function fakeModel({ flavour = 'openai', latencyMs = 0, chunkMs = 1
         function: { name: tool, arguments: typeof args === 'string' ? args : JSON.stringify(args) },
       }));
     const text = [reply].flat().find((part) => typeof part === 'string') ?? '';
+    const { finish, fields } = Object.assign({}, ...[reply].flat().filter((part) => part.finish || part.fields));
     const [input, output] = [JSON.stringify(messages), text].map(({ length }) => Math.ceil(length / 4));
-    return { text, toolCalls, input, output };
+    return { text, toolCalls, input, output, finish, fields };
   }
 
   async function complete(body, response) {
-    const { refusal, text, toolCalls, input, output } = await think(body, body.messages);
+    const { refusal, text, toolCalls, input, output, finish, fields } = await think(body, body.messages);
     if (refusal) return refusal;
     const usage = { prompt_tokens: input, completion_tokens: output, total_tokens: input + output };
     const signature = flavour === 'gemini' &&
       toolCalls[0] && { extra_content: { google: { thought_signature: `signed-${toolCalls[0].id}` } } };
-    const finish_reason = toolCalls.length > 0 && flavour !== 'gemini' ? 'tool_calls' : 'stop';
+    const finish_reason = finish ?? (toolCalls.length > 0 && flavour !== 'gemini' ? 'tool_calls' : 'stop');
     const base = { id: `chatcmpl-${++ids}`, model: body.model, created: 0 };
     if (!body.stream) {
       const tool_calls =
         toolCalls.length > 0 ? toolCalls.map((call, i) => ({ ...call, ...(i === 0 && signature) })) : undefined;
-      const choices = [{ index: 0, finish_reason, message: { role: 'assistant', content: text || null, tool_calls } }];
+      const choices = [
+        { index: 0, finish_reason, message: { role: 'assistant', content: text || null, tool_calls, ...fields } },
+      ];
       return { json: { ...base, object: 'chat.completion', choices, usage } };
     }
 
@@ -119,7 +124,7 @@ export async function fakeModel({ flavour = 'openai', latencyMs = 0, chunkMs = 1
     const send = (data) =>
       response.write(`data: ${JSON.stringify({ ...base, object: 'chat.completion.chunk', ...data })}\n\n`);
     const delta = (delta, finish_reason = null) => send({ choices: [{ index: 0, delta, finish_reason }] });
-    delta({ role: 'assistant', content: '' });
+    delta({ role: 'assistant', content: '', ...fields });
     for (const content of text.match(/[\s\S]{1,12}/gu) ?? []) {
       delta({ content });
       if (chunkMs) await setTimeout(chunkMs);
@@ -202,6 +207,8 @@ export async function fakeModel({ flavour = 'openai', latencyMs = 0, chunkMs = 1
     if (headers.authorization === 'Bearer wrong')
       return refuse(401, 'Incorrect API key provided: wr***ng', { code: 'invalid_api_key' });
     const body = JSON.parse(raw || '{}');
+    const refusal = fake.refuse?.(body);
+    if (refusal) return refusal;
     if (path.endsWith('/embeddings')) return embed(body);
     if (path.endsWith('/chat/completions')) return objection(body, body.messages, false) || complete(body, response);
     if (!path.endsWith('/responses') || flavour !== 'openai') return refuse(404, 'Not found');

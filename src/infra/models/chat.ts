@@ -1,95 +1,46 @@
+import type { ToolDefinition } from '@langchain/core/language_models/base';
 import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
-import type { ChatOpenAI } from '@langchain/openai';
 import { createBreakers } from '../breaker.ts';
-import { type Clock, SECOND } from '../clock.ts';
-import { withDeadline } from '../deadline.ts';
-import { messageOf } from '../errors.ts';
+import type { Clock } from '../clock.ts';
+import type { createAdaptiveClient } from './adaptive-client.ts';
 import { explainModelFailure } from './errors.ts';
 import type { Provider } from './provider.ts';
-import type { ModelCall } from './send.ts';
+import { createRetrier } from './retry.ts';
+
+export interface ModelCall {
+  tools?: ToolDefinition[];
+  /** The tools are not offered. They serve only to recognise a call that the model writes as its reply. */
+  mustAnswer?: boolean;
+  signal?: AbortSignal;
+  /** Gets the whole text so far each time it grows. It starts anew when a request is repeated. */
+  onText?(text: string): void;
+}
 
 export interface ChatModel {
   readonly name: string;
   /** Rejects with a ModelError. */
   call(messages: BaseMessageLike[], options?: ModelCall): Promise<AIMessage>;
+  /** False once the server has refused tools, after which they are left out of every call. */
+  takesTools(): boolean;
 }
 
-/**
- * Current OpenAI models take tools on Chat Completions only with reasoning off, and those that cannot turn it off
- * need the Responses API. Other servers want neither.
- */
-const DIALECTS = {
-  noReasoning: { modelKwargs: { reasoning_effort: 'none' } },
-  responses: { useResponsesApi: true, zdrEnabled: true },
-  plain: {},
-};
-type Dialect = keyof typeof DIALECTS;
-
-const RETRIES = 1;
-
-export function createChatModel(provider: Provider, name: string, clock: Clock, timeoutMs = 30 * SECOND): ChatModel {
-  let dialect: Dialect = /gpt-(5\.6|6-luna)/.test(name)
-    ? 'noReasoning'
-    : provider.kind === 'openai'
-      ? 'responses'
-      : 'plain';
-  const clients = new Map<Dialect, ChatOpenAI>();
-
-  async function clientFor(dialect: Dialect): Promise<ChatOpenAI> {
-    const { ChatOpenAI } = await import('@langchain/openai');
-    const client =
-      clients.get(dialect) ??
-      new ChatOpenAI({
-        model: name,
-        apiKey: provider.apiKey,
-        configuration: { baseURL: provider.baseUrl },
-        maxRetries: 0,
-        ...DIALECTS[dialect],
-      });
-    clients.set(dialect, client);
-    return client;
-  }
-
-  /** A server that objects to the dialect says so, and the first one it accepts is kept. */
-  async function negotiate(request: (client: ChatOpenAI) => Promise<AIMessage>): Promise<AIMessage> {
-    const order = [...new Set([dialect, ...(Object.keys(DIALECTS) as Dialect[])])];
-    let objection: unknown;
-    for (const candidate of order) {
-      try {
-        const reply = await request(await clientFor(candidate));
-        dialect = candidate;
-        return reply;
-      } catch (error) {
-        const lacksResponses = objection && candidate === 'responses' && /^40[45]/.test(messageOf(error));
-        if (!lacksResponses && !/reasoning.effort/.test(messageOf(error))) throw error;
-        objection ??= error;
-      }
-    }
-    throw objection;
-  }
-
-  async function persist(prompt: BaseMessageLike[], call: ModelCall & { signal: AbortSignal }): Promise<AIMessage> {
-    const { outgoing, send } = await import('./send.ts');
-    const messages = outgoing(prompt, provider.contextTokens, call.tools);
-    for (let attempt = 0; ; attempt++) {
-      try {
-        return await negotiate((client) => send(client, messages, call));
-      } catch (cause) {
-        const error = explainModelFailure(
-          call.signal.aborted ? call.signal.reason : cause,
-          name,
-          name === provider.chatModel ? 'CHAT_MODEL' : 'FAST_MODEL',
-        );
-        if (!error.passing || attempt >= RETRIES) throw error;
-        await clock.sleep(SECOND / 2, call.signal);
-      }
-    }
-  }
-
+/** `silenceMs` is the longest that the model may say nothing, before its first word or between two. */
+export function createChatModel(provider: Provider, name: string, clock: Clock, silenceMs: number): ChatModel {
+  const setting = name === provider.chatModel ? 'CHAT_MODEL' : 'FAST_MODEL';
   const breakers = createBreakers(clock);
+  const withRetries = createRetrier(clock);
+  let client: ReturnType<typeof createAdaptiveClient> | undefined;
+
+  async function attempt(prompt: BaseMessageLike[], options: ModelCall): Promise<AIMessage> {
+    // The SDK and LangChain are slow to load, which a command that asks no model never pays.
+    const { createAdaptiveClient } = await import('./adaptive-client.ts');
+    client ??= createAdaptiveClient(provider, name, silenceMs);
+    return client.call(prompt, options).catch((error) => Promise.reject(explainModelFailure(error, name, setting)));
+  }
+
   return {
     name,
-    call: (prompt, call = {}) =>
-      breakers(name, () => withDeadline(timeoutMs, call.signal, (signal) => persist(prompt, { ...call, signal }))),
+    call: (prompt, options = {}) => breakers(name, () => withRetries(() => attempt(prompt, options), options)),
+    takesTools: () => client?.takesTools() ?? true,
   };
 }

@@ -1,5 +1,8 @@
 import { z } from 'zod';
-import { messageOf, NewsdeskError } from '../errors.ts';
+import { SECOND } from '../clock.ts';
+import { codeOf, messageOf, NewsdeskError } from '../errors.ts';
+import { parseRetryAfter } from '../http.ts';
+import { maskSecrets } from '../mask.ts';
 import { measure } from '../measure.ts';
 import { clip, oneLine } from '../text.ts';
 
@@ -7,43 +10,114 @@ import { clip, oneLine } from '../text.ts';
 export class ModelError extends NewsdeskError {
   /** True when the same call may work a moment later. */
   readonly passing: boolean;
-
+  /** How long the provider asks to be left alone. */
+  readonly retryAfterMs?: number;
   /** What to tell people in chat, where there is more to say than that the model is unavailable. */
   readonly forReaders?: string;
 
-  constructor(message: string, passing: boolean, forReaders?: string) {
-    super(message);
-    this.passing = passing;
-    this.forReaders = forReaders;
+  constructor(
+    message: string,
+    options: { passing?: boolean; retryAfterMs?: number; forReaders?: string; cause?: unknown } = {},
+  ) {
+    super(message, options);
+    this.passing = options.passing ?? false;
+    this.retryAfterMs = options.retryAfterMs;
+    this.forReaders = options.forReaders;
   }
 }
 
-const loose = z.coerce.string().optional().catch(undefined);
-const apiError = z
-  .object({ status: z.number().optional().catch(undefined), name: loose, code: loose, type: loose })
-  .catch({});
+const text = z
+  .union([z.string(), z.number().transform(String)])
+  .optional()
+  .catch(undefined);
+/** The form of FastAPI's validation errors. Their `input` field is left out, since it quotes the prompt. */
+const validationErrors = z
+  .array(z.object({ loc: z.array(z.unknown()), msg: z.string() }))
+  .transform((errors) => errors.map(({ loc, msg }) => `${loc.join('.')}: ${msg}`).join('; '));
+const detail = z.union([z.string(), validationErrors]);
+const errorFields = z.object({
+  message: z
+    .union([z.string(), z.object({ detail }).transform((body) => body.detail)])
+    .optional()
+    .catch(undefined),
+  detail: detail.optional().catch(undefined),
+  code: text,
+  type: text,
+  status_code: text,
+  metadata: z.object({ raw: text }).optional().catch(undefined),
+});
+/** OpenAI's `{error: {…}}`, Ollama's `{error: "…"}`, and the flat object of Mistral, vLLM and TEI. */
+const errorBody = z.union([
+  z.object({ error: errorFields }).transform(({ error }) => error),
+  z.object({ error: z.string() }).transform(({ error }) => errorFields.parse({ message: error })),
+  errorFields,
+]);
 
-const QUOTA = /insufficient_quota|credit_balance_exhausted|(usage|spend)_limit_exceeded/;
+/** A provider's own refusal, read from any of the shapes in which providers send one. */
+export class ProviderError extends Error {
+  /** Undefined for an error inside a successful response that names no status. */
+  readonly status?: number;
+  readonly retryAfterMs?: number;
+  /** Private, because a body may quote the prompt and must not reach a log. */
+  readonly #body: string;
 
-export function explainModelFailure(error: unknown, model: string, setting: string): ModelError {
-  measure({ kind: 'provider error', provider: model });
-  if (error instanceof ModelError) return error;
-  const { status, name, code, type } = apiError.parse(error);
-  // Providers quote a part of a bad key in their message, so that message is not passed on.
-  if (status === 401 || status === 403 || /api[ _]key/i.test(messageOf(error))) {
-    return new ModelError('The model provider refused the API key. Check that it is current and complete.', false);
+  constructor(body: unknown, status?: number, headers?: Headers) {
+    // Gemini wraps its error in an array.
+    const fields = errorBody.safeParse(Array.isArray(body) ? body[0] : body).data;
+    super(fields?.metadata?.raw ?? fields?.message ?? fields?.detail ?? (typeof body === 'string' ? body : ''));
+    this.status = status ?? [fields?.status_code, fields?.code].map(Number).find((code) => code >= 400 && code < 600);
+    this.#body = JSON.stringify(body) ?? '';
+    const [, amount, unit] = /(?:"retryDelay":"|(?:retry|try again) in )([\d.]+)(ms|s)/.exec(this.#body) ?? [];
+    this.retryAfterMs =
+      (Number(headers?.get('retry-after-ms')) || undefined) ??
+      parseRetryAfter(headers?.get('retry-after') ?? null, Date.now()) ??
+      (amount ? Number(amount) * (unit === 's' ? SECOND : 1) : undefined);
   }
-  if (QUOTA.test(`${code} ${type}`)) {
-    return new ModelError("The model provider's quota is used up. Add credit or raise the spending limit.", false);
+
+  /** Searches the whole body, since providers put the telling word in different fields. */
+  match(pattern: RegExp): RegExpExecArray | null {
+    return pattern.exec(this.#body);
   }
-  if (status === 404 || code === 'model_not_found') {
-    return new ModelError(
+}
+
+/** Gemini's message speaks of quota for a minute's limit too, and only the id of the quota tells them apart. */
+const QUOTA = /insufficient_quota|credit_balance_exhausted|(usage|spend)_limit_exceeded|"quotaId":"[^"]*PerDay/;
+
+function explainRefusal(cause: ProviderError, model: string, setting: string): ModelError {
+  const { status, retryAfterMs } = cause;
+  // Providers quote a part of a bad key in their message, so neither it nor the cause is passed on.
+  if (status === 401 || ((status === 400 || status === 403) && /api[ _]key/i.test(cause.message)))
+    return new ModelError('The model provider refused the API key. Check that it is current and complete.');
+  const said = cause.message ? clip(oneLine(maskSecrets(cause.message)), 400) : 'no reason was given';
+  const lasting = (message: string) => new ModelError(`${message} The provider says: ${said}`, { cause });
+  if (status === 402 || cause.match(QUOTA))
+    return lasting("The model provider's quota is used up. Add credit or raise the spending limit.");
+  if (status === 403 && cause.match(/model_not_found/))
+    return lasting(`The API key has no access to the model "${model}". Grant it, or change ${setting}.`);
+  if (status === 404 || cause.match(/model_not_found/))
+    return lasting(
       `The provider has no model "${model}": it is retired, misspelt or not pulled. Set ${setting} to a current one.`,
-      false,
     );
-  }
-  if (name === 'TimeoutError' || name === 'AbortError')
-    return new ModelError(`${model} did not answer in time.`, false);
-  const passing = status === undefined || status === 429 || status >= 500;
-  return new ModelError(`${model} failed: ${clip(oneLine(messageOf(error).split('\n\n')[0] ?? ''), 200)}`, passing);
+  const passing = status === undefined || status === 408 || status === 429 || status >= 500;
+  return new ModelError(`${model} failed${status ? ` (HTTP ${status})` : ''}: ${said}`, {
+    passing,
+    retryAfterMs: passing ? retryAfterMs : undefined,
+    cause,
+  });
 }
+
+/** The deepest cause of a network failure, which is the one that names what happened. */
+const rootOf = (error: unknown): unknown => (error instanceof Error && error.cause ? rootOf(error.cause) : error);
+
+/** `setting` is the one that names `model`. */
+export function explainModelFailure(cause: unknown, model: string, setting: string): ModelError {
+  measure({ kind: 'provider error', provider: model });
+  if (cause instanceof ModelError) return cause;
+  if (cause instanceof ProviderError) return explainRefusal(cause, model, setting);
+  if (isTimeout(cause)) return new ModelError(`${model} did not answer in time.`, { cause });
+  const root = rootOf(cause);
+  const reason = root === cause ? messageOf(cause) : `the connection failed (${codeOf(root) ?? messageOf(root)})`;
+  return new ModelError(`${model} failed: ${reason}`, { passing: true, cause });
+}
+
+export const isTimeout = (error: unknown) => error instanceof Error && /^(Timeout|Abort)Error$/.test(error.name);

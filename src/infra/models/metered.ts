@@ -9,14 +9,12 @@ export function withDailyBudget(model: ChatModel, budget: number, store: Store, 
   const spent = store.table<number>('tokens');
   const today = () => String(Math.floor(clock.now() / DAY));
   return {
-    name: model.name,
+    ...model,
     async call(messages, options) {
       if (budget > 0 && ((await spent.get(today())) ?? 0) >= budget) {
-        throw new ModelError(
-          'DAILY_TOKEN_BUDGET is used up until 00:00 UTC.',
-          false,
-          "sorry, today's budget for the model is used up",
-        );
+        throw new ModelError('DAILY_TOKEN_BUDGET is used up until 00:00 UTC.', {
+          forReaders: "sorry, today's budget for the model is used up",
+        });
       }
       const reply = await model.call(messages, options);
       const tokens = reply.usage_metadata?.total_tokens ?? 0;

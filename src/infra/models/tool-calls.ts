@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { matchesInProse } from '../markdown.ts';
 import { parseModelJson } from './json.ts';
+import { withoutReasoning } from './reasoning.ts';
 
 /** A tool call as Chat Completions sends it. Gemini signs its calls in `extra_content`, and wants that back. */
 export interface WireCall {
@@ -62,10 +64,40 @@ const writtenSchema = z.object({
   parameters: z.unknown().optional(),
 });
 
-/** Small models write a call as their reply. */
-export function callWrittenIn(text: string, toolNames: string[]): WireCall[] {
-  const call = /^\s*(<tool_call>|```|\{)/.test(text) ? parseModelJson(text, writtenSchema) : undefined;
-  return call && toolNames.includes(call.name)
-    ? assembleCalls([{ function: { name: call.name, arguments: call.arguments ?? call.parameters } }])
-    : [];
+/** How the model families start a call that the server has left in the text, for want of a parser. */
+const CALL_START =
+  /<tool_call>(?=\s*(?:[{<]|\w+\s*<|$))|(?<!<tool_call>\s*)<function=|\[TOOL_CALLS\]|<\|python_tag\|>|<｜tool▁calls▁begin｜>|to=functions\.(?=[\w-]+[^\n]*<\|message\|>)/g;
+const CALLED_NAME = /^(?:<tool_call>\s*)?(?:<function=|\[TOOL_CALLS\]|to=functions\.)([\w-]+)/;
+const PARAMETER = /<parameter=([\w-]+)>([\s\S]*?)<\/parameter>/g;
+/** Small models write a call as plain JSON, perhaps after a line of commentary. */
+const JSON_START = /^\s*(?:```\w*\s*)?\[?\s*\{/m;
+
+function jsonCalls(text: string) {
+  const calls = parseModelJson(text, z.union([writtenSchema, z.array(writtenSchema)])) ?? [];
+  return [calls]
+    .flat()
+    .map((call) => ({ function: { name: call.name, arguments: call.arguments ?? call.parameters } }));
 }
+
+function parseWrittenCall(text: string) {
+  const [start, name] = CALLED_NAME.exec(text) ?? [];
+  if (!start || !name) return jsonCalls(text.replace('[TOOL_CALLS]', ''));
+  const parameters = [...text.matchAll(PARAMETER)].map(([, key, value]) => [key, value?.trim()]);
+  const args = parameters.length > 0 ? Object.fromEntries(parameters) : /\{[\s\S]*\}/.exec(text)?.[0];
+  return [{ function: { name, arguments: args } }];
+}
+
+/** The calls that a reply holds as text. Empty when they cannot be read, and undefined when the reply is no call. */
+export function callsWrittenIn(reply: string, toolNames: string[]): WireCall[] | undefined {
+  // gpt-oss addresses a tool on a channel, which would go with the reasoning.
+  const text = withoutReasoning(reply) || (reply.includes('<|message|>') ? reply : '');
+  const starts = matchesInProse(text, CALL_START).map(({ index }) => index);
+  if (starts.length > 0)
+    return assembleCalls(starts.flatMap((at, i) => parseWrittenCall(text.slice(at, starts[i + 1]))));
+  const json = JSON_START.exec(text);
+  const calls = json ? jsonCalls(text.slice(json.index)).filter((call) => toolNames.includes(call.function.name)) : [];
+  return calls.length > 0 ? assembleCalls(calls) : undefined;
+}
+
+/** A text up to the first call that is written in it. */
+export const withoutWrittenCalls = (text: string) => text.slice(0, matchesInProse(text, CALL_START)[0]?.index);

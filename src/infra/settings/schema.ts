@@ -70,13 +70,19 @@ export const settingsSchema = z.object({
   DISCORD_API_URL: address('https://discord.com/api').optional(),
 
   OPENAI_API_KEY: secret.optional(),
-  OPENAI_BASE_URL: address('http://localhost:11434/v1').optional(),
+  OPENAI_BASE_URL: address('http://localhost:11434/v1')
+    .refine(
+      (url) => !url.includes('?'),
+      'must have no "?". For Azure, use https://NAME.openai.azure.com/openai/v1, and set CHAT_MODEL to the deployment.',
+    )
+    .optional(),
   GEMINI_API_KEY: secret.optional(),
   GEMINI_URL: address('https://generativelanguage.googleapis.com/v1beta').optional(),
   GEMINI_GROUNDING: flag.default(true),
   CHAT_MODEL: text.optional(),
   FAST_MODEL: text.optional(),
   CONTEXT_TOKENS: wholeNumber(2000).optional(),
+  MODEL_TIMEOUT_SECONDS: wholeNumber(1, 1800).default(90),
   RESEARCH_ROUNDS: wholeNumber(1, 5).default(2),
   TOOLS_MODULE: existing('file').optional(),
   EMBEDDING_MODEL: embeddingModel.optional(),

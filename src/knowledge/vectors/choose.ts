@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Clock } from '../../infra/clock.ts';
 import { NewsdeskError } from '../../infra/errors.ts';
 import type { Http } from '../../infra/http.ts';
-import { type Embedder, providerEmbedder } from '../../infra/models/embeddings.ts';
+import type { Embedder } from '../../infra/models/embeddings.ts';
 import { providerOf } from '../../infra/models/provider.ts';
+import { providerEmbedder } from '../../infra/models/provider-embedder.ts';
 import { expandPath } from '../../infra/settings/fields.ts';
 import { isModelFolder, type Settings } from '../../infra/settings/schema.ts';
 import type { SyncOptions } from '../types.ts';
@@ -16,7 +18,7 @@ const LOCAL_MODEL = 'potion-base-8M';
 const LOCAL_MODEL_URL = `https://huggingface.co/minishlab/${LOCAL_MODEL}/resolve/main`;
 
 /** Where embeddings may come from. A later source is used only when a provider refuses the one before it. */
-export function embedderSources(settings: Settings, http: Http): EmbedderSource[] {
+export function embedderSources(settings: Settings, http: Http, clock: Clock): EmbedderSource[] {
   const { EMBEDDING_MODEL: chosen, DATA_DIR, OFFLINE } = settings;
   const provider = providerOf(settings);
   if (chosen?.toLowerCase() === 'none') return [];
@@ -32,7 +34,7 @@ export function embedderSources(settings: Settings, http: Http): EmbedderSource[
     return loadModel2vec(folder);
   };
   if (!provider) return [local];
-  const remote = async () => providerEmbedder(provider, chosen ?? provider.embeddingModel);
+  const remote = async () => providerEmbedder(provider, chosen ?? provider.embeddingModel, clock);
   // Nobody knows which embedding models a custom server has, so the default name is only a first guess there.
   return !chosen && provider.kind === 'custom' ? [remote, local] : [remote];
 }

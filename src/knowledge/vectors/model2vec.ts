@@ -50,7 +50,8 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
 
     return {
       name: `${basename(folder)} (${hashOf(file).slice(0, 8)})`,
-      async embed(texts) {
+      embedQuery: async (text) => vectorOf(text),
+      async embedDocuments(texts) {
         const vectors: Float32Array[] = [];
         for (const text of texts) {
           vectors.push(vectorOf(text));

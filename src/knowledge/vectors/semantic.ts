@@ -36,7 +36,6 @@ interface Dependencies {
   openStore(model: string, width: number): VectorStore;
 }
 
-const QUERY_TIMEOUT_MS = 3 * SECOND;
 const MAX_QUERY = 4000;
 
 /** Keeps a vector for every passage. Whatever goes wrong here, keyword search carries on. */
@@ -44,21 +43,23 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
   const selectHashes = db
     .prepare<[string], string>('SELECT hash FROM passages WHERE hash > ? ORDER BY hash LIMIT 2000')
     .pluck();
-  const selectText = db.prepare<[string], { title: string; headings: string; text: string }>(
-    'SELECT title, headings, text FROM passages JOIN documents ON documents.id = document WHERE passages.hash = ?',
+  const selectText = db.prepare<[string], { location: string; title: string; headings: string; text: string }>(
+    'SELECT location, title, headings, text FROM passages JOIN documents ON documents.id = document WHERE passages.hash = ?',
   );
   const pace = pacer();
   const breakers = createBreakers(clock);
 
   let model: { embedder: Embedder; strength: number; width: number; store: VectorStore } | undefined;
   let syncedRevision: number | undefined;
+  /** Names the passages that the model refused in the latest run. */
+  const refusals = new Set<string>();
   let failure: { reason: string; count: number; retryAt: number } | undefined;
 
   async function openModel(options: SyncOptions): Promise<typeof model> {
     for (const source of sources) {
       try {
         const embedder = await source(options);
-        if (!facts.get(embedder.name)) facts.set(embedder.name, JSON.stringify(await probe(embedder)));
+        if (!facts.get(embedder.name)) facts.set(embedder.name, JSON.stringify(await probe(embedder, options.signal)));
         const { strength, width } = JSON.parse(facts.get(embedder.name) ?? '');
         return { embedder, strength, width, store: openStore(`${embedder.name} × ${width}`, width) };
       } catch (error) {
@@ -68,16 +69,18 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
   }
 
   /** A server may put another model behind the same name. Its vectors must not meet the old ones, so all starts anew. */
-  async function embed({ embedder, width }: NonNullable<typeof model>, texts: string[], timeoutMs: number) {
-    const vectors = await embedder.embed(texts, timeoutMs);
-    if (vectors.every(({ length }) => length === width)) return vectors;
+  function checkWidth({ embedder, width }: NonNullable<typeof model>, vectors: (Float32Array | undefined)[]): void {
+    if (vectors.every((vector) => !vector || vector.length === width)) return;
     facts.set(embedder.name, '');
     model = syncedRevision = undefined;
-    throw new ModelError(`${embedder.name} has become another model, so the documents will be embedded again.`, true);
+    throw new ModelError(`${embedder.name} has become another model, so the documents will be embedded again.`, {
+      passing: true,
+    });
   }
 
   async function embedMissing(current: NonNullable<typeof model>, { signal, onProgress }: SyncOptions) {
     const { store } = current;
+    refusals.clear();
     const wanted = new Set<string>();
     for (let page = selectHashes.all(''); page.length > 0; page = selectHashes.all(page.at(-1) ?? '')) {
       for (const hash of page) wanted.add(hash);
@@ -89,14 +92,25 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
       signal?.throwIfAborted();
       const batch = missing.slice(done, done + EMBEDDING_BATCH).flatMap((hash) => {
         const row = selectText.get(hash);
-        return row ? { hash, text: embeddingText(row.title, { ...row, headings: JSON.parse(row.headings) }) } : [];
+        return row
+          ? {
+              hash,
+              location: row.location,
+              text: embeddingText(row.title, { ...row, headings: JSON.parse(row.headings) }),
+            }
+          : [];
       });
-      const vectors = await embed(
-        current,
+      const reasons = new Map<number, string>();
+      const vectors = await current.embedder.embedDocuments(
         batch.map(({ text }) => text),
-        30 * SECOND,
+        { signal, onRefused: (i, { message }) => reasons.set(i, message) },
       );
-      await store.add(batch.map(({ hash }, i) => [hash, vectors[i] as Float32Array]));
+      checkWidth(current, vectors);
+      await store.add(batch.flatMap(({ hash }, i) => (vectors[i] ? [[hash, vectors[i]]] : [])));
+      for (const [i, reason] of reasons)
+        refusals.add(
+          `A passage of ${batch[i]?.location} ${vectors[i] ? 'is embedded by its beginning alone' : 'is searched by keyword alone'}: ${reason}`,
+        );
       onProgress?.({
         task: 'Embedding passages',
         done: Math.min(done + EMBEDDING_BATCH, missing.length),
@@ -128,7 +142,9 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
       const scope = syncedRevision === undefined ? 'Documents are' : 'New text is';
       return {
         embeddingModel: syncedRevision === undefined ? null : (model?.embedder.name ?? null),
-        notices: failure ? [`${scope} searched by keyword alone: ${failure.reason.replace(/\.?$/, '.')}`] : [],
+        notices: failure
+          ? [`${scope} searched by keyword alone: ${failure.reason.replace(/\.?$/, '.')}`]
+          : [...refusals],
       };
     },
 
@@ -137,9 +153,10 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
       if (!current || syncedRevision === undefined || !query.trim()) return undefined;
       const { strength, store } = current;
       const attempt = async () => {
-        const [vector] = await embed(current, [query.slice(0, MAX_QUERY)], QUERY_TIMEOUT_MS);
+        const vector = await current.embedder.embedQuery(query.slice(0, MAX_QUERY));
+        checkWidth(current, [vector]);
         const vectorsOf = (hashes: string[]) => store.get(hashes).catch(() => new Map());
-        return vector?.some(Boolean)
+        return vector.some(Boolean)
           ? { strength, vector, vectorsOf, nearest: await store.nearest(vector, limit, hidden) }
           : undefined;
       };

@@ -1,4 +1,3 @@
-import { SECOND } from '../../infra/clock.ts';
 import { dot, type Embedder } from '../../infra/models/embeddings.ts';
 
 /** Questions with an answer that shares no subject word with them. Neighbours share words with each other instead. */
@@ -30,8 +29,10 @@ const PROBES: [question: string, answer: string][] = [
 ];
 
 /** `strength` is the share of the probes for which the model puts the right answer first: about 0.04 for noise, 1 at best. */
-export async function probe(embedder: Embedder): Promise<{ strength: number; width: number }> {
-  const vectors = await embedder.embed(PROBES.flat(), 30 * SECOND);
+export async function probe(embedder: Embedder, signal?: AbortSignal): Promise<{ strength: number; width: number }> {
+  const vectors = (await embedder.embedDocuments(PROBES.flat(), { signal })).map(
+    (vector) => vector ?? new Float32Array(),
+  );
   const [questions = [], answers = []] = [0, 1].map((side) => vectors.filter((_, i) => i % 2 === side));
   const right = questions.filter((question, i) => {
     const similarities = answers.map((answer) => dot(question, answer));

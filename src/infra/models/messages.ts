@@ -1,0 +1,57 @@
+import type { ToolDefinition } from '@langchain/core/language_models/base';
+import { AIMessage, type BaseMessageLike, coerceMessageLikeToMessage, ToolMessage } from '@langchain/core/messages';
+import { estimateTokens, fitToBudget } from './budget.ts';
+import { withoutReasoning } from './reasoning.ts';
+import { argumentsOf, assembleCalls, callsWrittenIn } from './tool-calls.ts';
+import type { WireMessage, WireReply } from './wire.ts';
+
+// Between LangChain's messages, which the agent's graph holds, and those that go over the wire.
+
+const ROLES: Record<string, WireMessage['role']> = { system: 'system', ai: 'assistant', tool: 'tool' };
+
+/** The messages as they go out, shortened to `maxTokens` together with the tools, and an estimate of their size. */
+export function toWire(prompt: BaseMessageLike[], maxTokens: number, tools?: ToolDefinition[]) {
+  const whole = prompt.map(coerceMessageLikeToMessage).map(
+    (message): WireMessage => ({
+      role: ROLES[message.type] ?? 'user',
+      text: message.text,
+      callId: ToolMessage.isInstance(message) ? message.tool_call_id : undefined,
+      ...(message.additional_kwargs.wire as Pick<WireMessage, 'calls' | 'echo'> | undefined),
+    }),
+  );
+  const fixed = estimateTokens(
+    JSON.stringify([tools, whole.map(({ role, text, calls }) => [role === 'system' && text, calls])]),
+  );
+  const texts = fitToBudget(
+    whole.map(({ role, text }) => (role === 'system' ? '' : text)),
+    maxTokens - fixed,
+  );
+  return {
+    messages: whole.map((message, i) => (message.role === 'system' ? message : { ...message, text: texts[i] ?? '' })),
+    tokens: { fixed, total: fixed + estimateTokens(texts.join('')) },
+  };
+}
+
+/**
+ * A reply whose text is for the reader alone, with no reasoning and no call in it. A call that the model wrote as text
+ * is made if `mayCall`; otherwise the reply is empty, so that the agent asks again.
+ */
+export function fromWire(reply: WireReply, tools: ToolDefinition[], mayCall: boolean, promptTokens: number): AIMessage {
+  const written = callsWrittenIn(
+    reply.text,
+    tools.map((tool) => tool.function.name),
+  );
+  const calls = reply.callPieces.length > 0 ? assembleCalls(reply.callPieces) : (mayCall && written) || [];
+  return new AIMessage({
+    content: written ? '' : withoutReasoning(reply.text),
+    tool_calls: calls.map((call) => ({ id: call.id, name: call.function.name, args: argumentsOf(call) })),
+    // LangChain's own form of a call has no room for a provider's signature.
+    additional_kwargs: { wire: { calls, echo: reply.echo } },
+    response_metadata: { finish_reason: reply.finishReason },
+    usage_metadata: {
+      input_tokens: 0,
+      output_tokens: 0,
+      total_tokens: reply.tokens || promptTokens + estimateTokens(reply.text),
+    },
+  });
+}
