@@ -13,10 +13,14 @@ export async function freePort() {
   return port;
 }
 
-/** A real redis-server on a free port, which keeps nothing on disk. */
-export async function realRedis() {
+/** A real redis-server on a free port, which keeps nothing on disk. It loads the `dump.rdb` in `dir`, if given. */
+export async function realRedis({ dir } = {}) {
   const port = await freePort();
-  const server = spawn('redis-server', ['--port', port, '--bind', '127.0.0.1', '--save', ''], { cwd: tmpdir() });
+  const server = spawn(
+    'redis-server',
+    ['--port', port, '--bind', '127.0.0.1', '--save', '', '--dbfilename', dir ? 'dump.rdb' : `none-${port}.rdb`],
+    { cwd: dir ?? tmpdir() },
+  );
   await new Promise((resolve, reject) => {
     server.stdout.on('data', (text) => /Ready to accept/.test(text) && resolve());
     server.on('error', reject).on('exit', () => reject(new Error('redis-server did not start.')));
