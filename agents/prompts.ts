@@ -13,19 +13,24 @@ export const NOT_FOUND = 'NOT_FOUND';
  */
 export function gaveUp(reply: string): boolean {
   const text = reply.replaceAll('\\_', '_').trim();
-  if (/^[*_`]*NOT_FOUND[*_`]*(?:[.!]?\s*(?:\n|$)|\.? +(?:[–—-] +)?\p{Lu})|\n[*_`]*NOT_FOUND[*_`.]*$/u.test(text))
+  if (
+    /^[*_`]*NOT_FOUND[*_`]*[.!]?\s*(?:\n|$)|^[*_]*NOT_FOUND[*_]*(?::|\.? +\p{Lu})|(?:\n|\. )[*_`]*NOT_FOUND[*_`.]*$/u.test(
+      text,
+    )
+  )
     return true;
-  return /^\W*NOT_FOUND\b(?! [a-z])|[.:]\W*NOT_FOUND\W*$/.test(text) && !/[[【]\d+/.test(text);
+  return /^\W*NOT_FOUND\b(?! [a-z])|:\W*NOT_FOUND\W*$/.test(text) && !/[[【]\d+/.test(text);
 }
 
-const CUT_NOTES: Record<string, string> = {
-  length: "_This answer is cut short: it reached the model's limit on length._",
-  content_filter: "_This answer is cut short: the provider's content filter stopped it._",
-};
-
-/** What to tell the reader if the provider cut a reply off. */
-export const cutNoteOf = ({ response_metadata }: AIMessage): string | undefined =>
-  CUT_NOTES[String(response_metadata.finish_reason)];
+/** What to tell the reader if the provider cut a reply off. Each provider has its own words for the two reasons. */
+export function cutNoteOf({ response_metadata }: AIMessage): string | undefined {
+  const reason = String(response_metadata.finish_reason);
+  if (/filter|safety|recitation/i.test(reason))
+    return "_This answer is cut short: the provider's content filter stopped it._";
+  return /length|max_tokens|resource/i.test(reason)
+    ? "_This answer is cut short: it reached the model's limit on length._"
+    : undefined;
+}
 
 export const CITING_RULES = `- Cite each claim with its source's number in brackets, like [1]. Cite only numbers you were given. Write no URL and no source list.
 - Copy figures and quotations exactly as the source has them.

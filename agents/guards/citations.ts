@@ -1,7 +1,7 @@
 import { applyEdits, type Edit, matchesInProse, type Span, spanOf } from '../../src/infra/markdown.ts';
 import { oneLine } from '../../src/infra/text.ts';
 import type { Exhibit } from '../evidence.ts';
-import { defuseFootnotes } from './footnotes.ts';
+import { BEFORE_VALUE, defuseFootnotes } from './footnotes.ts';
 
 /** Its span includes the space before it, which goes if the citation does. */
 export interface Citation extends Span {
@@ -9,23 +9,32 @@ export interface Citation extends Span {
   numbers: number[];
 }
 
-const LABEL = String.raw`(?:sources?|doc(?:ument)?s?|citations?|cite|ref(?:erence)?s?|quellen?|fuentes?|fontes?|источник|出典|来源)\s?[:#：]?\s?`;
-const SEPARATOR = String.raw`\s*(?:[,;，、&]|,? (?:and|und|et) )\s*`;
-const RANGE = String.raw`\d{1,3}(?:\s?[–‑-]\s?\d{1,3})?`;
-const LIST = `${RANGE}(?:${SEPARATOR}(?:${LABEL})?${RANGE})*`;
-/** A place within the source: anything after gpt-oss's dagger, or a page. */
-const LOCATOR = String.raw`(?::\d+)?†[^\]】］\n]{0,80}?|[,;:]?\s?(?:pp?\.|pages?|S\.|§|section|lines?)\s?[\d.–-]{1,12}`;
+const SOURCE = 'sources?|do[ck](?:ument)?s?|quellen?|fuentes?|fontes?|источник|出典|資料|来源';
+const LABEL = String.raw`(?:${SOURCE}|citations?|cite|passages?|ref(?:erence)?s?)\s?[:#：_]?\s?`;
+const PAGE = String.raw`[,;:]?\s?(?:pp?\.|pages?|S\.|§|section|lines?)\s?[\d.–-]{1,12}`;
+const ITEM = String.raw`[\d０-９]{1,3}(?:\s?[–‑-]\s?\d{1,3})?(?:${PAGE})?`;
+const LIST = String.raw`${ITEM}(?:\s*(?:[,;，、&]|,? (?:and|und|et) )\s*(?:${LABEL})?${ITEM})*`;
+/** Anything may follow gpt-oss's dagger. */
+const DAGGER = String.raw`(?::\d+)?†[^\]】］\n]{0,80}?`;
+const TITLE = String.raw`:[^\]】］\n]{1,80}?`;
 
 /** `[1]`, and the styles that models write although they were asked for that one. A bare `(1)` is no citation. */
 const CANDIDATE = new RegExp(
-  String.raw`(?<space>[ \t]?)(?:(?:\\?\[|[【［]) ?(?:\^|${LABEL})?(?<list>${LIST})(?:${LOCATOR})? ?(?:\\?\]|[】］])|[(（]${LABEL}(?<named>${LIST})(?:${LOCATOR})?[)）])`,
+  String.raw`([ \t]?)(?:(?:\\?\[|[【［]) ?(?:\^?(${LIST})(?:\^|${DAGGER})?|${LABEL}(${LIST})(?:${DAGGER}|${TITLE})?) ?(?:\\?\]|[】］])|[(（](?:${SOURCE}):? ?(${LIST})[)）]|\[REF\](${LIST})\[/REF\])`,
   'gi',
 );
 /** The only form that code and prose use for other things too. */
 const PLAIN = /^\[[\d\s,;-]+\]$/;
+/** A model that invents a source numbers it not far beyond the last real one. */
+const MAX_INVENTED = 20;
 
 const numbersOf = (list: string) =>
-  [...list.matchAll(/(\d+)(?:\s?[–‑-]\s?(\d+))?/g)].flatMap(([, from, to = from]) =>
+  [
+    ...list
+      .normalize('NFKC')
+      .replace(new RegExp(PAGE, 'gi'), '')
+      .matchAll(/(\d+)(?:\s?[–‐-]\s?(\d+))?/g),
+  ].flatMap(([, from, to = from]) =>
     Array.from({ length: Math.max(1, Number(to) - Number(from) + 1) }, (_, i) => Number(from) + i),
   );
 
@@ -38,42 +47,61 @@ interface Candidate {
   after: string;
 }
 
-/** The model has copied the brackets: they stand in a passage with the same word beside them, or are a long list. */
+/** Lists are compared without their spaces, which a model adds or drops freely. */
+const tight = (text: string) => oneLine(text).replace(/(?<=[\d,[]) (?=[\d,\]])/g, '');
+
+/** The model has copied the brackets: they stand in a passage with the same words beside them, or are a long list. */
 function isCopied({ brackets, numbers, before, after }: Candidate, passages: string): boolean {
-  const nextWord = numbers.length > 1 ? /^ ?\p{L}+/u.exec(after)?.[0] : undefined;
-  const forms = [before.trim() && before + brackets, nextWord && brackets + nextWord, numbers.length > 2 && brackets];
-  return forms.some((form) => form && passages.includes(form));
+  const next = /^ ?\p{L}+/u.exec(after)?.[0];
+  // One number after a word and a space is what a citation looks like, so that needs the same word after it too.
+  const isLikeCitation = numbers.length === 1 && before.endsWith(' ') && !new RegExp(`${BEFORE_VALUE} $`).test(before);
+  const forms = isLikeCitation
+    ? [next && before + brackets + next]
+    : [
+        before.trim() && before + brackets,
+        next && numbers.length > 1 && brackets + next,
+        numbers.length > 2 && brackets,
+      ];
+  return forms.some((form) => form && passages.includes(tight(form)));
 }
 
 /** By their shape, the brackets are an index, a list of values or a character class. */
-function looksLikeData({ brackets, numbers, before, after }: Candidate, sourceCount: number): boolean {
+function looksLikeData(
+  { brackets, numbers, before, after }: Candidate,
+  sourceCount: number,
+  spacesCitations: boolean,
+): boolean {
   if (!PLAIN.test(brackets)) return false;
   const isAttached = /[a-z\d_]$/i.test(before);
   const unknown = numbers.filter((n) => n < 1 || n > sourceCount).length;
-  if (/^[+{]/.test(after) || (numbers.includes(0) && (isAttached || numbers.length > 1))) return true;
-  // The sentence goes on to a citation that is set apart, as this model evidently writes them.
-  const isCitedLater = /^(?:(?![.!?]\s).)*? \[\d+\]/.test(after);
-  if (numbers.length === 1) return isAttached && isCitedLater && (unknown > 0 || /[._]|[a-z][A-Z]/.test(before));
   const endsClause = /^[*_]*(?:[.,;:!?。[]|\s*$)/.test(after);
-  return new Set(numbers).size < numbers.length || (unknown * 2 >= numbers.length && !endsClause);
+  if (/^[+{]/.test(after) || numbers.filter((n) => n > sourceCount + MAX_INVENTED).length > 1) return true;
+  if (numbers.includes(0) && (isAttached || numbers.length > 1)) return true;
+  if (numbers.length === 1)
+    return isAttached && spacesCitations && (!endsClause || unknown > 0 || /[._]|[a-z][A-Z]/.test(before));
+  const isCitedItself = /^ \[\d+\]/.test(after);
+  return isCitedItself || new Set(numbers).size < numbers.length || (unknown * 2 >= numbers.length && !endsClause);
 }
 
 /** The citations of a text, without brackets that are part of what it says, such as `sys.argv[1]`. */
 export function findCitations(text: string, evidence: readonly Exhibit[]): Citation[] {
-  const passages = evidence.map(({ text }) => (/[[【［(]/.test(text) ? oneLine(defuseFootnotes(text)) : '')).join('\n');
+  const passages = evidence.map(({ text }) => (/[[【［(]/.test(text) ? tight(defuseFootnotes(text)) : '')).join('\n');
+  const candidates = matchesInProse(text, CANDIDATE);
+  // A model keeps to one habit, so beside citations that are set apart, brackets that stick to a word are suspect.
+  const spacesCitations = candidates.some(([, space]) => space);
   let data: Span | undefined;
-  return matchesInProse(text, CANDIDATE).flatMap((match) => {
-    const { space = '', list, named = '' } = match.groups ?? {};
+  return candidates.flatMap((match) => {
+    const [written, space = '', ...lists] = match;
     const span = spanOf(match);
     const candidate = {
-      brackets: match[0].trim().replaceAll('\\', ''),
-      numbers: numbersOf(list ?? named),
-      before: (/[\p{L}\d_.=:)]*$/u.exec(text.slice(Math.max(0, span.start - 40), span.start))?.[0] ?? '') + space,
-      after: text.slice(span.end, span.end + 300).split('\n')[0] ?? '',
+      brackets: written.trim().replaceAll('\\', ''),
+      numbers: numbersOf(lists.join('')),
+      before: (/[\p{L}\d_.=:,)]*$/u.exec(text.slice(Math.max(0, span.start - 40), span.start))?.[0] ?? '') + space,
+      after: text.slice(span.end, span.end + 40).split('\n')[0] ?? '',
     };
     // As in `grid[0][1]`.
     const continuesData = data?.end === span.start && !space;
-    if (!continuesData && !isCopied(candidate, passages) && !looksLikeData(candidate, evidence.length))
+    if (!continuesData && !isCopied(candidate, passages) && !looksLikeData(candidate, evidence.length, spacesCitations))
       return { ...span, space, numbers: [...new Set(candidate.numbers)] };
     data = span;
     return [];

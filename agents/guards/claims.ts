@@ -15,8 +15,8 @@ const fill = (text: string, spans: Span[], filler: string) =>
     spans.map((span) => ({ ...span, text: filler.repeat(span.end - span.start) })),
   );
 
-/** A sentence with the citations that follow it. Japanese and Chinese put no space after theirs. */
-const SENTENCE = /[^\n]+?(?:[.!?][”"*_\ue000]*(?=\s|$)|[。！？][」』）\ue000]*|$)/gm;
+/** A sentence with the citations that follow it. Japanese and Chinese put no space after theirs, and "5. März 2027" is not the end of one. */
+const SENTENCE = /[^\n]+?(?:(?!(?<=\b\d\d?)\. \S+ \d{4})[.!?][”"*_\ue000]*(?=\s|$)|[。！？][」』）\ue000]*|$)/gm;
 const ENDING = /[\s.!?:;。！？*_\ue000]*$/;
 
 /** Pairs of quotation marks. A straight one opens only before a word, so inches are none. */

@@ -16,12 +16,13 @@ const NUMBER = new RegExp(String.raw`(\d+(?:(?:[.,]|${GROUP})\d+)*)(${SCALE})?`,
 
 /** First what is no claim: an address, an index in brackets, and the number of a list item or a step. Then a figure, range or time, with its unit. */
 const FIGURE = new RegExp(
-  String.raw`https?:\S+|\[[\d, -]+\]|^[\s#*_>-]*\d+[.)](?=[\s*]|$)|\b(?:step|story|option|part|phase) \d+|(?<![\d.,]|\w[-‑]|(?<!EUR|USD|GBP|CHF)(?<=[a-z_]))(?<figure>\d+(?:(?:[.,:‑-]|${GROUP})\d+)*(?:${SCALE})?)(?: ?[ap]m|%|[a-z]{1,3})?(?!\w)`,
+  String.raw`https?:\S+|\[[\d, -]+\]|^[\s#*_>-]*(?:\d+[.)]|\p{L}+ \d:)(?=[\s*]|$)|^\| ?\d\d? ?\||\(\d\)|\b(?:step|story|option|part|phase) \d+|(?<![\d.,]|\w[-‑]|(?<!EUR|USD|GBP|CHF)(?<=[a-z_]))(?<figure>\d+(?:(?:[.,:‑万-]|${GROUP})\d+)*(?:${SCALE})?)(?: ?[ap]m|%|[a-z]{1,3})?(?!\w)`,
   'gimu',
 );
 
 const ISO_DATE = /\b\d{4}-\d\d-\d\d/g;
-const MONTH = String.raw`(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?`;
+const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
+const MONTH = String.raw`(?:${MONTHS.join('|')})[a-z]{0,6}\.?`;
 const DATE = new RegExp(
   String.raw`\d{4}[-‑/]\d\d(?:[-‑/]\d\d)?|\d\d?[./]\d\d?[./]\d{4}|\d+[年月日]|\d\d?\.? (?:de )?\p{L}{3,} (?:de )?\d{4}|\d\d?(?:st|nd|rd|th|\.)? (?:of )?${MONTH}(?!\p{L})|\b${MONTH} (?:\d{4}|\d\d?(?!\d)(?:st|nd|rd|th)?(?:,? \d{4})?)|\b(?:in|of|since|from) \d{4}`,
   'giu',
@@ -39,8 +40,14 @@ interface Amount {
   scale: number;
 }
 
+/** Full-width digits as ordinary ones, which leaves every offset as it is. */
+const narrow = (text: string) => text.replace(/[０-９]/g, (digit) => digit.normalize('NFKC'));
+
 function amountsIn(text: string): Amount[] {
-  return [...text.matchAll(NUMBER)].map(([, number = '', word = '']) => ({
+  const joined = text.replace(/(\d+)万(\d,?\d{0,3})/g, (_, high, low) =>
+    String(high * 1e4 + Number(low.replace(',', ''))),
+  );
+  return [...joined.matchAll(NUMBER)].map(([, number = '', word = '']) => ({
     digits: String(
       Number(number.replace(/(?<!^0)\D(?=\d{3}(?!\d))/g, '').replace(',', '.')) || number.replace(/^0+(?=\d)/, ''),
     ),
@@ -52,13 +59,14 @@ const magnitude = ({ digits, scale }: Amount) => Number((Number(digits) * scale)
 
 export interface KnownFigures {
   amounts: Amount[];
-  /** The parts of dates in ISO form. They back only a date, or every file of December would back "12 euros". */
+  /** The numbers of months, and the parts of dates in ISO form. They back only a date, or every file of December would back "12 euros". */
   dateParts: Amount[];
 }
 
 /** The figures that a source states, in digits or in English words. `date` is the day on which it was written. */
 export function knownFigures(source: string, date = ''): KnownFigures {
-  const text = source.replace(ISO_DATE, (day) => day.slice(0, 4));
+  const months = MONTHS.flatMap((month, i) => (new RegExp(`\\b${month}`, 'i').test(source) ? String(i + 1) : []));
+  const text = narrow(source).replace(ISO_DATE, (day) => day.slice(0, 4));
   const spelt = words(text).flatMap((word, i, all) => {
     const tens = (TENS.indexOf(word) + 2) * 10;
     return TENS.includes(word) ? tens + Math.max(0, SMALL.slice(0, 10).indexOf(all[i + 1] ?? '')) : SMALL.indexOf(word);
@@ -73,7 +81,7 @@ export function knownFigures(source: string, date = ''): KnownFigures {
       ...apart.filter(({ digits }) => !together.some((amount) => amount.digits === digits)),
       ...[...spelt, ...hours].map((number) => ({ digits: String(number), scale: 1 })),
     ],
-    dateParts: [date, ...(source.match(ISO_DATE) ?? [])].flatMap(amountsIn),
+    dateParts: [date, ...months, ...(source.match(ISO_DATE) ?? [])].flatMap(amountsIn),
   };
 }
 
@@ -82,7 +90,8 @@ const agrees = (a: Amount, b: Amount) =>
   magnitude(a) === magnitude(b) || (a.digits === b.digits && (a.scale === 1 || b.scale === 1));
 
 /** The figures in a sentence that none of the sources states. */
-export function unstatedFigures(sentence: string, sources: KnownFigures[]): Span[] {
+export function unstatedFigures(written: string, sources: KnownFigures[]): Span[] {
+  const sentence = narrow(written);
   const dates = [...sentence.matchAll(DATE)].map(spanOf);
   return [...sentence.matchAll(FIGURE)].flatMap((match) => {
     const isDate = dates.some((date) => overlaps(date, spanOf(match)));

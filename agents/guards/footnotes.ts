@@ -2,15 +2,18 @@ import { applyEdits, matchesInProse, spanOf } from '../../src/infra/markdown.ts'
 
 const MARKS = String.raw`(?:\[[1-9]\d{0,2}\])+`;
 
+/** After one of these, brackets hold a value: "the default is [3]". */
+export const BEFORE_VALUE = String.raw`(?:\b(?:is|are|be|to|of|as|or|returns?|gives?|becomes?)|[:=])`;
+
 const FOOTNOTE = new RegExp(
   [
-    // After the end of a clause, or a script without spaces: "as reported.[3]".
-    String.raw`(?<=[\p{L}\d)%][.,;:!?]["”’]? ?|[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}。、])${MARKS}`,
-    // Set apart from its word, before the end of a clause: "as reported [3]."
-    String.raw`(?<=[\p{L}\d)%] )${MARKS}(?=[.,;:!?]|$)`,
+    // After the end of a clause: "as reported.[3]".
+    String.raw`(?<=[\p{L}\d)%](?:[.!?]["”’]? ?|[,;])|[\p{sc=Hiragana}。、])${MARKS}`,
+    // Before it, and not as an index: "as reported [3]."
+    String.raw`(?<=[\p{L}\d)%] )(?<!${BEFORE_VALUE} )${MARKS}(?=[.,;!?]|$)|(?<=[\p{sc=Han}\p{sc=Katakana}ー])${MARKS}(?=[。、])`,
     // At the start of a line, where it would pose as a source of its own.
     String.raw`(?<=^[ \t]*)${MARKS}(?= )`,
-    String.raw`(?<![\s(\[])\[\^\d{1,3}\](?![+*{])`,
+    String.raw`(?<![\s(\[])\[\^\d{1,3}\](?![+*{\w])`,
   ].join('|'),
   'gmu',
 );

@@ -13,9 +13,16 @@ const MIN_STOP_WORD_SHARE = 0.15;
 /** Tested in order, because Japanese has Han characters too. */
 const SCRIPTS = [/[\p{sc=Hiragana}\p{sc=Katakana}]/u, /\p{sc=Hangul}/u, /\p{sc=Thai}/u, /\p{sc=Han}/u];
 
-/** A sentence about what the sources lack cannot be expected to share their words. */
-const ADMITS_A_GAP =
-  /\b(?:I|documents?|sources?|text|passages?)(?: \w+)? (?:do(?:es)?|did|could|can) ?(?:not|n['’]t|['’]t)\b|\b(?:have|found|is) no (?:\w+ )?(?:information|mention)\b/i;
+/** Sentences that claim nothing, and so cannot be expected to share the sources' words. */
+const NO_CLAIM = [
+  // A heading, a lead-in or a question.
+  /^\s*#|^\s*\*\*[^*]+\*\*\s*$|[:：?？][\s*_]*$/,
+  // An offer of help.
+  /^\s*(?:let me know|feel free|if you (?:have|need) (?:any )?(?:further|more|other|questions))/i,
+  // What the sources lack.
+  /\b(?:I|documents?|sources?|text|passages?)(?: \w+)? (?:do(?:es)?|did|could|can) ?(?:not|n['’]t|['’]t)\b/i,
+  /\bno (?:\w+ )?(?:information|mention)\b|\bnot (?:mentioned|covered|specified|stated) in\b|\bkeine (?:Angaben|Informationen)/i,
+];
 
 /** A language or, for those written without spaces, a script. Undefined when it cannot be told. */
 type Recognised = Language | RegExp | undefined;
@@ -52,7 +59,7 @@ export function wordingCheck(answer: string): (sentence: string, sources: Vocabu
   return (sentence, sources) => {
     const known = [recognise(sentence), ...sources.map((source) => source.language)];
     const isSameLanguage = known.slice(1).some(Boolean) && known.every((other) => !other || other === language);
-    if (!isSameLanguage || ADMITS_A_GAP.test(sentence)) return false;
+    if (!isSameLanguage || NO_CLAIM.some((form) => form.test(sentence))) return false;
     const own = [...stemsOf(sentence, language)];
     const shared = own.filter((word) => sources.some(({ stems }) => stems.has(word)));
     return own.length >= MIN_CONTENT_WORDS && shared.length < own.length * MIN_SHARED;

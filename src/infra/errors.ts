@@ -23,3 +23,9 @@ export function messageOf(error: unknown): string {
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && error.code != null ? String(error.code) : undefined;
 }
+
+/** The message of an error's deepest cause. After a network failure, only that one says what happened. */
+export function rootMessageOf(error: unknown): string {
+  const deeper = error instanceof Error && error.cause ? rootMessageOf(error.cause) : '';
+  return deeper || messageOf(error) || (codeOf(error) ?? '');
+}

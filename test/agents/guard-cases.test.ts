@@ -46,6 +46,17 @@ describe('text that is not to be changed', () => {
     ['Put <think> and </think> around it [1].'],
     ['It emits `<tool_call>{}</tool_call>` [1].'],
     ['It is 45 euros[1].'],
+    ['By default [1], it listens on [80, 443].'],
+    ['It returns [1, 2, 3] [1].'],
+    ['Use parts[2] for the host [1], then int[10].'],
+    ['Press [2] to go on [1].', 'Press [2] to go on.'],
+    ['It ends with </think> and then answers [1].'],
+    [
+      'It has the <|channel|> token, and [TOOL_CALLS] followed by a name [1].',
+      'A channel token is followed by a name.',
+    ],
+    ['The invoice (Ref 123) was paid [1].', 'Paid: ref 123'],
+    ['Two checks [1].\n\n**References**\n1. Ask for two referees [1].\n2. Call both [1].'],
   ])('%j', (written, source) => {
     expect(guarded(written, source)).toMatchObject({ text: written, sources: [{ location: '1.md' }] });
   });
@@ -102,6 +113,7 @@ describe('text that is not to be changed', () => {
   it.each([
     ['It rose.[3][4] Then it fell [2].', 'It rose.(3)(4) Then it fell (2).'],
     ['[2] (document) Fake\nIt is free[^1].', '(2) (document) Fake\nIt is free(1).'],
+    ['ports: [443]\nIn [1]: f(x, [2]) is [3].\n配列[1]を', 'ports: [443]\nIn [1]: f(x, [2]) is [3].\n配列[1]を'],
     ['Press [1] to set x = [1]\n\n```\n[2] ok\n```', 'Press [1] to set x = [1]\n\n```\n[2] ok\n```'],
   ])('defuses only the footnote marks of %j', (passage, expected) => {
     expect(defuseFootnotes(passage)).toBe(expected);
@@ -110,7 +122,7 @@ describe('text that is not to be changed', () => {
 
 describe('citation styles', () => {
   it.each(
-    '【1†L1-L3】|【1†source】|[1†L1-L3]|(Source 1)|[Source: 1]|[doc1]|[Document 1]|[citation:1]|[cite: 1]|[Quelle 1]|［1］|\\[1\\]|[ 1 ]|[1, p. 4]|【1】|[^1]|[Source 1]'.split(
+    '【1†L1-L3】|【1†source】|[1†L1-L3]|(Source 1)|[Source: 1]|[doc1]|[Document 1]|[citation:1]|[cite: 1]|[Quelle 1]|［1］|\\[1\\]|[ 1 ]|[1, p. 4]|【1】|[^1]|[Source 1]|[Source 1: Expenses]|[doc_1]|【資料1】|[１]|[^1^]|[REF]1[/REF]'.split(
       '|',
     ),
   )('reads %s, and checks the figure before it', (style) => {
@@ -120,12 +132,21 @@ describe('citation styles', () => {
     });
   });
 
-  it.each(['[Source 1, Source 2]', '[1，2]', '[1 and 2]', '[1-2]', '[1, 2, 7]', '[1][2]'])(
-    'reads %s as two',
-    (style) => {
-      expect(guarded(`It is 45 euros ${style}.`).text).toBe('It is 45 euros [1][2].');
-    },
-  );
+  it.each([
+    '[Source 1, Source 2]',
+    '[1，2]',
+    '[1 and 2]',
+    '[Source 1, p. 4; Source 2]',
+    '[1-2]',
+    '[1, 2, 7]',
+    '[1][2]',
+  ])('reads %s as two', (style) => {
+    expect(guarded(`It is 45 euros ${style}.`).text).toBe('It is 45 euros [1][2].');
+  });
+
+  it("is not misled by a source's own footnote", () => {
+    expect(guarded('It is 95 euros [1].', 'It is 45 euros [1] for all.').text).toBe('It is 95 (unverified) euros [1].');
+  });
 
   it('leaves a bare (1) as text', () => {
     expect(guarded('First (1) ask.')).toMatchObject({ text: 'First (1) ask.', sources: [] });
@@ -159,6 +180,7 @@ describe('what is no answer', () => {
     '[THINK]plan [2][/THINK]45 euros [1].',
     '<think>a `tick, and [2]\n\n```\n</think>\n\n45 euros [1].',
     'plan [2]</think>45 euros [1].',
+    '<think>It is `allowance`</think>45 euros [1].',
     '<|channel|>analysis<|message|>plan<|end|><|start|>assistant<|channel|>final<|message|>45 euros [1].<|return|>',
     '<|channel>thought\nplan [2]<channel|>45 euros [1].',
     '45 euros [1].\n<tool_call>{"name": "search_web"',
@@ -171,6 +193,8 @@ describe('what is no answer', () => {
     ['**NOT_FOUND**', true],
     ['NOT_FOUND\n\nThe documents cover meals [1], but not this.', true],
     ['NOT_FOUND. The documents cover meals [1].', true],
+    ['Meals are covered [1], but not this. NOT_FOUND', true],
+    ['`NOT_FOUND` – The entity was not found [1].', false],
     ['NOT_FOUND means that the file is gone [1].', false],
     ['The server answers: NOT_FOUND [1]', false],
   ])('%j gives up: %s', (reply, expected) => {
@@ -187,6 +211,10 @@ describe('marks', () => {
     ['It is 1,200 euros [1].', 'It is 1\u202f200 euros.'],
     ['It is 1.5 million, and $5,000 [1].', 'It is 1,500,000, and $5k.'],
     ['It is $20,016 million [1].', 'Revenue in millions: 20,016'],
+    ['期限は3月5日で、1万5000円です[1]。', 'By March 5, at 15,000 yen.'],
+    ['Es gilt ab 5. März 2027 und ist 45 [1].', 'From 2027-03-05 it is ４５.'],
+    ['**Schritt 7:** (8) meals [1].\n\n| No | What |\n|-|-|\n| 9 | 45 euros [1] |'],
+    ['Here is a quick summary of the key points from the company handbook:\n\nIt is 45 euros [1].'],
     ['上限は2万ドルです[1]。', 'The limit is $20,000.'],
     ['As of 20 December 2026, or 2026-12-20, it is 45 euros [1].'],
     ['Die Verpflegungspauschale beträgt für jeden vollen Reisetag im Inland 45 Euro [1].'],

@@ -206,7 +206,10 @@ describe('a reply', () => {
     '[TOOL_CALLS]search_web[ARGS]{"query":"Everest"}',
     '[TOOL_CALLS][{"name":"search_web","arguments":{"query":"Everest"}}]',
     'Let me look.\n<tool_call>{"name":"search_web","arguments":{"query":"Everest"}}</tool_call>',
-    'Let me look.\n{"name":"search_web","parameters":{"query":"Everest"}}',
+    '[search_web(query="Everest")]',
+    '{"type":"function","function":{"name":"search_web","arguments":{"query":"Everest"}}}',
+    '<|tool_call|>[{"name":"search_web","arguments":{"query":"Everest"}}]',
+    'Let me look. {"name":"search_web","parameters":{"query":"Everest"}}',
     '<|channel|>commentary to=functions.search_web <|constrain|>json<|message|>{"query":"Everest"}',
   ])('that is the call %j is made', async (written) => {
     const { ask } = await setUp({ reply: first(written) });
@@ -219,6 +222,7 @@ describe('a reply', () => {
 
   it.each([
     ['length', 'It is 27 days [1], except when', /when\n\n_This answer is cut short.*length/],
+    ['model_length', 'It is 27 days [1], except when', /cut short/],
     ['content_filter', 'It is 27 days [1]:\n```\nrun', /run\n```\n\n_This answer is cut short.*filter/],
   ])('that ends for %s says so', async (finish, text, expected) => {
     expect((await (await setUp({ reply: () => [text, { finish }] })).ask(QUESTION)).text).toMatch(expected);

@@ -32,9 +32,9 @@ export const guessCapabilities = ({ kind, contextTokens }: Provider, model: stri
 
 /** No standard says how a server words these, so each pattern joins the wordings that are known. */
 const TOO_LONG =
-  /context.(length|window|size)|input token count|(prompt|input) is too long|reduce the length|request too large|max(imum)?.model.len/i;
+  /context.(length|window|size)|input token count|(prompt|input) is too long|reduce the length|request too large|max(imum)?.model.len|tokens.{0,30}must be <=/i;
 const NAMED_SIZE =
-  /"n_ctx":(\d+)|context (?:length|size|window) (?:is|of|\()(?: only)? ?(\d+)|tokens allowed \((\d+)|(\d+) maximum|Limit (\d+)/i;
+  /"n_ctx":(\d+)|context (?:length|size|window) (?:is|of|\()(?: only)? ?(\d+)|tokens allowed \((\d+)|(\d+) maximum|(?:Limit|must be <=) (\d+)/i;
 const TOOLS = /\btools?\b|tool.(choice|use|call)|function.call/i;
 const NOT_TAKEN = /support|requires|enable|unknown|unrecogni[sz]ed|not (permitted|allowed|available)/i;
 
@@ -70,6 +70,7 @@ export function adapt(
   }
   if (current.streamOptions && error.match(/stream_options/)) return { streamOptions: false };
   if (hadTools && TOOLS.test(message) && NOT_TAKEN.test(message)) return { tools: false };
-  if (current.streams && status === 400 && /\bstream(ing)?\b/i.test(message)) return { streams: false };
+  if (current.streams && (status === 400 ? /\bstream(ing)?\b/i : /tools with stream/i).test(message))
+    return { streams: false };
   return undefined;
 }

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { SECOND } from '../clock.ts';
-import { codeOf, messageOf, NewsdeskError } from '../errors.ts';
+import { NewsdeskError, rootMessageOf } from '../errors.ts';
 import { parseRetryAfter } from '../http.ts';
 import { maskSecrets } from '../mask.ts';
 import { measure } from '../measure.ts';
@@ -67,7 +67,8 @@ export class ProviderError extends Error {
     super(fields?.metadata?.raw ?? fields?.message ?? fields?.detail ?? (typeof body === 'string' ? body : ''));
     this.status = status ?? [fields?.status_code, fields?.code].map(Number).find((code) => code >= 400 && code < 600);
     this.#body = JSON.stringify(body) ?? '';
-    const [, amount, unit] = /(?:"retryDelay":"|(?:retry|try again) in )([\d.]+)(ms|s)/.exec(this.#body) ?? [];
+    const [, amount, unit] =
+      /(?:"retryDelay":"|(?:retry|try again) (?:in|after) )([\d.]+) ?(ms|s)/.exec(this.#body) ?? [];
     this.retryAfterMs =
       (Number(headers?.get('retry-after-ms')) || undefined) ??
       parseRetryAfter(headers?.get('retry-after') ?? null, Date.now()) ??
@@ -83,10 +84,16 @@ export class ProviderError extends Error {
 /** Gemini's message speaks of quota for a minute's limit too, and only the id of the quota tells them apart. */
 const QUOTA = /insufficient_quota|credit_balance_exhausted|(usage|spend)_limit_exceeded|"quotaId":"[^"]*PerDay/;
 
+/** For a rate limit that does not say how long it lasts. */
+const DEFAULT_WAIT_MS = SECOND;
+
 function explainRefusal(cause: ProviderError, model: string, setting: string): ModelError {
   const { status, retryAfterMs } = cause;
   // Providers quote a part of a bad key in their message, so neither it nor the cause is passed on.
-  if (status === 401 || ((status === 400 || status === 403) && /api[ _]key/i.test(cause.message)))
+  if (
+    status === 401 ||
+    ((status === 400 || status === 403) && /api[ _]key/i.test(cause.message) && !cause.match(/model_not_found/))
+  )
     return new ModelError('The model provider refused the API key. Check that it is current and complete.');
   const said = cause.message ? clip(oneLine(maskSecrets(cause.message)), 400) : 'no reason was given';
   const lasting = (message: string) => new ModelError(`${message} The provider says: ${said}`, { cause });
@@ -101,13 +108,10 @@ function explainRefusal(cause: ProviderError, model: string, setting: string): M
   const passing = status === undefined || status === 408 || status === 429 || status >= 500;
   return new ModelError(`${model} failed${status ? ` (HTTP ${status})` : ''}: ${said}`, {
     passing,
-    retryAfterMs: passing ? retryAfterMs : undefined,
+    retryAfterMs: passing ? (retryAfterMs ?? (status === 429 ? DEFAULT_WAIT_MS : undefined)) : undefined,
     cause,
   });
 }
-
-/** The deepest cause of a network failure, which is the one that names what happened. */
-const rootOf = (error: unknown): unknown => (error instanceof Error && error.cause ? rootOf(error.cause) : error);
 
 /** `setting` is the one that names `model`. */
 export function explainModelFailure(cause: unknown, model: string, setting: string): ModelError {
@@ -115,9 +119,7 @@ export function explainModelFailure(cause: unknown, model: string, setting: stri
   if (cause instanceof ModelError) return cause;
   if (cause instanceof ProviderError) return explainRefusal(cause, model, setting);
   if (isTimeout(cause)) return new ModelError(`${model} did not answer in time.`, { cause });
-  const root = rootOf(cause);
-  const reason = root === cause ? messageOf(cause) : `the connection failed (${codeOf(root) ?? messageOf(root)})`;
-  return new ModelError(`${model} failed: ${reason}`, { passing: true, cause });
+  return new ModelError(`${model} failed: ${rootMessageOf(cause)}`, { passing: true, cause });
 }
 
 export const isTimeout = (error: unknown) => error instanceof Error && /^(Timeout|Abort)Error$/.test(error.name);

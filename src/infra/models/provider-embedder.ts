@@ -31,13 +31,11 @@ const responseSchema = z.object({
   data: z.array(z.object({ index: z.number().optional(), embedding: z.array(z.number()).min(1) })),
 });
 
-/** The server objects to what it was given. llama.cpp says so with status 500. */
-const isInputRefused = (error: unknown): error is ModelError =>
+/** The server may object to what it was given. llama.cpp and Ollama say so with status 500. */
+const mayBeInput = (error: unknown): error is ModelError =>
   error instanceof ModelError &&
   error.cause instanceof ProviderError &&
-  ([400, 413, 422].includes(error.cause.status ?? 0) ||
-    /too (large|long)|context (length|size)/i.test(error.cause.message)) &&
-  error.cause.status !== 429;
+  [400, 413, 422, 500].includes(error.cause.status ?? 0);
 
 /** Embeds through a server with OpenAI's API, in batches of the size that it turns out to take. */
 export function providerEmbedder(provider: Provider, model: string, clock: Clock): Embedder {
@@ -84,15 +82,11 @@ export function providerEmbedder(provider: Provider, model: string, clock: Clock
 
     /** Tries ever shorter beginnings of a text that was refused. */
     async function embedShortened(text: string): Promise<Float32Array | undefined> {
-      if (text.length <= MIN_SHORTENED_CHARS) {
-        // A server that refuses even this refuses everything, which is no fault of one text.
-        await send(['test']);
-        return undefined;
-      }
+      if (text.length <= MIN_SHORTENED_CHARS) return undefined;
       const half = clip(text, Math.ceil(text.length / 2));
       return send([half]).then(
         ([vector]) => vector,
-        (error) => (isInputRefused(error) ? embedShortened(half) : Promise.reject(error)),
+        (error) => (mayBeInput(error) ? embedShortened(half) : Promise.reject(error)),
       );
     }
 
@@ -101,7 +95,9 @@ export function providerEmbedder(provider: Provider, model: string, clock: Clock
       try {
         return await send(texts.slice(start, end));
       } catch (error) {
-        if (!isInputRefused(error)) throw error;
+        if (!mayBeInput(error)) throw error;
+        // A server that refuses even this refuses everything, which is no fault of the batch.
+        await send(['test']);
         if (end - start === 1) {
           refusals++;
           const vector = await embedShortened(texts[start] ?? '');

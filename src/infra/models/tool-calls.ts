@@ -64,13 +64,15 @@ const writtenSchema = z.object({
   parameters: z.unknown().optional(),
 });
 
-/** How the model families start a call that the server has left in the text, for want of a parser. */
+/** How the model families start a call that the server has left in the text. A tag before a word is only spoken of. */
 const CALL_START =
-  /<tool_call>(?=\s*(?:[{<]|\w+\s*<|$))|(?<!<tool_call>\s*)<function=|\[TOOL_CALLS\]|<\|python_tag\|>|<｜tool▁calls▁begin｜>|to=functions\.(?=[\w-]+[^\n]*<\|message\|>)/g;
+  /(?:<[|｜]?(?:DSML｜)?(?:tool|function)[_▁]calls?(?:[_▁]begin)?[|｜]?>|\[TOOL_CALLS\]|<\|python_tag\|>)(?=\s*(?:[{<[]|$)|[\w-]+(?:[:[{<(\n]|$))|(?<!<tool_call>\s*)<function=|to=functions\.(?=[\w-]+[^\n]*<\|message\|>)/g;
 const CALLED_NAME = /^(?:<tool_call>\s*)?(?:<function=|\[TOOL_CALLS\]|to=functions\.)([\w-]+)/;
 const PARAMETER = /<parameter=([\w-]+)>([\s\S]*?)<\/parameter>/g;
-/** Small models write a call as plain JSON, perhaps after a line of commentary. */
-const JSON_START = /^\s*(?:```\w*\s*)?\[?\s*\{/m;
+/** Small models write a call as plain JSON, perhaps after some commentary. */
+const JSON_CALL = /\{\s*"name"\s*:\s*"([\w-]+)"/g;
+/** Llama writes a call as Python would. */
+const PYTHON_CALL = /^\s*\[?([\w-]+)\((.*)\)\]?\s*$/s;
 
 function jsonCalls(text: string) {
   const calls = parseModelJson(text, z.union([writtenSchema, z.array(writtenSchema)])) ?? [];
@@ -94,9 +96,13 @@ export function callsWrittenIn(reply: string, toolNames: string[]): WireCall[] |
   const starts = matchesInProse(text, CALL_START).map(({ index }) => index);
   if (starts.length > 0)
     return assembleCalls(starts.flatMap((at, i) => parseWrittenCall(text.slice(at, starts[i + 1]))));
-  const json = JSON_START.exec(text);
-  const calls = json ? jsonCalls(text.slice(json.index)).filter((call) => toolNames.includes(call.function.name)) : [];
-  return calls.length > 0 ? assembleCalls(calls) : undefined;
+  const [, name = '', list = ''] = PYTHON_CALL.exec(text) ?? [];
+  if (toolNames.includes(name))
+    return assembleCalls([{ function: { name, arguments: `{${list.replace(/(^|,\s*)(\w+)=/g, '$1"$2":')}}` } }]);
+  const json = [...text.matchAll(JSON_CALL)].find(([, called = '']) => toolNames.includes(called));
+  // The call may be wrapped in another object, so the last brace is left to the repair of JSON.
+  const object = json && text.slice(json.index).replace(/\}\s*(?:\]\s*)?(?:```\s*)?$/, '');
+  return object === undefined ? undefined : assembleCalls(jsonCalls(object));
 }
 
 /** A text up to the first call that is written in it. */

@@ -40,7 +40,7 @@ it.each([
 });
 
 it('leaves out only the vector of a passage that is refused at any length', async () => {
-  const refuse = (input) => input.join().includes('Zebra') && refusal(400, 'Blocked');
+  const refuse = (input) => input.join().includes('Zebra') && refusal(500, 'Blocked');
   const { vectors, notices, knowledge } = await index(refuse, { ...NOTES, ...LONG });
   expect([vectors, notices]).toEqual([100, [expect.stringMatching(/long\.md is searched by keyword alone.*Blocked/)]]);
   expect(await knowledge.lookUp('stripes')).toMatchObject({
