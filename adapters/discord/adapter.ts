@@ -23,7 +23,7 @@ import type { Store } from '../../src/infra/store/store.ts';
 import { createCleanUp } from '../shared/clean-up.ts';
 import { FORUMS, missingToPost, serverChannel, visibleName } from './channels.ts';
 import { registrationOf } from './commands.ts';
-import { hasMessageContent, proxyGateway, restOptionsOf } from './connection.ts';
+import { checkGatewayReachable, hasMessageContent, proxyGateway, restOptionsOf } from './connection.ts';
 import { deliveryError } from './errors.ts';
 import { readMessages, readThread } from './history.ts';
 import { messageOfEvent } from './incoming.ts';
@@ -114,6 +114,7 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
       try {
         await proxyGateway();
         const application = (await rest.get(Routes.currentApplication())) as APIApplication;
+        await checkGatewayReachable(rest);
         await connect(inbox, hasMessageContent(application));
         await rest
           .put(Routes.applicationCommands(application.id), { body: inbox.commands.map(registrationOf) })

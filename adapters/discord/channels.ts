@@ -17,10 +17,13 @@ export function serverChannel(client: Client | undefined, id: string) {
 /** The gateway gives one made-up name to every channel that the bot may not view. */
 export const visibleName = (name?: string) => (name === '___hidden___' ? undefined : name);
 
-/** A channel's name, unless it is hidden from `user`. Permissions do not tell who is in a private thread. */
+/** A channel's name, if both `user` and the server at large may view it, since others read the reply and its title. */
 export function nameSeenBy(client: Client, id: string, user: string): string | undefined {
   const channel = serverChannel(client, id);
-  const mayView = channel?.permissionsFor(user)?.has(PermissionFlagsBits.ViewChannel);
+  // The role of everyone has the server's id.
+  const mayView = [user, channel?.guildId ?? ''].every((viewer) =>
+    channel?.permissionsFor(viewer)?.has(PermissionFlagsBits.ViewChannel),
+  );
   return mayView && channel?.type !== ChannelType.PrivateThread ? visibleName(channel?.name) : undefined;
 }
 

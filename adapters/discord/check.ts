@@ -4,6 +4,7 @@ import {
   type APIGuildMember,
   type APIOverwrite,
   type APIUser,
+  ChannelType,
   DiscordAPIError,
   PermissionFlagsBits,
   PermissionsBitField,
@@ -15,7 +16,7 @@ import { messageOf } from '../../src/infra/errors.ts';
 import { type Check, failed, off, ok, type PlatformChecks, warning } from '../shared/check.ts';
 import type { DiscordOptions } from './adapter.ts';
 import { FORUMS, missingToPost } from './channels.ts';
-import { hasMessageContent, restOptionsOf } from './connection.ts';
+import { checkGatewayReachable, hasMessageContent, restOptionsOf } from './connection.ts';
 import { deliveryError, FORUM_TAKES_NO_MESSAGES, isRefusal } from './errors.ts';
 import { inviteLink, PERMISSIONS } from './invite.ts';
 import { pinnedServers } from './servers.ts';
@@ -52,11 +53,16 @@ export function discordChecks(options: DiscordOptions): PlatformChecks {
   const get = <T>(route: `/${string}`) => rest.get(route) as Promise<T>;
   const listGuilds = () => get<Guild[]>(Routes.userGuilds());
 
+  async function servedAmong(guilds: Guild[]): Promise<string[]> {
+    const chosen = guildIds.length > 0 ? guildIds : await pinnedServers(store);
+    return chosen.length > 0 ? chosen : guilds.map(({ id }) => id);
+  }
+
   async function setUp(): Promise<Check[]> {
     const application = await get<APIApplication>(Routes.currentApplication());
     const guilds = await listGuilds();
-    const chosen = guildIds.length > 0 ? guildIds : await pinnedServers(store);
-    const served = chosen.length > 0 ? chosen : guilds.map(({ id }) => id);
+    const served = await servedAmong(guilds);
+    await checkGatewayReachable(rest);
     const invite = `Open ${inviteLink(application.id)}`;
     const servers = [...new Set([...served, ...guilds.map(({ id }) => id)])].map((id) =>
       checkServer(
@@ -102,9 +108,12 @@ export function discordChecks(options: DiscordOptions): PlatformChecks {
       try {
         const channel = await get<APIChannel>(Routes.channel(id));
         if (FORUMS.includes(channel.type)) return FORUM_TAKES_NO_MESSAGES;
+        if (channel.type === ChannelType.GuildCategory) return 'That is a category. Name a channel in it.';
+        if (!('guild_id' in channel)) return undefined;
+        const guilds = await listGuilds();
+        const guild = guilds.find(({ id }) => id === channel.guild_id);
+        if (!guild || !(await servedAmong(guilds)).includes(guild.id)) return 'Add its server to DISCORD_GUILD_IDS.';
         if (!('permission_overwrites' in channel)) return undefined;
-        const guild = (await listGuilds()).find(({ id }) => id === channel.guild_id);
-        if (!guild) return undefined;
         const self = await get<APIUser>(Routes.user());
         const member = await get<APIGuildMember>(Routes.guildMember(guild.id, self.id));
         return missingToPost(channelPermissions(guild, member, channel.permission_overwrites ?? []));

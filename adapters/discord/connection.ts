@@ -1,8 +1,15 @@
 import http from 'node:http';
 import https from 'node:https';
-import { type APIApplication, ApplicationFlags, type RESTOptions } from 'discord.js';
+import {
+  type APIApplication,
+  type APIGatewayBotInfo,
+  ApplicationFlags,
+  type REST,
+  type RESTOptions,
+  Routes,
+} from 'discord.js';
 import { SECOND } from '../../src/infra/clock.ts';
-import { currentProxy } from '../../src/infra/proxy.ts';
+import { checkProxyReaches, currentProxy } from '../../src/infra/proxy.ts';
 
 export const restOptionsOf = (apiUrl?: string): Partial<RESTOptions> => ({
   timeout: 10 * SECOND,
@@ -36,4 +43,9 @@ export async function proxyGateway(): Promise<void> {
       },
     });
   }
+}
+
+/** Rejects if the proxy keeps the gateway out of reach. The SDK would go on retrying that in a tight loop, even once destroyed. */
+export async function checkGatewayReachable(rest: REST): Promise<void> {
+  if (currentProxy()) await checkProxyReaches(((await rest.get(Routes.gatewayBot())) as APIGatewayBotInfo).url);
 }

@@ -148,6 +148,9 @@ export function commandTurn(message: Message, tools: Tools): Turn {
     // The response itself can be written again without harm. Follow-ups cannot.
     const found = inDoubt ? matchParts(await ownAfter(tools, channel, message.id), posts) : [];
     if (found.length > Math.max(1, parts.sent.length)) parts.sent = found;
+    // Unless it was replaced by a follow-up, which is then the one part that was found.
+    else if (found[0] && posts[0])
+      await outbox.editResponse(webhook, posts[0]).catch(() => Object.assign(parts, { sent: found }));
     await outbox.sendByToken(webhook, posts, parts.sent).catch((error) => {
       if (discordErrorOf(error) === undefined) throw error;
       if (found.length > parts.sent.length) parts.sent = found;

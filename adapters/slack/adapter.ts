@@ -1,7 +1,7 @@
 import { type BlockButtonAction, webApi } from '@slack/bolt';
 import type { Adapter, Inbox, Message } from '../../src/chat/types.ts';
 import type { Clock } from '../../src/infra/clock.ts';
-import { messageOf, NewsdeskError, SettingsError } from '../../src/infra/errors.ts';
+import { NewsdeskError, rootMessageOf, SettingsError } from '../../src/infra/errors.ts';
 import type { Http } from '../../src/infra/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { clientOptions, createSlackApi } from './api.ts';
@@ -92,8 +92,8 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
       anchors: (await outbox.find({ channel }, post.key, oldestOf(post), self.botId).catch(fail))?.sent ?? [],
     }),
 
-    async describe({ channel: id }) {
-      const channel = await directory.channel(id);
+    async describe({ channel: id, route }) {
+      const channel = await (route?.responseUrl ? directory.channelNow(id) : directory.channel(id));
       const isDirect = id.startsWith('D');
       // A command may come from a conversation between two people, of whom Slack says nothing.
       const isShared = channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);
@@ -123,6 +123,6 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
 const refusal = (setting: string) => (error: unknown) => {
   const code = slackErrorOf(error);
   if (!code || !/auth|token|inactive|scope/.test(code))
-    throw new NewsdeskError(`Slack could not be reached: ${messageOf(error)}`);
+    throw new NewsdeskError(`Slack could not be reached: ${rootMessageOf(error)}`);
   throw new SettingsError(`Slack refused ${setting} (${code}). Copy it again from https://api.slack.com/apps.`);
 };

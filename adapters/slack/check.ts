@@ -1,5 +1,6 @@
 import { webApi } from '@slack/bolt';
-import { messageOf } from '../../src/infra/errors.ts';
+import { rootMessageOf } from '../../src/infra/errors.ts';
+import { checkProxyReaches } from '../../src/infra/proxy.ts';
 import { type Check, failed, ok, type PlatformChecks } from '../shared/check.ts';
 import type { SlackOptions } from './adapter.ts';
 import { clientOptions } from './api.ts';
@@ -16,7 +17,7 @@ const failure =
       code
         ? failed(`${setting} was refused (${code}).`, fix)
         : failed(
-            `Slack could not be reached: ${messageOf(error)}`,
+            `Slack could not be reached: ${rootMessageOf(error)}`,
             'Check the network, HTTPS_PROXY and SLACK_API_URL.',
           ),
     ];
@@ -45,7 +46,7 @@ export function slackChecks(options: SlackOptions): PlatformChecks {
   }
 
   async function checkAppToken(): Promise<Check[]> {
-    await app.apps.connections.open();
+    await checkProxyReaches((await app.apps.connections.open()).url ?? '');
     return [ok('The app token opens Socket Mode.')];
   }
 

@@ -11,12 +11,9 @@ export function createDirectory(client: webApi.WebClient, clock: Clock) {
   const breakers = createBreakers(clock);
   /** A refusal is an answer too, and is remembered as one. */
   const unlessRefused = (error: unknown) => (deliveryError(error).permanent ? undefined : Promise.reject(error));
-  const channel = remembered(
-    FRESH_MS,
-    clock,
-    async (channel) =>
-      (await breakers('info', () => client.conversations.info({ channel }).catch(unlessRefused)))?.channel,
-  );
+  const lookUpChannel = async (channel: string) =>
+    (await breakers('info', () => client.conversations.info({ channel }).catch(unlessRefused)))?.channel;
+  const channel = remembered(FRESH_MS, clock, lookUpChannel);
   const user = remembered(
     FRESH_MS,
     clock,
@@ -26,6 +23,8 @@ export function createDirectory(client: webApi.WebClient, clock: Clock) {
 
   return {
     channel: (id: string) => (isDirect(id) ? undefined : channel(id).catch(() => undefined)),
+    /** For a command, which does not say whether its channel has been shared since the last look. */
+    channelNow: (id: string) => (isDirect(id) ? undefined : lookUpChannel(id).catch(() => undefined)),
     user: (id: string) => user(id).catch(() => undefined),
 
     /** Asked afresh, since people invite the bot and try again at once. */

@@ -74,7 +74,12 @@ export function createOutbox(client: webApi.WebClient, http: Http, log: Log) {
           sent.push(draft);
           continue;
         }
-        const response = await client.chat.postMessage({ channel, thread_ts: thread, ...body, ...NO_PREVIEWS });
+        const request = { channel, thread_ts: thread, ...body, ...NO_PREVIEWS };
+        const response = await client.chat.postMessage(request).catch((error) => {
+          // `text` says all that the blocks do, so only the layout and the buttons are lost.
+          if (!/blocks/.test(slackErrorOf(error) ?? '')) throw error;
+          return client.chat.postMessage({ ...request, blocks: undefined });
+        });
         sent.push(response.ts ?? '');
         if (missedThread(target, response)) return false;
       }

@@ -47,7 +47,9 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
   async function sendInPlace(post: Post, inDoubt: boolean): Promise<DeliveryError | undefined> {
     try {
       if (inDoubt) await readBack(post);
-      const isOrphan = parts.drafts.length > 0 && target.thread === id && (await isDeleted(client, channel, id));
+      // A first reply in the thread shows by itself whether the question is still there. An edit or a channel post does not.
+      const isOrphan =
+        message.thread === id && (parts.drafts.length > 0 || !target.thread) && (await isDeleted(client, channel, id));
       const hasQuestion = !isOrphan && (await outbox.send(target, slackPosts(post.reply, post.at), post.key, parts));
       // The asker has deleted the question, so all that answers it goes too.
       if (!hasQuestion) parts.drafts.push(...parts.sent.splice(0));

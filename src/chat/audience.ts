@@ -22,6 +22,9 @@ export interface Audience {
   isDirect: boolean;
 }
 
+/** Slack's or Discord's. Any other entry in a list of channels is a name. */
+const CHANNEL_ID = /^(?:[CDG](?=.*\d)[A-Z\d]+|\d+)$/;
+
 export const whyNotServed = ({ isServed }: Audience) =>
   isServed === false
     ? 'The operator has not turned me on in this channel.'
@@ -41,7 +44,7 @@ export function createAudiences({ allowedChannels, deniedChannels, allowOutsider
     const isAllowed = allowedChannels.length === 0 || namesChannel(allowedChannels, channel);
     const isDenied = namesChannel(deniedChannels, channel);
     const hangsOnName =
-      !name && !isDenied && (isAllowed ? deniedChannels : allowedChannels).some((entry) => /[a-z]/.test(entry));
+      !name && !isDenied && (isAllowed ? deniedChannels : allowedChannels).some((entry) => !CHANNEL_ID.test(entry));
     return {
       channel,
       isServed: isDirect ? true : hangsOnName ? undefined : isAllowed && !isDenied,

@@ -4,7 +4,7 @@ import { createBreakers } from './breaker.ts';
 import { type Clock, SECOND } from './clock.ts';
 import { withDeadline } from './deadline.ts';
 import { decodeText } from './decode.ts';
-import { codeOf, messageOf, NewsdeskError } from './errors.ts';
+import { codeOf, NewsdeskError, rootMessageOf } from './errors.ts';
 import { currentProxy } from './proxy.ts';
 
 export interface HttpRequest {
@@ -156,7 +156,9 @@ async function publicDispatcher(url: URL): Promise<Dispatcher> {
 function networkError(url: URL, error: unknown): HttpError {
   // fetch wraps the system error, and its own message may quote the whole address.
   const cause = error instanceof Error ? error.cause : undefined;
-  const reason = cause ? (codeOf(cause) ?? messageOf(cause)) : 'the request was refused as invalid';
+  const reason = cause
+    ? (/^E[A-Z_]+$/.exec(codeOf(cause) ?? '')?.[0] ?? rootMessageOf(cause))
+    : 'the request was refused as invalid';
   return new HttpError('network', url, `could not be reached (${reason})`);
 }
 

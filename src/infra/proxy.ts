@@ -1,5 +1,7 @@
 import { BlockList, isIP } from 'node:net';
 import type { Dispatcher } from 'undici';
+import { SECOND } from './clock.ts';
+import { NewsdeskError, rootMessageOf } from './errors.ts';
 import type { Settings } from './settings/schema.ts';
 
 export interface OutgoingProxy {
@@ -10,6 +12,9 @@ export interface OutgoingProxy {
 }
 
 type ProxySettings = Pick<Settings, 'HTTPS_PROXY' | 'HTTP_PROXY' | 'NO_PROXY'>;
+
+/** A socket that is reconnecting has no deadline of its own, so a proxy that never answers would leave the bot deaf. */
+const TUNNEL_TIMEOUT_MS = 15 * SECOND;
 
 let current: OutgoingProxy | undefined;
 
@@ -39,10 +44,14 @@ export function chooseProxy(url: URL, { HTTPS_PROXY, HTTP_PROXY, NO_PROXY }: Pro
   return url.protocol === 'https:' ? (HTTPS_PROXY ?? HTTP_PROXY) : HTTP_PROXY;
 }
 
+/** undici by itself sends nothing for a user name without a password. */
+const basicAuthOf = ({ username, password }: URL) =>
+  username ? `Basic ${Buffer.from(decodeURIComponent(`${username}:${password}`)).toString('base64')}` : undefined;
+
 /** Routes every `fetch` of the process by the proxy settings, so that the SDKs and the operator's own tools follow them. */
 export async function useProxy(settings: ProxySettings): Promise<void> {
   if (!settings.HTTPS_PROXY && !settings.HTTP_PROXY) return;
-  const { Agent, ProxyAgent, setGlobalDispatcher } = await import('undici');
+  const { Agent, Pool, ProxyAgent, setGlobalDispatcher } = await import('undici');
   const agents = new Map<string, Dispatcher>();
   const urlFor = (url: URL) => chooseProxy(url, settings);
 
@@ -52,10 +61,34 @@ export async function useProxy(settings: ProxySettings): Promise<void> {
     // Proxies often allow tunnels to port 443 alone, so plain HTTP is forwarded. A WebSocket always needs a tunnel.
     const proxyTunnel = Boolean(request.upgrade);
     const key = `${uri} ${proxyTunnel}`;
-    const agent = agents.get(key) ?? new ProxyAgent({ uri, proxyTunnel });
+    const agent =
+      agents.get(key) ??
+      new ProxyAgent({
+        uri,
+        proxyTunnel,
+        token: basicAuthOf(new URL(uri)),
+        clientFactory: (origin, options) => new Pool(origin, { ...options, headersTimeout: TUNNEL_TIMEOUT_MS }),
+      });
     agents.set(key, agent);
     return agent.dispatch(request, handler);
   });
   setGlobalDispatcher(dispatcher);
   current = { urlFor, dispatcher };
+}
+
+/** Rejects if a proxy stands before a WebSocket's host and does not let it be reached. It opens no WebSocket. */
+export async function checkProxyReaches(socketUrl: string): Promise<void> {
+  const url = new URL(socketUrl.replace(/^ws/, 'http'));
+  if (!current?.urlFor(url)) return;
+  try {
+    const { body } = await current.dispatcher.request({
+      origin: url.origin,
+      path: '/',
+      method: 'HEAD',
+      headersTimeout: TUNNEL_TIMEOUT_MS,
+    });
+    await body.dump();
+  } catch (error) {
+    throw new NewsdeskError(`the proxy does not let ${url.hostname} be reached (${rootMessageOf(error)})`);
+  }
 }

@@ -28,6 +28,14 @@ it.each([
   expect(fake.posts()).toMatchObject([{ channel_id, content: ANSWER.reply.markdown }]);
 });
 
+it('answers a command once after a restart, when a follow-up has replaced its response', async () => {
+  const { fake, adapter, message, turn } = await drafted(command);
+  fake.refusals.push({ call: /^PATCH/, code: 30046 });
+  await turn.finish(ANSWER);
+  await adapter.begin(message).finish(ANSWER, true);
+  expect(fake.texts()).toEqual([ANSWER.reply.markdown]);
+});
+
 it('removes the draft of a command whose token has expired', async () => {
   const { fake, turn } = await drafted(command);
   for (const interaction of fake.interactions.values()) interaction.expired = true;

@@ -62,6 +62,14 @@ it.each(['chat.update', 'chat.stopStream'])('answers once when the response to %
   expect(fake.texts()).toEqual([expect.stringMatching(WHOLE)]);
 });
 
+it('answers in plain text when Slack refuses the blocks', async () => {
+  const { fake, stream, finish } = await begin();
+  await stream();
+  fake.refusals.blocks = 'invalid_blocks';
+  await finish();
+  expect(fake.texts()).toEqual([expect.stringMatching(WHOLE)]);
+});
+
 it('replaces a half answer with other words', async () => {
   const { fake, stream, finish } = await begin();
   await stream();

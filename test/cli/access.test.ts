@@ -63,7 +63,7 @@ describe('on Discord', () => {
     discord.channels[12] = { id: '12', type: 0, guild_id: '100', name: 'board', permission_overwrites };
     discord.channels[13] = { id: '13', type: 0, guild_id: '100', name: 'sales', permission_overwrites };
     discord.channels[14] = { id: '14', type: 11, guild_id: '100', name: 'plans', parent_id: '12' };
-    await testBot(discord, { DENIED_CHANNELS: 'board' });
+    await testBot(discord, { DENIED_CHANNELS: 'BOARD' });
     for (const [channel, expected] of [
       ['12', 'not turned me on'],
       ['13', '27 days'],
@@ -74,13 +74,21 @@ describe('on Discord', () => {
     }
   });
 
-  it('does not give away the name of a channel that the asker cannot view', async () => {
+  it('does not give away the name of a channel that the asker or the server at large cannot view', async () => {
     const discord = await using(fakeDiscord());
     const permission_overwrites = [{ id: '2', type: 1, allow: '0', deny: '1024' }];
     discord.channels[12] = { id: '12', type: 0, guild_id: '100', name: 'reorg-plan', permission_overwrites };
+    discord.channels[13] = {
+      ...discord.channels[12],
+      id: '13',
+      permission_overwrites: [
+        { id: '100', type: 0, allow: '0', deny: '1024' },
+        { id: '2', type: 1, allow: '1024', deny: '0' },
+      ],
+    };
     await testBot(discord);
-    const { thread } = discord.mention('Is it <#12> or <#11>?', { user: '2' });
-    await expect.poll(() => discord.channels[thread]?.name).toBe('Is it #channel or #people-ops?');
+    const { thread } = discord.mention('Is it <#12>, <#13> or <#11>?', { user: '2' });
+    await expect.poll(() => discord.channels[thread]?.name).toBe('Is it #channel, #channel or #people-ops?');
   });
 
   it('serves only DISCORD_GUILD_IDS when that is set', async () => {
@@ -121,6 +129,14 @@ describe('on Slack', () => {
     ).toContain('may not change digests');
     slack.fail(500, { path: /users\.info/ });
     expect(await answerTo(slack, { ...withFile, user: 'U2' })).toMatch(/not available.*could not look you up/s);
+  });
+
+  it('notices at once that the channel of a command has been shared', async () => {
+    const slack = await setUp();
+    await answerTo(slack);
+    slack.channels.C1.is_ext_shared = true;
+    slack.command(`/ask ${QUESTION}`);
+    await expect.poll(() => slack.texts()[1]).toContain('not available');
   });
 
   it('counts guests as members, unless SLACK_ALLOW_GUESTS is 0', async () => {

@@ -54,6 +54,18 @@ it('reaches both platforms, their sockets, the model and feeds through the proxy
   expect(run.stderr).not.toContain('secret-word');
 });
 
+it("has doctor name a socket's host that the proxy blocks", async () => {
+  const [proxy, slack, discord] = await Promise.all(
+    [fakeProxy({ blocked: /socket/ }), fakeSlack(), fakeDiscord()].map(using),
+  );
+  slack.socketUrl = behind('slack-socket', slack.socketUrl);
+  discord.socketUrl = behind('discord-socket', discord.socketUrl);
+  const { stdout } = await newsdesk(['doctor'], {
+    env: environment({ ...slack.env, ...discord.env, HTTP_PROXY: proxy.url }),
+  });
+  expect(stdout).toMatch(/✗ Slack.*not let slack-socket\.test be reached.*✗ Discord.*not let discord-socket\.test/s);
+});
+
 it('still keeps the page reader from private addresses', async () => {
   const [proxy, files] = await Promise.all([fakeProxy(), fakeFiles({ '/page': 'Payroll' })].map(using));
   const hosts = ['127.0.0.1', 'localhost', 'wiki.internal'];

@@ -5,8 +5,9 @@ import { connect } from 'node:net';
 /**
  * A forward proxy that is the only way to every host: whatever the name, it connects to that port of this machine.
  * `hosts` lists what it was asked for. With `credentials`, as "user:password", it refuses requests that lack them.
+ * It drops requests for the hosts that match `blocked`.
  */
-export async function fakeProxy({ credentials } = {}) {
+export async function fakeProxy({ credentials, blocked = /^$/ } = {}) {
   const hosts = [];
   const sockets = new Set();
   const admits = ({ headers }) => !credentials || headers['proxy-authorization'] === `Basic ${btoa(credentials)}`;
@@ -15,6 +16,7 @@ export async function fakeProxy({ credentials } = {}) {
     if (!admits(incoming)) return void response.writeHead(407).end();
     const { hostname, port, pathname, search } = new URL(incoming.url);
     hosts.push(hostname);
+    if (blocked.test(hostname)) return void response.destroy();
     const { method, headers } = incoming;
     const outgoing = request({ host: '127.0.0.1', port, path: pathname + search, method, headers }, (reply) =>
       reply.pipe(response.writeHead(reply.statusCode, reply.headers)),

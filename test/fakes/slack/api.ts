@@ -21,7 +21,10 @@ export function callApi(state, method, args, token) {
     return { ok: false, error: 'invalid_auth' };
   const result = state.missingScopes.includes(SCOPES[method])
     ? 'missing_scope'
-    : (state.refusals[method] ?? objection(method, args) ?? run(state, method, args));
+    : (state.refusals[method] ??
+      (args.blocks && state.refusals.blocks) ??
+      objection(method, args) ??
+      run(state, method, args));
   return typeof result === 'string' ? { ok: false, error: result } : { ok: true, ...result };
 }
 

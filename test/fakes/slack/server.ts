@@ -25,7 +25,7 @@ export async function fakeSlack({ now = Date.now } = {}) {
       U2: { team_id: 'T1', name: 'two', tz: 'Europe/Paris' },
     },
     missingScopes: [],
-    /** The error with which each of these methods is refused. */
+    /** The error with which each of these methods is refused, or under `blocks` any call with blocks. */
     refusals: {},
     appIdOfAppToken: 'A1',
     /** The timestamps of the messages that have the bot's reaction. */
