@@ -1,26 +1,26 @@
 import type { StructuredToolInterface } from '@langchain/core/tools';
 import type { Answer, Assistant, Question } from '../src/chat/assistant.ts';
 import { newsReply } from '../src/chat/news-reply.ts';
+import { messageOf } from '../src/errors.ts';
+import { withDeadline } from '../src/infra/async/deadline.ts';
 import { MINUTE } from '../src/infra/clock.ts';
-import { withDeadline } from '../src/infra/deadline.ts';
-import { messageOf } from '../src/infra/errors.ts';
 import type { Log } from '../src/infra/log.ts';
-import { maskSecrets } from '../src/infra/mask.ts';
-import type { ChatModel } from '../src/infra/models/chat.ts';
-import { ModelError } from '../src/infra/models/errors.ts';
-import { addressesIn, count } from '../src/infra/text.ts';
+import { ModelError } from '../src/models/errors.ts';
+import type { ChatModel } from '../src/models/llm/chat-model.ts';
 import type { NewsQuery } from '../src/news/types.ts';
-import { searchQuery } from './follow-up.ts';
+import { maskSecrets } from '../src/text/mask.ts';
+import { addressesIn, count } from '../src/text/text.ts';
+import { cutNoteOf, gaveUp } from './answering/prompts.ts';
+import { answerByQuoting, nothingFound, saying } from './answering/quoting.ts';
+import { createInquiry, type Inquiry } from './context.ts';
 import { type Draft, guard, withNotes } from './guards/guard.ts';
-import { createInquiry, type Inquiry } from './inquiry.ts';
-import { cutNoteOf, gaveUp } from './prompts.ts';
-import { answerByQuoting, nothingFound, saying } from './quoting.ts';
-import { digestOf } from './research/digest.ts';
+import { digestOf } from './research/extractive-report.ts';
 import { gather, planByRules } from './research/gather.ts';
 import type { ResearchBudget } from './research/graph.ts';
-import { type Route, route } from './router.ts';
-import type { Library } from './searches.ts';
-import { asksForSummary } from './thread-summary.ts';
+import type { Library } from './retrieval/searches.ts';
+import { searchQuery } from './routing/follow-up.ts';
+import { type Route, route } from './routing/router.ts';
+import { asksForSummary } from './routing/thread-summary.ts';
 
 export interface AssistantOptions extends Library {
   model?: ChatModel;
@@ -49,7 +49,7 @@ export function createAssistant({
   const { news, clock } = library;
   // LangChain takes most of a second to load, which a bot with no model never pays.
   const loadAgent = once(async (model: ChatModel) =>
-    (await import('./react.ts')).createReactAgent(model, library, ownTools),
+    (await import('./answering/react.ts')).createReactAgent(model, library, ownTools),
   );
   const loadResearcher = once(async (model: ChatModel) =>
     (await import('./research/graph.ts')).createResearcher({ model, fastModel: fastModel ?? model, clock, budget }),

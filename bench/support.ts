@@ -1,8 +1,8 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
-import { openApp } from '../cli/app.ts';
-import { parseSettings } from '../src/infra/settings/load.ts';
+import { openApp } from '../cli/app/app.ts';
+import { parseSettings } from '../src/infra/config/load.ts';
 
 export function dataPath(path = '') {
   if (!process.env.EVAL_DATA) {

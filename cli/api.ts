@@ -1,14 +1,14 @@
 import { flattened } from '../src/chat/assistant.ts';
 import type { Adapter, Source } from '../src/chat/types.ts';
 import type { TraceStep } from '../src/feedback/feedback.ts';
-import { readEnvironment } from '../src/infra/settings/env-file.ts';
-import { parseSettings } from '../src/infra/settings/load.ts';
+import { readEnvironment } from '../src/infra/config/env-file.ts';
+import { parseSettings } from '../src/infra/config/load.ts';
 import type { Passage } from '../src/knowledge/types.ts';
 import type { NewsQuery, Story } from '../src/news/types.ts';
-import { openApp } from './app.ts';
-import { askInThread } from './ask-in-thread.ts';
-import { platformAdapters } from './platforms.ts';
-import { type Service, startService } from './service.ts';
+import { openApp } from './app/app.ts';
+import { askInThread } from './app/ask-in-thread.ts';
+import { platformAdapters } from './app/platforms.ts';
+import { type Service, startService } from './app/service.ts';
 
 export type { Adapter, Inbox, Message, Place, Post, Reply, Sent, Source, Turn } from '../src/chat/types.ts';
 export { DeliveryError } from '../src/chat/types.ts';

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { messageOf, NewsdeskError } from '../src/infra/errors.ts';
-import { explainStorageFailure } from '../src/infra/storage-failures.ts';
+import { messageOf, NewsdeskError } from '../src/errors.ts';
+import { explainStorageFailure } from '../src/infra/storage/failures.ts';
 import { createProgram } from './program.ts';
 
 // A reader such as `head` may close the pipe before the output ends.

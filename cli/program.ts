@@ -24,7 +24,7 @@ export function createProgram(): Command {
     .description('check the set-up, and say how to mend what fails')
     .option('--post <channel>', 'also deliver a test answer in this channel, by id or name, and remove it again')
     .option(...json)
-    .action(async (options) => (await import('./commands/doctor.ts')).doctor(options));
+    .action(async (options) => (await import('./commands/doctor/doctor.ts')).doctor(options));
 
   program
     .command('start')

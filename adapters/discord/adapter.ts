@@ -15,11 +15,11 @@ import {
   Status,
 } from 'discord.js';
 import { type Adapter, DeliveryError, type Inbox } from '../../src/chat/types.ts';
+import { codeOf, messageOf, NewsdeskError, SettingsError } from '../../src/errors.ts';
+import { createLanes } from '../../src/infra/async/keyed-queue.ts';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
-import { codeOf, messageOf, NewsdeskError, SettingsError } from '../../src/infra/errors.ts';
-import { createLanes } from '../../src/infra/lanes.ts';
 import type { Log } from '../../src/infra/log.ts';
-import type { Store } from '../../src/infra/store/store.ts';
+import type { Store } from '../../src/infra/storage/store/store.ts';
 import { createCleanUp } from '../shared/clean-up.ts';
 import { FORUMS, missingToPost, serverChannel, visibleName } from './channels.ts';
 import { registrationOf } from './commands.ts';

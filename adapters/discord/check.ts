@@ -12,7 +12,7 @@ import {
   type RESTAPIPartialCurrentUserGuild,
   Routes,
 } from 'discord.js';
-import { messageOf } from '../../src/infra/errors.ts';
+import { messageOf } from '../../src/errors.ts';
 import { type Check, failed, off, ok, type PlatformChecks, warning } from '../shared/check.ts';
 import type { DiscordOptions } from './adapter.ts';
 import { FORUMS, missingToPost } from './channels.ts';

@@ -9,7 +9,7 @@ import {
   Routes,
 } from 'discord.js';
 import { SECOND } from '../../src/infra/clock.ts';
-import { checkProxyReaches, currentProxy } from '../../src/infra/proxy.ts';
+import { checkProxyReaches, currentProxy } from '../../src/infra/http/proxy.ts';
 
 export const restOptionsOf = (apiUrl?: string): Partial<RESTOptions> => ({
   timeout: 10 * SECOND,

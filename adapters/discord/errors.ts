@@ -1,6 +1,6 @@
 import { RESTJSONErrorCodes as Code, DiscordAPIError } from 'discord.js';
 import { DeliveryError } from '../../src/chat/types.ts';
-import { messageOf } from '../../src/infra/errors.ts';
+import { messageOf } from '../../src/errors.ts';
 
 export const FORUM_TAKES_NO_MESSAGES = 'A forum takes no messages outside its posts. Use a text channel.';
 

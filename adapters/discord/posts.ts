@@ -1,9 +1,9 @@
 import { type APIEmbed, type APIMessageTopLevelComponent, ButtonStyle, ComponentType, MessageFlags } from 'discord.js';
 import type { Reply } from '../../src/chat/types.ts';
 import { pack } from '../../src/infra/pack.ts';
-import { escapeMarkdown } from '../../src/infra/text.ts';
+import { escapeMarkdown } from '../../src/text/text.ts';
+import { noticeLine, sectionTexts, sourceLine } from '../shared/reply-text.ts';
 import { split } from '../shared/split.ts';
-import { noticeLine, sectionTexts, sourceLine } from '../shared/wording.ts';
 import { toDiscord } from './markup.ts';
 
 /** One message's body, fit for creating it and for editing it. */

@@ -1,8 +1,8 @@
 import { type REST, Routes } from 'discord.js';
+import { remembered } from '../../src/infra/async/cached.ts';
 import { type Clock, MINUTE, SECOND } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
-import { remembered } from '../../src/infra/remembered.ts';
-import type { Store } from '../../src/infra/store/store.ts';
+import type { Store } from '../../src/infra/storage/store/store.ts';
 import { isRefusal } from './errors.ts';
 
 interface Options {

@@ -8,9 +8,9 @@ import {
 } from 'discord.js';
 import type { Message, Post, Turn } from '../../src/chat/types.ts';
 import { MINUTE, SECOND } from '../../src/infra/clock.ts';
-import { clip, escapeMarkdown, oneLine } from '../../src/infra/text.ts';
+import { clip, escapeMarkdown, oneLine } from '../../src/text/text.ts';
 import type { CleanUp } from '../shared/clean-up.ts';
-import { throttledProgress, type View } from '../shared/live.ts';
+import { throttledProgress, type View } from '../shared/progress.ts';
 import { deliveryError, discordErrorOf, isRefusal } from './errors.ts';
 import { readMessages } from './history.ts';
 import { type Destination, matchParts, type Outbox, type Parts } from './outbox.ts';

@@ -1,6 +1,6 @@
 import { decodeHTMLStrict } from 'entities';
 import { Lexer, type MarkedToken, type Token, type Tokens } from 'marked';
-import { webAddress } from '../../src/infra/text.ts';
+import { webAddress } from '../../src/text/text.ts';
 
 /** How one platform writes things. `text`, `code` and `codeBlock` get raw text; the others get rendered text. */
 export interface Dialect {

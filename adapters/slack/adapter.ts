@@ -1,8 +1,8 @@
 import { type BlockButtonAction, webApi } from '@slack/bolt';
 import type { Adapter, Inbox, Message } from '../../src/chat/types.ts';
+import { NewsdeskError, rootMessageOf, SettingsError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
-import { NewsdeskError, rootMessageOf, SettingsError } from '../../src/infra/errors.ts';
-import type { Http } from '../../src/infra/http.ts';
+import type { Http } from '../../src/infra/http/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { clientOptions, createSlackApi } from './api.ts';
 import { slackPosts } from './blocks.ts';

@@ -1,6 +1,6 @@
 import type { webApi } from '@slack/bolt';
 import { type Clock, SECOND } from '../../src/infra/clock.ts';
-import type { Http } from '../../src/infra/http.ts';
+import type { Http } from '../../src/infra/http/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { createCleanUp } from '../shared/clean-up.ts';
 import { sdkLogger } from './connection.ts';

@@ -1,8 +1,8 @@
 import type { types } from '@slack/bolt';
 import type { Reply } from '../../src/chat/types.ts';
 import { pack } from '../../src/infra/pack.ts';
+import { noticeLine, sectionTexts, sourceLine } from '../shared/reply-text.ts';
 import { split } from '../shared/split.ts';
-import { noticeLine, sectionTexts, sourceLine } from '../shared/wording.ts';
 import { escapeSlack, toMrkdwn } from './mrkdwn.ts';
 
 /** One message. `text` is what notifications and screen readers get. */

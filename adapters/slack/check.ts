@@ -1,6 +1,6 @@
 import { webApi } from '@slack/bolt';
-import { rootMessageOf } from '../../src/infra/errors.ts';
-import { checkProxyReaches } from '../../src/infra/proxy.ts';
+import { rootMessageOf } from '../../src/errors.ts';
+import { checkProxyReaches } from '../../src/infra/http/proxy.ts';
 import { type Check, failed, ok, type PlatformChecks } from '../shared/check.ts';
 import type { SlackOptions } from './adapter.ts';
 import { clientOptions } from './api.ts';

@@ -1,7 +1,7 @@
 import { App, type Logger, LogLevel, type ReceiverEvent, SocketModeReceiver } from '@slack/bolt';
 import { SECOND } from '../../src/infra/clock.ts';
+import { currentProxy } from '../../src/infra/http/proxy.ts';
 import type { Log } from '../../src/infra/log.ts';
-import { currentProxy } from '../../src/infra/proxy.ts';
 import type { Identity } from './incoming.ts';
 
 /** Bolt acknowledges an event before its listeners run. Here they record it first, so a crash in between loses nothing. */

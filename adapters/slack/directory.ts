@@ -1,7 +1,7 @@
 import type { webApi } from '@slack/bolt';
-import { createBreakers } from '../../src/infra/breaker.ts';
+import { createBreakers } from '../../src/infra/async/breaker.ts';
+import { remembered } from '../../src/infra/async/cached.ts';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
-import { remembered } from '../../src/infra/remembered.ts';
 import { CLOSED, deliveryError, slackErrorOf } from './errors.ts';
 
 const FRESH_MS = 5 * MINUTE;

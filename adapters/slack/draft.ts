@@ -1,6 +1,6 @@
 import { type Message, postKeyOf } from '../../src/chat/types.ts';
-import { escapeMarkdown } from '../../src/infra/text.ts';
-import type { View } from '../shared/live.ts';
+import { escapeMarkdown } from '../../src/text/text.ts';
+import type { View } from '../shared/progress.ts';
 import type { SlackApi } from './api.ts';
 import { forUpdate, slackPosts } from './blocks.ts';
 import { deliveryError } from './errors.ts';

@@ -1,7 +1,7 @@
 import { webApi } from '@slack/bolt';
 import { DeliveryError } from '../../src/chat/types.ts';
-import { messageOf } from '../../src/infra/errors.ts';
-import { HttpError } from '../../src/infra/http.ts';
+import { messageOf } from '../../src/errors.ts';
+import { HttpError } from '../../src/infra/http/http.ts';
 
 export const CLOSED: Record<string, string> = {
   not_in_channel: 'I am not a member of this channel. Invite me with /invite.',

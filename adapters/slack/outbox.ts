@@ -1,7 +1,7 @@
 import type { webApi } from '@slack/bolt';
 import { z } from 'zod';
 import { fingerprint } from '../../src/infra/fingerprint.ts';
-import type { Http } from '../../src/infra/http.ts';
+import type { Http } from '../../src/infra/http/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { forUpdate, type SlackPost } from './blocks.ts';
 import { deliveryError, slackErrorOf, unless } from './errors.ts';

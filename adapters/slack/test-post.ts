@@ -1,6 +1,6 @@
 import { webApi } from '@slack/bolt';
 import { type Message, postKeyOf } from '../../src/chat/types.ts';
-import { messageOf } from '../../src/infra/errors.ts';
+import { messageOf } from '../../src/errors.ts';
 import type { Check } from '../shared/check.ts';
 import { judgeTestPost, playTestAnswer, TEST_QUESTION } from '../shared/test-post.ts';
 import type { SlackOptions } from './adapter.ts';

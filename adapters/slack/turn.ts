@@ -1,6 +1,6 @@
 import type { DeliveryError, Message, Post, Turn } from '../../src/chat/types.ts';
 import { MINUTE } from '../../src/infra/clock.ts';
-import { throttledProgress } from '../shared/live.ts';
+import { throttledProgress } from '../shared/progress.ts';
 import type { SlackApi } from './api.ts';
 import { slackPosts } from './blocks.ts';
 import { createDraft } from './draft.ts';

@@ -1,7 +1,7 @@
 import { styleText } from 'node:util';
 import type { Reply } from '../../src/chat/types.ts';
 import { type Dialect, render } from '../shared/markdown.ts';
-import { noticeLine, sectionTexts, sourceLine } from '../shared/wording.ts';
+import { noticeLine, sectionTexts, sourceLine } from '../shared/reply-text.ts';
 
 /** Control characters could move the cursor, retitle the window or reverse the text. */
 export const printable = (text: string) => text.replace(/(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '');

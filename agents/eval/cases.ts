@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { csvRows } from '../../src/infra/csv.ts';
-import { messageOf, UsageError } from '../../src/infra/errors.ts';
-import { clip, oneLine } from '../../src/infra/text.ts';
-import { words } from '../../src/infra/words.ts';
+import { messageOf, UsageError } from '../../src/errors.ts';
+import { csvRows } from '../../src/text/csv.ts';
+import { clip, oneLine } from '../../src/text/text.ts';
+import { words } from '../../src/text/words.ts';
 
 export interface Case {
   /** Where it starts in the file. */

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { messageOf } from '../../src/infra/errors.ts';
-import type { ChatModel } from '../../src/infra/models/chat.ts';
-import { parseModelJson } from '../../src/infra/models/json.ts';
+import { messageOf } from '../../src/errors.ts';
+import type { ChatModel } from '../../src/models/llm/chat-model.ts';
+import { parseModelJson } from '../../src/models/llm/json.ts';
 
 export interface Judgement {
   faithfulness: number | null;

@@ -1,7 +1,7 @@
 import { type Answer, flattened } from '../../src/chat/assistant.ts';
-import { pieces, words } from '../../src/infra/words.ts';
+import { pieces, words } from '../../src/text/words.ts';
+import { NOT_FOUND } from '../answering/prompts.ts';
 import { withoutCitations } from '../guards/citations.ts';
-import { NOT_FOUND } from '../prompts.ts';
 
 export const MEASURES = {
   referenceMatch: 'Reference match',

@@ -1,6 +1,6 @@
 import { type Assistant, flattened } from '../../src/chat/assistant.ts';
-import { maskSecrets } from '../../src/infra/mask.ts';
-import type { ChatModel } from '../../src/infra/models/chat.ts';
+import type { ChatModel } from '../../src/models/llm/chat-model.ts';
+import { maskSecrets } from '../../src/text/mask.ts';
 import type { Case } from './cases.ts';
 import { type Judgement, judge, NOT_JUDGED } from './judge.ts';
 import { citationValidity, expectsRefusal, referenceMatch, type Scores, substanceOf } from './measures.ts';

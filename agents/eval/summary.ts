@@ -1,4 +1,4 @@
-import { count } from '../../src/infra/text.ts';
+import { count } from '../../src/text/text.ts';
 import { MEASURE_NAMES, MEASURES, type Measure } from './measures.ts';
 import type { Row } from './run.ts';
 

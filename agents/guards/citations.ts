@@ -1,6 +1,6 @@
-import { applyEdits, type Edit, matchesInProse, type Span, spanOf } from '../../src/infra/markdown.ts';
-import { oneLine } from '../../src/infra/text.ts';
-import type { Exhibit } from '../evidence.ts';
+import { applyEdits, type Edit, matchesInProse, type Span, spanOf } from '../../src/text/markdown.ts';
+import { oneLine } from '../../src/text/text.ts';
+import type { Exhibit } from '../retrieval/evidence.ts';
 import { BEFORE_VALUE, defuseFootnotes } from './footnotes.ts';
 
 /** Its span includes the space before it, which goes if the citation does. */

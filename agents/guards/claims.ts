@@ -1,9 +1,9 @@
-import { applyEdits, codeSpans, type Edit, overlaps, type Span, spanOf } from '../../src/infra/markdown.ts';
-import { words } from '../../src/infra/words.ts';
-import type { Exhibit } from '../evidence.ts';
+import { applyEdits, codeSpans, type Edit, overlaps, type Span, spanOf } from '../../src/text/markdown.ts';
+import { words } from '../../src/text/words.ts';
+import type { Exhibit } from '../retrieval/evidence.ts';
 import type { Citation } from './citations.ts';
 import { knownFigures, unstatedFigures } from './figures.ts';
-import { vocabularyOf, wordingCheck } from './wording.ts';
+import { vocabularyOf, wordingCheck } from './word-overlap.ts';
 
 const MARK = ' (unverified)';
 

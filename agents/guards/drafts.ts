@@ -1,6 +1,6 @@
-import { withoutReasoning } from '../../src/infra/models/reasoning.ts';
-import type { Inquiry } from '../inquiry.ts';
-import { gaveUp } from '../prompts.ts';
+import { withoutReasoning } from '../../src/models/llm/reasoning.ts';
+import { gaveUp } from '../answering/prompts.ts';
+import type { Inquiry } from '../context.ts';
 import { guard } from './guard.ts';
 
 const CITATIONS = String.raw`(?:\s?[[【［][^\]】］\n]{1,40}[\]】］])*`;

@@ -1,5 +1,5 @@
-import { overlaps, type Span, spanOf } from '../../src/infra/markdown.ts';
-import { words } from '../../src/infra/words.ts';
+import { overlaps, type Span, spanOf } from '../../src/text/markdown.ts';
+import { words } from '../../src/text/words.ts';
 
 const SCALES: [word: RegExp, factor: number][] = [
   [/^(k|thousand|tausend|тыс\p{L}*|千)$/iu, 1e3],

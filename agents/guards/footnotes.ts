@@ -1,4 +1,4 @@
-import { applyEdits, matchesInProse, spanOf } from '../../src/infra/markdown.ts';
+import { applyEdits, matchesInProse, spanOf } from '../../src/text/markdown.ts';
 
 const MARKS = String.raw`(?:\[[1-9]\d{0,2}\])+`;
 

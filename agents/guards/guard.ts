@@ -1,11 +1,11 @@
 import type { Answer } from '../../src/chat/assistant.ts';
 import type { Source } from '../../src/chat/types.ts';
-import { applyEdits, codeSpans } from '../../src/infra/markdown.ts';
-import { maskContacts, maskSecrets } from '../../src/infra/mask.ts';
-import { withoutReasoning } from '../../src/infra/models/reasoning.ts';
-import { withoutWrittenCalls } from '../../src/infra/models/tool-calls.ts';
-import type { Exhibit } from '../evidence.ts';
-import type { Inquiry } from '../inquiry.ts';
+import { withoutReasoning } from '../../src/models/llm/reasoning.ts';
+import { withoutWrittenCalls } from '../../src/models/llm/tool-calls.ts';
+import { applyEdits, codeSpans } from '../../src/text/markdown.ts';
+import { maskContacts, maskSecrets } from '../../src/text/mask.ts';
+import type { Inquiry } from '../context.ts';
+import type { Exhibit } from '../retrieval/evidence.ts';
 import { findCitations, settleCitations } from './citations.ts';
 import { unverifiedMarks } from './claims.ts';
 import { onlyKnownLinks } from './links.ts';

@@ -1,8 +1,8 @@
 import { decodeHTMLStrict } from 'entities';
 import type { Tokens } from 'marked';
-import { applyEdits, type Edit, locateTokens, overlaps, spanOf } from '../../src/infra/markdown.ts';
-import { addressesIn, webAddress } from '../../src/infra/text.ts';
-import type { Exhibit } from '../evidence.ts';
+import { applyEdits, type Edit, locateTokens, overlaps, spanOf } from '../../src/text/markdown.ts';
+import { addressesIn, webAddress } from '../../src/text/text.ts';
+import type { Exhibit } from '../retrieval/evidence.ts';
 
 const REMOVED = '(link removed)';
 /** An address that stands in the text, also when it is spelt with escapes and entities, which the renderer would undo. */

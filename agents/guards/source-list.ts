@@ -1,5 +1,5 @@
-import { codeSpans } from '../../src/infra/markdown.ts';
-import type { Exhibit } from '../evidence.ts';
+import { codeSpans } from '../../src/text/markdown.ts';
+import type { Exhibit } from '../retrieval/evidence.ts';
 import { findCitations } from './citations.ts';
 
 const HEADING =

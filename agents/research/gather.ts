@@ -1,8 +1,8 @@
-import type { Exhibit } from '../evidence.ts';
-import { relevance } from '../excerpt.ts';
-import { searchQuery } from '../follow-up.ts';
-import type { Inquiry } from '../inquiry.ts';
-import { chooseStrategy } from '../strategy.ts';
+import type { Inquiry } from '../context.ts';
+import type { Exhibit } from '../retrieval/evidence.ts';
+import { relevance } from '../retrieval/excerpt.ts';
+import { chooseStrategy } from '../retrieval/strategy.ts';
+import { searchQuery } from '../routing/follow-up.ts';
 
 export const SOURCES = ['documents', 'web', 'news'] as const;
 

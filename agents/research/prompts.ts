@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CITING_RULES, dateOf } from '../prompts.ts';
+import { CITING_RULES, dateOf } from '../answering/prompts.ts';
 import { SOURCES } from './gather.ts';
 
 const MAX_GOALS = 4;

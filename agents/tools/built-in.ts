@@ -1,9 +1,9 @@
 import type { RunnableConfig } from '@langchain/core/runnables';
 import { type StructuredToolInterface, tool } from '@langchain/core/tools';
 import { z } from 'zod';
-import type { Inquiry } from '../inquiry.ts';
-import { sourcesText } from '../prompts.ts';
-import type { Library } from '../searches.ts';
+import { sourcesText } from '../answering/prompts.ts';
+import type { Inquiry } from '../context.ts';
+import type { Library } from '../retrieval/searches.ts';
 
 /** Tools and graphs are built once; the question at hand travels in their configuration. */
 export const inquiryOf = (config: RunnableConfig) => config.configurable?.inquiry as Inquiry;

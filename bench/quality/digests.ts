@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
-import { openApp } from '../../cli/app.ts';
-import { platformAdapters } from '../../cli/platforms.ts';
-import { createAudiences } from '../../src/chat/audience.ts';
+import { openApp } from '../../cli/app/app.ts';
+import { platformAdapters } from '../../cli/app/platforms.ts';
+import { createAudiences } from '../../src/access/audience.ts';
 import { createPresenter } from '../../src/chat/present.ts';
 import { createDigests } from '../../src/digest/digests.ts';
 import { DAY, HOUR, MINUTE } from '../../src/infra/clock.ts';
-import { parseSettings } from '../../src/infra/settings/load.ts';
+import { parseSettings } from '../../src/infra/config/load.ts';
 import { fakeDiscord } from '../../test/fakes/discord/server.ts';
 import { rss } from '../../test/fakes/feeds.ts';
 import { fakeSlack } from '../../test/fakes/slack/server.ts';

@@ -1,5 +1,5 @@
-import { searchContext, searchQuery } from '../../agents/follow-up.ts';
-import { chooseStrategy, retrieve } from '../../agents/strategy.ts';
+import { chooseStrategy, retrieve } from '../../agents/retrieval/strategy.ts';
+import { searchContext, searchQuery } from '../../agents/routing/follow-up.ts';
 import { folder, indexed, jsonLines, mean, report } from '../support.ts';
 import { ndcgAt10 } from './retrieval.ts';
 

@@ -1,6 +1,6 @@
 import { guard } from '../../agents/guards/guard.ts';
-import { contentWords, stem } from '../../src/infra/language.ts';
-import { sentences } from '../../src/infra/sentences.ts';
+import { contentWords, stem } from '../../src/text/language.ts';
+import { sentences } from '../../src/text/sentences.ts';
 import { jsonLines, mean, percent, readData, report } from '../support.ts';
 
 const exhibit = ({ title = '', text }, i) => ({

@@ -1,8 +1,8 @@
-import { openDatabase } from '../../src/infra/database.ts';
-import { dot } from '../../src/infra/models/embeddings.ts';
-import { createFacts } from '../../src/knowledge/index/facts.ts';
+import { openDatabase } from '../../src/infra/storage/database.ts';
+import { createFacts } from '../../src/knowledge/index/metadata.ts';
 import { localVectorStore } from '../../src/knowledge/vectors/local-store.ts';
-import { loadModel2vec } from '../../src/knowledge/vectors/model2vec.ts';
+import { dot } from '../../src/models/embeddings/embedder.ts';
+import { loadModel2vec } from '../../src/models/embeddings/model2vec.ts';
 import { dataPath, folder, jsonLines, mean, report } from '../support.ts';
 import { judgedQueries, ndcgAt10 } from './retrieval.ts';
 

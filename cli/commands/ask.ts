@@ -1,7 +1,7 @@
 import { flattened, replyOf } from '../../src/chat/assistant.ts';
-import { withApp } from '../app.ts';
-import { type AskOptions, askInThread } from '../ask-in-thread.ts';
-import { inputs, type OutputOptions, printJson, printReply } from '../io.ts';
+import { withApp } from '../app/app.ts';
+import { type AskOptions, askInThread } from '../app/ask-in-thread.ts';
+import { inputs, type OutputOptions, printJson, printReply } from '../output/io.ts';
 import { updateIndex } from './index.ts';
 
 export async function ask(words: string[], options: AskOptions & OutputOptions): Promise<void> {

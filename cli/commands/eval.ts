@@ -14,11 +14,11 @@ import {
   verdictOf,
   verdictText,
 } from '../../agents/eval/summary.ts';
-import { isUnicode } from '../../src/infra/decode.ts';
-import { codeOf, NewsdeskError, UsageError } from '../../src/infra/errors.ts';
-import { withApp } from '../app.ts';
-import { type OutputOptions, print, printJson, readUserFile, tell } from '../io.ts';
-import { withProgress } from '../progress.ts';
+import { codeOf, NewsdeskError, UsageError } from '../../src/errors.ts';
+import { isUnicode } from '../../src/text/decode.ts';
+import { withApp } from '../app/app.ts';
+import { type OutputOptions, print, printJson, readUserFile, tell } from '../output/io.ts';
+import { withProgress } from '../output/progress.ts';
 import { updateIndex } from './index.ts';
 
 interface EvalOptions extends OutputOptions {

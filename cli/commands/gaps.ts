@@ -1,7 +1,7 @@
 import { groupGaps } from '../../src/feedback/gaps.ts';
-import { clip, count, oneLine } from '../../src/infra/text.ts';
-import { withApp } from '../app.ts';
-import { type OutputOptions, print, printJson } from '../io.ts';
+import { clip, count, oneLine } from '../../src/text/text.ts';
+import { withApp } from '../app/app.ts';
+import { type OutputOptions, print, printJson } from '../output/io.ts';
 
 export const gaps = ({ json }: OutputOptions) =>
   withApp(async ({ feedback }) => {

@@ -1,8 +1,8 @@
-import { count } from '../../src/infra/text.ts';
 import type { TextReport } from '../../src/knowledge/types.ts';
-import { type App, withApp } from '../app.ts';
-import { type OutputOptions, print, printJson, tell } from '../io.ts';
-import { withProgress } from '../progress.ts';
+import { count } from '../../src/text/text.ts';
+import { type App, withApp } from '../app/app.ts';
+import { type OutputOptions, print, printJson, tell } from '../output/io.ts';
+import { withProgress } from '../output/progress.ts';
 
 export async function updateIndex({ knowledge }: App) {
   const report = await withProgress((onProgress) => knowledge.sync({ onProgress }));

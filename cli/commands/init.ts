@@ -1,12 +1,12 @@
 import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { botIdOf, inviteLink } from '../../adapters/discord/invite.ts';
 import { createAppLink } from '../../adapters/slack/manifest.ts';
-import { UsageError } from '../../src/infra/errors.ts';
+import { UsageError } from '../../src/errors.ts';
+import { readEnvironment } from '../../src/infra/config/env-file.ts';
+import { type Settings, settingsSchema } from '../../src/infra/config/schema.ts';
 import { packageFile } from '../../src/infra/package-files.ts';
-import { readEnvironment } from '../../src/infra/settings/env-file.ts';
-import { type Settings, settingsSchema } from '../../src/infra/settings/schema.ts';
-import { commandLine, print } from '../io.ts';
-import { createQuestions } from '../questions.ts';
+import { commandLine, print } from '../output/io.ts';
+import { createQuestions } from '../output/questions.ts';
 
 const ENV_FILE = '.env';
 /** Lines that a new file has uncommented. The defaults are laxer only so that existing installations do not change. */

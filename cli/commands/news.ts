@@ -1,7 +1,7 @@
 import { badgesReply } from '../../src/chat/badges-reply.ts';
 import { newsReply, parseNewsQuery } from '../../src/chat/news-reply.ts';
-import { withApp } from '../app.ts';
-import { type OutputOptions, print, printJson, printReply } from '../io.ts';
+import { withApp } from '../app/app.ts';
+import { type OutputOptions, print, printJson, printReply } from '../output/io.ts';
 
 export const news = (words: string[], { limit, reasons, json }: OutputOptions & { limit: number; reasons?: boolean }) =>
   withApp(async (app) => {

@@ -1,10 +1,10 @@
 import { basename } from 'node:path';
-import { badgeText } from '../../adapters/shared/wording.ts';
-import { NewsdeskError, UsageError } from '../../src/infra/errors.ts';
-import { count } from '../../src/infra/text.ts';
+import { badgeText } from '../../adapters/shared/reply-text.ts';
+import { NewsdeskError, UsageError } from '../../src/errors.ts';
 import { addressKey } from '../../src/news/credibility/domains.ts';
-import { withApp } from '../app.ts';
-import { commandLine, type OutputOptions, print, printJson, readUserFile } from '../io.ts';
+import { count } from '../../src/text/text.ts';
+import { withApp } from '../app/app.ts';
+import { commandLine, type OutputOptions, print, printJson, readUserFile } from '../output/io.ts';
 
 const CREDITS: Record<string, string> = {
   lin: 'Lin et al. 2023, PNAS Nexus 2(9)',

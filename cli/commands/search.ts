@@ -1,6 +1,6 @@
-import { clip, oneLine } from '../../src/infra/text.ts';
-import { withApp } from '../app.ts';
-import { inputs, type OutputOptions, print, printJson } from '../io.ts';
+import { clip, oneLine } from '../../src/text/text.ts';
+import { withApp } from '../app/app.ts';
+import { inputs, type OutputOptions, print, printJson } from '../output/io.ts';
 import { updateIndex } from './index.ts';
 
 interface SearchOptions extends OutputOptions {

@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { createTerminalAdapter } from '../../adapters/terminal/adapter.ts';
 import { printable } from '../../adapters/terminal/render.ts';
-import { messageOf } from '../../src/infra/errors.ts';
-import { loadSettings, openApp, withApp } from '../app.ts';
-import { commandLine, tell } from '../io.ts';
-import { platformAdapters, platformsOn } from '../platforms.ts';
-import { startService } from '../service.ts';
-import { statusLines } from '../status.ts';
+import { messageOf } from '../../src/errors.ts';
+import { loadSettings, openApp, withApp } from '../app/app.ts';
+import { platformAdapters, platformsOn } from '../app/platforms.ts';
+import { startService } from '../app/service.ts';
+import { commandLine, tell } from '../output/io.ts';
+import { statusLines } from '../output/status.ts';
 
 const signalled = () => Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
 

@@ -1,13 +1,13 @@
 import { existsSync } from 'node:fs';
-import { backUp, restore as restoreDatabase } from '../../src/infra/backup.ts';
-import { databasePath } from '../../src/infra/database.ts';
-import { NewsdeskError, UsageError } from '../../src/infra/errors.ts';
-import { lockDataDir } from '../../src/infra/lock.ts';
-import { sqliteBackend, sqliteRecords } from '../../src/infra/store/sqlite.ts';
-import { erase as eraseRecords } from '../../src/infra/store/store.ts';
-import { count } from '../../src/infra/text.ts';
-import { loadSettings, withApp } from '../app.ts';
-import { print } from '../io.ts';
+import { NewsdeskError, UsageError } from '../../src/errors.ts';
+import { backUp, restore as restoreDatabase } from '../../src/infra/storage/backup.ts';
+import { databasePath } from '../../src/infra/storage/database.ts';
+import { lockDataDir } from '../../src/infra/storage/lock.ts';
+import { sqliteBackend, sqliteRecords } from '../../src/infra/storage/store/sqlite.ts';
+import { erase as eraseRecords } from '../../src/infra/storage/store/store.ts';
+import { count } from '../../src/text/text.ts';
+import { loadSettings, withApp } from '../app/app.ts';
+import { print } from '../output/io.ts';
 
 /** In the wrong folder, these commands would otherwise succeed on a new, empty database. */
 function withState(work: Parameters<typeof withApp>[0]): Promise<void> {
@@ -57,7 +57,7 @@ export const moveToRedis = () =>
 
 export const backup = (file: string) =>
   withState(async ({ storage: { db, redis } }) => {
-    backUp(db, file, redis && (await (await import('../../src/infra/store/redis.ts')).redisRecords(redis)));
+    backUp(db, file, redis && (await (await import('../../src/infra/storage/store/redis.ts')).redisRecords(redis)));
     print(`Wrote ${file}. It holds documents and conversations, so keep it private.`);
   });
 

@@ -1,8 +1,8 @@
 import type { TraceStep } from '../feedback/feedback.ts';
-import { maskSecrets } from '../infra/mask.ts';
-import { escapeMarkdown } from '../infra/text.ts';
 import { type Conversation, type Remark, withExchange } from '../memory/memory.ts';
 import type { Story } from '../news/types.ts';
+import { maskSecrets } from '../text/mask.ts';
+import { escapeMarkdown } from '../text/text.ts';
 import { type Progress, type Reply, type Said, type Source, storiesOf } from './types.ts';
 
 export interface Question {

@@ -1,6 +1,6 @@
-import { UsageError } from '../infra/errors.ts';
-import { escapeMarkdown } from '../infra/text.ts';
+import { UsageError } from '../errors.ts';
 import type { Story } from '../news/types.ts';
+import { escapeMarkdown } from '../text/text.ts';
 import type { Reply } from './types.ts';
 
 export type Badged = Pick<Story, 'title' | 'source' | 'badge'>;

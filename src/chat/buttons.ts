@@ -1,6 +1,6 @@
 import type { Feedback } from '../feedback/feedback.ts';
-import { keyOf, type Store } from '../infra/store/store.ts';
-import { clip, escapeMarkdown, oneLine } from '../infra/text.ts';
+import { keyOf, type Store } from '../infra/storage/store/store.ts';
+import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
 import { badgesReply } from './badges-reply.ts';
 import { badgesOf } from './present.ts';
 import type { Button, Press, Reply } from './types.ts';

@@ -1,5 +1,5 @@
 import { type Clock, HOUR, MINUTE, SECOND } from '../infra/clock.ts';
-import { measure } from '../infra/measure.ts';
+import { measure } from '../infra/metrics.ts';
 import { DeliveryError, type Post, type Sent, type Turn } from './types.ts';
 
 const GIVE_UP_MS = 6 * HOUR;

@@ -1,5 +1,5 @@
 import { MINUTE } from '../infra/clock.ts';
-import { keyOf, type Store } from '../infra/store/store.ts';
+import { keyOf, type Store } from '../infra/storage/store/store.ts';
 import type { Message } from './types.ts';
 
 export const MAX_MESSAGE = 12_000;

@@ -1,8 +1,8 @@
+import type { Audience } from '../access/audience.ts';
 import { DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
-import { keyOf, type Store } from '../infra/store/store.ts';
+import { keyOf, type Store } from '../infra/storage/store/store.ts';
 import type { Knowledge } from '../knowledge/types.ts';
-import type { Audience } from './audience.ts';
 import type { Badged } from './badges-reply.ts';
 import { type Place, type Reply, storiesOf } from './types.ts';
 

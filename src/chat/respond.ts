@@ -1,11 +1,11 @@
+import { type Audience, type Audiences, whyNotServed } from '../access/audience.ts';
+import { UsageError } from '../errors.ts';
 import type { Feedback } from '../feedback/feedback.ts';
-import { UsageError } from '../infra/errors.ts';
-import { maskSecrets } from '../infra/mask.ts';
-import { clip, escapeMarkdown, oneLine } from '../infra/text.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
+import { maskSecrets } from '../text/mask.ts';
+import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
 import { type Assistant, remembering, replyOf } from './assistant.ts';
-import { type Audience, type Audiences, whyNotServed } from './audience.ts';
 import { badgesReply } from './badges-reply.ts';
 import { answerButtons } from './buttons.ts';
 import { parseCommand } from './commands.ts';

@@ -1,5 +1,5 @@
-import { NewsdeskError } from '../infra/errors.ts';
-import { keyOf } from '../infra/store/store.ts';
+import { NewsdeskError } from '../errors.ts';
+import { keyOf } from '../infra/storage/store/store.ts';
 import type { Badge, Story } from '../news/types.ts';
 import type { CommandSpec } from './catalogue.ts';
 

@@ -1,12 +1,12 @@
 import { type Adapter, type Message, type Reply, storiesOf } from '../chat/types.ts';
+import { UsageError } from '../errors.ts';
 import type { Clock } from '../infra/clock.ts';
-import { UsageError } from '../infra/errors.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
-import { closest } from '../infra/spelling.ts';
-import type { Store } from '../infra/store/store.ts';
-import { clip, escapeMarkdown } from '../infra/text.ts';
-import { fold } from '../infra/words.ts';
+import type { Store } from '../infra/storage/store/store.ts';
 import type { News } from '../news/types.ts';
+import { closest } from '../text/spelling.ts';
+import { clip, escapeMarkdown } from '../text/text.ts';
+import { fold } from '../text/words.ts';
 import type { Composer } from './compose.ts';
 import { describeSubscription } from './describe.ts';
 import type { History } from './history.ts';

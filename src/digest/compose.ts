@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { type Audiences, whyNotServed } from '../chat/audience.ts';
+import { type Audiences, whyNotServed } from '../access/audience.ts';
 import type { Presenter } from '../chat/present.ts';
 import { type Adapter, DeliveryError, type Reply, type Section } from '../chat/types.ts';
 import { categoryTitle } from '../news/categories.ts';

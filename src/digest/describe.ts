@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { count } from '../infra/text.ts';
+import { count } from '../text/text.ts';
 import { DAY_GROUPS, DAY_NAMES } from './parse/when.ts';
 import { nextSlot } from './schedule.ts';
 import type { Delivery } from './scheduler.ts';

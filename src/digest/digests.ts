@@ -1,8 +1,8 @@
-import type { Audiences } from '../chat/audience.ts';
+import type { Audiences } from '../access/audience.ts';
 import type { Presenter } from '../chat/present.ts';
 import type { Clock } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
-import type { Store } from '../infra/store/store.ts';
+import type { Store } from '../infra/storage/store/store.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
 import { createDigestCommand } from './command.ts';

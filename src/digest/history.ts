@@ -1,9 +1,9 @@
 import { DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
-import type { Store } from '../infra/store/store.ts';
-import { words } from '../infra/words.ts';
+import type { Store } from '../infra/storage/store/store.ts';
 import { identityOf } from '../news/article.ts';
 import type { Story } from '../news/types.ts';
+import { words } from '../text/words.ts';
 
 export type Novelty = 'new' | 'update' | 'repeat';
 

@@ -1,10 +1,10 @@
 import { type Adapter, DeliveryError, type Post, storiesOf } from '../chat/types.ts';
+import { messageOf } from '../errors.ts';
+import { createLanes } from '../infra/async/keyed-queue.ts';
 import { type Clock, DAY, MINUTE, SECOND } from '../infra/clock.ts';
-import { messageOf } from '../infra/errors.ts';
-import { createLanes } from '../infra/lanes.ts';
 import type { Log } from '../infra/log.ts';
-import { measure } from '../infra/measure.ts';
-import type { Store } from '../infra/store/store.ts';
+import { measure } from '../infra/metrics.ts';
+import type { Store } from '../infra/storage/store/store.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { Composer } from './compose.ts';
 import type { History } from './history.ts';

@@ -1,5 +1,5 @@
 import type { Place } from '../chat/types.ts';
-import { keyOf, type Store } from '../infra/store/store.ts';
+import { keyOf, type Store } from '../infra/storage/store/store.ts';
 import type { Schedule } from './schedule.ts';
 
 /** When a digest comes, and what is in it. */

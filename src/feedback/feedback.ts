@@ -1,5 +1,5 @@
 import { type Clock, DAY } from '../infra/clock.ts';
-import { keyOf, type Store } from '../infra/store/store.ts';
+import { keyOf, type Store } from '../infra/storage/store/store.ts';
 
 export interface TraceStep {
   step: string;

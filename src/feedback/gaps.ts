@@ -1,4 +1,4 @@
-import { contentWords, stem } from '../infra/language.ts';
+import { contentWords, stem } from '../text/language.ts';
 import type { Feedback } from './feedback.ts';
 
 export interface Gap {

@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type Level, type Logger, type LoggerOptions, pino } from 'pino';
-import { maskSecrets } from './mask.ts';
+import { maskSecrets } from '../text/mask.ts';
 
 export type Log = Logger;
 

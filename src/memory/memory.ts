@@ -1,4 +1,4 @@
-import { keyOf, type Store } from '../infra/store/store.ts';
+import { keyOf, type Store } from '../infra/storage/store/store.ts';
 import type { Story } from '../news/types.ts';
 
 export interface Remark {

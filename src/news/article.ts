@@ -1,5 +1,5 @@
 import { MINUTE } from '../infra/clock.ts';
-import { clip } from '../infra/text.ts';
+import { clip } from '../text/text.ts';
 import { isAggregator } from './credibility/outlet.ts';
 import type { FeedItem } from './feeds/parse.ts';
 

@@ -1,5 +1,5 @@
-import { closest } from '../infra/spelling.ts';
-import { fold } from '../infra/words.ts';
+import { closest } from '../text/spelling.ts';
+import { fold } from '../text/words.ts';
 
 /** The standard categories, with the other words that people use for them. */
 const STANDARD: Record<string, string[]> = {

@@ -1,18 +1,18 @@
-import { parseDate } from '../infra/dates.ts';
-import { messageOf } from '../infra/errors.ts';
-import type { ChatModel } from '../infra/models/chat.ts';
+import { messageOf } from '../errors.ts';
+import type { ChatModel } from '../models/llm/chat-model.ts';
+import { parseDate } from '../text/dates.ts';
 import type { WebSearch } from '../web/types.ts';
 import { articleOf } from './article.ts';
 import { categoryName, misspeltCategory, STANDARD_CATEGORIES } from './categories.ts';
 import { rateOutlet } from './credibility/outlet.ts';
 import type { FeedItem } from './feeds/parse.ts';
 import type { GNews } from './gnews.ts';
-import { createNewsroom, type Edition, type NewsroomOptions } from './newsroom.ts';
 import { healthOf, listOf } from './notices.ts';
 import { createReviewer } from './review.ts';
-import { compileEdition, select } from './stories/edition.ts';
+import { compileEdition, select } from './stories/snapshot.ts';
 import { type Coverage, ledBy, type Report, storyOf } from './stories/story.ts';
 import { topicMatcher } from './stories/topic.ts';
+import { createNewsroom, type Edition, type NewsroomOptions } from './story-cache.ts';
 import type { News, NewsQuery, NewsResult } from './types.ts';
 
 export interface NewsOptions extends NewsroomOptions {

@@ -1,14 +1,14 @@
 import { z } from 'zod';
+import { messageOf } from '../errors.ts';
 import { type Clock, DAY, MINUTE } from '../infra/clock.ts';
-import { messageOf } from '../infra/errors.ts';
-import { isStopWord, stem } from '../infra/language.ts';
 import type { Log } from '../infra/log.ts';
-import type { ChatModel } from '../infra/models/chat.ts';
-import { parseModelJson } from '../infra/models/json.ts';
-import { sentences } from '../infra/sentences.ts';
-import type { Store } from '../infra/store/store.ts';
-import { clip, oneLine } from '../infra/text.ts';
-import { words } from '../infra/words.ts';
+import type { Store } from '../infra/storage/store/store.ts';
+import type { ChatModel } from '../models/llm/chat-model.ts';
+import { parseModelJson } from '../models/llm/json.ts';
+import { isStopWord, stem } from '../text/language.ts';
+import { sentences } from '../text/sentences.ts';
+import { clip, oneLine } from '../text/text.ts';
+import { words } from '../text/words.ts';
 import { identityOf } from './article.ts';
 import type { Story } from './types.ts';
 

@@ -1,9 +1,9 @@
-import { decodeText } from '../infra/decode.ts';
-import { htmlToText } from '../infra/html.ts';
-import { oneLine } from '../infra/text.ts';
-import { htmlBlocks } from '../knowledge/readers/html.ts';
-import type { Content } from '../knowledge/readers/types.ts';
-import { declaredCharset } from '../knowledge/readers/web-page.ts';
+import { htmlBlocks } from '../readers/html.ts';
+import type { Content } from '../readers/types.ts';
+import { declaredCharset } from '../readers/web-page.ts';
+import { decodeText } from '../text/decode.ts';
+import { htmlToText } from '../text/html.ts';
+import { oneLine } from '../text/text.ts';
 
 export interface Download {
   bytes: Uint8Array;
@@ -29,7 +29,7 @@ export async function extract(download: Download): Promise<Extract> {
 
 async function contentOf({ bytes: raw, type, charset }: Download): Promise<Content> {
   const bytes = Buffer.from(raw);
-  if (bytes.toString('latin1', 0, 5) === '%PDF-') return (await import('../knowledge/readers/pdf.ts')).readPdf(bytes);
+  if (bytes.toString('latin1', 0, 5) === '%PDF-') return (await import('../readers/pdf.ts')).readPdf(bytes);
   if (type && !/^text\/|html|xml|json/.test(type)) throw new Error('it is neither a web page nor a PDF');
   const text = decodeText(bytes, charset ?? declaredCharset(bytes));
   if (!/html/.test(type) && !/^\s*</.test(text)) return { blocks: [{ kind: 'text', text }] };

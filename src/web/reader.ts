@@ -1,11 +1,11 @@
 import { createRequire } from 'node:module';
+import { NewsdeskError } from '../errors.ts';
+import { remembered } from '../infra/async/cached.ts';
+import { withDeadline } from '../infra/async/deadline.ts';
+import { offloaded } from '../infra/async/in-worker.ts';
 import { type Clock, HOUR, SECOND } from '../infra/clock.ts';
-import { withDeadline } from '../infra/deadline.ts';
-import { NewsdeskError } from '../infra/errors.ts';
-import { type Http, HttpError, type HttpResponse } from '../infra/http.ts';
-import { offloaded } from '../infra/offload.ts';
-import { remembered } from '../infra/remembered.ts';
-import { clip, webAddress } from '../infra/text.ts';
+import { type Http, HttpError, type HttpResponse } from '../infra/http/http.ts';
+import { clip, webAddress } from '../text/text.ts';
 import type { Download, Extract } from './extract.ts';
 
 export type PageReader = (

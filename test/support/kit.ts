@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { systemClock } from '../../src/infra/clock.ts';
-import { openDatabase } from '../../src/infra/database.ts';
-import { createHttp } from '../../src/infra/http.ts';
+import { createHttp } from '../../src/infra/http/http.ts';
 import { createLog } from '../../src/infra/log.ts';
-import { sqliteBackend } from '../../src/infra/store/sqlite.ts';
-import { createStore } from '../../src/infra/store/store.ts';
+import { openDatabase } from '../../src/infra/storage/database.ts';
+import { sqliteBackend } from '../../src/infra/storage/store/sqlite.ts';
+import { createStore } from '../../src/infra/storage/store/store.ts';
 
 /** The folder of public evaluation data, if there is one. Tests that need it use `it.skipIf(!EVAL_DATA)`. */
 export const EVAL_DATA = process.env.EVAL_DATA;

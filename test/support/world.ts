@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { openApp } from '../../cli/app.ts';
-import { platformAdapters } from '../../cli/platforms.ts';
-import { startService } from '../../cli/service.ts';
+import { openApp } from '../../cli/app/app.ts';
+import { platformAdapters } from '../../cli/app/platforms.ts';
+import { startService } from '../../cli/app/service.ts';
 import { systemClock } from '../../src/infra/clock.ts';
-import { parseSettings } from '../../src/infra/settings/load.ts';
+import { parseSettings } from '../../src/infra/config/load.ts';
 import { tempDir } from './kit.ts';
 import { HANDBOOK } from './samples.ts';
 

@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { count } from '../../../src/infra/text.ts';
+import { count } from '../../../src/text/text.ts';
 import { MEASURE_NAMES, MEASURES, type Measure } from '../measures.ts';
 import type { Row } from '../run.ts';
 import { basisText, durationText, type Evaluation, figuresOf, scoresOf, scoreText, verdictText } from '../summary.ts';

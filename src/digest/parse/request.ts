@@ -1,7 +1,7 @@
-import { UsageError } from '../../infra/errors.ts';
-import { closest } from '../../infra/spelling.ts';
-import { clip, oneLine } from '../../infra/text.ts';
+import { UsageError } from '../../errors.ts';
 import type { News } from '../../news/types.ts';
+import { closest } from '../../text/spelling.ts';
+import { clip, oneLine } from '../../text/text.ts';
 import type { Plan } from '../subscriptions.ts';
 import { DAY_GROUPS, DAY_NAMES, daysNamed, EVERY_DAY, timeNamed } from './when.ts';
 import { zoneLike, zoneNamed } from './zone.ts';

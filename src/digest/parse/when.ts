@@ -1,4 +1,4 @@
-import { UsageError } from '../../infra/errors.ts';
+import { UsageError } from '../../errors.ts';
 
 export const DAY_NAMES = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday', 'sunday'];
 export const EVERY_DAY = [1, 2, 3, 4, 5, 6, 7];

@@ -1,7 +1,7 @@
 import { FixedOffsetZone, IANAZone } from 'luxon';
-import { UsageError } from '../../infra/errors.ts';
-import { closest } from '../../infra/spelling.ts';
-import { fold } from '../../infra/words.ts';
+import { UsageError } from '../../errors.ts';
+import { closest } from '../../text/spelling.ts';
+import { fold } from '../../text/words.ts';
 
 /** What people call a zone besides its own city. A name that stands under several zones is ambiguous. */
 const NAMES: Record<string, string> = {

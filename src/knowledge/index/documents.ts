@@ -1,10 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
-import type { Database } from '../../infra/database.ts';
-import { SLICE_MS } from '../../infra/pace.ts';
-import type { Facts } from './facts.ts';
+import type { CorpusFile } from '../../connectors/folder/walk.ts';
+import { SLICE_MS } from '../../infra/async/yielder.ts';
+import type { Database } from '../../infra/storage/database.ts';
+import type { Facts } from './metadata.ts';
 import type { Prepared } from './prepare.ts';
 import type { Reading } from './read-file.ts';
-import type { CorpusFile } from './walk.ts';
 
 interface StoredDocument {
   location: string;

@@ -1,11 +1,11 @@
 import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
-import { parseDate } from '../../infra/dates.ts';
-import { type Language, languageOf, terms } from '../../infra/language.ts';
-import { clip, oneLine, webAddress } from '../../infra/text.ts';
-import { words } from '../../infra/words.ts';
-import { type Chunk, chunk } from '../chunk.ts';
-import type { Content } from '../readers/types.ts';
+import type { Content } from '../../readers/types.ts';
+import { parseDate } from '../../text/dates.ts';
+import { type Language, languageOf, terms } from '../../text/language.ts';
+import { clip, oneLine, webAddress } from '../../text/text.ts';
+import { words } from '../../text/words.ts';
+import { type Chunk, chunk } from './chunk.ts';
 
 export interface PreparedPassage extends Chunk {
   /** Of the text that gets embedded. */

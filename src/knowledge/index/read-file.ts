@@ -1,9 +1,9 @@
 import { readFile } from 'node:fs/promises';
-import { isUnicode } from '../../infra/decode.ts';
-import { codeOf, messageOf } from '../../infra/errors.ts';
-import { isPacked, readerFor } from '../readers/formats.ts';
+import type { CorpusFile } from '../../connectors/folder/walk.ts';
+import { codeOf, messageOf } from '../../errors.ts';
+import { isPacked, readerFor } from '../../readers/formats.ts';
+import { isUnicode } from '../../text/decode.ts';
 import { hashOf, type Prepared, prepare } from './prepare.ts';
-import type { CorpusFile } from './walk.ts';
 
 const MAX_FILE_BYTES = 50e6;
 

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
+import { walk } from '../../connectors/folder/walk.ts';
+import { NewsdeskError } from '../../errors.ts';
+import { offloaded } from '../../infra/async/in-worker.ts';
 import { MINUTE } from '../../infra/clock.ts';
-import { NewsdeskError } from '../../infra/errors.ts';
-import { offloaded } from '../../infra/offload.ts';
+import { kindOf } from '../../infra/config/fields.ts';
 import { pack } from '../../infra/pack.ts';
-import { kindOf } from '../../infra/settings/fields.ts';
-import { isPacked } from '../readers/formats.ts';
+import { isPacked } from '../../readers/formats.ts';
 import type { SyncOptions, TextReport } from '../types.ts';
 import type { Documents } from './documents.ts';
 import { type Reading, type ReadRequest, readDocuments } from './read-file.ts';
-import { walk } from './walk.ts';
 
 /** This much text is read faster than a thread starts. */
 const SMALL_BYTES = 16_000;

@@ -1,6 +1,6 @@
-import { givesFigure, headingFits, isAbout } from './aboutness.ts';
 import { coverage, quoteFrom } from './quote.ts';
 import type { Retrieval } from './retrieve.ts';
+import { givesFigure, headingFits, isAbout } from './topicality.ts';
 
 /**
  * A logistic regression, fitted on the XQuAD articles that the benchmark leaves out of its index and on the handbook

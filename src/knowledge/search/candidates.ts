@@ -1,5 +1,5 @@
-import type { Database } from '../../infra/database.ts';
-import type { Language } from '../../infra/language.ts';
+import type { Database } from '../../infra/storage/database.ts';
+import type { Language } from '../../text/language.ts';
 import type { Period } from '../types.ts';
 import type { Hidden } from './hidden.ts';
 import type { QueryTerm } from './query.ts';

@@ -1,6 +1,6 @@
-import type { Database } from '../../infra/database.ts';
-import { isInside } from '../access.ts';
-import { type Facts, perRevision } from '../index/facts.ts';
+import { isInside } from '../../access/restrictions.ts';
+import type { Database } from '../../infra/storage/database.ts';
+import { type Facts, perRevision } from '../index/metadata.ts';
 
 /** What a search must not find. */
 export interface Hidden {

@@ -1,6 +1,6 @@
-import { contentWords, languageOf, stem } from '../../infra/language.ts';
-import { pieces, words } from '../../infra/words.ts';
-import { guessTerms } from './guess.ts';
+import { contentWords, languageOf, stem } from '../../text/language.ts';
+import { pieces, words } from '../../text/words.ts';
+import { guessTerms } from './spelling.ts';
 import type { Vocabulary } from './vocabulary.ts';
 
 export interface QueryTerm {

@@ -1,8 +1,8 @@
-import { type Language, terms as termsOf } from '../../infra/language.ts';
-import { sentences } from '../../infra/sentences.ts';
-import { clip } from '../../infra/text.ts';
-import { MAX_CHUNK } from '../chunk.ts';
-import { CELL_SEPARATOR } from '../readers/table.ts';
+import { CELL_SEPARATOR } from '../../readers/table.ts';
+import { type Language, terms as termsOf } from '../../text/language.ts';
+import { sentences } from '../../text/sentences.ts';
+import { clip } from '../../text/text.ts';
+import { MAX_CHUNK } from '../index/chunk.ts';
 import type { QueryTerm } from './query.ts';
 
 /** With the line that introduces it and its citation, a quoted answer stays within 600 characters. */

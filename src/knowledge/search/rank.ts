@@ -1,5 +1,5 @@
 import { DAY } from '../../infra/clock.ts';
-import { dot } from '../../infra/models/embeddings.ts';
+import { dot } from '../../models/embeddings/embedder.ts';
 import type { Period } from '../types.ts';
 import type { Candidate } from './candidates.ts';
 import type { QueryTerm } from './query.ts';

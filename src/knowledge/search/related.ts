@@ -1,4 +1,4 @@
-import { contentWords, stem } from '../../infra/language.ts';
+import { contentWords, stem } from '../../text/language.ts';
 import { coverage, quoteFrom } from './quote.ts';
 import type { Ranked } from './rank.ts';
 import type { Retrieval } from './retrieve.ts';

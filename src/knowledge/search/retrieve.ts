@@ -1,5 +1,5 @@
-import type { Database } from '../../infra/database.ts';
-import { type Facts, perRevision } from '../index/facts.ts';
+import type { Database } from '../../infra/storage/database.ts';
+import { type Facts, perRevision } from '../index/metadata.ts';
 import type { SearchOptions } from '../types.ts';
 import type { Semantic } from '../vectors/semantic.ts';
 import { createCandidates } from './candidates.ts';

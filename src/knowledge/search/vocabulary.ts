@@ -1,5 +1,5 @@
-import type { Database } from '../../infra/database.ts';
-import type { Language } from '../../infra/language.ts';
+import type { Database } from '../../infra/storage/database.ts';
+import type { Language } from '../../text/language.ts';
 
 /** What the index holds, as ranking needs to know it. Valid for one revision. */
 export interface Vocabulary {

@@ -4,7 +4,7 @@ import { readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
 import { HOUR } from '../../infra/clock.ts';
-import type { Facts } from '../index/facts.ts';
+import type { Facts } from '../index/metadata.ts';
 
 const FILE = 'vectors.hnsw';
 

@@ -1,7 +1,7 @@
 import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
-import type { Database } from '../../infra/database.ts';
-import { pacer } from '../../infra/pace.ts';
-import type { Facts } from '../index/facts.ts';
+import { pacer } from '../../infra/async/yielder.ts';
+import type { Database } from '../../infra/storage/database.ts';
+import type { Facts } from '../index/metadata.ts';
 import { loadGraph, saveGraph } from './graph-file.ts';
 import type { VectorStore } from './store.ts';
 

@@ -1,14 +1,14 @@
-import { createBreakers } from '../../infra/breaker.ts';
+import { messageOf } from '../../errors.ts';
+import { createBreakers } from '../../infra/async/breaker.ts';
+import { pacer } from '../../infra/async/yielder.ts';
 import { type Clock, MINUTE, SECOND } from '../../infra/clock.ts';
-import type { Database } from '../../infra/database.ts';
-import { messageOf } from '../../infra/errors.ts';
-import { EMBEDDING_BATCH, type Embedder } from '../../infra/models/embeddings.ts';
-import { ModelError } from '../../infra/models/errors.ts';
-import { pacer } from '../../infra/pace.ts';
-import type { Facts } from '../index/facts.ts';
+import type { Database } from '../../infra/storage/database.ts';
+import type { EmbedderSource } from '../../models/embeddings/choose.ts';
+import { EMBEDDING_BATCH, type Embedder } from '../../models/embeddings/embedder.ts';
+import { ModelError } from '../../models/errors.ts';
+import type { Facts } from '../index/metadata.ts';
 import { embeddingText } from '../index/prepare.ts';
 import type { SyncOptions, VectorReport } from '../types.ts';
-import type { EmbedderSource } from './choose.ts';
 import type { VectorStore } from './store.ts';
 import { probe } from './strength.ts';
 

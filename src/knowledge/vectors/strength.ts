@@ -1,4 +1,4 @@
-import { dot, type Embedder } from '../../infra/models/embeddings.ts';
+import { dot, type Embedder } from '../../models/embeddings/embedder.ts';
 
 /** Questions with an answer that shares no subject word with them. Neighbours share words with each other instead. */
 const PROBES: [question: string, answer: string][] = [

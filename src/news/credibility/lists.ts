@@ -1,6 +1,6 @@
-import { csvRows } from '../../infra/csv.ts';
-import { UsageError } from '../../infra/errors.ts';
-import { clip } from '../../infra/text.ts';
+import { UsageError } from '../../errors.ts';
+import { csvRows } from '../../text/csv.ts';
+import { clip } from '../../text/text.ts';
 import type { Badge } from '../types.ts';
 import { addressKey } from './domains.ts';
 

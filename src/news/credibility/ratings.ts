@@ -1,7 +1,7 @@
+import { messageOf } from '../../errors.ts';
 import { type Clock, DAY, HOUR, SECOND } from '../../infra/clock.ts';
-import { messageOf } from '../../infra/errors.ts';
-import type { Http } from '../../infra/http.ts';
-import type { Store } from '../../infra/store/store.ts';
+import type { Http } from '../../infra/http/http.ts';
+import type { Store } from '../../infra/storage/store/store.ts';
 import { parseRatings, type RatingList } from './lists.ts';
 
 export interface StoredList extends RatingList {

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { decodeText } from '../../infra/decode.ts';
-import { SettingsError } from '../../infra/errors.ts';
-import { kindOf } from '../../infra/settings/fields.ts';
-import type { Settings } from '../../infra/settings/schema.ts';
-import { clip, webAddress } from '../../infra/text.ts';
+import { SettingsError } from '../../errors.ts';
+import { kindOf } from '../../infra/config/fields.ts';
+import type { Settings } from '../../infra/config/schema.ts';
+import { decodeText } from '../../text/decode.ts';
+import { clip, webAddress } from '../../text/text.ts';
 import { categoryName } from '../categories.ts';
 import { BUILT_IN_FEEDS } from './built-in.ts';
 import { type ListEntry, opmlEntries } from './opml.ts';

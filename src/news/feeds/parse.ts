@@ -1,9 +1,9 @@
 import { type AnyFeed, parseFeed } from 'feedsmith';
-import { parseDate } from '../../infra/dates.ts';
-import { decodeText } from '../../infra/decode.ts';
-import { NewsdeskError } from '../../infra/errors.ts';
-import { htmlToText } from '../../infra/html.ts';
-import { clip, oneLine, webAddress } from '../../infra/text.ts';
+import { NewsdeskError } from '../../errors.ts';
+import { parseDate } from '../../text/dates.ts';
+import { decodeText } from '../../text/decode.ts';
+import { htmlToText } from '../../text/html.ts';
+import { clip, oneLine, webAddress } from '../../text/text.ts';
 
 /** Plain text throughout. */
 export interface FeedItem {

@@ -1,10 +1,10 @@
+import { messageOf } from '../../errors.ts';
+import { createLanes } from '../../infra/async/keyed-queue.ts';
+import { pacer } from '../../infra/async/yielder.ts';
 import { type Clock, DAY, HOUR, MINUTE } from '../../infra/clock.ts';
-import { messageOf } from '../../infra/errors.ts';
-import { HttpError } from '../../infra/http.ts';
-import { createLanes } from '../../infra/lanes.ts';
+import { HttpError } from '../../infra/http/http.ts';
 import type { Log } from '../../infra/log.ts';
-import { pacer } from '../../infra/pace.ts';
-import type { Store } from '../../infra/store/store.ts';
+import type { Store } from '../../infra/storage/store/store.ts';
 import { type Article, articleOf, timeOf } from '../article.ts';
 import type { FeedItem } from './parse.ts';
 import type { Source, Validators } from './source.ts';

@@ -2,10 +2,10 @@ import { readFile, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
 import { fileURLToPath } from 'node:url';
+import { NewsdeskError } from '../../errors.ts';
+import { offloaded } from '../../infra/async/in-worker.ts';
 import { MINUTE, SECOND } from '../../infra/clock.ts';
-import { NewsdeskError } from '../../infra/errors.ts';
-import type { Http } from '../../infra/http.ts';
-import { offloaded } from '../../infra/offload.ts';
+import type { Http } from '../../infra/http/http.ts';
 import type { Feed } from './list.ts';
 import type { FeedBytes, FeedItem } from './parse.ts';
 

@@ -1,4 +1,4 @@
-import { pacer } from '../../infra/pace.ts';
+import { pacer } from '../../infra/async/yielder.ts';
 import { type Article, timeOf } from '../article.ts';
 import { dot, type Link, linkArticles, type Vector } from './links.ts';
 

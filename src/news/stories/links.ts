@@ -1,8 +1,8 @@
+import { pacer } from '../../infra/async/yielder.ts';
 import { DAY } from '../../infra/clock.ts';
-import { pacer } from '../../infra/pace.ts';
 import { type Article, timeOf } from '../article.ts';
+import { type Wording, wordingOf } from './article-terms.ts';
 import { MIN_SHARED_TERMS, mayShareEvent } from './same-event.ts';
-import { type Wording, wordingOf } from './wording.ts';
 
 export type Vector = Map<string, number>;
 

@@ -1,4 +1,4 @@
-import { mentions, type Wording } from './wording.ts';
+import { mentions, type Wording } from './article-terms.ts';
 
 /** One shared word or name is a shared subject, such as a company, and not yet a shared event. */
 export const MIN_SHARED_TERMS = 2;

@@ -1,6 +1,6 @@
 import { HOUR } from '../../infra/clock.ts';
-import { count } from '../../infra/text.ts';
-import { words } from '../../infra/words.ts';
+import { count } from '../../text/text.ts';
+import { words } from '../../text/words.ts';
 import { type Article, timeOf } from '../article.ts';
 import type { Outlet } from '../credibility/outlet.ts';
 import { isReporting, signalsOf } from '../credibility/signals.ts';

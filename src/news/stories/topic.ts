@@ -1,5 +1,5 @@
-import { contentWords, isStopWord, type Language, languageOf, stem, terms } from '../../infra/language.ts';
-import { fold, pieces, words } from '../../infra/words.ts';
+import { contentWords, isStopWord, type Language, languageOf, stem, terms } from '../../text/language.ts';
+import { fold, pieces, words } from '../../text/words.ts';
 import type { Article } from '../article.ts';
 
 interface Index {

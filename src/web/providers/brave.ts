@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Http } from '../../infra/http.ts';
+import type { Http } from '../../infra/http/http.ts';
 import { type Provider, parseBody, optionalText as text } from './provider.ts';
 
 const results = z.array(z.object({ title: text, url: text, description: text, page_age: text }));

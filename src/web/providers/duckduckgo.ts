@@ -1,7 +1,7 @@
 import { DomUtils, parseDocument } from 'htmlparser2';
-import { NewsdeskError } from '../../infra/errors.ts';
-import type { Http } from '../../infra/http.ts';
-import { webAddress } from '../../infra/text.ts';
+import { NewsdeskError } from '../../errors.ts';
+import type { Http } from '../../infra/http/http.ts';
+import { webAddress } from '../../text/text.ts';
 import type { Provider } from './provider.ts';
 
 const hasClass = (name: string) => (element: { attribs: Record<string, string> }) =>

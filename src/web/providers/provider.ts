@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { NewsdeskError } from '../../infra/errors.ts';
+import { NewsdeskError } from '../../errors.ts';
 import type { WebQuery } from '../types.ts';
 
 /** As a provider sent it: the text may hold HTML, and the address may be anything. */

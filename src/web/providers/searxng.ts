@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { NewsdeskError } from '../../infra/errors.ts';
-import { type Http, HttpError } from '../../infra/http.ts';
+import { NewsdeskError } from '../../errors.ts';
+import { type Http, HttpError } from '../../infra/http/http.ts';
 import { type Provider, parseBody, optionalText as text } from './provider.ts';
 
 const schema = z.object({

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { createBot } from '../../../src/chat/bot.ts';
-import { localWorkers } from '../../../src/infra/work/local.ts';
+import { localWorkers } from '../../../src/infra/jobs/local.ts';
 import { createMemory } from '../../../src/memory/memory.ts';
 import { hastyClock, silentLog, tempStore } from '../../support/kit.ts';
 

@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { createAudiences } from '../../../src/chat/audience.ts';
+import { createAudiences } from '../../../src/access/audience.ts';
 import { createPresenter } from '../../../src/chat/present.ts';
-import { applyDeclared, parseDeclared } from '../../../src/digest/declared.ts';
+import { applyDeclared, parseDeclared } from '../../../src/digest/configured.ts';
 import { createDigests } from '../../../src/digest/digests.ts';
 import { DAY, HOUR, MINUTE } from '../../../src/infra/clock.ts';
 import { harnesses } from '../../adapters/harnesses.ts';

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import { describe, expect, it } from 'vitest';
-import { parseDeclared } from '../../../src/digest/declared.ts';
+import { parseDeclared } from '../../../src/digest/configured.ts';
 import { parsePlan } from '../../../src/digest/parse/request.ts';
 import { nextSlot } from '../../../src/digest/schedule.ts';
+import { UsageError } from '../../../src/errors.ts';
 import { DAY } from '../../../src/infra/clock.ts';
-import { UsageError } from '../../../src/infra/errors.ts';
 import { categoryName, STANDARD_CATEGORIES } from '../../../src/news/categories.ts';
 
 const news = {

@@ -10,7 +10,7 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { downloadModel } from '../../../src/knowledge/vectors/download.ts';
+import { downloadModel } from '../../../src/models/embeddings/download.ts';
 import { fakeFiles } from '../../fakes/feeds.ts';
 import { model2vecFiles } from '../../fakes/model2vec.ts';
 import { fakeModel, wordVector } from '../../fakes/openai.ts';

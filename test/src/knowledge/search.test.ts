@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { parseSettings } from '../../../src/infra/settings/load.ts';
+import { parseSettings } from '../../../src/infra/config/load.ts';
 import { model2vecFiles } from '../../fakes/model2vec.ts';
 import { fakeModel } from '../../fakes/openai.ts';
 import { fakeSlack } from '../../fakes/slack/server.ts';

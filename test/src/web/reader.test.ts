@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { systemClock as clock } from '../../../src/infra/clock.ts';
-import { isPublicAddress } from '../../../src/infra/public-address.ts';
-import { words } from '../../../src/infra/words.ts';
+import { isPublicAddress } from '../../../src/infra/http/public-address.ts';
+import { words } from '../../../src/text/words.ts';
 import { createPageReader } from '../../../src/web/reader.ts';
 import { fakeFiles } from '../../fakes/feeds.ts';
 import { pdf } from '../../support/documents.ts';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { parseSettings } from '../../../src/infra/settings/load.ts';
+import { parseSettings } from '../../../src/infra/config/load.ts';
 import { createWebSearch, providersOf } from '../../../src/web/search.ts';
 import { fakeSearch } from '../../fakes/search.ts';
 import { serve } from '../../fakes/server.ts';

@@ -1,0 +1,150 @@
+import {
+  AIMessage,
+  type BaseMessage,
+  HumanMessage,
+  SystemMessage,
+  type ToolCall,
+  ToolMessage,
+} from '@langchain/core/messages';
+import type { RunnableConfig } from '@langchain/core/runnables';
+import type { StructuredToolInterface } from '@langchain/core/tools';
+import { convertToOpenAITool } from '@langchain/core/utils/function_calling';
+import { Annotation, END, START, StateGraph } from '@langchain/langgraph';
+import { messageOf } from '../../src/errors.ts';
+import { withDeadline } from '../../src/infra/async/deadline.ts';
+import { SECOND } from '../../src/infra/clock.ts';
+import type { ChatModel } from '../../src/models/llm/chat-model.ts';
+import type { Inquiry } from '../context.ts';
+import { findCitations, withoutCitations } from '../guards/citations.ts';
+import { draftsOf } from '../guards/drafts.ts';
+import { openingEvidence } from '../retrieval/prefetch.ts';
+import type { Library } from '../retrieval/searches.ts';
+import { searchQuery } from '../routing/follow-up.ts';
+import { builtInTools, inquiryOf } from '../tools/built-in.ts';
+import { gaveUp, sourcesText, systemPrompt, threadText } from './prompts.ts';
+
+const MAX_MODEL_CALLS = 4;
+const MAX_TOOL_CALLS = 4;
+const OWN_TOOL_MS = 10 * SECOND;
+
+const State = Annotation.Root({
+  messages: Annotation<BaseMessage[]>({ reducer: (all, more) => [...all, ...more], default: () => [] }),
+  calls: Annotation<number>({ reducer: (sum, more) => sum + more, default: () => 0 }),
+  /** The model's last reply was empty, so it is asked again without tools. */
+  wasBlank: Annotation<boolean>(),
+});
+type Values = typeof State.State;
+
+const isAboutThread = ({ question: { thread } }: Inquiry) => Array.isArray(thread) && thread.length > 0;
+
+/**
+ * The ReAct loop: think ⇄ act. Code, not the prompt, puts the documents first, and their passages go
+ * into the first model call. Resolves with the model's last reply, or with nothing if it never reached an answer.
+ */
+export function createReactAgent(
+  model: ChatModel,
+  library: Library,
+  ownTools: StructuredToolInterface[],
+): (inquiry: Inquiry) => Promise<AIMessage | undefined> {
+  const tools = [...builtInTools(library), ...ownTools];
+  const definitions = tools.map((tool) => convertToOpenAITool(tool));
+
+  async function opening(inquiry: Inquiry) {
+    const { text, history, thread } = inquiry.question;
+    const { documents, stories, pages } = await openingEvidence(inquiry);
+    const prompt = [
+      Array.isArray(thread) && thread.length > 0 && `Said in this thread:\n${threadText(thread)}`,
+      stories && `The news that the question is about:\n${sourcesText(stories)}`,
+      ...pages.map((page) => `The page that the question links to:\n${sourcesText(page)}`),
+      `From the team's documents:\n${sourcesText(documents)}`,
+      `Question: ${text}`,
+    ];
+    return {
+      messages: [
+        new SystemMessage(systemPrompt(library.clock.now())),
+        // An earlier answer's numbers named other sources.
+        ...history.map(({ role, text }) =>
+          role === 'user' ? new HumanMessage(text) : new AIMessage(withoutCitations(text)),
+        ),
+        new HumanMessage(prompt.filter(Boolean).join('\n\n')),
+      ],
+    };
+  }
+
+  async function think({ messages, calls, wasBlank }: Values, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    const mayAct = calls + 1 < MAX_MODEL_CALLS && !wasBlank;
+    const reply = await inquiry.call('model', model, messages, {
+      tools: definitions,
+      mustAnswer: !mayAct,
+      onText: draftsOf(inquiry),
+    });
+    const isBlank = !reply.tool_calls?.length && !reply.text.trim();
+    return { messages: isBlank ? [] : [reply], calls: isBlank && wasBlank ? MAX_MODEL_CALLS : 1, wasBlank: isBlank };
+  }
+
+  async function use({ name, args }: ToolCall, inquiry: Inquiry): Promise<string> {
+    const tool = tools.find((candidate) => candidate.name === name);
+    if (!tool)
+      throw new Error(`There is no such tool. Use one of ${tools.map((known) => known.name).join(', ')}, or answer.`);
+    if (!ownTools.includes(tool)) return tool.invoke(args, { configurable: { inquiry } });
+    const run = () => withDeadline(OWN_TOOL_MS, inquiry.signal, (signal) => tool.invoke(args, { signal }));
+    return sourcesText(
+      await inquiry.tool(name, args, () =>
+        run().then((output) => (typeof output === 'string' ? output : JSON.stringify(output ?? null))),
+      ),
+    );
+  }
+
+  /** Every call gets a result, if only the reason why it was not made. */
+  async function act({ messages }: Values, config: RunnableConfig) {
+    const results = ((messages.at(-1) as AIMessage).tool_calls ?? []).map(async (call, i) => {
+      const content =
+        i < MAX_TOOL_CALLS
+          ? await use(call, inquiryOf(config)).catch((error) => `Error: ${messageOf(error)}`)
+          : 'Too many calls at once.';
+      return new ToolMessage({ tool_call_id: call.id ?? '', content });
+    });
+    return { messages: await Promise.all(results) };
+  }
+
+  /** Small models often give up without trying a tool. */
+  async function web(_: unknown, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    const found = await inquiry.web(searchQuery(inquiry.question));
+    return {
+      messages: [new HumanMessage(`From the web:\n${sourcesText(found)}\n\nQuestion: ${inquiry.question.text}`)],
+    };
+  }
+
+  function next({ messages, calls, wasBlank }: Values, config: RunnableConfig) {
+    const inquiry = inquiryOf(config);
+    const reply = messages.at(-1) as AIMessage;
+    if (calls >= MAX_MODEL_CALLS) return END;
+    if (wasBlank) return 'think';
+    if (reply.tool_calls?.length) return 'act';
+    // A model without tools cannot ask for the web, so an answer with no source stands for that request.
+    const lacksSources =
+      !model.takesTools() && !isAboutThread(inquiry) && findCitations(reply.text, inquiry.evidence.all).length === 0;
+    return (gaveUp(reply.text) || lacksSources) && inquiry.hasWeb && !inquiry.searched('web') ? 'web' : END;
+  }
+
+  const graph = new StateGraph(State)
+    .addNode('think', think)
+    .addNode('act', act)
+    .addNode('web', web)
+    .addEdge(START, 'think')
+    .addConditionalEdges('think', next, ['think', 'act', 'web', END])
+    .addEdge('act', 'think')
+    .addEdge('web', 'think')
+    .compile();
+
+  return async (inquiry) => {
+    const { messages, wasBlank } = await graph.invoke(await opening(inquiry), {
+      configurable: { inquiry },
+      signal: inquiry.signal,
+    });
+    const reply = messages.at(-1) as AIMessage;
+    return wasBlank || reply.tool_calls?.length ? undefined : reply;
+  };
+}

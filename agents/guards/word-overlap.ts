@@ -1,0 +1,67 @@
+import { contentWords, isStopWord, type Language, languageOf, stem } from '../../src/text/language.ts';
+import { pieces, words } from '../../src/text/words.ts';
+
+// These three were tuned on the tuning half of the `guards` suite.
+const MIN_CONTENT_WORDS = 6;
+const MIN_SHARED = 0.3;
+/** Only this much of a stem is compared, so that "approve" meets "approval" and "approver". */
+const STEM_CHARS = 5;
+
+/** Running text has a greater share of stop words than this, in the languages that have a list of them. */
+const MIN_STOP_WORD_SHARE = 0.15;
+
+/** Tested in order, because Japanese has Han characters too. */
+const SCRIPTS = [/[\p{sc=Hiragana}\p{sc=Katakana}]/u, /\p{sc=Hangul}/u, /\p{sc=Thai}/u, /\p{sc=Han}/u];
+
+/** Sentences that claim nothing, and so cannot be expected to share the sources' words. */
+const NO_CLAIM = [
+  // A heading, a lead-in or a question.
+  /^\s*#|^\s*\*\*[^*]+\*\*\s*$|[:：?？][\s*_]*$/,
+  // An offer of help.
+  /^\s*(?:let me know|feel free|if you (?:have|need) (?:any )?(?:further|more|other|questions))/i,
+  // What the sources lack.
+  /\b(?:I|documents?|sources?|text|passages?)(?: \w+)? (?:do(?:es)?|did|could|can) ?(?:not|n['’]t|['’]t)\b/i,
+  /\bno (?:\w+ )?(?:information|mention)\b|\bnot (?:mentioned|covered|specified|stated) in\b|\bkeine (?:Angaben|Informationen)/i,
+];
+
+/** A language or, for those written without spaces, a script. Undefined when it cannot be told. */
+type Recognised = Language | RegExp | undefined;
+
+function recognise(text: string): Recognised {
+  const sample = words(text).filter((word) => /\p{L}/u.test(word));
+  const isCommon = (test: (word: string) => boolean) =>
+    sample.filter(test).length > sample.length * MIN_STOP_WORD_SHARE;
+  const script = SCRIPTS.find((pattern) => isCommon((word) => pattern.test(word)));
+  if (script) return script;
+  const language = languageOf(sample);
+  return isCommon((word) => word.length > 1 && isStopWord(word, language)) ? language : undefined;
+}
+
+function stemsOf(text: string, recognised: Recognised): Set<string> {
+  const language = typeof recognised === 'string' ? recognised : undefined;
+  const content = contentWords(text, language).filter((word) => /\p{L}/u.test(word));
+  return new Set(content.flatMap((word) => pieces(stem(word, language))).map((word) => word.slice(0, STEM_CHARS)));
+}
+
+export function vocabularyOf(source: string) {
+  const language = recognise(source);
+  return { language, stems: stemsOf(source, language) };
+}
+
+export type Vocabulary = ReturnType<typeof vocabularyOf>;
+
+/**
+ * Returns a test of whether one of an answer's sentences shares too few words with its sources to rest on them. A
+ * translation shares none, so a sentence passes unless it is known to be in the language of its sources.
+ */
+export function wordingCheck(answer: string): (sentence: string, sources: Vocabulary[]) => boolean {
+  const language = recognise(answer);
+  return (sentence, sources) => {
+    const known = [recognise(sentence), ...sources.map((source) => source.language)];
+    const isSameLanguage = known.slice(1).some(Boolean) && known.every((other) => !other || other === language);
+    if (!isSameLanguage || NO_CLAIM.some((form) => form.test(sentence))) return false;
+    const own = [...stemsOf(sentence, language)];
+    const shared = own.filter((word) => sources.some(({ stems }) => stems.has(word)));
+    return own.length >= MIN_CONTENT_WORDS && shared.length < own.length * MIN_SHARED;
+  };
+}

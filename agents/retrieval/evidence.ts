@@ -1,0 +1,60 @@
+import type { Source } from '../../src/chat/types.ts';
+import type { Passage } from '../../src/knowledge/types.ts';
+import type { Badge, Story } from '../../src/news/types.ts';
+import { maskSecrets } from '../../src/text/mask.ts';
+import { clip, oneLine } from '../../src/text/text.ts';
+import type { WebResult } from '../../src/web/types.ts';
+
+/** Something that was retrieved for this question, under the number by which it may be cited. */
+export interface Exhibit extends Source {
+  text: string;
+  /** The day on which a document was written or last changed. */
+  date?: string;
+}
+
+const MAX_EXCERPT = 600;
+
+/** Everything retrieved for one question. An answer may cite nothing else. */
+export function createEvidence() {
+  const all: Exhibit[] = [];
+
+  function add(raw: Omit<Exhibit, 'n' | 'excerpt'>): Exhibit {
+    const found = { ...raw, text: maskSecrets(raw.text) };
+    const known = all.find(({ location, text }) => location === found.location && text === found.text);
+    if (known) return known;
+    const exhibit = { n: all.length + 1, ...found, excerpt: clip(oneLine(found.text), MAX_EXCERPT) };
+    all.push(exhibit);
+    return exhibit;
+  }
+
+  return {
+    all: all as readonly Exhibit[],
+    addPassage: ({ title, location, headings, page, url, text, date }: Passage) =>
+      add({
+        kind: 'document',
+        title,
+        location,
+        section: headings.join(' › ') || undefined,
+        page,
+        url,
+        text,
+        date: new Date(date).toISOString().slice(0, 10),
+      }),
+    addWebResult: ({ title, url, snippet }: WebResult, badge: Badge) =>
+      add({ kind: 'web', title, location: url, url, badge, text: snippet }),
+    addToolOutput: (name: string, text: string) => add({ kind: 'web', title: name, location: `tool:${name}`, text }),
+    addStory({ title, url, source, publishedAt, summary, badge }: Story) {
+      const byline = [source, publishedAt?.slice(0, 10)].filter(Boolean).join(', ');
+      return add({
+        kind: 'news',
+        title,
+        location: url,
+        url,
+        badge,
+        text: `${summary ? `${title.replace(/(?<![.!?])$/, '.')} ${summary}` : title} (${byline})`,
+      });
+    },
+  };
+}
+
+export type Evidence = ReturnType<typeof createEvidence>;

@@ -1,0 +1,30 @@
+import { coverage } from '../../src/knowledge/search/quote.ts';
+import { contentWords, stem, terms } from '../../src/text/language.ts';
+import { sentences } from '../../src/text/sentences.ts';
+import { clip } from '../../src/text/text.ts';
+
+const wantedBy = (query: string) =>
+  [...new Set(contentWords(query))].map((word) => ({ forms: [stem(word)], weight: 1 }));
+
+/** The share of a query's words that a text holds. */
+export const relevance = (text: string, query: string) => coverage(wantedBy(query), new Set(terms(text)));
+
+/** The sentences of a text that bear on `query`, in their order and within `max` characters. Early ones win ties. */
+export function excerpt(text: string, query: string, max: number): string {
+  if (text.length <= max) return text;
+  const wanted = wantedBy(query);
+  const all = text
+    .slice(0, 60_000)
+    .split('\n')
+    .flatMap((line) => sentences(line.slice(0, 10_000)));
+  const scores = all.map((sentence) => coverage(wanted, new Set(terms(sentence))) - (sentence.length < 25 ? 0.2 : 0));
+  const chosen: number[] = [];
+  let length = 0;
+  for (const i of [...all.keys()].sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0))) {
+    length += (all[i]?.length ?? 0) + 3;
+    if (length > max && chosen.length > 0) break;
+    chosen.push(i);
+  }
+  chosen.sort((a, b) => a - b);
+  return clip(chosen.map((i, at) => (at > 0 && chosen[at - 1] !== i - 1 ? `… ${all[i]}` : all[i])).join(' '), max);
+}

@@ -1,0 +1,95 @@
+import type { Finding, Knowledge, Passage, SearchOptions } from '../../src/knowledge/types.ts';
+import { contentWords } from '../../src/text/language.ts';
+import { periodIn } from './period.ts';
+
+export interface Strategy {
+  name: 'semantic' | 'hybrid' | 'temporal' | 'multi-query';
+  reason: string;
+  query: string;
+  /** Further queries, searched beside the whole one. */
+  parts: string[];
+  options: SearchOptions;
+}
+
+const COMPARISONS = [
+  /(?:differences? between|compare|comparison (?:of|between)) (.+?) (?:and|with|to|vs\.?|versus) (.+)/i,
+  /how (?:does|do|is|are) (.+?) (?:compare|differ|different) (?:to|from|with) (.+)/i,
+  /(.+?) (?:vs\.?|versus) (.+)/i,
+];
+const BROAD = /\b(?:overview of|everything about|all about|tell me about|what do we know about|introduction to) (.+)/i;
+const EXACT = /\d|\w_\w|["“`]|\b[A-Z]{2,}\b/;
+const CONCEPTUAL = /^(why|how(?! (much|many|long|often|old))|explain|describe|what (should|if|happens)|should)\b/i;
+const MAX_ANALYSED = 400;
+
+function partsOf(text: string): Pick<Strategy, 'reason' | 'parts'> | undefined {
+  const [, first, second] = COMPARISONS.map((pattern) => pattern.exec(text.replace(/[?.]+$/, ''))).find(Boolean) ?? [];
+  if (first && second) {
+    // In "the US and Canadian stipends", the noun belongs to both.
+    const shared = contentWords(first).length === 1 ? second.split(' ').slice(1).join(' ') : '';
+    return { reason: 'it compares two things', parts: [`${first} ${shared}`.trim(), second] };
+  }
+  const questions = text
+    .split(/(?<=\?)\s+|,? and (?=(?:what|how|who|when|where|why)\b)/i)
+    .filter((part) => contentWords(part).length > 1);
+  if (questions.length > 1) return { reason: 'it asks several things', parts: questions.slice(0, 4) };
+  const topic = BROAD.exec(text)?.[1]?.replace(/[?.]+$/, '');
+  return topic
+    ? { reason: 'it is broad', parts: [topic, `${topic} rules requirements`, `${topic} process steps`] }
+    : undefined;
+}
+
+/** Chooses how to search the documents, by rules. */
+export function chooseStrategy(query: string, now: number): Strategy {
+  const plain = { query, parts: [], options: {} };
+  const divided = query.length <= MAX_ANALYSED && partsOf(query);
+  if (divided) return { ...plain, name: 'multi-query', ...divided };
+  const time = periodIn(query, now);
+  if (time) {
+    const rest = query.replace(time.phrase, ' ');
+    return {
+      ...plain,
+      name: 'temporal',
+      reason: `it says "${time.phrase}"`,
+      query: contentWords(rest).length > 0 ? rest : query,
+      options: { period: time.period },
+    };
+  }
+  if (EXACT.test(query)) return { ...plain, name: 'hybrid', reason: 'it holds exact terms' };
+  if (CONCEPTUAL.test(query))
+    return { ...plain, name: 'semantic', reason: 'it asks for an explanation', options: { favourMeaning: true } };
+  return { ...plain, name: 'hybrid', reason: 'it asks for a fact' };
+}
+
+const RRF_K = 60;
+const MERGED = 7;
+
+/** Reciprocal rank fusion. */
+export function mergeRankings(rankings: Passage[][]): Passage[] {
+  const merged = new Map<string, Passage>();
+  for (const ranking of rankings) {
+    ranking.forEach((passage, rank) => {
+      const key = `${passage.location}\n${passage.text}`;
+      merged.set(key, { ...passage, score: (merged.get(key)?.score ?? 0) + 1 / (RRF_K + rank + 1) });
+    });
+  }
+  return [...merged.values()].sort((a, b) => b.score - a.score);
+}
+
+/** Runs a strategy's queries side by side. The quotes are the whole query's or, failing that, one for each part. */
+export async function retrieve(
+  knowledge: Pick<Knowledge, 'lookUp'>,
+  { query, parts, options }: Strategy,
+  more: SearchOptions,
+) {
+  const findings = await Promise.all([query, ...parts].map((text) => knowledge.lookUp(text, { ...options, ...more })));
+  const [whole, ...rest] = findings as [Finding, ...Finding[]];
+  const ofParts = rest
+    .flatMap(({ quote }) => quote ?? [])
+    .filter(({ text }, i, all) => all.findIndex((other) => other.text === text) === i);
+  const quotes = whole.quote && ofParts.length < 2 ? [whole.quote] : ofParts.slice(0, 2);
+  const passages =
+    rest.length > 0
+      ? mergeRankings(findings.map((finding) => finding.passages)).slice(0, more.limit ?? MERGED)
+      : whole.passages;
+  return { passages, quotes, usedVectors: whole.usedVectors };
+}

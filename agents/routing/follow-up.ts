@@ -1,0 +1,37 @@
+import type { Question } from '../../src/chat/assistant.ts';
+import { contentWords } from '../../src/text/language.ts';
+import { withoutPersonalData } from '../../src/text/mask.ts';
+
+const CONTINUES = /^(and|but|also|what about|how about)\b/i;
+/** "That" points back at the end of a clause or after a verb or preposition, and not in "the form that HR needs". */
+const POINTS_BACK =
+  /\b(it|its|they|them|their|these|those|he|she|him|his|her|one|this(?! (week|month|year|quarter)))\b|\b(that|there)\W*$|\b(is|was|does|do|did|about|for|of|with)\s+that\b/i;
+/** A question with more words of its own than this has a subject, whatever pronouns it holds. */
+const MAX_OWN_WORDS = 3;
+const MAX_BORROWED = 6;
+const MAX_CONTEXT = 300;
+
+export function leansOnContext(text: string): boolean {
+  const own = contentWords(text).length;
+  return own === 0 || (own <= MAX_OWN_WORDS && (CONTINUES.test(text) || POINTS_BACK.test(text.replace(/\bIT\b/g, ''))));
+}
+
+/** What to search for. A follow-up borrows the subject of the last question that stood on its own. */
+export function searchQuery({ text, history, thread }: Question): string {
+  if (!leansOnContext(text)) return text;
+  const asked = [...history.filter(({ role }) => role === 'user'), ...(Array.isArray(thread) ? thread : [])].map(
+    (remark) => remark.text,
+  );
+  const subject = asked.findLast((earlier) => !leansOnContext(earlier)) ?? asked[0] ?? '';
+  const own = contentWords(text);
+  // Masked first, since an address that is cut into words would no longer be recognised.
+  const borrowed = [...new Set(contentWords(withoutPersonalData(subject)))].filter((word) => !own.includes(word));
+  return [text, ...borrowed.slice(0, MAX_BORROWED)].join(' ');
+}
+
+/** The last exchange, whose words help to rank passages for any next question. */
+export const searchContext = ({ history }: Question) =>
+  history
+    .slice(-2)
+    .map(({ text }) => text.replace(/^Quoted from .*/, '').slice(0, MAX_CONTEXT))
+    .join('\n');

@@ -1,0 +1,80 @@
+import type { Question } from '../../src/chat/assistant.ts';
+import { parseNewsQuery } from '../../src/chat/news-reply.ts';
+import type { News, NewsQuery } from '../../src/news/types.ts';
+
+export type Route = { reason: string } & (
+  | { kind: 'small talk'; reply: string }
+  | { kind: 'news'; query: NewsQuery }
+  | { kind: 'mixed'; query: NewsQuery; question: string }
+  | { kind: 'agent' }
+);
+
+const SMALL_TALK: [RegExp, string][] = [
+  [
+    /^(hi|hello|hey|hiya|yo|good (morning|afternoon|evening))( there| all| everyone| newsdesk| bot)?(,? how are you)?$|^how are you( doing| today)?$/,
+    'Hello! Ask me a question, or say "help" to see what I can do.',
+  ],
+  [
+    /^((ok(ay)?|great|cool|perfect|nice|got it),? )?(thanks|thank you|thx|ty|cheers)( a lot| so much| very much)?$/,
+    'You are welcome.',
+  ],
+  [/^(ok(ay)?|great|cool|perfect|nice|got it|👍|:\+1:)$/, '👍'],
+  [/^(bye|goodbye|good night|see you)$/, 'Goodbye!'],
+  [
+    /^(who|what) are you$|^what can you do$/,
+    'I am Newsdesk. I answer from your team\'s documents and the web, and I bring the news. Say "help" for examples.',
+  ],
+];
+
+const QUESTION_START = /^(what|why|how|who|when|where|which|is|are|do|does|can|should|will|explain)\b/i;
+const ASKS_FOR_NEWS = [
+  /^(?:(?:show|give|get|tell) me |what(?:'s| is| are) |is there )?(?:the |any |some )?(?:latest |recent |top |today's )?(.*?) ?(?:news|headlines)(?: today)?(?: (?:about|on|in|from|for) (.+))?$/i,
+  /^what(?:'s| is) (?:new|happening|going on) in ()(.+)$/i,
+];
+const WHAT_ABOUT = /^(?:and|(?:and )?(?:what|how) about) (?:in |the )?(.+)$/i;
+
+type Categories = Pick<News, 'categoryOf'>;
+
+function newsAskedFor(text: string, news: Categories): NewsQuery | undefined {
+  const [, before = '', after = ''] = ASKS_FOR_NEWS.map((pattern) => pattern.exec(text)).find(Boolean) ?? [];
+  const query = parseNewsQuery(`${before} ${after}`, news);
+  const isRequest = ASKS_FOR_NEWS[0]?.test(text)
+    ? !QUESTION_START.test(before) && before.split(' ').length <= 4
+    : Boolean(query.category);
+  return isRequest ? query : undefined;
+}
+
+const bare = (text: string) =>
+  text
+    .replaceAll('’', "'")
+    .replace(/[\s.!?]+$/, '')
+    .replace(/,? please$/i, '');
+
+/** Rules that cost nothing. What they leave goes to the agent, whose choice of tool is the classification. */
+export function route({ text, history, stories }: Question, news: Categories, hasModel: boolean): Route {
+  const said = bare(text);
+  if (said.length > 300) return { kind: 'agent', reason: 'no rule applies' };
+  const reply = SMALL_TALK.find(([pattern]) => pattern.test(said.toLowerCase()))?.[1];
+  if (reply) return { kind: 'small talk', reply, reason: 'it needs no search' };
+
+  const alone = news.categoryOf(said.replace(/ news$/i, ''));
+  if (alone) return { kind: 'news', query: { category: alone }, reason: 'a category alone' };
+
+  const [, label = '', separator = '', rest = ''] = /^([^\s:,]+)(\s*[:,–—]\s*|\s+-\s+|\s+)(.+)$/s.exec(text) ?? [];
+  const category = news.categoryOf(label);
+  if (category && (QUESTION_START.test(rest) ? rest.endsWith('?') || separator.trim() : separator.includes(':'))) {
+    return { kind: 'mixed', query: { category }, question: rest, reason: 'a category with a question' };
+  }
+
+  const subject = stories && WHAT_ABOUT.exec(said)?.[1];
+  if (subject && !/\d/.test(subject)) {
+    const query = parseNewsQuery(subject, news);
+    const last = history.findLast(({ role }) => role === 'user')?.text;
+    const followsNews = !last || route({ text: last, history: [], stories }, news, false).kind === 'news';
+    if ((query.category && !query.topic) || (!hasModel && followsNews))
+      return { kind: 'news', query, reason: 'a follow-up to news' };
+  }
+
+  const query = hasModel ? undefined : newsAskedFor(said, news);
+  return query ? { kind: 'news', query, reason: 'it asks for news' } : { kind: 'agent', reason: 'no rule applies' };
+}

@@ -1,0 +1,125 @@
+import { createAssistant } from '../../agents/assistant.ts';
+import { loadOwnTools } from '../../agents/tools/custom.ts';
+import { createFeedback } from '../../src/feedback/feedback.ts';
+import { type Clock, HOUR, SECOND, systemClock } from '../../src/infra/clock.ts';
+import { readEnvironment } from '../../src/infra/config/env-file.ts';
+import { expandPath, kindOf } from '../../src/infra/config/fields.ts';
+import { parseSettings } from '../../src/infra/config/load.ts';
+import { addressOf, type Settings, secretsOf } from '../../src/infra/config/schema.ts';
+import { createHttp, type Http } from '../../src/infra/http/http.ts';
+import { useProxy } from '../../src/infra/http/proxy.ts';
+import { createLog, type Log } from '../../src/infra/log.ts';
+import { packageFile } from '../../src/infra/package-files.ts';
+import type { Store } from '../../src/infra/storage/store/store.ts';
+import { createKnowledge } from '../../src/knowledge/knowledge.ts';
+import { createMemory } from '../../src/memory/memory.ts';
+import { embedderSources } from '../../src/models/embeddings/choose.ts';
+import { type ChatModel, createChatModel } from '../../src/models/llm/chat-model.ts';
+import { withDailyBudget } from '../../src/models/llm/daily-budget.ts';
+import { providerOf } from '../../src/models/provider.ts';
+import { OPEN_LISTS } from '../../src/news/credibility/lists.ts';
+import { createRatings } from '../../src/news/credibility/ratings.ts';
+import { feedsOf } from '../../src/news/feeds/list.ts';
+import { feedSource } from '../../src/news/feeds/source.ts';
+import { createGNews } from '../../src/news/gnews.ts';
+import { createNews } from '../../src/news/news.ts';
+import { createPageReader } from '../../src/web/reader.ts';
+import { createWebSearch, providersOf } from '../../src/web/search.ts';
+import type { WebSearch } from '../../src/web/types.ts';
+import { openStorage } from './storage.ts';
+
+interface Tools {
+  store: Store;
+  http: Http;
+  clock: Clock;
+  log: Log;
+}
+
+export const loadSettings = () => parseSettings(readEnvironment());
+
+function modelsOf(settings: Settings, { store, clock }: Tools): { model?: ChatModel; fastModel?: ChatModel } {
+  const provider = providerOf(settings);
+  if (!provider) return {};
+  const open = (name: string) =>
+    withDailyBudget(
+      createChatModel(provider, name, clock, settings.MODEL_TIMEOUT_SECONDS * SECOND),
+      settings.DAILY_TOKEN_BUDGET,
+      store,
+      clock,
+    );
+  const model = open(provider.chatModel);
+  return { model, fastModel: settings.FAST_MODEL ? open(settings.FAST_MODEL) : model };
+}
+
+function newsOf(settings: Settings, tools: Tools, web: WebSearch, model?: ChatModel) {
+  const feeds = feedsOf(settings);
+  const ratings = createRatings(settings.OFFLINE ? {} : OPEN_LISTS, tools);
+  const gnewsUrl = addressOf(settings, 'GNEWS_URL', 'https://gnews.io/api/v4');
+  const gnews = settings.GNEWS_API_KEY && gnewsUrl ? createGNews(settings.GNEWS_API_KEY, gnewsUrl, tools) : undefined;
+  const sources = feeds.map((feed) => feedSource(feed, tools.http));
+  return {
+    feeds,
+    gnews,
+    ratings,
+    news: createNews({ ...tools, sources, gnews, ratings, web, model, maxAgeHours: settings.NEWS_MAX_AGE_HOURS }),
+  };
+}
+
+/** Wires the parts that every command shares. It contacts nothing but Redis, if that is set. */
+export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' = 'warn', clock = systemClock) {
+  const log = createLog(settings.LOG_LEVEL ?? defaultLevel, process.stderr, secretsOf(settings));
+  await useProxy(settings);
+  const http = createHttp(clock);
+  const ownTools = settings.TOOLS_MODULE ? await loadOwnTools(settings.TOOLS_MODULE) : [];
+  const storage = await openStorage(settings, clock, log);
+  const tools = { store: storage.softStore, http, clock, log };
+
+  const corpusDir =
+    settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : packageFile('corpus'));
+  const knowledge = createKnowledge({
+    db: storage.db,
+    clock,
+    corpusDir,
+    dataDir: settings.DATA_DIR,
+    embedders: embedderSources(settings, http, clock),
+    sharedVectors: storage.vectors?.open,
+    baseUrl: settings.CORPUS_BASE_URL,
+    restrictions: settings.RESTRICTED_FOLDERS,
+  });
+  const models = modelsOf(settings, tools);
+  const web = createWebSearch(providersOf(settings, http), log);
+  const parts = {
+    ...tools,
+    ...models,
+    ...newsOf(settings, tools, web, models.fastModel),
+    knowledge,
+    web,
+    ownTools,
+    readPage: createPageReader({ http, clock, privateHosts: settings.ALLOW_PRIVATE_HOSTS, offline: settings.OFFLINE }),
+    masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
+    budget: { rounds: settings.RESEARCH_ROUNDS },
+  };
+  return {
+    ...parts,
+    settings,
+    storage,
+    corpusDir,
+    assistant: createAssistant(parts),
+    memory: createMemory(tools.store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR }),
+    feedback: createFeedback(tools.store, clock),
+    close: storage.close,
+  };
+}
+
+export type App = Awaited<ReturnType<typeof openApp>>;
+
+/** Runs one command's work with the operator's settings. It fails if the work could not be stored. */
+export async function withApp(work: (app: App) => Promise<void>): Promise<void> {
+  const app = await openApp(loadSettings());
+  try {
+    await work(app);
+    app.storage.softStore.throwIfFailed();
+  } finally {
+    await app.close();
+  }
+}

@@ -1,0 +1,28 @@
+import { TERMINAL } from '../../adapters/terminal/adapter.ts';
+import { type Answer, remembering } from '../../src/chat/assistant.ts';
+import type { App } from './app.ts';
+
+export interface AskOptions {
+  thread?: string;
+  channel?: string;
+  research?: boolean;
+}
+
+/** One question from outside any chat. With a thread, it is remembered under that name. */
+export async function askInThread(
+  { assistant, memory }: App,
+  text: string,
+  { thread, channel = TERMINAL.channel, research }: AskOptions,
+): Promise<Answer> {
+  const address = thread ? { ...TERMINAL, channel, thread } : undefined;
+  const before = address && (await memory.recall(address));
+  const answer = await assistant({
+    text,
+    history: before?.remarks ?? [],
+    stories: before?.stories,
+    channel: [channel],
+    research,
+  });
+  if (address) await memory.keep(address, remembering(before, 'operator', text, answer));
+  return answer;
+}

@@ -1,0 +1,67 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import type { Adapter } from '../../src/chat/types.ts';
+import { codeOf, SettingsError } from '../../src/errors.ts';
+import { onMeasurement } from '../../src/infra/metrics.ts';
+
+type Connections = () => Record<string, boolean>;
+
+function collectMetrics(connections: Connections) {
+  const registry = new Registry();
+  const described = (name: string, help: string, label: string) => ({
+    name: `newsdesk_${name}`,
+    help,
+    labelNames: [label],
+    registers: [registry],
+  });
+  const latency = new Histogram({
+    ...described('answer_seconds', 'From accepting a message to its complete reply.', 'platform'),
+    buckets: [0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 90],
+  });
+  const tokens = new Counter(described('tokens_total', 'Tokens used by chat models.', 'model'));
+  const errors = new Counter(described('provider_errors_total', 'Failed calls to outside services.', 'provider'));
+  const digests = new Counter(described('digests_total', 'Digests that were sent, skipped or failed.', 'outcome'));
+  new Gauge({
+    ...described('connected', '1 while the platform is connected.', 'platform'),
+    collect() {
+      for (const [platform, isUp] of Object.entries(connections())) this.set({ platform }, Number(isUp));
+    },
+  });
+  collectDefaultMetrics({ register: registry });
+  for (const outcome of ['sent', 'skipped', 'failed']) digests.inc({ outcome }, 0);
+
+  const stop = onMeasurement((seen) => {
+    if (seen.kind === 'answer') latency.observe({ platform: seen.platform }, seen.ms / 1000);
+    if (seen.kind === 'tokens') tokens.inc({ model: seen.model }, seen.tokens);
+    if (seen.kind === 'provider error') errors.inc({ provider: seen.provider });
+    if (seen.kind === 'digest') digests.inc({ outcome: seen.outcome });
+  });
+  return { registry, stop };
+}
+
+/** Serves liveness, readiness and metrics, and resolves with the function that ends that. */
+export async function serveHealth(port: number, adapters: Adapter[]): Promise<() => void> {
+  const connections: Connections = () =>
+    Object.fromEntries(adapters.map((adapter) => [adapter.platform, adapter.isConnected?.() ?? true]));
+  const { registry, stop } = collectMetrics(connections);
+
+  const server = createServer(async (request, response) => {
+    const json = (status: number, body: object) =>
+      response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
+    const path = request.url?.split('?')[0];
+    if (path === '/healthz') json(200, { alive: true });
+    else if (path === '/readyz') json(Object.values(connections()).every(Boolean) ? 200 : 503, connections());
+    else if (path === '/metrics')
+      response.writeHead(200, { 'content-type': registry.contentType }).end(await registry.metrics());
+    else json(404, { routes: ['/healthz', '/readyz', '/metrics'] });
+  });
+  await once(server.listen(port), 'listening').catch((error) => {
+    stop();
+    throw new SettingsError(`HEALTH_PORT ${port} cannot be opened (${codeOf(error)}). Choose another port.`);
+  });
+  return () => {
+    stop();
+    server.close().closeAllConnections();
+  };
+}

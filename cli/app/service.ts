@@ -1,0 +1,149 @@
+import { createAudiences } from '../../src/access/audience.ts';
+import { type Bot, createBot } from '../../src/chat/bot.ts';
+import { createPressHandler } from '../../src/chat/buttons.ts';
+import { commandsFor } from '../../src/chat/catalogue.ts';
+import { createLimits } from '../../src/chat/limits.ts';
+import { createPresenter } from '../../src/chat/present.ts';
+import { createResponder } from '../../src/chat/respond.ts';
+import type { Adapter } from '../../src/chat/types.ts';
+import { applyDeclared, parseDeclared } from '../../src/digest/configured.ts';
+import { createDigests } from '../../src/digest/digests.ts';
+import { messageOf, SettingsError } from '../../src/errors.ts';
+import { type Repeating, repeat } from '../../src/infra/async/repeat.ts';
+import { HOUR, MINUTE, SECOND, systemClock } from '../../src/infra/clock.ts';
+import { localWorkers } from '../../src/infra/jobs/local.ts';
+import { lockDataDir } from '../../src/infra/storage/lock.ts';
+import type { App } from './app.ts';
+import { watchCorpus } from './watch-corpus.ts';
+
+export interface Service {
+  /** Resolves when the first platform is connected. Rejects when every one has refused its tokens. */
+  connected: Promise<void>;
+  /** Resolves when this process has no message in hand. */
+  idle(): Promise<void>;
+  /** Finishes the work in hand, for 20 s at most. What is left is taken up at the next start. */
+  stop(): Promise<void>;
+}
+
+export interface ServiceOptions {
+  /** Gets news for the operator. */
+  tell(line: string): void;
+  /** The operator's own chat, which may run beside the bot and has no rate limit. */
+  isTerminal?: boolean;
+}
+
+const STOP_MS = 20 * SECOND;
+
+function conversationParts(app: App, isTerminal: boolean) {
+  const { settings, store } = app;
+  const audiences = createAudiences({
+    allowedChannels: settings.ALLOWED_CHANNELS,
+    deniedChannels: settings.DENIED_CHANNELS,
+    allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
+  });
+  const present = createPresenter(app.knowledge, store);
+  // A digest that cannot be recorded must not be sent, so digests get the store that fails.
+  const digests = createDigests({
+    ...app,
+    store: app.storage.store,
+    audiences,
+    present,
+    graceMs: settings.DIGEST_GRACE_HOURS * HOUR,
+  });
+  return {
+    digests,
+    respond: createResponder({ ...app, audiences, present, digestCommand: digests.command }),
+    limits: createLimits(isTerminal ? 0 : settings.USER_RATE_LIMIT, store),
+    controls: { press: createPressHandler(app.feedback, store), commands: commandsFor(app.news.categories()) },
+  };
+}
+
+/** Runs the bot on `adapters`, with its background work. */
+export async function startService(
+  app: App,
+  adapters: Adapter[],
+  { tell, isTerminal = false }: ServiceOptions,
+): Promise<Service> {
+  const { settings, storage, news, clock, log } = app;
+  const declared = parseDeclared(settings.DIGESTS ?? '', news);
+  const unlock = storage.redis || isTerminal ? undefined : lockDataDir(settings.DATA_DIR);
+  const workers =
+    storage.redis && !isTerminal
+      ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, app)
+      : localWorkers(app);
+  const { digests, controls, ...parts } = conversationParts(app, isTerminal);
+  if (!isTerminal) await applyDeclared(declared, digests.subscriptions, clock.now());
+  // Loading takes most of a second, in which nothing could be acknowledged.
+  if (app.model)
+    await Promise.all([
+      import('../../agents/answering/react.ts'),
+      import('../../agents/research/graph.ts'),
+      import('../../src/models/llm/adaptive-client.ts'),
+    ]);
+
+  const stopHealth =
+    settings.HEALTH_PORT && !isTerminal
+      ? await (await import('./health.ts')).serveHealth(settings.HEALTH_PORT, adapters)
+      : undefined;
+  const stopping = new AbortController();
+  const bots: Bot[] = [];
+  const tasks: Repeating[] = [
+    ...watchCorpus(app, tell),
+    workers.every('Refreshing the news', MINUTE, news.refresh),
+    workers.every('Updating the ratings', HOUR, async (signal) => {
+      const problems = await app.ratings.updateIfOld(signal);
+      if (problems.length > 0 && !signal.aborted)
+        log.info(`Some rating lists could not be downloaded: ${problems.join('; ')}`);
+    }),
+  ];
+
+  /** Each platform keeps trying by itself, so that one being down never holds up another. */
+  async function connect(adapter: Adapter): Promise<void> {
+    let bot: Bot | undefined;
+    // A replica must not take work for a platform before it can answer there.
+    function botOf(): Bot {
+      if (!bot) {
+        bot = createBot(adapter, { ...app, ...parts, workers });
+        bots.push(bot);
+      }
+      return bot;
+    }
+    for (let pauseMs = SECOND; !stopping.signal.aborted; pauseMs = Math.min(pauseMs * 2, 2 * MINUTE)) {
+      try {
+        await adapter.start({ ...controls, receive: (message) => botOf().receive(message) });
+        if (stopping.signal.aborted) return;
+        tasks.push(
+          workers.every(`Delivering digests on ${adapter.platform}`, 5 * SECOND, () => digests.deliver([adapter])),
+        );
+        if (!isTerminal) tasks.push(repeat('Resuming work', MINUTE, botOf().resume, app));
+        log.info(`Connected to ${adapter.platform}.`);
+        return;
+      } catch (error) {
+        log.error(messageOf(error));
+        await adapter.stop();
+        if (error instanceof SettingsError) throw error;
+        await clock.sleep(pauseMs, stopping.signal);
+      }
+    }
+  }
+
+  return {
+    connected: Promise.any(adapters.map(connect)).catch(() => {
+      throw new SettingsError('No platform accepted its tokens.');
+    }),
+    idle: async () => void (await Promise.all(bots.map((bot) => bot.idle()))),
+    async stop() {
+      stopping.abort();
+      const waiting = new AbortController();
+      // The platforms stay connected meanwhile, so what arrives is still recorded.
+      await Promise.race([
+        Promise.allSettled([...bots, ...tasks].map((part) => part.stop())),
+        systemClock.sleep(STOP_MS, waiting.signal),
+      ]);
+      waiting.abort();
+      await Promise.allSettled(adapters.map((adapter) => adapter.stop()));
+      stopHealth?.();
+      unlock?.();
+    },
+  };
+}

@@ -1,0 +1,38 @@
+import { type Repeating, repeat } from '../../src/infra/async/repeat.ts';
+import { SECOND } from '../../src/infra/clock.ts';
+import { fileWarnings, indexSummary } from '../commands/index.ts';
+import { throttled } from '../output/progress.ts';
+import type { App } from './app.ts';
+
+/** Polling works on network shares and container volumes, where change notifications do not. */
+const POLL_MS = 3 * SECOND;
+/** A large folder is looked through less often, so that looking takes at most this share of the time. */
+const MAX_DUTY = 0.05;
+
+/** Keeps the index current, and tells the operator of each change and each new problem once. */
+export function watchCorpus(app: App, tell: (line: string) => void): Repeating[] {
+  const [tellWarnings, tellNotices] = [onlyNew(tell), onlyNew(tell)];
+  const progress = () => throttled(2 * SECOND, tell);
+
+  async function syncText(signal: AbortSignal): Promise<void> {
+    const started = performance.now();
+    const report = await app.knowledge.syncText({ signal, onProgress: progress() });
+    tellWarnings(fileWarnings(report));
+    if (report.added + report.changed + report.removed > 0) tell(`Indexed ${indexSummary(report)}.`);
+    else await app.clock.sleep(Math.min((performance.now() - started) / MAX_DUTY, 60 * SECOND), signal);
+  }
+
+  async function syncVectors(signal: AbortSignal): Promise<void> {
+    tellNotices((await app.knowledge.syncVectors({ signal, onProgress: progress() })).notices);
+  }
+
+  return [repeat('Indexing', POLL_MS, syncText, app), repeat('Embedding', SECOND, syncVectors, app)];
+}
+
+function onlyNew(tell: (line: string) => void): (lines: string[]) => void {
+  let told = new Set<string>();
+  return (lines) => {
+    for (const line of lines) if (!told.has(line)) tell(line);
+    told = new Set(lines);
+  };
+}

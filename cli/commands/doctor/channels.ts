@@ -1,0 +1,79 @@
+import { type Check, failed, ok, type PlatformChecks, warning } from '../../../adapters/shared/check.ts';
+import { namesChannel } from '../../../src/access/restrictions.ts';
+import { parseDeclared } from '../../../src/digest/configured.ts';
+import { messageOf } from '../../../src/errors.ts';
+import type { App } from '../../app/app.ts';
+import { platformChecks } from '../../app/platforms.ts';
+
+type Platforms = Partial<Record<string, PlatformChecks>>;
+
+async function listChannels(platforms: Platforms) {
+  const lists = Object.entries(platforms).map(async ([platform, checks]) =>
+    ((await checks?.channels()) ?? []).map((channel) => ({ platform, ...channel })),
+  );
+  return (await Promise.all(lists)).flat();
+}
+
+async function checkDigests({ settings, news }: App, platforms: Platforms): Promise<Check[]> {
+  const checks = parseDeclared(settings.DIGESTS ?? '', news).map(async ({ place: { platform, channel } }) => {
+    const named = `DIGESTS names ${platform}:${channel}`;
+    if (!platforms[platform])
+      return warning(`${named}, and ${platform} is not connected.`, 'Set its tokens, or correct DIGESTS.');
+    const problem = await platforms[platform].postingProblem(channel);
+    return problem
+      ? failed(`${named}, where the bot cannot post.`, problem)
+      : ok(`${named}, where nothing is known to keep the bot from posting.`);
+  });
+  return Promise.all(checks);
+}
+
+/** A typo in one of these lists locks a channel out, or leaves one open, without any other sign. */
+async function checkNames({ settings }: App, platforms: Platforms): Promise<Check[]> {
+  const entries = Object.entries({
+    ALLOWED_CHANNELS: settings.ALLOWED_CHANNELS,
+    DENIED_CHANNELS: settings.DENIED_CHANNELS,
+    RESTRICTED_FOLDERS: settings.RESTRICTED_FOLDERS.flatMap(({ channels }) => channels),
+  }).flatMap(([setting, names]) => [...new Set(names)].map((name) => ({ setting, name })));
+  if (entries.length === 0 || Object.keys(platforms).length === 0) return [];
+  try {
+    const known = ['terminal', ...(await listChannels(platforms)).flatMap(({ id, name }) => [id, name])];
+    const unknown = entries.filter(({ name }) => !namesChannel([name], known));
+    if (unknown.length === 0) return [ok('Every channel that the settings name exists.')];
+    return unknown.map(({ setting, name }) =>
+      warning(
+        `${setting} names "${name}", and no such channel is known.`,
+        'Correct it. Ignore this for a direct conversation, or a private channel that the bot is not in.',
+      ),
+    );
+  } catch (error) {
+    return [warning(`The channels could not be listed: ${messageOf(error)}`, 'Run this again in a minute.')];
+  }
+}
+
+/** Checks the channels that the settings name. */
+export async function checkChannels(app: App): Promise<Check[]> {
+  const platforms = await platformChecks(app);
+  return [...(await checkDigests(app, platforms)), ...(await checkNames(app, platforms))];
+}
+
+/** Delivers a test answer in the channel given by id or name, with "slack:" or "discord:" before it if need be. */
+export async function checkPost(app: App, given: string): Promise<Check[]> {
+  const [, prefix, wanted = ''] = /^(?:(slack|discord):)?(.*)$/s.exec(given) ?? [];
+  const platforms = Object.fromEntries(
+    Object.entries(await platformChecks(app)).filter(([platform]) => !prefix || platform === prefix),
+  );
+  const byId = /^[CDG][A-Z\d]+$/.test(wanted) ? 'slack' : /^\d+$/.test(wanted) && 'discord';
+  const [found, other] = byId
+    ? [{ platform: byId, id: wanted }]
+    : (await listChannels(platforms)).filter(({ name }) => namesChannel([wanted], [name]));
+  if (other) return [failed(`Several channels are called ${given}.`, "Give the channel's id.")];
+  const platform = found && platforms[found.platform];
+  return platform
+    ? platform.testPost(found.id)
+    : [
+        failed(
+          `No connected platform has a channel ${given}.`,
+          "Give the channel's id, and check the platform's tokens.",
+        ),
+      ];
+}

@@ -1,0 +1,47 @@
+import { readFile } from 'node:fs/promises';
+import { createInterface } from 'node:readline';
+import { hasColours, printable, terminalText } from '../../adapters/terminal/render.ts';
+import type { Reply } from '../../src/chat/types.ts';
+import { codeOf, UsageError } from '../../src/errors.ts';
+import { decodeText } from '../../src/text/decode.ts';
+
+export interface OutputOptions {
+  json?: boolean;
+}
+
+export const printJson = (value: unknown) => console.log(JSON.stringify(value));
+
+export const print = (text: string) => console.log(printable(text));
+
+/** For the operator, on standard error. */
+export const tell = (text: string) => console.error(printable(text));
+
+export const printReply = (reply: Reply) => console.log(terminalText(reply, Date.now(), hasColours(process.stdout)));
+
+/** The words of the command line as one input or, with none, each line of standard input. */
+export function inputs(words: string[], example: string): Iterable<string> | AsyncIterable<string> {
+  const given = words.join(' ').trim();
+  if (given) return [given];
+  if (words.length > 0 || process.stdin.isTTY) throw new UsageError(`There is nothing to look for. Try: ${example}`);
+  return linesOf(process.stdin);
+}
+
+async function* linesOf(input: NodeJS.ReadableStream): AsyncGenerator<string> {
+  for await (const line of createInterface({ input })) if (line.trim()) yield line.trim();
+}
+
+/** Hands the text of a file that the operator named to `use`, and puts the file's name on what goes wrong with it. */
+export async function readUserFile<T>(file: string, use: (text: string) => T | Promise<T>): Promise<T> {
+  const bytes = await readFile(file).catch((error) => {
+    throw new UsageError(`${file} cannot be read (${codeOf(error)}). Check the path.`);
+  });
+  try {
+    return await use(decodeText(bytes));
+  } catch (error) {
+    throw error instanceof UsageError ? new UsageError(`${file}: ${error.message}`) : error;
+  }
+}
+
+/** How the operator runs a command: by name or, in a checkout, through npm. */
+export const commandLine = (command: string) =>
+  process.env.npm_lifecycle_event === 'start' ? `npm start -- ${command}` : `newsdesk ${command}`;

@@ -1,0 +1,58 @@
+import { once } from 'node:events';
+import { createRequire } from 'node:module';
+import { Worker } from 'node:worker_threads';
+import { codeOf, NewsdeskError } from '../../errors.ts';
+import { SECOND } from '../clock.ts';
+import { withDeadline } from './deadline.ts';
+import { createLanes } from './keyed-queue.ts';
+
+const MAX_HEAP_MB = 1024;
+/** Parsers' libraries are large, so the thread and its memory go soon after the last job. */
+const IDLE_MS = 2 * SECOND;
+
+/**
+ * Makes the function `name` of `module` (a path below src/, without its extension) run on a thread of its own, one call
+ * at a time. Parsing files from outside may take long or never end; there it stalls nothing and can be stopped.
+ */
+export function offloaded<Input, Result>(module: string, name: string, timeoutMs: number) {
+  const queue = createLanes();
+  let worker: Worker | undefined;
+  let idle: NodeJS.Timeout | undefined;
+
+  function dismiss(): void {
+    worker?.terminate();
+    worker = undefined;
+  }
+
+  async function run(input: unknown, signal: AbortSignal): Promise<{ result?: unknown; problem?: string }> {
+    clearTimeout(idle);
+    // A thread runs JavaScript only, so it takes the built files even when this one is run from source.
+    worker ??= new Worker(createRequire(import.meta.url).resolve('#built/infra/async/worker'), {
+      execArgv: [],
+      // Keeps libraries' chatter out of the command's output.
+      stdout: true,
+      resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
+    }).on('error', dismiss);
+    try {
+      worker.postMessage({ module, name, input });
+      const [reply] = await once(worker, 'message', { signal });
+      worker.unref();
+      idle = setTimeout(dismiss, IDLE_MS).unref();
+      return reply;
+    } catch (error) {
+      dismiss();
+      if (codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY')
+        return { problem: `reading it takes more than ${MAX_HEAP_MB} MB of memory` };
+      if (signal.reason?.name === 'TimeoutError')
+        return { problem: `reading it takes more than ${timeoutMs / SECOND} s` };
+      throw error;
+    }
+  }
+
+  return (input: Input, signal?: AbortSignal): Promise<Result> =>
+    queue.run(name, async () => {
+      const { result, problem } = await withDeadline(timeoutMs, signal, (deadline) => run(input, deadline));
+      if (problem !== undefined) throw new NewsdeskError(problem);
+      return result as Result;
+    });
+}

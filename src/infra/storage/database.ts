@@ -1,0 +1,53 @@
+import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { messageOf, NewsdeskError } from '../../errors.ts';
+import { explainStorageFailure } from './failures.ts';
+import { knowledgeTables } from './schema/knowledge.ts';
+import { stateTables } from './schema/state.ts';
+
+export interface Database extends Sqlite.Database {}
+
+/** Entry n takes a database from format n to n + 1. A released entry never changes: append another. */
+const MIGRATIONS = [stateTables + knowledgeTables];
+
+export const FORMAT = MIGRATIONS.length;
+
+export const databasePath = (dataDir: string) => join(dataDir, 'newsdesk.db');
+
+/** The wait blocks the whole process, and Slack wants an acknowledgement within three seconds. */
+const LOCK_WAIT_MS = 2000;
+
+/** Opens the one SQLite file in `dataDir`, creating or migrating it as needed. */
+export function openDatabase(dataDir: string): Database {
+  const path = databasePath(dataDir);
+  let db: Database | undefined;
+  try {
+    mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+    // SQLite gives its side files the permissions of the main one.
+    if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
+    db = new Sqlite(path, { timeout: LOCK_WAIT_MS });
+    migrate(db);
+    return db;
+  } catch (cause) {
+    db?.close();
+    throw new NewsdeskError(`Cannot open ${path}. ${explainStorageFailure(cause) ?? messageOf(cause)}`, { cause });
+  }
+}
+
+function migrate(db: Database): void {
+  const format = () => db.pragma('user_version', { simple: true }) as number;
+  if (format() > FORMAT) {
+    throw new Error(`It has format ${format()}, and this release reads up to ${FORMAT}. Upgrade Newsdesk.`);
+  }
+  db.pragma('journal_mode = WAL');
+  db.pragma('synchronous = NORMAL');
+  db.pragma('foreign_keys = ON');
+  // What is deleted is overwritten, so that erasing a person's data really does.
+  db.pragma('secure_delete = ON');
+  if (format() === FORMAT) return;
+  db.transaction(() => {
+    for (const step of MIGRATIONS.slice(format())) db.exec(step);
+    db.pragma(`user_version = ${FORMAT}`);
+  }).immediate();
+}

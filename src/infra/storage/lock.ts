@@ -1,0 +1,25 @@
+import { closeSync, existsSync, openSync } from 'node:fs';
+import { join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { codeOf, NewsdeskError } from '../../errors.ts';
+
+/**
+ * Makes this the only process that runs the bot on `dataDir`, and returns the function that gives that up. The operating
+ * system releases SQLite's lock with the process, however that ends, so there is never a stale one.
+ */
+export function lockDataDir(dataDir: string): () => void {
+  const path = join(dataDir, 'running.lock');
+  if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
+  const db = new Sqlite(path, { timeout: 0 });
+  try {
+    db.pragma('journal_mode = MEMORY');
+    db.exec('BEGIN EXCLUSIVE');
+    return () => void db.close();
+  } catch (error) {
+    db.close();
+    if (codeOf(error) !== 'SQLITE_BUSY') throw error;
+    throw new NewsdeskError(
+      `Newsdesk is already running on ${dataDir}. Stop it first, or set REDIS_URL to run several.`,
+    );
+  }
+}

@@ -1,0 +1,64 @@
+import { MINUTE } from '../../clock.ts';
+import type { Database } from '../database.ts';
+import type { Backend, StateRecord } from './store.ts';
+
+const LIVE = '(expires IS NULL OR expires > ?)';
+
+export function sqliteBackend(db: Database): Backend {
+  const select = db.prepare<[string, number], string>(`SELECT value FROM state WHERE key = ? AND ${LIVE}`).pluck();
+  const range = db
+    .prepare<[string, string, number], [string, string]>(
+      `SELECT key, value FROM state WHERE key >= ? AND key < ? AND ${LIVE} ORDER BY key`,
+    )
+    .raw();
+  const replace = db.prepare('INSERT OR REPLACE INTO state VALUES (?, ?, ?)');
+  const insert = db.prepare(`
+    INSERT INTO state VALUES (?, ?, ?)
+    ON CONFLICT DO UPDATE SET value = excluded.value, expires = excluded.expires WHERE expires <= ?`);
+  const increment = db
+    .prepare<[object], number>(`
+      INSERT INTO state VALUES (:key, json_object('value', CAST(:amount AS INTEGER)), :expires)
+      ON CONFLICT DO UPDATE SET
+        value = iif(expires <= :now, excluded.value, json_object('value', CAST((value ->> 'value') + :amount AS INTEGER))),
+        expires = iif(expires <= :now, excluded.expires, expires)
+      RETURNING value ->> 'value'`)
+    .pluck();
+  const count = db.prepare<[string, string], number>('SELECT count(*) FROM state WHERE key >= ? AND key < ?').pluck();
+  const remove = db.prepare('DELETE FROM state WHERE key = ?');
+  const removeExpired = db.prepare('DELETE FROM state WHERE expires <= ?');
+
+  const expiry = (ttlMs?: number) => (ttlMs ? Date.now() + ttlMs : null);
+  let sweptAt = 0;
+  function sweep() {
+    if (Date.now() - sweptAt < MINUTE) return;
+    sweptAt = Date.now();
+    removeExpired.run(sweptAt);
+  }
+
+  const keyv: Backend['keyv'] = {
+    opts: {},
+    on: () => keyv,
+    get: async <Value>(key: string) => select.get(key, Date.now()) as Value | undefined,
+    async set(key, value, ttlMs) {
+      sweep();
+      replace.run(key, value, expiry(ttlMs));
+    },
+    delete: async (key) => remove.run(key).changes > 0,
+    clear: async () => void db.exec('DELETE FROM state'),
+  };
+  return {
+    keyv,
+    setIfAbsent: async (key, value, ttlMs) => insert.run(key, value, expiry(ttlMs), Date.now()).changes > 0,
+    increment: async (key, amount, ttlMs) =>
+      increment.get({ key, amount, expires: expiry(ttlMs), now: Date.now() }) ?? 0,
+    count: async (prefix) => count.get(prefix, `${prefix}\u{10ffff}`) ?? 0,
+    scan: async (prefix) => range.all(prefix, `${prefix}\u{10ffff}`, Date.now()),
+  };
+}
+
+export function sqliteRecords(db: Database): StateRecord[] {
+  const now = Date.now();
+  return db
+    .prepare<[number, number], StateRecord>(`SELECT key, value, expires - ? AS ttlMs FROM state WHERE ${LIVE}`)
+    .all(now, now);
+}

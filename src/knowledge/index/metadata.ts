@@ -1,0 +1,34 @@
+import type { Database } from '../../infra/storage/database.ts';
+
+/** Small notes that the index keeps about itself. */
+export interface Facts {
+  get(name: string): string | undefined;
+  set(name: string, value: string): void;
+  /** Grows with every change to the passages, whichever process made it. */
+  revision(): number;
+  revise(): void;
+}
+
+export function createFacts(db: Database): Facts {
+  const select = db.prepare<[string], string>('SELECT value FROM index_facts WHERE name = ?').pluck();
+  const replace = db.prepare('INSERT OR REPLACE INTO index_facts VALUES (?, ?)');
+  const increment = db.prepare(
+    "INSERT INTO index_facts VALUES ('revision', 1) ON CONFLICT DO UPDATE SET value = value + 1",
+  );
+  return {
+    get: (name) => select.get(name),
+    set: (name, value) => void replace.run(name, value),
+    revision: () => Number(select.get('revision') ?? 0),
+    revise: () => void increment.run(),
+  };
+}
+
+/** Keeps the result of `compute` until the passages change. */
+export function perRevision<T>(facts: Facts, compute: () => T): () => T {
+  let kept: { revision: number; value: T } | undefined;
+  return () => {
+    const revision = facts.revision();
+    if (kept?.revision !== revision) kept = { revision, value: compute() };
+    return kept.value;
+  };
+}

@@ -1,0 +1,65 @@
+import { contentWords, isStopWord, stem } from '../../text/language.ts';
+import { pieces, words } from '../../text/words.ts';
+import type { QueryTerm } from './query.ts';
+import { coverage, holds, isRow, unitsOf } from './quote.ts';
+import type { Ranked } from './rank.ts';
+
+/** In words, stop words aside. */
+const NEARBY = 3;
+const OPENING = 2;
+const NAMING_FIT = 0.5;
+
+const isForm = (term: string, { forms }: QueryTerm) => holds(new Set([term]), forms);
+
+const contentTerms = (text: string, { language }: Ranked) =>
+  contentWords(text, language).flatMap((word) => pieces(stem(word, language)));
+
+/** For the title and for the passage's own heading, from 0 to 1: how nearly it says the query and nothing else. */
+export function headingFits(passage: Ranked, query: QueryTerm[]): [title: number, heading: number] {
+  function fit(name: string): number {
+    const terms = contentTerms(name, passage);
+    const asked = terms.filter((term) => query.some((wanted) => isForm(term, wanted)));
+    return coverage(query, new Set(terms)) * (asked.length / (terms.length || 1));
+  }
+  const headings: string[] = JSON.parse(passage.headings);
+  return [fit(passage.title), fit(headings.at(-1) ?? passage.title)];
+}
+
+/** Whether one sentence of the quote holds the whole query and a figure. */
+export const givesFigure = (passage: Ranked, quote: string, query: QueryTerm[]) =>
+  unitsOf(quote).some(
+    ({ text }) => /\d/.test(text.replace(/^\d+\. /, '')) && coverage(query, new Set(contentTerms(text, passage))) === 1,
+  );
+
+/** Whether the quote is about the query's rarest word, and does not just mention it. */
+export function isAbout(passage: Ranked, quote: string, query: QueryTerm[]): boolean {
+  const known = query.filter(({ frequency }) => frequency > 0).sort((a, b) => b.weight - a.weight);
+  const [rarest, ...others] = known;
+  if (!rarest) return true;
+  const names = query.length > 1 ? passage.head.split(' ') : contentTerms(passage.title, passage);
+  if (holds(new Set(names), rarest.forms) || Math.max(...headingFits(passage, query)) >= NAMING_FIT) return true;
+
+  return unitsOf(quote).some(({ text }) => {
+    const terms = contentTerms(text, passage);
+    if (!holds(new Set(terms), rarest.forms)) return false;
+    // Nobody mentions a cell or a code in passing.
+    if (isRow(text) || /\d/.test(rarest.forms.join())) return true;
+    if (query.length === 1) return isSubject(text, rarest, passage);
+    const isAnchored = (at: number) => {
+      const around = new Set(terms.slice(Math.max(0, at - NEARBY), at + NEARBY + 1));
+      return at < OPENING || others.some(({ forms }) => holds(around, forms));
+    };
+    return coverage(known, new Set(terms)) === 1 || terms.some((term, at) => isForm(term, rarest) && isAnchored(at));
+  });
+}
+
+/** "Parking is free" and "Parking: level 2" are about parking. "Paid accounts are dear" is not about being paid. */
+function isSubject(sentence: string, wanted: QueryTerm, { language }: Ranked): boolean {
+  const [clause = ''] = sentence.replace(/^\d+\. /, '').split(/[:(]| [-–—] /);
+  const all = words(clause);
+  const at = all.findIndex((word) => !isStopWord(word, language));
+  const next = all[at + 1];
+  // English writes a compound as two words, so there the next word may make it another thing.
+  const endsName = next === undefined || isStopWord(next, language) || language !== 'english';
+  return endsName && pieces(stem(all[at] ?? '', language)).some((term) => isForm(term, wanted));
+}

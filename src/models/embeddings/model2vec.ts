@@ -1,0 +1,88 @@
+import { readFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { Tokenizer } from '@huggingface/tokenizers';
+import { z } from 'zod';
+import { messageOf, NewsdeskError } from '../../errors.ts';
+import { pacer } from '../../infra/async/yielder.ts';
+import { hashOf } from '../../knowledge/index/prepare.ts';
+import { type Embedder, normalise } from './embedder.ts';
+
+const headerSchema = z.object({
+  embeddings: z.object({
+    dtype: z.enum(['F32', 'F16', 'I8']),
+    shape: z.tuple([z.number(), z.number()]),
+    data_offsets: z.tuple([z.number(), z.number()]),
+  }),
+  mapping: z.never('is a quantised vocabulary, which is not supported').optional(),
+});
+
+const WORDS_KEPT = 50_000;
+
+/** A static embedding model: a text's vector is the mean of its tokens' rows in one table. */
+export async function loadModel2vec(folder: string): Promise<Embedder> {
+  try {
+    const file = await readFile(join(folder, 'model.safetensors'));
+    const { table, width } = readTable(file);
+    const config = JSON.parse(await readFile(join(folder, 'tokenizer.json'), 'utf8'));
+    const tokenizer = new Tokenizer(config, {});
+    const unknown = config.model.unk_id ?? tokenizer.token_to_id(config.model.unk_token);
+    const pace = pacer();
+
+    // Tokenising is most of the work, and no token spans a space, so each word is tokenised once.
+    const known = new Map<string, number[]>();
+    function idsOf(word: string): number[] {
+      const ids: number[] =
+        known.get(word) ??
+        tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
+      if (known.size >= WORDS_KEPT) known.clear();
+      // A copy, since a piece of a string keeps the whole of it in memory.
+      if (!known.has(word)) known.set(structuredClone(word), ids);
+      return ids;
+    }
+
+    function vectorOf(text: string): Float32Array {
+      const sum = new Float32Array(width);
+      for (const id of text.split(/\s+/).flatMap(idsOf)) {
+        for (let i = 0; i < width; i++) sum[i] = (sum[i] as number) + (table[id * width + i] ?? 0);
+      }
+      return normalise(sum);
+    }
+
+    return {
+      name: `${basename(folder)} (${hashOf(file).slice(0, 8)})`,
+      embedQuery: async (text) => vectorOf(text),
+      async embedDocuments(texts) {
+        const vectors: Float32Array[] = [];
+        for (const text of texts) {
+          vectors.push(vectorOf(text));
+          await pace();
+        }
+        return vectors;
+      },
+    };
+  } catch (cause) {
+    const reason =
+      cause instanceof z.ZodError ? 'its tensors are not those of a plain model2vec model' : messageOf(cause);
+    throw new NewsdeskError(`The embedding model in ${folder} cannot be read: ${reason}.`, { cause });
+  }
+}
+
+function readTable(file: Buffer): { table: Float32Array | Int8Array; width: number } {
+  const start = 8 + Number(file.readBigUInt64LE(0));
+  const { dtype, shape, data_offsets } = headerSchema.parse(JSON.parse(file.toString('utf8', 8, start))).embeddings;
+  // A copy, because a typed array must start at a multiple of its element size.
+  const { buffer } = new Uint8Array(file.subarray(start + data_offsets[0], start + data_offsets[1]));
+  const table =
+    dtype === 'I8'
+      ? new Int8Array(buffer)
+      : dtype === 'F32'
+        ? new Float32Array(buffer)
+        : Float32Array.from(new Uint16Array(buffer), fromHalf);
+  if (table.length !== shape[0] * shape[1]) throw new Error('model.safetensors is incomplete');
+  return { table, width: shape[1] };
+}
+
+function fromHalf(bits: number): number {
+  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  return (bits >> 15 ? -1 : 1) * (exponent ? 2 ** (exponent - 15) * (1 + fraction) : 2 ** -14 * fraction);
+}

@@ -1,0 +1,125 @@
+import { z } from 'zod';
+import { NewsdeskError, rootMessageOf } from '../errors.ts';
+import { SECOND } from '../infra/clock.ts';
+import { parseRetryAfter } from '../infra/http/http.ts';
+import { measure } from '../infra/metrics.ts';
+import { maskSecrets } from '../text/mask.ts';
+import { clip, oneLine } from '../text/text.ts';
+
+/** A failed call to a model provider, in words for the operator. */
+export class ModelError extends NewsdeskError {
+  /** True when the same call may work a moment later. */
+  readonly passing: boolean;
+  /** How long the provider asks to be left alone. */
+  readonly retryAfterMs?: number;
+  /** What to tell people in chat, where there is more to say than that the model is unavailable. */
+  readonly forReaders?: string;
+
+  constructor(
+    message: string,
+    options: { passing?: boolean; retryAfterMs?: number; forReaders?: string; cause?: unknown } = {},
+  ) {
+    super(message, options);
+    this.passing = options.passing ?? false;
+    this.retryAfterMs = options.retryAfterMs;
+    this.forReaders = options.forReaders;
+  }
+}
+
+const text = z
+  .union([z.string(), z.number().transform(String)])
+  .optional()
+  .catch(undefined);
+/** The form of FastAPI's validation errors. Their `input` field is left out, since it quotes the prompt. */
+const validationErrors = z
+  .array(z.object({ loc: z.array(z.unknown()), msg: z.string() }))
+  .transform((errors) => errors.map(({ loc, msg }) => `${loc.join('.')}: ${msg}`).join('; '));
+const detail = z.union([z.string(), validationErrors]);
+const errorFields = z.object({
+  message: z
+    .union([z.string(), z.object({ detail }).transform((body) => body.detail)])
+    .optional()
+    .catch(undefined),
+  detail: detail.optional().catch(undefined),
+  code: text,
+  type: text,
+  status_code: text,
+  metadata: z.object({ raw: text }).optional().catch(undefined),
+});
+/** OpenAI's `{error: {…}}`, Ollama's `{error: "…"}`, and the flat object of Mistral, vLLM and TEI. */
+const errorBody = z.union([
+  z.object({ error: errorFields }).transform(({ error }) => error),
+  z.object({ error: z.string() }).transform(({ error }) => errorFields.parse({ message: error })),
+  errorFields,
+]);
+
+/** A provider's own refusal, read from any of the shapes in which providers send one. */
+export class ProviderError extends Error {
+  /** Undefined for an error inside a successful response that names no status. */
+  readonly status?: number;
+  readonly retryAfterMs?: number;
+  /** Private, because a body may quote the prompt and must not reach a log. */
+  readonly #body: string;
+
+  constructor(body: unknown, status?: number, headers?: Headers) {
+    // Gemini wraps its error in an array.
+    const fields = errorBody.safeParse(Array.isArray(body) ? body[0] : body).data;
+    super(fields?.metadata?.raw ?? fields?.message ?? fields?.detail ?? (typeof body === 'string' ? body : ''));
+    this.status = status ?? [fields?.status_code, fields?.code].map(Number).find((code) => code >= 400 && code < 600);
+    this.#body = JSON.stringify(body) ?? '';
+    const [, amount, unit] =
+      /(?:"retryDelay":"|(?:retry|try again) (?:in|after) )([\d.]+) ?(ms|s)/.exec(this.#body) ?? [];
+    this.retryAfterMs =
+      (Number(headers?.get('retry-after-ms')) || undefined) ??
+      parseRetryAfter(headers?.get('retry-after') ?? null, Date.now()) ??
+      (amount ? Number(amount) * (unit === 's' ? SECOND : 1) : undefined);
+  }
+
+  /** Searches the whole body, since providers put the telling word in different fields. */
+  match(pattern: RegExp): RegExpExecArray | null {
+    return pattern.exec(this.#body);
+  }
+}
+
+/** Gemini's message speaks of quota for a minute's limit too, and only the id of the quota tells them apart. */
+const QUOTA = /insufficient_quota|credit_balance_exhausted|(usage|spend)_limit_exceeded|"quotaId":"[^"]*PerDay/;
+
+/** For a rate limit that does not say how long it lasts. */
+const DEFAULT_WAIT_MS = SECOND;
+
+function explainRefusal(cause: ProviderError, model: string, setting: string): ModelError {
+  const { status, retryAfterMs } = cause;
+  // Providers quote a part of a bad key in their message, so neither it nor the cause is passed on.
+  if (
+    status === 401 ||
+    ((status === 400 || status === 403) && /api[ _]key/i.test(cause.message) && !cause.match(/model_not_found/))
+  )
+    return new ModelError('The model provider refused the API key. Check that it is current and complete.');
+  const said = cause.message ? clip(oneLine(maskSecrets(cause.message)), 400) : 'no reason was given';
+  const lasting = (message: string) => new ModelError(`${message} The provider says: ${said}`, { cause });
+  if (status === 402 || cause.match(QUOTA))
+    return lasting("The model provider's quota is used up. Add credit or raise the spending limit.");
+  if (status === 403 && cause.match(/model_not_found/))
+    return lasting(`The API key has no access to the model "${model}". Grant it, or change ${setting}.`);
+  if (status === 404 || cause.match(/model_not_found/))
+    return lasting(
+      `The provider has no model "${model}": it is retired, misspelt or not pulled. Set ${setting} to a current one.`,
+    );
+  const passing = status === undefined || status === 408 || status === 429 || status >= 500;
+  return new ModelError(`${model} failed${status ? ` (HTTP ${status})` : ''}: ${said}`, {
+    passing,
+    retryAfterMs: passing ? (retryAfterMs ?? (status === 429 ? DEFAULT_WAIT_MS : undefined)) : undefined,
+    cause,
+  });
+}
+
+/** `setting` is the one that names `model`. */
+export function explainModelFailure(cause: unknown, model: string, setting: string): ModelError {
+  measure({ kind: 'provider error', provider: model });
+  if (cause instanceof ModelError) return cause;
+  if (cause instanceof ProviderError) return explainRefusal(cause, model, setting);
+  if (isTimeout(cause)) return new ModelError(`${model} did not answer in time.`, { cause });
+  return new ModelError(`${model} failed: ${rootMessageOf(cause)}`, { passing: true, cause });
+}
+
+export const isTimeout = (error: unknown) => error instanceof Error && /^(Timeout|Abort)Error$/.test(error.name);

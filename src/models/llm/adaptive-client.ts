@@ -1,0 +1,73 @@
+import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
+import { createClient } from '../client.ts';
+import { ProviderError } from '../errors.ts';
+import type { Provider } from '../provider.ts';
+import { adapt, type Capabilities, guessCapabilities } from './capabilities.ts';
+import type { ModelCall } from './chat-model.ts';
+import { chatCompletions } from './completions.ts';
+import { fromWire, toWire } from './messages.ts';
+import { lacksOpeningTag } from './reasoning.ts';
+import { requestReply } from './request.ts';
+import { responses } from './responses.ts';
+
+/** More than every kind of refusal together needs. */
+const MAX_REQUESTS = 10;
+/** Groq refuses a whole reply for one malformed tool call. After this many, the model must answer without tools. */
+const MAX_MALFORMED_CALLS = 2;
+
+/** Talks to one model, and remembers for as long as the process lives what its server turned out to take. */
+export function createAdaptiveClient(provider: Provider, model: string, silenceMs: number) {
+  const client = createClient(provider);
+  const known = guessCapabilities(provider, model);
+  let startsInReasoning = false;
+
+  /** Asks again, in another way, for as long as a refusal says what to change. */
+  async function call(
+    prompt: BaseMessageLike[],
+    { tools = [], mustAnswer, signal, onText }: ModelCall,
+  ): Promise<AIMessage> {
+    const changes: Partial<Capabilities> = {};
+    const tried: Capabilities['api'][] = [];
+    let malformedCalls = 0;
+    const show = (text: string) => (startsInReasoning && !lacksOpeningTag(text) ? undefined : onText?.(text));
+
+    for (let requests = 1; ; requests++) {
+      const current = { ...known, ...changes };
+      const { api, streams, streamOptions, promptTokens } = current;
+      if (!tried.includes(api)) tried.push(api);
+      const hasTools = tools.length > 0 && current.tools && !mustAnswer && malformedCalls < MAX_MALFORMED_CALLS;
+      const offered = hasTools ? tools : undefined;
+      const { messages, tokens } = toWire(prompt, promptTokens, offered);
+      try {
+        const reply = await requestReply(
+          client,
+          api === 'responses' ? responses : chatCompletions,
+          {
+            model,
+            messages,
+            tools: offered,
+            stream: streams,
+            asksForUsage: streamOptions,
+            turnsReasoningOff: api === 'noReasoning',
+          },
+          { silenceMs, signal, onText: show },
+        );
+        // Only a change that helped is remembered, so a refusal that was misread costs one call and no more.
+        Object.assign(known, changes);
+        startsInReasoning = lacksOpeningTag(reply.text);
+        return fromWire(reply, tools, hasTools, tokens.total);
+      } catch (error) {
+        if (!(error instanceof ProviderError) || requests >= MAX_REQUESTS) throw error;
+        if (error.match(/tool_use_failed/)) {
+          if (++malformedCalls > MAX_MALFORMED_CALLS) throw error;
+          continue;
+        }
+        const change = adapt(error, current, { tried, hadTools: hasTools, tokens });
+        if (!change) throw error;
+        Object.assign(changes, change);
+      }
+    }
+  }
+
+  return { call, takesTools: () => known.tools };
+}

@@ -1,0 +1,76 @@
+import type { ProviderError } from '../errors.ts';
+import type { Provider } from '../provider.ts';
+
+/** What a server takes in a request for one model. It starts as a guess, which the server's refusals correct. */
+export interface Capabilities {
+  /**
+   * Current OpenAI models take tools on Chat Completions only with reasoning off, and those that cannot turn it off
+   * need the Responses API. Other servers want neither.
+   */
+  api: 'noReasoning' | 'responses' | 'plain';
+  tools: boolean;
+  streams: boolean;
+  streamOptions: boolean;
+  /** The most that a prompt may have. */
+  promptTokens: number;
+}
+
+const APIS: Capabilities['api'][] = ['noReasoning', 'responses', 'plain'];
+
+/** The rest of the context is left for the reply. */
+const PROMPT_SHARE = 0.75;
+/** With less room than this for the question and its sources, a quotation is the better answer. */
+const MIN_ROOM_TOKENS = 60;
+
+export const guessCapabilities = ({ kind, contextTokens }: Provider, model: string): Capabilities => ({
+  api: /gpt-(5\.6|6-luna)/.test(model) ? 'noReasoning' : kind === 'openai' ? 'responses' : 'plain',
+  tools: true,
+  streams: true,
+  streamOptions: true,
+  promptTokens: contextTokens * PROMPT_SHARE,
+});
+
+/** No standard says how a server words these, so each pattern joins the wordings that are known. */
+const TOO_LONG =
+  /context.(length|window|size)|input token count|(prompt|input) is too long|reduce the length|request too large|max(imum)?.model.len|tokens.{0,30}must be <=/i;
+const NAMED_SIZE =
+  /"n_ctx":(\d+)|context (?:length|size|window) (?:is|of|\()(?: only)? ?(\d+)|tokens allowed \((\d+)|(\d+) maximum|(?:Limit|must be <=) (\d+)/i;
+const TOOLS = /\btools?\b|tool.(choice|use|call)|function.call/i;
+const NOT_TAKEN = /support|requires|enable|unknown|unrecogni[sz]ed|not (permitted|allowed|available)/i;
+
+export interface Attempt {
+  /** The APIs that this call has tried. */
+  tried: Capabilities['api'][];
+  hadTools: boolean;
+  /** The estimated size of the prompt, and of its part that cannot be shortened. */
+  tokens: { total: number; fixed: number };
+}
+
+function shortened(error: ProviderError, { total, fixed }: Attempt['tokens']): Partial<Capabilities> | undefined {
+  const named = Number(error.match(NAMED_SIZE)?.slice(1).find(Boolean)) * PROMPT_SHARE;
+  // A prompt that already seemed to fit the named size was estimated too low.
+  const promptTokens = named < total ? named : (total + fixed) / 2;
+  return promptTokens - fixed >= MIN_ROOM_TOKENS ? { promptTokens } : undefined;
+}
+
+/** What to change so that the server may take the request that it refused, if its refusal says. */
+export function adapt(
+  error: ProviderError,
+  current: Capabilities,
+  { tried, hadTools, tokens }: Attempt,
+): Partial<Capabilities> | undefined {
+  const { status, message } = error;
+  // A rate limit speaks of tokens too.
+  if (status === 429 && !/request too large/i.test(message)) return undefined;
+  if (status === 413 || error.match(TOO_LONG)) return shortened(error, tokens);
+  const lacksResponses = current.api === 'responses' && tried.length > 1 && (status === 404 || status === 405);
+  if (lacksResponses || error.match(/reasoning.effort/)) {
+    const api = APIS.find((candidate) => !tried.includes(candidate));
+    if (api) return { api };
+  }
+  if (current.streamOptions && error.match(/stream_options/)) return { streamOptions: false };
+  if (hadTools && TOOLS.test(message) && NOT_TAKEN.test(message)) return { tools: false };
+  if (current.streams && (status === 400 ? /\bstream(ing)?\b/i : /tools with stream/i).test(message))
+    return { streams: false };
+  return undefined;
+}

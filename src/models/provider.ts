@@ -1,0 +1,48 @@
+import { addressOf, type Settings } from '../infra/config/schema.ts';
+
+/** A server that speaks OpenAI's API. */
+export interface Provider {
+  kind: 'openai' | 'gemini' | 'custom';
+  baseUrl: string;
+  apiKey: string;
+  chatModel: string;
+  embeddingModel: string;
+  contextTokens: number;
+}
+
+export const geminiUrl = (settings: Settings) =>
+  addressOf(settings, 'GEMINI_URL', 'https://generativelanguage.googleapis.com/v1beta');
+
+const OPENAI = { chatModel: 'gpt-6-luna', embeddingModel: 'text-embedding-3-small', contextTokens: 16_000 };
+const GEMINI = { ...OPENAI, chatModel: 'gemini-3.8-flash', embeddingModel: 'gemini-embedding-001' };
+/** Ollama's default, past which it cuts a prompt without a word. */
+const LOCAL_CONTEXT = 4096;
+
+function standardProvider(settings: Settings): Provider | undefined {
+  const { OPENAI_API_KEY, OPENAI_BASE_URL, GEMINI_API_KEY, OFFLINE } = settings;
+  const gemini = geminiUrl(settings);
+  if (GEMINI_API_KEY && gemini)
+    return { ...GEMINI, kind: 'gemini', baseUrl: `${gemini}/openai`, apiKey: GEMINI_API_KEY };
+  // The SDK insists on a key, which a local server ignores.
+  if (OPENAI_BASE_URL)
+    return {
+      ...OPENAI,
+      kind: 'custom',
+      baseUrl: OPENAI_BASE_URL,
+      apiKey: OPENAI_API_KEY ?? 'none',
+      contextTokens: LOCAL_CONTEXT,
+    };
+  if (OFFLINE || !OPENAI_API_KEY) return undefined;
+  return { ...OPENAI, kind: 'openai', baseUrl: 'https://api.openai.com/v1', apiKey: OPENAI_API_KEY };
+}
+
+export function providerOf(settings: Settings): Provider | undefined {
+  const provider = standardProvider(settings);
+  return (
+    provider && {
+      ...provider,
+      chatModel: settings.CHAT_MODEL ?? provider.chatModel,
+      contextTokens: settings.CONTEXT_TOKENS ?? provider.contextTokens,
+    }
+  );
+}

@@ -1,0 +1,64 @@
+import { contentWords, languageOf, stem } from '../../text/language.ts';
+import { fold, pieces, words } from '../../text/words.ts';
+import type { Article } from '../article.ts';
+
+/** What an article says, as the stems by which it is compared with others. */
+export interface Wording {
+  title: Set<string>;
+  /** What the summary adds to the title. */
+  summary: Set<string>;
+  /** Terms of the title that begin with a capital. */
+  capitals: Set<string>;
+  /** Neighbours among them, such as "donald trump". */
+  pairs: string[];
+  /** Terms that the title or the summary writes in lower case. */
+  lowered: string[];
+  /** In Title Case, a capital does not mark a name. */
+  isTitleCase: boolean;
+}
+
+const SUMMARY_TERMS = 20;
+
+const NEWS_SPEAK = new Set(
+  'new say said report live video watch update latest news today year first day week amid continue read reading'
+    .split(' ')
+    .map((word) => stem(word)),
+);
+
+export function wordingOf(article: Article): Wording {
+  const language = languageOf(words(`${article.title} ${article.summary}`));
+  const termsOf = (some: string[]) =>
+    some.flatMap((word) => pieces(stem(word, language))).filter((term) => !NEWS_SPEAK.has(term));
+  const title = new Set(termsOf(contentWords(article.title, language)));
+  const opening = termsOf(contentWords(article.summary, language)).slice(0, SUMMARY_TERMS);
+
+  const capitals = new Set<string>();
+  const pairs: string[] = [];
+  const lowered = termsOf(words(article.summary.match(/(?<!\S)\p{Ll}+/gu)?.join(' ') ?? ''));
+  let previous: string | undefined;
+  for (const [token] of article.title.matchAll(/[\p{L}\p{N}\p{M}]+|[,:;|]/gu)) {
+    const term = stem(fold(token), language);
+    const isCapital = /^\p{Lu}/u.test(token);
+    // A stop word does not end a name such as "Bank of England", but "in" does end "Trump in Paris".
+    if (/^(of|de|von|van)$/i.test(token)) continue;
+    if (title.has(term) && isCapital) {
+      capitals.add(term);
+      if (previous) pairs.push(`${previous} ${term}`);
+      previous = term;
+    } else {
+      if (title.has(term) && /^\p{Ll}/u.test(token)) lowered.push(term);
+      previous = undefined;
+    }
+  }
+  const summary = new Set(opening.filter((term) => !title.has(term)));
+  return {
+    title,
+    summary,
+    capitals,
+    pairs,
+    lowered,
+    isTitleCase: !lowered.some((term) => title.has(term) && !capitals.has(term)),
+  };
+}
+
+export const mentions = ({ title, summary }: Wording, term: string) => title.has(term) || summary.has(term);

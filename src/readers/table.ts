@@ -1,0 +1,20 @@
+import { oneLine } from '../text/text.ts';
+import type { Block } from './types.ts';
+
+export const CELL_SEPARATOR = ' | ';
+
+/** A table row that can be read alone, because each cell carries its column's header. */
+export function rowText(headers: string[], cells: string[]): string {
+  const labelled = cells.map((cell, column) => {
+    const [header, value] = [oneLine(headers[column] ?? ''), oneLine(cell)];
+    return value && header && header !== value ? `${header}: ${value}` : value;
+  });
+  return [...new Set(labelled)].filter(Boolean).join(CELL_SEPARATOR);
+}
+
+/** A short table is worth reading whole. In a long one, words of different rows must not add up to a match. */
+const MAX_WHOLE_TABLE = 20;
+
+export function recordBlocks(lines: string[], tableLength = lines.length): Block[] {
+  return lines.filter(Boolean).map((text) => ({ kind: 'text', text, alone: tableLength > MAX_WHOLE_TABLE }));
+}
