@@ -10,22 +10,22 @@ import type { ChatModel } from '../src/models/llm/chat-model.ts';
 import type { NewsQuery } from '../src/news/types.ts';
 import { maskSecrets } from '../src/text/mask.ts';
 import { addressesIn, count } from '../src/text/text.ts';
-import { cutNoteOf, gaveUp } from './answering/prompts.ts';
-import { answerByQuoting, nothingFound, saying } from './answering/quoting.ts';
-import { createInquiry, type Inquiry } from './context.ts';
-import { type Draft, guard, withNotes } from './guards/guard.ts';
-import { digestOf } from './research/extractive-report.ts';
+import { gaveUp, truncationNote } from './answering/prompts.ts';
+import { answerByQuoting, nothingFound, textAnswer } from './answering/quoting.ts';
+import { type AnswerContext, createAnswerContext } from './context.ts';
+import { type CheckedAnswer, guard, withNotes } from './guards/guard.ts';
+import { extractiveReport } from './research/extractive-report.ts';
 import { gather, planByRules } from './research/gather.ts';
 import type { ResearchBudget } from './research/graph.ts';
-import type { Library } from './retrieval/searches.ts';
+import type { SearchServices } from './retrieval/searches.ts';
 import { searchQuery } from './routing/follow-up.ts';
-import { type Route, route } from './routing/router.ts';
+import { chooseRoute, type Route } from './routing/router.ts';
 import { asksForSummary } from './routing/thread-summary.ts';
 
-export interface AssistantOptions extends Library {
+export interface AssistantOptions extends SearchServices {
   model?: ChatModel;
   fastModel?: ChatModel;
-  ownTools?: StructuredToolInterface[];
+  customTools?: StructuredToolInterface[];
   budget: ResearchBudget;
   log: Log;
 }
@@ -41,84 +41,89 @@ const TIMEOUT_MS = 30 * MINUTE;
 export function createAssistant({
   model,
   fastModel,
-  ownTools = [],
+  customTools = [],
   budget,
   log,
-  ...library
+  ...services
 }: AssistantOptions): Assistant {
-  const { news, clock } = library;
+  const { news, clock } = services;
   // LangChain takes most of a second to load, which a bot with no model never pays.
   const loadAgent = once(async (model: ChatModel) =>
-    (await import('./answering/react.ts')).createReactAgent(model, library, ownTools),
+    (await import('./answering/react.ts')).createReactAgent(model, services, customTools),
   );
   const loadResearcher = once(async (model: ChatModel) =>
     (await import('./research/graph.ts')).createResearcher({ model, fastModel: fastModel ?? model, clock, budget }),
   );
 
-  async function answer(inquiry: Inquiry): Promise<Draft> {
-    const { text, thread, stories = [] } = inquiry.question;
-    if (inquiry.meant.missing !== undefined) return saying(`The stories here are numbered 1 to ${stories.length}.`);
-    if (thread === 'unreadable' && stories.length === 0 && asksForSummary(text)) return saying(UNREADABLE);
-    if (!model) return answerByQuoting(inquiry, NO_MODEL);
-    const end = inquiry.begin('fallback');
+  async function answer(context: AnswerContext): Promise<CheckedAnswer> {
+    const { text, thread, stories = [] } = context.question;
+    if (context.referencedStories.missing !== undefined)
+      return textAnswer(`The stories here are numbered 1 to ${stories.length}.`);
+    if (thread === 'unreadable' && stories.length === 0 && asksForSummary(text)) return textAnswer(UNREADABLE);
+    if (!model) return answerByQuoting(context, NO_MODEL);
+    const end = context.startSpan('fallback');
     try {
-      const reply = await (await loadAgent(model))(inquiry);
-      if (reply && gaveUp(reply.text)) return nothingFound(inquiry);
-      const draft = reply && guard(reply.text, inquiry);
+      const reply = await (await loadAgent(model))(context);
+      if (reply && gaveUp(reply.text)) return nothingFound(context);
+      const draft = reply && guard(reply.text, context);
       if (!draft?.text) throw new Error('The model gave no answer.');
       const basis = Array.isArray(thread) && thread.length > 0 ? FROM_THREAD : OWN_KNOWLEDGE;
-      return withNotes(draft, [reply && cutNoteOf(reply), draft.sources.length === 0 ? basis : undefined]);
+      return withNotes(draft, [reply && truncationNote(reply), draft.sources.length === 0 ? basis : undefined]);
     } catch (error) {
       log.warn(`Quoting instead of answering: ${messageOf(error)}`);
       end(messageOf(error));
-      return answerByQuoting(inquiry, (error instanceof ModelError && error.forReaders) || 'the model is unavailable');
+      return answerByQuoting(context, (error instanceof ModelError && error.userMessage) || 'the model is unavailable');
     }
   }
 
-  async function research(inquiry: Inquiry): Promise<Draft> {
-    if (model) return (await loadResearcher(model))(inquiry);
-    const goals = planByRules(inquiry, clock.now());
-    return digestOf(goals, await gather(goals, inquiry), inquiry, NO_MODEL);
+  async function research(context: AnswerContext): Promise<CheckedAnswer> {
+    if (model) return (await loadResearcher(model))(context);
+    const goals = planByRules(context, clock.now());
+    return extractiveReport(goals, await gather(goals, context), context, NO_MODEL);
   }
 
-  async function stories(query: NewsQuery, inquiry: Inquiry): Promise<Answer['news']> {
-    const end = inquiry.begin('news');
+  async function stories(query: NewsQuery, context: AnswerContext): Promise<Answer['news']> {
+    const end = context.startSpan('news');
     const result = await news.stories(query);
     end(count(result.stories.length, 'story', 'stories'));
     return newsReply(query, result);
   }
 
-  async function follow(way: Route, inquiry: Inquiry): Promise<Draft> {
-    if (way.kind === 'small talk') return saying(way.reply);
-    if (way.kind === 'news') return { ...saying(''), news: await stories(way.query, inquiry) };
-    if (way.kind === 'agent') return inquiry.question.research ? research(inquiry) : answer(inquiry);
-    const [draft, news] = await Promise.all([answer(inquiry), stories(way.query, inquiry)]);
+  async function runRoute(route: Route, context: AnswerContext): Promise<CheckedAnswer> {
+    if (route.kind === 'small talk') return textAnswer(route.reply);
+    if (route.kind === 'news') return { ...textAnswer(''), news: await stories(route.query, context) };
+    if (route.kind === 'agent') return context.question.research ? research(context) : answer(context);
+    const [draft, news] = await Promise.all([answer(context), stories(route.query, context)]);
     return { ...draft, news };
   }
 
   return (given) =>
     withDeadline(TIMEOUT_MS, undefined, async (signal) => {
       const asked: Question = { ...given, text: maskSecrets(given.text) };
-      const way: Route = asked.research
+      const route: Route = asked.research
         ? { kind: 'agent', reason: 'research was asked for' }
-        : route(asked, news, Boolean(model));
-      const inquiry = createInquiry(way.kind === 'mixed' ? { ...asked, text: way.question } : asked, library, signal);
-      inquiry.begin('route')(`${way.kind}: ${way.reason}`);
-      const draft = await follow(way, inquiry);
+        : chooseRoute(asked, news, Boolean(model));
+      const context = createAnswerContext(
+        route.kind === 'mixed' ? { ...asked, text: route.question } : asked,
+        services,
+        signal,
+      );
+      context.startSpan('route')(`${route.kind}: ${route.reason}`);
+      const draft = await runRoute(route, context);
 
       // A question about the news, a link or the thread is none for the documents.
       const isForDocuments =
-        inquiry.searched('documents') &&
-        !inquiry.problems.get('documents') &&
+        context.searched('documents') &&
+        !context.errors.get('documents') &&
         !asksForSummary(asked.text) &&
         addressesIn(asked.text).length === 0;
       const isGap = isForDocuments && draft.sources.every(({ kind }) => kind === 'web');
       return {
         ...draft,
-        trace: inquiry.trace,
-        gap: isGap ? searchQuery(inquiry.question) : undefined,
-        tokens: inquiry.spent.tokens,
-        retrieved: inquiry.evidence.all.map(({ text }) => text),
+        trace: context.trace,
+        gap: isGap ? searchQuery(context.question) : undefined,
+        tokens: context.spent.tokens,
+        retrieved: context.evidence.all.map(({ text }) => text),
       };
     });
 }

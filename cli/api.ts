@@ -1,4 +1,4 @@
-import { flattened } from '../src/chat/assistant.ts';
+import { toPlainAnswer } from '../src/chat/assistant.ts';
 import type { Adapter, Source } from '../src/chat/types.ts';
 import type { TraceStep } from '../src/feedback/feedback.ts';
 import { readEnvironment } from '../src/infra/config/env-file.ts';
@@ -40,7 +40,7 @@ export async function openNewsdesk(
     async ask(question, options = {}) {
       await updateIndex();
       const answer = await askInThread(app, question, options);
-      return { ...flattened(answer), trace: answer.trace };
+      return { ...toPlainAnswer(answer), trace: answer.trace };
     },
 
     async search(query, { limit, channel } = {}) {

@@ -16,17 +16,17 @@ import {
 } from 'discord.js';
 import { type Adapter, DeliveryError, type Inbox } from '../../src/chat/types.ts';
 import { codeOf, messageOf, NewsdeskError, SettingsError } from '../../src/errors.ts';
-import { createLanes } from '../../src/infra/async/keyed-queue.ts';
+import { createKeyedQueue } from '../../src/infra/async/keyed-queue.ts';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
 import { createCleanUp } from '../shared/clean-up.ts';
 import { FORUMS, missingToPost, serverChannel, visibleName } from './channels.ts';
-import { registrationOf } from './commands.ts';
-import { checkGatewayReachable, hasMessageContent, proxyGateway, restOptionsOf } from './connection.ts';
+import { toRegistration } from './commands.ts';
+import { checkGatewayReachable, hasMessageContent, proxyGateway, restOptions } from './connection.ts';
 import { deliveryError } from './errors.ts';
 import { readMessages, readThread } from './history.ts';
-import { messageOfEvent } from './incoming.ts';
+import { parseEvent } from './incoming.ts';
 import { handleInteraction } from './interactions.ts';
 import { createOutbox, matchParts } from './outbox.ts';
 import { discordPosts } from './posts.ts';
@@ -50,13 +50,13 @@ const fail = (error: unknown) => Promise.reject(deliveryError(error));
 
 export function createDiscordAdapter(options: DiscordOptions): Adapter {
   const { token, apiUrl, log } = options;
-  const restOptions = restOptionsOf(apiUrl);
+  const apiOptions = restOptions(apiUrl);
   // Apart from the client's own, which forgets the token whenever a connection is given up.
-  const rest = new REST(restOptions).setToken(token);
+  const rest = new REST(apiOptions).setToken(token);
   const outbox = createOutbox(rest, log);
   const cleanUp = createCleanUp(deliveryError, options.clock, log);
   const servers = createServers(rest, options);
-  const arrivals = createLanes();
+  const arrivals = createKeyedQueue();
   const warn = (what: string) => (error: unknown) => log.warn(`Discord: ${what}: ${messageOf(error)}`);
   let client: Client | undefined;
 
@@ -65,7 +65,7 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
     const onMessage = (event: GatewayMessageCreateDispatchData) =>
       arrivals
         .run(event.channel_id, async () => {
-          const message = await messageOfEvent(event, client);
+          const message = await parseEvent(event, client);
           if (message && (await servers.admits(message))) await inbox.receive(message);
         })
         .catch(warn('a message could not be read'));
@@ -89,7 +89,7 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
     const limited = { maxSize: 200, keepOverLimit: ({ id }: { id: string }) => id === client?.user?.id };
     client = new Client({
       intents: readsContent ? [...INTENTS, GatewayIntentBits.MessageContent] : INTENTS,
-      rest: restOptions,
+      rest: apiOptions,
       makeCache: Options.cacheWithLimits({ MessageManager: 0, UserManager: limited, GuildMemberManager: limited }),
     });
     listen(client, inbox);
@@ -117,7 +117,7 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
         await checkGatewayReachable(rest);
         await connect(inbox, hasMessageContent(application));
         await rest
-          .put(Routes.applicationCommands(application.id), { body: inbox.commands.map(registrationOf) })
+          .put(Routes.applicationCommands(application.id), { body: inbox.commands.map(toRegistration) })
           .catch(warn('the slash commands could not be registered'));
       } catch (error) {
         const isUnauthorised = error instanceof DiscordAPIError && error.status === 401;

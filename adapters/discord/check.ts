@@ -16,7 +16,7 @@ import { messageOf } from '../../src/errors.ts';
 import { type Check, failed, off, ok, type PlatformChecks, warning } from '../shared/check.ts';
 import type { DiscordOptions } from './adapter.ts';
 import { FORUMS, missingToPost } from './channels.ts';
-import { checkGatewayReachable, hasMessageContent, restOptionsOf } from './connection.ts';
+import { checkGatewayReachable, hasMessageContent, restOptions } from './connection.ts';
 import { deliveryError, FORUM_TAKES_NO_MESSAGES, isRefusal } from './errors.ts';
 import { inviteLink, PERMISSIONS } from './invite.ts';
 import { pinnedServers } from './servers.ts';
@@ -49,7 +49,7 @@ function channelPermissions(guild: Guild, { user, roles }: APIGuildMember, overw
 
 export function discordChecks(options: DiscordOptions): PlatformChecks {
   const { token, apiUrl, guildIds, store } = options;
-  const rest = new REST(restOptionsOf(apiUrl)).setToken(token);
+  const rest = new REST(restOptions(apiUrl)).setToken(token);
   const get = <T>(route: `/${string}`) => rest.get(route) as Promise<T>;
   const listGuilds = () => get<Guild[]>(Routes.userGuilds());
 

@@ -9,29 +9,29 @@ import type { CommandOption, CommandSpec } from '../../src/chat/catalogue.ts';
 const MAX_CHOICES = 25;
 const MAX_CHOICE = 100;
 
-const choicesOf = (values: string[]) =>
+const toChoices = (values: string[]) =>
   values
     .filter(({ length }) => length <= MAX_CHOICE)
     .slice(0, MAX_CHOICES)
     .map((value) => ({ name: value, value }));
 
-function optionOf({ name, description, required, isNumber, choices, suggest }: CommandOption): object {
+function toOption({ name, description, required, isNumber, choices, suggest }: CommandOption): object {
   const option = { type: isNumber ? Type.Integer : Type.String, name, description, required };
-  if (choices && choices.length <= MAX_CHOICES) return { ...option, choices: choicesOf(choices) };
+  if (choices && choices.length <= MAX_CHOICES) return { ...option, choices: toChoices(choices) };
   return choices || suggest ? { ...option, autocomplete: true } : option;
 }
 
-function definitionOf({ name, description, options = [], subcommands }: CommandSpec): object {
+function toDefinition({ name, description, options = [], subcommands }: CommandSpec): object {
   return {
     name,
     description,
-    options: subcommands?.map((one) => ({ type: Type.Subcommand, ...definitionOf(one) })) ?? options.map(optionOf),
+    options: subcommands?.map((one) => ({ type: Type.Subcommand, ...toDefinition(one) })) ?? options.map(toOption),
   };
 }
 
 /** Left to Discord's defaults, a person could install the app for themselves and run a command in any group chat. */
-export const registrationOf = (spec: CommandSpec) => ({
-  ...definitionOf(spec),
+export const toRegistration = (spec: CommandSpec) => ({
+  ...toDefinition(spec),
   integration_types: [ApplicationIntegrationType.GuildInstall],
   contexts: [InteractionContextType.Guild, InteractionContextType.BotDM],
 });
@@ -55,11 +55,11 @@ export function commandText({ name, options = [] }: Invocation, specs: CommandSp
 }
 
 /** What to offer for the option that is being typed. */
-export function suggestions({ name, options = [] }: Invocation, specs: CommandSpec[]): ReturnType<typeof choicesOf> {
+export function suggestions({ name, options = [] }: Invocation, specs: CommandSpec[]): ReturnType<typeof toChoices> {
   const spec = specs.find((candidate) => candidate.name === name);
   if (spec?.subcommands && options[0]) return suggestions(options[0], spec.subcommands);
   const focused = options.find((option) => 'focused' in option && option.focused);
   const { suggest, choices = [] } = spec?.options?.find((option) => option.name === focused?.name) ?? {};
   const typed = focused && 'value' in focused ? String(focused.value) : '';
-  return choicesOf(suggest?.(typed) ?? choices.filter((choice) => choice.includes(typed.toLowerCase())));
+  return toChoices(suggest?.(typed) ?? choices.filter((choice) => choice.includes(typed.toLowerCase())));
 }

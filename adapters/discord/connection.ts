@@ -11,7 +11,7 @@ import {
 import { SECOND } from '../../src/infra/clock.ts';
 import { checkProxyReaches, currentProxy } from '../../src/infra/http/proxy.ts';
 
-export const restOptionsOf = (apiUrl?: string): Partial<RESTOptions> => ({
+export const restOptions = (apiUrl?: string): Partial<RESTOptions> => ({
   timeout: 10 * SECOND,
   retries: 1,
   // The SDK's types name its own, older copy of undici, with which this dispatcher works as well.

@@ -1,8 +1,8 @@
 import { type APIMessage, type Client, type REST, Routes } from 'discord.js';
-import type { Message, Said } from '../../src/chat/types.ts';
-import { unheard } from '../shared/thread.ts';
+import type { Message, ThreadMessage } from '../../src/chat/types.ts';
+import { messagesSinceLastTurn } from '../shared/thread.ts';
 import { isRefusal } from './errors.ts';
-import { textOf } from './incoming.ts';
+import { toPlainText } from './incoming.ts';
 
 const PAGE = 100;
 const MAX_PAGES = 20;
@@ -37,7 +37,7 @@ export async function readThread(
   rest: REST,
   client: Client,
   { channel, thread, id, replyTo, direct, user: asker }: Message,
-): Promise<Said[] | undefined> {
+): Promise<ThreadMessage[] | undefined> {
   const self = client.user?.id ?? '';
   const openingId = thread === id ? replyTo : thread;
   if (direct || !thread || !openingId) return [];
@@ -49,11 +49,11 @@ export async function readThread(
     ]);
     const posts = [...(opening ? [opening] : []), ...later].map((message) => ({
       user: message.author.id,
-      text: textOf(message, [self], client, asker),
+      text: toPlainText(message, [self], client, asker),
       isOwn: isOwn(message),
       isForBot: message.mentions.some((user) => user.id === self),
     }));
-    const said = unheard(posts);
+    const said = messagesSinceLastTurn(posts);
     const readable = said.filter(({ text }) => text);
     return posts.length === 0 || (said.length > 0 && readable.length === 0) ? undefined : readable;
   } catch {

@@ -23,7 +23,7 @@ const unlessManager = (permissions?: Readonly<PermissionsBitField> | null) =>
     : 'Changing digests needs the Manage Channels permission.';
 
 /** What a person typed, without mentions of `own` ids, and with other mentions spelt out as `asker` would see them. */
-export function textOf(
+export function toPlainText(
   { content, mentions }: Pick<APIMessage, 'content' | 'mentions'>,
   own: string[],
   client: Client,
@@ -43,7 +43,7 @@ export function textOf(
 }
 
 /** The message, if it is a person's and is meant for the bot. */
-export async function messageOfEvent(
+export async function parseEvent(
   event: GatewayMessageCreateDispatchData,
   client: Client,
 ): Promise<Message | undefined> {
@@ -76,7 +76,7 @@ export async function messageOfEvent(
     thread: guild_id && !parent ? id : channel_id,
     replyTo: event.message_reference?.message_id,
     user: author.id,
-    text: textOf(event, [self, ...ownRoles], client, author.id),
+    text: toPlainText(event, [self, ...ownRoles], client, author.id),
     direct: !guild_id,
     mayNotManage:
       guild_id && unlessManager(channel && !channel.isDMBased() ? channel.permissionsFor(author.id) : undefined),
@@ -85,7 +85,7 @@ export async function messageOfEvent(
 }
 
 /** Who interacted, and in which channel. A thread counts as its parent. */
-export function originOf({ guild_id, channel, channel_id, member, user }: APIInteraction): Place & { user: string } {
+export function parseOrigin({ guild_id, channel, channel_id, member, user }: APIInteraction): Place & { user: string } {
   const parent = channel && THREADS.includes(channel.type) && 'parent_id' in channel ? channel.parent_id : undefined;
   return {
     platform: 'discord',
@@ -95,12 +95,12 @@ export function originOf({ guild_id, channel, channel_id, member, user }: APIInt
   };
 }
 
-export function messageOfCommand(
+export function parseSlashCommand(
   interaction: APIChatInputApplicationCommandInteraction,
   commands: CommandSpec[],
 ): Message {
   const { id, guild_id, member, data, application_id, token } = interaction;
-  const origin = originOf(interaction);
+  const origin = parseOrigin(interaction);
   const channel = interaction.channel?.id ?? origin.channel;
   // Commands work in a channel that is hidden from the bot, whose name it then learns only from the interaction.
   const channelName = channel === origin.channel && interaction.channel?.name;

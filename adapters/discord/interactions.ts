@@ -12,12 +12,12 @@ import {
 import type { Inbox } from '../../src/chat/types.ts';
 import { suggestions } from './commands.ts';
 import { discordErrorOf } from './errors.ts';
-import { messageOfCommand, originOf } from './incoming.ts';
+import { parseOrigin, parseSlashCommand } from './incoming.ts';
 import type { Outbox } from './outbox.ts';
 import { discordPosts } from './posts.ts';
 import type { Servers } from './servers.ts';
 
-interface Tools {
+interface InteractionDeps {
   inbox: Inbox;
   rest: REST;
   outbox: Outbox;
@@ -30,7 +30,7 @@ const NOT_HERE = { markdown: 'Others can read this chat. Please ask me in your s
 /** Responds to a command, a button or typing within Discord's three seconds, before any work. */
 export async function handleInteraction(
   interaction: APIInteraction,
-  { inbox, rest, outbox, servers }: Tools,
+  { inbox, rest, outbox, servers }: InteractionDeps,
 ): Promise<void> {
   const { id, token, application_id } = interaction;
   const webhook = { application: application_id, token };
@@ -41,7 +41,7 @@ export async function handleInteraction(
       (error) => discordErrorOf(error) !== RESTJSONErrorCodes.InteractionHasAlreadyBeenAcknowledged,
     );
 
-  const origin = originOf(interaction);
+  const origin = parseOrigin(interaction);
   if (interaction.type === InteractionType.ApplicationCommandAutocomplete) {
     if (!(await servers.admits(origin))) return;
     await respond(Response.ApplicationCommandAutocompleteResult, {
@@ -55,7 +55,7 @@ export async function handleInteraction(
     // If deferring fails, the answer is posted in the channel.
     await respond(Response.DeferredChannelMessageWithSource);
     if (!(await servers.admits(origin))) return outbox.sendByToken(webhook, discordPosts(REFUSAL, 0));
-    await inbox.receive(messageOfCommand(interaction as APIChatInputApplicationCommandInteraction, inbox.commands));
+    await inbox.receive(parseSlashCommand(interaction as APIChatInputApplicationCommandInteraction, inbox.commands));
   } else if (interaction.type === InteractionType.MessageComponent) {
     if (!(await respond(Response.DeferredChannelMessageWithSource, { flags: MessageFlags.Ephemeral }))) return;
     const reply = (await servers.admits(origin))

@@ -17,7 +17,7 @@ export interface Webhook {
 }
 
 /** The bot's messages that belong to one post. */
-export interface Parts {
+export interface SentParts {
   /** Ids of the finished parts, in order. */
   sent: string[];
   /** A message that shows progress, and that must go unless the first part replaces it. */
@@ -60,7 +60,12 @@ export function createOutbox(rest: REST, log: Log) {
   }
 
   /** The first part replaces the draft. If that edit fails, whatever the reason, it is a new message. */
-  async function sendFirst(destination: Destination, post: DiscordPost, key: string, parts: Parts): Promise<string> {
+  async function sendFirst(
+    destination: Destination,
+    post: DiscordPost,
+    key: string,
+    parts: SentParts,
+  ): Promise<string> {
     const nonce = nonceOf(destination, key, 0);
     if (!parts.draft) {
       const message = await create(destination, post, nonce);
@@ -85,13 +90,13 @@ export function createOutbox(rest: REST, log: Log) {
 
     remove: (channel: string, id: string) => rest.delete(Routes.channelMessage(channel, id)).catch(unlessGone),
 
-    async showDraft(destination: Destination, post: DiscordPost, key: string, parts: Parts): Promise<void> {
+    async showDraft(destination: Destination, post: DiscordPost, key: string, parts: SentParts): Promise<void> {
       if (parts.draft) await edit(destination.channel, parts.draft, post);
       else parts.draft = (await create(destination, post, nonceOf(destination, key, 0))).id;
     },
 
     /** Sends the parts that `parts` lacks, and adds each to it. */
-    async send(destination: Destination, posts: DiscordPost[], key: string, parts: Parts): Promise<void> {
+    async send(destination: Destination, posts: DiscordPost[], key: string, parts: SentParts): Promise<void> {
       const { sent } = parts;
       for (const post of posts.slice(sent.length)) {
         if (sent.length === 0) sent.push(await sendFirst(destination, post, key, parts));

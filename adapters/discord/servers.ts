@@ -1,5 +1,5 @@
 import { type REST, Routes } from 'discord.js';
-import { remembered } from '../../src/infra/async/cached.ts';
+import { cached } from '../../src/infra/async/cached.ts';
 import { type Clock, MINUTE, SECOND } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
@@ -25,7 +25,7 @@ export function createServers(rest: REST, { guildIds, store, clock, log }: Optio
   let served = Promise.resolve(guildIds);
 
   async function pin(present: string[]): Promise<string[]> {
-    if (present.length > 0 && (await pinsOf(store).claim('pinned', present))) {
+    if (present.length > 0 && (await pinsOf(store).setIfAbsent('pinned', present))) {
       log.info(`Serving the Discord servers ${present.join(', ')} from now on. DISCORD_GUILD_IDS overrides that.`);
     }
     return pinnedServers(store);
@@ -39,7 +39,7 @@ export function createServers(rest: REST, { guildIds, store, clock, log }: Optio
     return yes;
   }
 
-  const isMember = remembered(MINUTE, clock, async (user) => {
+  const isMember = cached(MINUTE, clock, async (user) => {
     for (const guild of await served) {
       if (
         await rest

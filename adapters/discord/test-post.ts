@@ -4,7 +4,7 @@ import { type Check, off } from '../shared/check.ts';
 import { createCleanUp } from '../shared/clean-up.ts';
 import { judgeTestPost, playTestAnswer, TEST_QUESTION } from '../shared/test-post.ts';
 import type { DiscordOptions } from './adapter.ts';
-import { restOptionsOf } from './connection.ts';
+import { restOptions } from './connection.ts';
 import { deliveryError } from './errors.ts';
 import { readMessages } from './history.ts';
 import { createOutbox } from './outbox.ts';
@@ -36,7 +36,7 @@ class ObservedRest extends REST {
 
 /** The bot posts a question itself, answers it through the code that answers people, and removes both. */
 export async function testPost(channel: string, { token, apiUrl, clock, log }: DiscordOptions): Promise<Check[]> {
-  const rest = new ObservedRest(restOptionsOf(apiUrl));
+  const rest = new ObservedRest(restOptions(apiUrl));
   rest.setToken(token);
   const outbox = createOutbox(rest, log);
 

@@ -13,10 +13,10 @@ import type { CleanUp } from '../shared/clean-up.ts';
 import { throttledProgress, type View } from '../shared/progress.ts';
 import { deliveryError, discordErrorOf, isRefusal } from './errors.ts';
 import { readMessages } from './history.ts';
-import { type Destination, matchParts, type Outbox, type Parts } from './outbox.ts';
+import { type Destination, matchParts, type Outbox, type SentParts } from './outbox.ts';
 import { type DiscordPost, discordPosts } from './posts.ts';
 
-interface Tools {
+interface TurnDeps {
   rest: REST;
   outbox: Outbox;
   cleanUp: CleanUp;
@@ -34,15 +34,15 @@ const UNREADABLE =
 const postOf = ({ kind, text }: View) =>
   discordPosts({ markdown: kind === 'step' ? `_${escapeMarkdown(text)}…_` : `${text} …` }, 0)[0] as DiscordPost;
 
-const ownAfter = async ({ rest, self }: Tools, channel: string, id: string) =>
+const ownAfter = async ({ rest, self }: TurnDeps, channel: string, id: string) =>
   (await readMessages(rest, channel, 'after', id)).filter(({ author }) => author.id === self);
 
-async function removeDraft({ outbox, cleanUp }: Tools, channel: string, { draft, sent }: Parts): Promise<void> {
+async function removeDraft({ outbox, cleanUp }: TurnDeps, channel: string, { draft, sent }: SentParts): Promise<void> {
   if (draft && !sent.includes(draft)) await cleanUp(() => outbox.remove(channel, draft));
 }
 
 /** The last way to an asker in whose channel the bot may not write. Buttons work only in the channel of their question. */
-async function sendDirectly({ rest, outbox }: Tools, { user, id }: Message, { reply, at }: Post, refusal: unknown) {
+async function sendDirectly({ rest, outbox }: TurnDeps, { user, id }: Message, { reply, at }: Post, refusal: unknown) {
   const notices = [...(reply.notices ?? []), `I could not reply where you asked. ${deliveryError(refusal).message}`];
   try {
     const direct = (await rest.post(Routes.userChannels(), { body: { recipient_id: user } })) as APIChannel;
@@ -53,10 +53,10 @@ async function sendDirectly({ rest, outbox }: Tools, { user, id }: Message, { re
 }
 
 /** Answers a mention in a thread, opened if need be, or in place where that is not allowed. */
-export function mentionTurn(message: Message, tools: Tools): Turn {
-  const { rest, outbox } = tools;
+export function mentionTurn(message: Message, deps: TurnDeps): Turn {
+  const { rest, outbox } = deps;
   const inPlace: Destination = { channel: message.route?.channel ?? message.channel, replyTo: message.id };
-  let parts: Parts = { sent: [] };
+  let parts: SentParts = { sent: [] };
 
   /** Undefined when Discord did not say whether there is a thread. */
   async function openThread(): Promise<Destination | undefined> {
@@ -89,8 +89,8 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
   });
 
   /** The first part is the first message of a new thread, or the reply to the question. It may still be a draft. */
-  async function readBack(target: Destination, posts: DiscordPost[]): Promise<Parts> {
-    const own = await ownAfter(tools, target.channel, message.id);
+  async function readBack(target: Destination, posts: DiscordPost[]): Promise<SentParts> {
+    const own = await ownAfter(deps, target.channel, message.id);
     const isFirst = ({ message_reference }: APIMessage) =>
       !target.replyTo || message_reference?.message_id === target.replyTo;
     const first = own.findIndex(isFirst);
@@ -101,7 +101,7 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
     step: progress.step,
     draft: progress.draft,
 
-    async finish(post, inDoubt) {
+    async finish(post, maybeSent) {
       const { reply, at } = post;
       clearInterval(typing);
       await progress.end();
@@ -110,18 +110,18 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
 
       async function sendTo(target: Destination): Promise<string[]> {
         try {
-          if (inDoubt) parts = await readBack(target, posts);
+          if (maybeSent) parts = await readBack(target, posts);
           await outbox.send(target, posts, message.id, parts);
-          await removeDraft(tools, target.channel, parts);
+          await removeDraft(deps, target.channel, parts);
           // Only a post in the channel itself needs a memory of its own; a thread already has one.
           return target.channel === message.channel && (!message.direct || reply.sections) ? parts.sent : [];
         } catch (error) {
           if (!isRefusal(error)) throw deliveryError(error);
           // The whole reply goes elsewhere, so no piece of it may stay here.
           for (const draft of new Set([parts.draft, ...parts.sent]))
-            await removeDraft(tools, target.channel, { draft, sent: [] });
+            await removeDraft(deps, target.channel, { draft, sent: [] });
           parts = { sent: [] };
-          if (target === inPlace) return sendDirectly(tools, message, post, error).then(() => []);
+          if (target === inPlace) return sendDirectly(deps, message, post, error).then(() => []);
           destination = Promise.resolve(inPlace);
           return sendTo(inPlace);
         }
@@ -134,19 +134,19 @@ export function mentionTurn(message: Message, tools: Tools): Turn {
 }
 
 /** Answers a deferred slash command, or posts in its channel if the interaction has expired. */
-export function commandTurn(message: Message, tools: Tools): Turn {
-  const { outbox } = tools;
+export function commandTurn(message: Message, deps: TurnDeps): Turn {
+  const { outbox } = deps;
   const { application = '', token = '', channel = message.channel } = message.route ?? {};
   const webhook = { application, token };
-  const parts: Parts = { sent: [] };
+  const parts: SentParts = { sent: [] };
   const progress = throttledProgress(async (view) => {
     parts.draft = (await outbox.editResponse(webhook, postOf(view))).id;
   });
 
-  async function send({ reply, at }: Post, inDoubt: boolean): Promise<void> {
+  async function send({ reply, at }: Post, maybeSent: boolean): Promise<void> {
     const posts = discordPosts(reply, at);
     // The response itself can be written again without harm. Follow-ups cannot.
-    const found = inDoubt ? matchParts(await ownAfter(tools, channel, message.id), posts) : [];
+    const found = maybeSent ? matchParts(await ownAfter(deps, channel, message.id), posts) : [];
     if (found.length > Math.max(1, parts.sent.length)) parts.sent = found;
     // Unless it was replaced by a follow-up, which is then the one part that was found.
     else if (found[0] && posts[0])
@@ -162,15 +162,15 @@ export function commandTurn(message: Message, tools: Tools): Turn {
     step: progress.step,
     draft: progress.draft,
 
-    async finish(post, inDoubt) {
+    async finish(post, maybeSent) {
       await progress.end();
       try {
-        await send(post, inDoubt);
+        await send(post, maybeSent);
       } catch (error) {
         if (!isRefusal(error)) throw deliveryError(error);
-        await sendDirectly(tools, message, post, error);
+        await sendDirectly(deps, message, post, error);
       }
-      await removeDraft(tools, channel, parts);
+      await removeDraft(deps, channel, parts);
       return { anchors: message.thread && !message.direct ? [] : parts.sent };
     },
   };

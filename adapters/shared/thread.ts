@@ -1,8 +1,8 @@
-import type { Said } from '../../src/chat/types.ts';
+import type { ThreadMessage } from '../../src/chat/types.ts';
 
 const MAX_POSTS = 200;
 
-interface ThreadPost extends Said {
+interface ThreadPost extends ThreadMessage {
   isOwn: boolean;
   isForBot: boolean;
 }
@@ -11,7 +11,7 @@ interface ThreadPost extends Said {
  * The opening message and what followed the bot's last turn, from a thread's posts in order. What was said to the bot is
  * left out: its memory holds that, or has been told to forget it.
  */
-export function unheard([opening, ...rest]: ThreadPost[]): Said[] {
+export function messagesSinceLastTurn([opening, ...rest]: ThreadPost[]): ThreadMessage[] {
   const recent = rest.slice(rest.findLastIndex(({ isOwn }) => isOwn) + 1);
   return [opening, ...recent.slice(-MAX_POSTS)].flatMap((post) =>
     post && !post.isOwn && !post.isForBot ? { user: post.user, text: post.text } : [],

@@ -10,8 +10,8 @@ import { createApp } from './connection.ts';
 import { createDirectory } from './directory.ts';
 import { deliveryError, slackErrorOf } from './errors.ts';
 import { readThread } from './history.ts';
-import { type Identity, messageOfCommand, messageOfEvent } from './incoming.ts';
-import { createTurn, oldestOf } from './turn.ts';
+import { type Identity, parseEvent, parseSlashCommand } from './incoming.ts';
+import { createTurn, readBackStart } from './turn.ts';
 
 export interface SlackOptions {
   botToken: string;
@@ -46,11 +46,11 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
       );
     };
     app.event(/^(app_mention|message)$/, async ({ event, body }) => {
-      const message = messageOfEvent(event, self, body.is_ext_shared_channel);
+      const message = parseEvent(event, self, body.is_ext_shared_channel);
       if (message) await receive(message);
     });
     app.command(/./, async ({ command, ack }) => {
-      await receive(messageOfCommand(command, self));
+      await receive(parseSlashCommand(command, self));
       // With no text, because nothing can be relied on to remove an acknowledgement's words later.
       await ack();
     });
@@ -89,7 +89,7 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
     },
 
     find: async ({ channel }, post) => ({
-      anchors: (await outbox.find({ channel }, post.key, oldestOf(post), self.botId).catch(fail))?.sent ?? [],
+      anchors: (await outbox.find({ channel }, post.key, readBackStart(post), self.botId).catch(fail))?.sent ?? [],
     }),
 
     async describe({ channel: id, route }) {

@@ -1,6 +1,6 @@
 import type { webApi } from '@slack/bolt';
 import { createBreakers } from '../../src/infra/async/breaker.ts';
-import { remembered } from '../../src/infra/async/cached.ts';
+import { cached } from '../../src/infra/async/cached.ts';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
 import { CLOSED, deliveryError, slackErrorOf } from './errors.ts';
 
@@ -13,8 +13,8 @@ export function createDirectory(client: webApi.WebClient, clock: Clock) {
   const unlessRefused = (error: unknown) => (deliveryError(error).permanent ? undefined : Promise.reject(error));
   const lookUpChannel = async (channel: string) =>
     (await breakers('info', () => client.conversations.info({ channel }).catch(unlessRefused)))?.channel;
-  const channel = remembered(FRESH_MS, clock, lookUpChannel);
-  const user = remembered(
+  const channel = cached(FRESH_MS, clock, lookUpChannel);
+  const user = cached(
     FRESH_MS,
     clock,
     async (user) => (await breakers('info', () => client.users.info({ user }).catch(unlessRefused)))?.user,

@@ -5,7 +5,7 @@ import type { SlackApi } from './api.ts';
 import { forUpdate, slackPosts } from './blocks.ts';
 import { deliveryError } from './errors.ts';
 import { toStreamMarkdown } from './mrkdwn.ts';
-import { DRAFT, metadataOf, NO_PREVIEWS, type Parts } from './outbox.ts';
+import { DRAFT, metadataOf, NO_PREVIEWS, type SentParts } from './outbox.ts';
 
 /** The most that a stream takes. What lies beyond comes with the finished reply. */
 const MAX_STREAMED = 11_000;
@@ -14,7 +14,7 @@ const MAX_STREAMED = 11_000;
  * Shows progress, and lists the messages that it uses for that in `parts.drafts`. A step is a plain message, and the
  * answer a stream. Outside threads, and where Slack refuses to stream, the plain message is edited instead.
  */
-export function createDraft({ client, outbox }: SlackApi, message: Message, parts: Parts) {
+export function createDraft({ client, outbox }: SlackApi, message: Message, parts: SentParts) {
   const { channel } = message;
   const thread_ts = message.thread ?? undefined;
   let plain: string | undefined;

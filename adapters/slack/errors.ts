@@ -16,7 +16,7 @@ export const CLOSED: Record<string, string> = {
 };
 
 /** Of the errors that Slack names, only these may pass by themselves. A revoked token comes back when it is replaced. */
-const PASSING = /ratelimited|rate_limited|internal_error|fatal_error|unavailable|timeout|invalid_auth|token_/;
+const RETRYABLE = /ratelimited|rate_limited|internal_error|fatal_error|unavailable|timeout|invalid_auth|token_/;
 
 /** The `error` of a response that has `ok: false`. */
 export function slackErrorOf(error: unknown): string | undefined {
@@ -35,7 +35,7 @@ export function deliveryError(cause: unknown): DeliveryError {
   if (cause instanceof HttpError && cause.status && cause.status < 500 && cause.status !== 429)
     return new DeliveryError("The command's response URL is used up or has expired.", { permanent: true, cause });
   const code = slackErrorOf(cause);
-  const permanent = code !== undefined && !PASSING.test(code);
+  const permanent = code !== undefined && !RETRYABLE.test(code);
   const retryAfterMs = cause instanceof webApi.WebAPIRateLimitedError ? cause.retryAfter * 1000 : undefined;
   return new DeliveryError(CLOSED[code ?? ''] ?? `Slack did not take the message (${code ?? messageOf(cause)}).`, {
     permanent,

@@ -1,6 +1,6 @@
 import type { webApi } from '@slack/bolt';
-import type { Message, Said } from '../../src/chat/types.ts';
-import { unheard } from '../shared/thread.ts';
+import type { Message, ThreadMessage } from '../../src/chat/types.ts';
+import { messagesSinceLastTurn } from '../shared/thread.ts';
 import { slackErrorOf } from './errors.ts';
 import { type Identity, mentions } from './incoming.ts';
 import { fromMrkdwn } from './mrkdwn.ts';
@@ -52,7 +52,7 @@ export async function readThread(
   client: webApi.WebClient,
   { channel, thread, id, direct }: Message,
   self: Identity,
-): Promise<Said[] | undefined> {
+): Promise<ThreadMessage[] | undefined> {
   if (!thread || thread === id || direct) return [];
   const messages = await readMessages(client, { channel, thread }, { latest: id }).catch(() => undefined);
   // Every page repeats the opening message.
@@ -63,5 +63,5 @@ export async function readThread(
     isOwn: bot_id === self.botId,
     isForBot: mentions(text, self),
   }));
-  return posts && unheard(posts);
+  return posts && messagesSinceLastTurn(posts);
 }

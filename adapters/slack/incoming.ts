@@ -35,7 +35,7 @@ const FROM_PEOPLE = [undefined, 'thread_broadcast', 'file_share', 'me_message'];
 export const mentions = (text: string, self: Identity) => new RegExp(`<@${self.userId}[|>]`).test(text);
 
 /** The message in an `app_mention` or `message` event, if it is a person's and is meant for the bot. */
-export function messageOfEvent(raw: unknown, self: Identity, isSharedChannel?: boolean): Message | undefined {
+export function parseEvent(raw: unknown, self: Identity, isSharedChannel?: boolean): Message | undefined {
   const event = eventSchema.safeParse(raw).data;
   const post = event?.subtype === 'message_changed' ? event.message : event;
   if (!event || !post?.user || post.bot_id || post.user === self.userId || post.user === 'USLACKBOT') return undefined;
@@ -59,7 +59,7 @@ export function messageOfEvent(raw: unknown, self: Identity, isSharedChannel?: b
   };
 }
 
-export function messageOfCommand(command: SlashCommand, self: Identity): Message {
+export function parseSlashCommand(command: SlashCommand, self: Identity): Message {
   // The operator may give a command any name, and one that the bot does not know takes whatever a mention takes.
   const name = SHORT_COMMANDS.includes(command.command.slice(1)) ? command.command : '/newsdesk';
   return {

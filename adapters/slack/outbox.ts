@@ -13,7 +13,7 @@ export interface Target {
 }
 
 /** The timestamps of the bot's messages that belong to one post. */
-export interface Parts {
+export interface SentParts {
   /** The finished parts, in order. */
   sent: string[];
   /** Messages that show progress. The first part replaces the last of them if it can, and the others must go. */
@@ -65,7 +65,7 @@ export function createOutbox(client: webApi.WebClient, http: Http, log: Log) {
     remove: (channel: string, ts: string) => client.chat.delete({ channel, ts }).catch(unless('message_not_found')),
 
     /** Sends the parts that `parts` lacks, and adds each to it. Stops, with false, if the thread turns out to be gone. */
-    async send(target: Target, posts: SlackPost[], key: string, { sent, drafts }: Parts): Promise<boolean> {
+    async send(target: Target, posts: SlackPost[], key: string, { sent, drafts }: SentParts): Promise<boolean> {
       const { channel, thread } = target;
       for (const post of posts.slice(sent.length)) {
         const body = { ...post, metadata: metadataOf(key, sent.length) };
@@ -87,12 +87,12 @@ export function createOutbox(client: webApi.WebClient, http: Http, log: Log) {
     },
 
     /** Reads back what the bot wrote after `oldest`. Undefined when it may not. */
-    async find(target: Target, key: string, oldest: string, botId: string): Promise<Parts | undefined> {
+    async find(target: Target, key: string, oldest: string, botId: string): Promise<SentParts | undefined> {
       const own = (await readMessages(client, target, { oldest }))?.filter(
         ({ bot_id, ts = '' }) => bot_id === botId && Number(ts) > Number(oldest),
       );
       if (!own) return undefined;
-      const parts: Parts = { sent: [], drafts: [] };
+      const parts: SentParts = { sent: [], drafts: [] };
       for (const { ts = '', metadata } of own.sort((a, b) => Number(a.ts) - Number(b.ts))) {
         const payload = payloadSchema.safeParse(metadata?.event_payload).data;
         if (payload?.key === fingerprint(key)) parts[payload.part === parts.sent.length ? 'sent' : 'drafts'].push(ts);

@@ -7,10 +7,10 @@ import { createDraft } from './draft.ts';
 import { deliveryError, slackErrorOf, unless } from './errors.ts';
 import { createFallback } from './fallback.ts';
 import { isDeleted } from './history.ts';
-import type { Parts, Target } from './outbox.ts';
+import type { SentParts, Target } from './outbox.ts';
 
 /** Where to start reading back for a post. Slack's clock and this one may differ. */
-export const oldestOf = ({ at }: Pick<Post, 'at'>) => ((at - 10 * MINUTE) / 1000).toFixed(6);
+export const readBackStart = ({ at }: Pick<Post, 'at'>) => ((at - 10 * MINUTE) / 1000).toFixed(6);
 
 /** An answer that comes sooner than this is its own sign of work, and saves two calls. */
 const REACT_AFTER_MS = 100;
@@ -22,7 +22,7 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
   const isCommand = Boolean(message.route?.responseUrl);
   const startedAt = Date.now();
   let target: Target = { channel, thread: message.thread ?? undefined };
-  const parts: Parts = { sent: [], drafts: [] };
+  const parts: SentParts = { sent: [], drafts: [] };
   const draft = createDraft(api, message, parts);
   const progress = throttledProgress(draft.show);
   const fallback = createFallback(api, message);
@@ -39,14 +39,19 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
   const reactTimer = isCommand ? undefined : setTimeout(react, REACT_AFTER_MS);
 
   async function readBack({ key, at }: Post): Promise<void> {
-    const found = await outbox.find(target, key, isCommand ? oldestOf({ at: Math.min(at, startedAt) }) : id, botId);
+    const found = await outbox.find(
+      target,
+      key,
+      isCommand ? readBackStart({ at: Math.min(at, startedAt) }) : id,
+      botId,
+    );
     if (found) Object.assign(parts, { sent: found.sent, drafts: [...new Set([...parts.drafts, ...found.drafts])] });
   }
 
   /** Sends the reply where the question was asked. Resolves with the reason if that place is closed to the bot. */
-  async function sendInPlace(post: Post, inDoubt: boolean): Promise<DeliveryError | undefined> {
+  async function sendInPlace(post: Post, maybeSent: boolean): Promise<DeliveryError | undefined> {
     try {
-      if (inDoubt) await readBack(post);
+      if (maybeSent) await readBack(post);
       // A first reply in the thread shows by itself whether the question is still there. An edit or a channel post does not.
       const isOrphan =
         message.thread === id && (parts.drafts.length > 0 || !target.thread) && (await isDeleted(client, channel, id));
@@ -57,7 +62,7 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
     } catch (cause) {
       if (target.thread && slackErrorOf(cause) === 'restricted_action_non_threadable_channel') {
         target = { channel };
-        return sendInPlace(post, inDoubt);
+        return sendInPlace(post, maybeSent);
       }
       const error = deliveryError(cause);
       if (error.permanent) return error;
@@ -65,14 +70,14 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
     }
   }
 
-  async function removeSignsOfWork(inDoubt: boolean): Promise<void> {
+  async function removeSignsOfWork(maybeSent: boolean): Promise<void> {
     const leftOver = parts.drafts.splice(0).filter((ts) => !parts.sent.includes(ts));
     const unreact = () =>
       client.reactions.remove(reaction).catch(unless('no_reaction', 'message_not_found', 'missing_scope'));
     await Promise.all([
       ...leftOver.map((ts) => cleanUp(() => outbox.remove(channel, ts))),
       // After a restart, the reaction may be that of the earlier process.
-      !isCommand && (reacted || inDoubt) && Promise.resolve(reacted).then(() => cleanUp(unreact)),
+      !isCommand && (reacted || maybeSent) && Promise.resolve(reacted).then(() => cleanUp(unreact)),
     ]);
   }
 
@@ -80,13 +85,13 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
     step: progress.step,
     draft: progress.draft,
 
-    async finish(post, inDoubt) {
+    async finish(post, maybeSent) {
       clearTimeout(reactTimer);
       await progress.end();
       await draft.close();
       const isPrivate = isCommand && post.reply.isPrivate;
-      const refusal = isPrivate ? undefined : await sendInPlace(post, inDoubt || draft.isLost());
-      await removeSignsOfWork(inDoubt);
+      const refusal = isPrivate ? undefined : await sendInPlace(post, maybeSent || draft.isLost());
+      await removeSignsOfWork(maybeSent);
       if (isPrivate || refusal) await fallback(post, parts.sent.length, refusal);
       return { anchors: target.thread ? [] : parts.sent };
     },

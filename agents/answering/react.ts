@@ -14,18 +14,18 @@ import { messageOf } from '../../src/errors.ts';
 import { withDeadline } from '../../src/infra/async/deadline.ts';
 import { SECOND } from '../../src/infra/clock.ts';
 import type { ChatModel } from '../../src/models/llm/chat-model.ts';
-import type { Inquiry } from '../context.ts';
+import type { AnswerContext } from '../context.ts';
 import { findCitations, withoutCitations } from '../guards/citations.ts';
-import { draftsOf } from '../guards/drafts.ts';
-import { openingEvidence } from '../retrieval/prefetch.ts';
-import type { Library } from '../retrieval/searches.ts';
+import { createDraftStream } from '../guards/drafts.ts';
+import { prefetchEvidence } from '../retrieval/prefetch.ts';
+import type { SearchServices } from '../retrieval/searches.ts';
 import { searchQuery } from '../routing/follow-up.ts';
-import { builtInTools, inquiryOf } from '../tools/built-in.ts';
+import { builtInTools, getContext } from '../tools/built-in.ts';
 import { gaveUp, sourcesText, systemPrompt, threadText } from './prompts.ts';
 
 const MAX_MODEL_CALLS = 4;
 const MAX_TOOL_CALLS = 4;
-const OWN_TOOL_MS = 10 * SECOND;
+const CUSTOM_TOOL_TIMEOUT_MS = 10 * SECOND;
 
 const State = Annotation.Root({
   messages: Annotation<BaseMessage[]>({ reducer: (all, more) => [...all, ...more], default: () => [] }),
@@ -35,7 +35,7 @@ const State = Annotation.Root({
 });
 type Values = typeof State.State;
 
-const isAboutThread = ({ question: { thread } }: Inquiry) => Array.isArray(thread) && thread.length > 0;
+const isAboutThread = ({ question: { thread } }: AnswerContext) => Array.isArray(thread) && thread.length > 0;
 
 /**
  * The ReAct loop: think ⇄ act. Code, not the prompt, puts the documents first, and their passages go
@@ -43,15 +43,15 @@ const isAboutThread = ({ question: { thread } }: Inquiry) => Array.isArray(threa
  */
 export function createReactAgent(
   model: ChatModel,
-  library: Library,
-  ownTools: StructuredToolInterface[],
-): (inquiry: Inquiry) => Promise<AIMessage | undefined> {
-  const tools = [...builtInTools(library), ...ownTools];
+  services: SearchServices,
+  customTools: StructuredToolInterface[],
+): (context: AnswerContext) => Promise<AIMessage | undefined> {
+  const tools = [...builtInTools(services), ...customTools];
   const definitions = tools.map((tool) => convertToOpenAITool(tool));
 
-  async function opening(inquiry: Inquiry) {
-    const { text, history, thread } = inquiry.question;
-    const { documents, stories, pages } = await openingEvidence(inquiry);
+  async function opening(context: AnswerContext) {
+    const { text, history, thread } = context.question;
+    const { documents, stories, pages } = await prefetchEvidence(context);
     const prompt = [
       Array.isArray(thread) && thread.length > 0 && `Said in this thread:\n${threadText(thread)}`,
       stories && `The news that the question is about:\n${sourcesText(stories)}`,
@@ -61,7 +61,7 @@ export function createReactAgent(
     ];
     return {
       messages: [
-        new SystemMessage(systemPrompt(library.clock.now())),
+        new SystemMessage(systemPrompt(services.clock.now())),
         // An earlier answer's numbers named other sources.
         ...history.map(({ role, text }) =>
           role === 'user' ? new HumanMessage(text) : new AIMessage(withoutCitations(text)),
@@ -72,25 +72,25 @@ export function createReactAgent(
   }
 
   async function think({ messages, calls, wasBlank }: Values, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
+    const context = getContext(config);
     const mayAct = calls + 1 < MAX_MODEL_CALLS && !wasBlank;
-    const reply = await inquiry.call('model', model, messages, {
+    const reply = await context.call('model', model, messages, {
       tools: definitions,
       mustAnswer: !mayAct,
-      onText: draftsOf(inquiry),
+      onText: createDraftStream(context),
     });
     const isBlank = !reply.tool_calls?.length && !reply.text.trim();
     return { messages: isBlank ? [] : [reply], calls: isBlank && wasBlank ? MAX_MODEL_CALLS : 1, wasBlank: isBlank };
   }
 
-  async function use({ name, args }: ToolCall, inquiry: Inquiry): Promise<string> {
+  async function use({ name, args }: ToolCall, context: AnswerContext): Promise<string> {
     const tool = tools.find((candidate) => candidate.name === name);
     if (!tool)
       throw new Error(`There is no such tool. Use one of ${tools.map((known) => known.name).join(', ')}, or answer.`);
-    if (!ownTools.includes(tool)) return tool.invoke(args, { configurable: { inquiry } });
-    const run = () => withDeadline(OWN_TOOL_MS, inquiry.signal, (signal) => tool.invoke(args, { signal }));
+    if (!customTools.includes(tool)) return tool.invoke(args, { configurable: { context } });
+    const run = () => withDeadline(CUSTOM_TOOL_TIMEOUT_MS, context.signal, (signal) => tool.invoke(args, { signal }));
     return sourcesText(
-      await inquiry.tool(name, args, () =>
+      await context.tool(name, args, () =>
         run().then((output) => (typeof output === 'string' ? output : JSON.stringify(output ?? null))),
       ),
     );
@@ -101,7 +101,7 @@ export function createReactAgent(
     const results = ((messages.at(-1) as AIMessage).tool_calls ?? []).map(async (call, i) => {
       const content =
         i < MAX_TOOL_CALLS
-          ? await use(call, inquiryOf(config)).catch((error) => `Error: ${messageOf(error)}`)
+          ? await use(call, getContext(config)).catch((error) => `Error: ${messageOf(error)}`)
           : 'Too many calls at once.';
       return new ToolMessage({ tool_call_id: call.id ?? '', content });
     });
@@ -110,23 +110,23 @@ export function createReactAgent(
 
   /** Small models often give up without trying a tool. */
   async function web(_: unknown, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
-    const found = await inquiry.web(searchQuery(inquiry.question));
+    const context = getContext(config);
+    const found = await context.web(searchQuery(context.question));
     return {
-      messages: [new HumanMessage(`From the web:\n${sourcesText(found)}\n\nQuestion: ${inquiry.question.text}`)],
+      messages: [new HumanMessage(`From the web:\n${sourcesText(found)}\n\nQuestion: ${context.question.text}`)],
     };
   }
 
   function next({ messages, calls, wasBlank }: Values, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
+    const context = getContext(config);
     const reply = messages.at(-1) as AIMessage;
     if (calls >= MAX_MODEL_CALLS) return END;
     if (wasBlank) return 'think';
     if (reply.tool_calls?.length) return 'act';
     // A model without tools cannot ask for the web, so an answer with no source stands for that request.
     const lacksSources =
-      !model.takesTools() && !isAboutThread(inquiry) && findCitations(reply.text, inquiry.evidence.all).length === 0;
-    return (gaveUp(reply.text) || lacksSources) && inquiry.hasWeb && !inquiry.searched('web') ? 'web' : END;
+      !model.takesTools() && !isAboutThread(context) && findCitations(reply.text, context.evidence.all).length === 0;
+    return (gaveUp(reply.text) || lacksSources) && context.hasWeb && !context.searched('web') ? 'web' : END;
   }
 
   const graph = new StateGraph(State)
@@ -139,10 +139,10 @@ export function createReactAgent(
     .addEdge('web', 'think')
     .compile();
 
-  return async (inquiry) => {
-    const { messages, wasBlank } = await graph.invoke(await opening(inquiry), {
-      configurable: { inquiry },
-      signal: inquiry.signal,
+  return async (context) => {
+    const { messages, wasBlank } = await graph.invoke(await opening(context), {
+      configurable: { context },
+      signal: context.signal,
     });
     const reply = messages.at(-1) as AIMessage;
     return wasBlank || reply.tool_calls?.length ? undefined : reply;

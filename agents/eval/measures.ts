@@ -1,5 +1,5 @@
-import { type Answer, flattened } from '../../src/chat/assistant.ts';
-import { pieces, words } from '../../src/text/words.ts';
+import { type Answer, toPlainAnswer } from '../../src/chat/assistant.ts';
+import { bigrams, words } from '../../src/text/words.ts';
 import { NOT_FOUND } from '../answering/prompts.ts';
 import { withoutCitations } from '../guards/citations.ts';
 
@@ -27,12 +27,12 @@ function termsOf(text: string): Set<string> {
       .replace(/(?<=\d)\.(?=\d)/g, 'point'),
   );
   const telling = all.filter((word) => !ARTICLES.has(word));
-  return new Set((telling.length > 0 ? telling : all).flatMap(pieces));
+  return new Set((telling.length > 0 ? telling : all).flatMap(bigrams));
 }
 
 /** Without the bot's notes on where an answer came from, whose "no model" or "no source" would match a reference. */
 export function substanceOf(answer: Answer): string {
-  return withoutCitations(flattened(answer).answer).replace(/^Quoted from .*:\n\n|\n\n_From .*knowledge.*_$/gm, '');
+  return withoutCitations(toPlainAnswer(answer).answer).replace(/^Quoted from .*:\n\n|\n\n_From .*knowledge.*_$/gm, '');
 }
 
 export const expectsRefusal = (references: string[]) => references.includes(NOT_FOUND);
@@ -53,7 +53,7 @@ export function referenceMatch(answer: Answer, references: string[]): number | n
 export function citationValidity(answer: Answer): number | null {
   const { checks } = answer;
   if (checks) return checks.citations > 0 ? 1 - checks.unknownCitations / checks.citations : null;
-  const { answer: text, sources } = flattened(answer);
+  const { answer: text, sources } = toPlainAnswer(answer);
   const cited = Array.from(text.matchAll(/\[(\d+)\]/g), ([, n]) => Number(n));
   return cited.length > 0 ? cited.filter((n) => sources.some((source) => source.n === n)).length / cited.length : null;
 }

@@ -1,4 +1,4 @@
-import { type Assistant, flattened } from '../../src/chat/assistant.ts';
+import { type Assistant, toPlainAnswer } from '../../src/chat/assistant.ts';
 import type { ChatModel } from '../../src/models/llm/chat-model.ts';
 import { maskSecrets } from '../../src/text/mask.ts';
 import type { Case } from './cases.ts';
@@ -32,7 +32,7 @@ export async function runCase(given: Case, { assistant, judgeModel, channel }: P
   const latencyMs = Math.round(performance.now() - start);
 
   const question = maskSecrets(given.question);
-  const { answer: text, sources } = flattened(answer);
+  const { answer: text, sources } = toPlainAnswer(answer);
   // Stories that are listed after an answer were never part of its evidence.
   const stories = sources.slice(answer.sources.length).map(({ title, excerpt }) => `${title}\n${excerpt}`);
   const contexts = [...answer.retrieved, ...stories];

@@ -1,6 +1,6 @@
 import { applyEdits, type Edit, matchesInProse, type Span, spanOf } from '../../src/text/markdown.ts';
 import { oneLine } from '../../src/text/text.ts';
-import type { Exhibit } from '../retrieval/evidence.ts';
+import type { EvidenceItem } from '../retrieval/evidence.ts';
 import { BEFORE_VALUE, defuseFootnotes } from './footnotes.ts';
 
 /** Its span includes the space before it, which goes if the citation does. */
@@ -84,7 +84,7 @@ function looksLikeData(
 }
 
 /** The citations of a text, without brackets that are part of what it says, such as `sys.argv[1]`. */
-export function findCitations(text: string, evidence: readonly Exhibit[]): Citation[] {
+export function findCitations(text: string, evidence: readonly EvidenceItem[]): Citation[] {
   const passages = evidence.map(({ text }) => (/[[【［(]/.test(text) ? tight(defuseFootnotes(text)) : '')).join('\n');
   const candidates = matchesInProse(text, CANDIDATE);
   // A model keeps to one habit, so beside citations that are set apart, brackets that stick to a word are suspect.
@@ -118,14 +118,14 @@ export const withoutCitations = (text: string) =>
   );
 
 /** Numbers the cited evidence from 1 in order of appearance. The edits rewrite each citation, or drop one that names nothing. */
-export function settleCitations(citations: Citation[], evidence: readonly Exhibit[]) {
-  const cited: Exhibit[] = [];
+export function renumberCitations(citations: Citation[], evidence: readonly EvidenceItem[]) {
+  const cited: EvidenceItem[] = [];
   const counts = { citations: 0, unknownCitations: 0 };
   const edits = citations.map(({ start, end, space, numbers }): Edit => {
-    const exhibits = numbers.flatMap((n) => evidence[n - 1] ?? []);
+    const items = numbers.flatMap((n) => evidence[n - 1] ?? []);
     counts.citations += numbers.length;
-    counts.unknownCitations += numbers.length - exhibits.length;
-    const marks = exhibits.map((exhibit) => `[${cited.indexOf(exhibit) + 1 || cited.push(exhibit)}]`);
+    counts.unknownCitations += numbers.length - items.length;
+    const marks = items.map((item) => `[${cited.indexOf(item) + 1 || cited.push(item)}]`);
     return { start, end, text: marks.length > 0 ? space + marks.join('') : '' };
   });
   return { edits, cited, counts };

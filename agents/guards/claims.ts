@@ -1,9 +1,9 @@
 import { applyEdits, codeSpans, type Edit, overlaps, type Span, spanOf } from '../../src/text/markdown.ts';
 import { words } from '../../src/text/words.ts';
-import type { Exhibit } from '../retrieval/evidence.ts';
+import type { EvidenceItem } from '../retrieval/evidence.ts';
 import type { Citation } from './citations.ts';
 import { knownFigures, unstatedFigures } from './figures.ts';
-import { vocabularyOf, wordingCheck } from './word-overlap.ts';
+import { collectSourceWords, createOverlapCheck } from './word-overlap.ts';
 
 const MARK = ' (unverified)';
 
@@ -24,17 +24,21 @@ const QUOTATION = /(?<![\p{L}\d])"(?=\S)[^"\n]*"|„[^“”\n]*[“”]|“[^�
 /** Anything shorter is the name of a button or the like. */
 const MIN_QUOTATION_CHARS = 8;
 
-function analyse({ title, section = '', page, date, text }: Exhibit) {
+function analyse({ title, section = '', page, date, text }: EvidenceItem) {
   const source = `${title}\n${section}\n${page ?? ''}\n${text}`;
-  return { figures: knownFigures(source, date), wording: words(source).join(' '), vocabulary: vocabularyOf(source) };
+  return {
+    figures: knownFigures(source, date),
+    wording: words(source).join(' '),
+    vocabulary: collectSourceWords(source),
+  };
 }
 
 /** An answer is checked again as each sentence streams in, and its sources stay the same. */
-const analysed = new WeakMap<Exhibit, ReturnType<typeof analyse>>();
+const analysed = new WeakMap<EvidenceItem, ReturnType<typeof analyse>>();
 
-function analysisOf(exhibit: Exhibit) {
-  const analysis = analysed.get(exhibit) ?? analyse(exhibit);
-  analysed.set(exhibit, analysis);
+function analysisOf(item: EvidenceItem) {
+  const analysis = analysed.get(item) ?? analyse(item);
+  analysed.set(item, analysis);
   return analysis;
 }
 
@@ -42,7 +46,7 @@ function analysisOf(exhibit: Exhibit) {
  * Edits that mark each figure and quotation which its sentence's sources do not contain, and each other sentence that
  * shares too few words with them. A sentence without citations is held against all that are cited.
  */
-export function unverifiedMarks(text: string, citations: Citation[], evidence: readonly Exhibit[]): Edit[] {
+export function unverifiedMarks(text: string, citations: Citation[], evidence: readonly EvidenceItem[]): Edit[] {
   const sourcesOf = (some: Citation[]) =>
     [...new Set(some.flatMap(({ numbers }) => numbers))].flatMap((n) => evidence[n - 1] ?? []).map(analysisOf);
   const allCited = sourcesOf(citations);
@@ -58,7 +62,7 @@ export function unverifiedMarks(text: string, citations: Citation[], evidence: r
     quotations.map(({ start, end }) => ({ start, end: /[.!?。]/.test(prose[end - 2] ?? '') ? end - 2 : end - 1 })),
     SKIPPED,
   );
-  const isUnsupported = wordingCheck(prose);
+  const isUnsupported = createOverlapCheck(prose);
 
   const ends = [...unquoted.matchAll(SENTENCE)].flatMap((match) => {
     const sentence = spanOf(match);

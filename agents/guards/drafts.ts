@@ -1,6 +1,6 @@
 import { withoutReasoning } from '../../src/models/llm/reasoning.ts';
 import { gaveUp } from '../answering/prompts.ts';
-import type { Inquiry } from '../context.ts';
+import type { AnswerContext } from '../context.ts';
 import { guard } from './guard.ts';
 
 const CITATIONS = String.raw`(?:\s?[[【［][^\]】］\n]{1,40}[\]】］])*`;
@@ -13,8 +13,8 @@ const SETTLED = new RegExp(
 const MAX_DRAFT_CHARS = 12_000;
 
 /** Shows a model's text as it grows, if anybody is watching. Half a sentence cannot be checked, so it is held back. */
-export function draftsOf(inquiry: Inquiry): ((written: string) => void) | undefined {
-  const { progress } = inquiry.question;
+export function createDraftStream(context: AnswerContext): ((written: string) => void) | undefined {
+  const { progress } = context.question;
   if (!progress) return undefined;
   let shown = '';
   return (written) => {
@@ -22,7 +22,7 @@ export function draftsOf(inquiry: Inquiry): ((written: string) => void) | undefi
     const settled = SETTLED.exec(withoutReasoning(written))?.[0] ?? '';
     if (settled === shown || /^\s*(\{|```json)/.test(settled) || gaveUp(settled)) return;
     shown = settled;
-    const { text, sources } = guard(settled, inquiry);
+    const { text, sources } = guard(settled, context);
     // Until the first citation, there is nothing to check against, and the text may be the model thinking aloud.
     if (sources.length > 0) progress.draft(text);
   };

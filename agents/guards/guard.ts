@@ -4,24 +4,24 @@ import { withoutReasoning } from '../../src/models/llm/reasoning.ts';
 import { withoutWrittenCalls } from '../../src/models/llm/tool-calls.ts';
 import { applyEdits, codeSpans } from '../../src/text/markdown.ts';
 import { maskContacts, maskSecrets } from '../../src/text/mask.ts';
-import type { Inquiry } from '../context.ts';
-import type { Exhibit } from '../retrieval/evidence.ts';
-import { findCitations, settleCitations } from './citations.ts';
+import type { AnswerContext } from '../context.ts';
+import type { EvidenceItem } from '../retrieval/evidence.ts';
+import { findCitations, renumberCitations } from './citations.ts';
 import { unverifiedMarks } from './claims.ts';
 import { onlyKnownLinks } from './links.ts';
 import { withoutSourceList } from './source-list.ts';
 
-export type Draft = Pick<Answer, 'text' | 'format' | 'sources' | 'checks' | 'isRefusal' | 'news'>;
+export type CheckedAnswer = Pick<Answer, 'text' | 'format' | 'sources' | 'checks' | 'isRefusal' | 'news'>;
 
 /** Masks a text and the sources that it cites. Contact details stay only if a cited team document holds them. */
-export function masked(
+export function maskAnswer(
   text: string,
-  cited: Exhibit[],
-  { masksAllContacts }: Inquiry,
+  cited: EvidenceItem[],
+  { masksAllContacts }: AnswerContext,
 ): { text: string; sources: Source[] } {
   const allowed = masksAllContacts
     ? ''
-    : cited.flatMap((exhibit) => (exhibit.kind === 'document' ? exhibit.text : [])).join('\n');
+    : cited.flatMap((item) => (item.kind === 'document' ? item.text : [])).join('\n');
   const mask = (value: string) => maskContacts(maskSecrets(value), allowed);
   const sources = cited.map(({ text: _text, date: _date, ...source }, i) => ({
     ...source,
@@ -33,21 +33,25 @@ export function masked(
 }
 
 /** The checks that everything a model writes must pass, whether finished or still streaming. */
-export function guard(written: string, inquiry: Inquiry): Draft {
-  const evidence = inquiry.evidence.all;
+export function guard(written: string, context: AnswerContext): CheckedAnswer {
+  const evidence = context.evidence.all;
   const answer = onlyKnownLinks(withoutSourceList(withoutWrittenCalls(withoutReasoning(written)), evidence), evidence);
   // Masked before it is marked, since a mark inside a phone number would hide that number from the mask.
-  const safe = masked(answer, settleCitations(findCitations(answer, evidence), evidence).cited, inquiry).text;
+  const safe = maskAnswer(answer, renumberCitations(findCitations(answer, evidence), evidence).cited, context).text;
   const citations = findCitations(safe, evidence);
-  const { edits, cited, counts } = settleCitations(citations, evidence);
+  const { edits, cited, counts } = renumberCitations(citations, evidence);
   const marks = unverifiedMarks(safe, citations, evidence);
   // Again, because dropping a citation may join two halves of an address.
-  const { text, sources } = masked(onlyKnownLinks(applyEdits(safe, [...edits, ...marks]), evidence), cited, inquiry);
+  const { text, sources } = maskAnswer(
+    onlyKnownLinks(applyEdits(safe, [...edits, ...marks]), evidence),
+    cited,
+    context,
+  );
   return { text: text.trimEnd(), format: 'markdown', sources, checks: { ...counts, unverified: marks.length } };
 }
 
 /** Adds the bot's own remarks under a checked answer. A code block that was cut off is closed first, or they would be in it. */
-export function withNotes(draft: Draft, notes: (string | undefined | false)[]): Draft {
+export function withNotes(draft: CheckedAnswer, notes: (string | undefined | false)[]): CheckedAnswer {
   if (!notes.some(Boolean)) return draft;
   const isOpen = codeSpans(`${draft.text}\n\nnote`).some(({ end }) => end > draft.text.length);
   const fence = isOpen ? `\n${draft.text.match(/^(`{3,}|~{3,})/gm)?.at(-1) ?? ''}` : '';

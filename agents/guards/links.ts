@@ -2,7 +2,7 @@ import { decodeHTMLStrict } from 'entities';
 import type { Tokens } from 'marked';
 import { applyEdits, type Edit, locateTokens, overlaps, spanOf } from '../../src/text/markdown.ts';
 import { addressesIn, webAddress } from '../../src/text/text.ts';
-import type { Exhibit } from '../retrieval/evidence.ts';
+import type { EvidenceItem } from '../retrieval/evidence.ts';
 
 const REMOVED = '(link removed)';
 /** An address that stands in the text, also when it is spelt with escapes and entities, which the renderer would undo. */
@@ -46,7 +46,7 @@ function unmasked({ text: label, href }: Tokens.Link | Tokens.Image, isKnown: bo
 }
 
 /** Removes every link that the evidence does not hold. Code is left alone, as no platform makes a link of it. */
-export function onlyKnownLinks(written: string, evidence: readonly Exhibit[]): string {
+export function onlyKnownLinks(written: string, evidence: readonly EvidenceItem[]): string {
   if (!/http|www|&#?\w+;/i.test(written)) return written;
   const known = new Set(
     evidence.flatMap(({ url = '', text }) => [

@@ -1,5 +1,5 @@
 import { codeSpans } from '../../src/text/markdown.ts';
-import type { Exhibit } from '../retrieval/evidence.ts';
+import type { EvidenceItem } from '../retrieval/evidence.ts';
 import { findCitations } from './citations.ts';
 
 const HEADING =
@@ -12,7 +12,7 @@ const FILLER = /^\s*(?:[-*_]{3,}\s*)?$/;
 const SENTENCE_END = /[.!?。](?:\s?\[\d+\])*\s*$/;
 
 /** The line at which a closing list of sources starts, or -1. */
-function findList(lines: string[], evidence: readonly Exhibit[]): number {
+function findList(lines: string[], evidence: readonly EvidenceItem[]): number {
   const lineBefore = (isEntry: (line: string) => boolean) =>
     lines.findLastIndex((line) => !FILLER.test(line) && !isEntry(line));
   const isTitle = (line: string) => !SENTENCE_END.test(line);
@@ -33,7 +33,7 @@ function findList(lines: string[], evidence: readonly Exhibit[]): number {
  * Drops a list of sources that the model has put under its answer, since the bot shows its own. Where that list held the
  * answer's only citations, their numbers move to the end of the answer, so that it is still checked against them.
  */
-export function withoutSourceList(text: string, evidence: readonly Exhibit[]): string {
+export function withoutSourceList(text: string, evidence: readonly EvidenceItem[]): string {
   const lines = text.split('\n');
   const start = findList(lines, evidence);
   if (start < 1) return text;

@@ -1,5 +1,5 @@
-import { contentWords, isStopWord, type Language, languageOf, stem } from '../../src/text/language.ts';
-import { pieces, words } from '../../src/text/words.ts';
+import { contentWords, detectLanguage, isStopWord, type Language, stem } from '../../src/text/language.ts';
+import { bigrams, words } from '../../src/text/words.ts';
 
 // These three were tuned on the tuning half of the `guards` suite.
 const MIN_CONTENT_WORDS = 6;
@@ -33,28 +33,28 @@ function recognise(text: string): Recognised {
     sample.filter(test).length > sample.length * MIN_STOP_WORD_SHARE;
   const script = SCRIPTS.find((pattern) => isCommon((word) => pattern.test(word)));
   if (script) return script;
-  const language = languageOf(sample);
+  const language = detectLanguage(sample);
   return isCommon((word) => word.length > 1 && isStopWord(word, language)) ? language : undefined;
 }
 
 function stemsOf(text: string, recognised: Recognised): Set<string> {
   const language = typeof recognised === 'string' ? recognised : undefined;
   const content = contentWords(text, language).filter((word) => /\p{L}/u.test(word));
-  return new Set(content.flatMap((word) => pieces(stem(word, language))).map((word) => word.slice(0, STEM_CHARS)));
+  return new Set(content.flatMap((word) => bigrams(stem(word, language))).map((word) => word.slice(0, STEM_CHARS)));
 }
 
-export function vocabularyOf(source: string) {
+export function collectSourceWords(source: string) {
   const language = recognise(source);
   return { language, stems: stemsOf(source, language) };
 }
 
-export type Vocabulary = ReturnType<typeof vocabularyOf>;
+export type SourceWords = ReturnType<typeof collectSourceWords>;
 
 /**
  * Returns a test of whether one of an answer's sentences shares too few words with its sources to rest on them. A
  * translation shares none, so a sentence passes unless it is known to be in the language of its sources.
  */
-export function wordingCheck(answer: string): (sentence: string, sources: Vocabulary[]) => boolean {
+export function createOverlapCheck(answer: string): (sentence: string, sources: SourceWords[]) => boolean {
   const language = recognise(answer);
   return (sentence, sources) => {
     const known = [recognise(sentence), ...sources.map((source) => source.language)];

@@ -1,5 +1,5 @@
-import type { Inquiry } from '../context.ts';
-import type { Exhibit } from '../retrieval/evidence.ts';
+import type { AnswerContext } from '../context.ts';
+import type { EvidenceItem } from '../retrieval/evidence.ts';
 import { relevance } from '../retrieval/excerpt.ts';
 import { chooseStrategy } from '../retrieval/strategy.ts';
 import { searchQuery } from '../routing/follow-up.ts';
@@ -20,7 +20,7 @@ const PAGE_EXCERPT = 2500;
 const KEPT = 3;
 
 /** The plan when no model makes one. */
-export function planByRules({ question }: Inquiry, now: number): Goal[] {
+export function planByRules({ question }: AnswerContext, now: number): Goal[] {
   const query = searchQuery(question);
   const { name, parts } = chooseStrategy(query, now);
   return [
@@ -34,34 +34,32 @@ export function planByRules({ question }: Inquiry, now: number): Goal[] {
 }
 
 /** One round: the documents, then the web and the news side by side, then the best pages. The best evidence comes first. */
-export async function gather(goals: Goal[], inquiry: Inquiry): Promise<Exhibit[]> {
+export async function gather(goals: Goal[], context: AnswerContext): Promise<EvidenceItem[]> {
   const searches = goals.flatMap(({ sources, queries }) => queries.map((query) => ({ query, sources })));
-  const inDocuments = await Promise.all(searches.map(({ query }) => inquiry.documents(query)));
+  const inDocuments = await Promise.all(searches.map(({ query }) => context.documents(query)));
   const outside = await Promise.all(
     searches.map(async ({ query, sources }, i) => {
-      const needsWeb = inquiry.hasWeb && (sources.includes('web') || !inDocuments[i]?.quotes?.length);
+      const needsWeb = context.hasWeb && (sources.includes('web') || !inDocuments[i]?.quotes?.length);
       const [web, news] = await Promise.all([
-        needsWeb ? inquiry.web(query) : undefined,
-        sources.includes('news') ? inquiry.news({ topic: query }) : undefined,
+        needsWeb ? context.web(query) : undefined,
+        sources.includes('news') ? context.news({ topic: query }) : undefined,
       ]);
-      return [web, news]
-        .flatMap((found) => found?.exhibits.slice(0, KEPT) ?? [])
-        .map((exhibit) => ({ exhibit, query }));
+      return [web, news].flatMap((found) => found?.items.slice(0, KEPT) ?? []).map((item) => ({ item, query }));
     }),
   );
 
-  const promise = ({ exhibit, query }: { exhibit: Exhibit; query: string }) =>
-    relevance(`${exhibit.title} ${exhibit.text}`, query) +
-    { reliable: 0.3, mixed: 0, unrated: 0, caution: -1, satire: -1 }[exhibit.badge?.level ?? 'unrated'];
+  const promise = ({ item, query }: { item: EvidenceItem; query: string }) =>
+    relevance(`${item.title} ${item.text}`, query) +
+    { reliable: 0.3, mixed: 0, unrated: 0, caution: -1, satire: -1 }[item.badge?.level ?? 'unrated'];
   const ranked = outside.flat().sort((a, b) => promise(b) - promise(a));
-  const best = ranked.filter(({ exhibit }, i) => ranked.findIndex((other) => other.exhibit.url === exhibit.url) === i);
+  const best = ranked.filter(({ item }, i) => ranked.findIndex((other) => other.item.url === item.url) === i);
   const pages = await Promise.all(
-    best.slice(0, PAGES_PER_ROUND).map(({ exhibit, query }) => inquiry.page(exhibit.location, query, PAGE_EXCERPT)),
+    best.slice(0, PAGES_PER_ROUND).map(({ item, query }) => context.page(item.location, query, PAGE_EXCERPT)),
   );
 
-  const passages = inDocuments.flatMap(({ quotes = [], exhibits }) => [
-    ...quotes.map(({ exhibit }) => exhibit),
-    ...exhibits.slice(0, KEPT),
+  const passages = inDocuments.flatMap(({ quotes = [], items }) => [
+    ...quotes.map(({ item }) => item),
+    ...items.slice(0, KEPT),
   ]);
-  return [...new Set([...passages, ...best.map(({ exhibit }, i) => pages[i]?.exhibits[0] ?? exhibit)])];
+  return [...new Set([...passages, ...best.map(({ item }, i) => pages[i]?.items[0] ?? item)])];
 }

@@ -6,15 +6,15 @@ import { type Clock, SECOND } from '../../src/infra/clock.ts';
 import type { ChatModel } from '../../src/models/llm/chat-model.ts';
 import { parseModelJson } from '../../src/models/llm/json.ts';
 import { oneLine } from '../../src/text/text.ts';
-import { cutNoteOf, sourcesText } from '../answering/prompts.ts';
-import type { Inquiry } from '../context.ts';
+import { sourcesText, truncationNote } from '../answering/prompts.ts';
+import type { AnswerContext } from '../context.ts';
 import { withoutCitations } from '../guards/citations.ts';
-import { type Draft, guard, masked, withNotes } from '../guards/guard.ts';
+import { type CheckedAnswer, guard, maskAnswer, withNotes } from '../guards/guard.ts';
 import { onlyKnownLinks } from '../guards/links.ts';
-import type { Exhibit } from '../retrieval/evidence.ts';
+import type { EvidenceItem } from '../retrieval/evidence.ts';
 import { searchQuery } from '../routing/follow-up.ts';
-import { inquiryOf } from '../tools/built-in.ts';
-import { digestOf } from './extractive-report.ts';
+import { getContext } from '../tools/built-in.ts';
+import { extractiveReport } from './extractive-report.ts';
 import { type Goal, gather, planByRules } from './gather.ts';
 import { CRITIQUE, PLAN, REFLECT, writePrompt } from './prompts.ts';
 
@@ -25,7 +25,7 @@ export interface ResearchBudget {
   tokens?: number;
 }
 
-interface Parts {
+interface ResearchDeps {
   model: ChatModel;
   /** Plans and checks. */
   fastModel: ChatModel;
@@ -33,7 +33,7 @@ interface Parts {
   budget: ResearchBudget;
 }
 
-const MAX_EXHIBITS = 24;
+const MAX_EVIDENCE_ITEMS = 24;
 
 const list = <T>() => Annotation<T[]>({ reducer: (_, next) => next, default: () => [] });
 
@@ -43,7 +43,7 @@ const State = Annotation.Root({
   /** What the next round searches for. */
   pending: list<Goal>(),
   round: Annotation<number>(),
-  exhibits: list<Exhibit>(),
+  items: list<EvidenceItem>(),
   unknown: list<string>(),
   conflicts: list<string>(),
   report: Annotation<string>(),
@@ -55,110 +55,115 @@ const State = Annotation.Root({
 type Values = typeof State.State;
 
 /** plan → search ⇄ reflect → write → critique → (repair). A step whose model fails is passed over, never the whole. */
-export function createResearcher({ model, fastModel, clock, budget }: Parts): (inquiry: Inquiry) => Promise<Draft> {
+export function createResearcher({
+  model,
+  fastModel,
+  clock,
+  budget,
+}: ResearchDeps): (context: AnswerContext) => Promise<CheckedAnswer> {
   const { rounds, ms = 90 * SECOND, tokens = 60_000 } = budget;
-  const isSpent = ({ startedAt }: Values, inquiry: Inquiry) =>
-    clock.now() - startedAt >= ms || inquiry.spent.tokens >= tokens;
+  const isSpent = ({ startedAt }: Values, context: AnswerContext) =>
+    clock.now() - startedAt >= ms || context.spent.tokens >= tokens;
 
   async function ask(
-    inquiry: Inquiry,
+    context: AnswerContext,
     step: string,
     activity: string,
     asked: ChatModel,
     system: string,
     user: string,
   ): Promise<{ text: string; cutNote?: string }> {
-    inquiry.question.progress?.step(activity);
-    const end = inquiry.begin(step);
-    return inquiry
+    context.question.progress?.step(activity);
+    const end = context.startSpan(step);
+    return context
       .call(step, asked, [
         ['system', system],
         ['user', user],
       ])
       .then(
-        (reply) => ({ text: reply.text, cutNote: cutNoteOf(reply) }),
+        (reply) => ({ text: reply.text, cutNote: truncationNote(reply) }),
         (error) => end(`failed (${messageOf(error)})`) ?? { text: '' },
       );
   }
 
   const judge = async <T>(
-    inquiry: Inquiry,
+    context: AnswerContext,
     step: string,
     activity: string,
     task: { schema: z.ZodType<T>; prompt(now: number): string },
     user: string,
   ) =>
-    parseModelJson((await ask(inquiry, step, activity, fastModel, task.prompt(clock.now()), user)).text, task.schema);
+    parseModelJson((await ask(context, step, activity, fastModel, task.prompt(clock.now()), user)).text, task.schema);
 
-  const brief = ({ goals, exhibits }: Values, { question }: Inquiry) =>
+  const brief = ({ goals, items }: Values, { question }: AnswerContext) =>
     [
-      sourcesText({ exhibits }),
+      sourcesText({ items }),
       `Question: ${question.text}`,
       `Sub-goals:\n${goals.map(({ goal, doneWhen }) => `- ${goal} (done when: ${doneWhen})`).join('\n')}`,
     ].join('\n\n');
 
   async function plan(_: Values, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
+    const context = getContext(config);
     const planned = await judge(
-      inquiry,
+      context,
       'plan',
       'Planning the research',
       PLAN,
-      `Question: ${searchQuery(inquiry.question)}`,
+      `Question: ${searchQuery(context.question)}`,
     );
-    const goals = planned?.goals.length ? planned.goals : planByRules(inquiry, clock.now());
+    const goals = planned?.goals.length ? planned.goals : planByRules(context, clock.now());
     return { goals, pending: goals };
   }
 
   async function search(state: Values, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
-    const found = (await gather(state.pending, inquiry)).filter((exhibit) => !state.exhibits.includes(exhibit));
+    const context = getContext(config);
+    const found = (await gather(state.pending, context)).filter((item) => !state.items.includes(item));
     // A later round looks for what was missing, so it may take up to half of the room from the earlier ones.
-    const kept = state.exhibits.slice(0, Math.max(MAX_EXHIBITS / 2, MAX_EXHIBITS - found.length));
+    const kept = state.items.slice(0, Math.max(MAX_EVIDENCE_ITEMS / 2, MAX_EVIDENCE_ITEMS - found.length));
     return {
-      exhibits: [...kept, ...found].slice(0, MAX_EXHIBITS),
+      items: [...kept, ...found].slice(0, MAX_EVIDENCE_ITEMS),
       round: state.round + 1,
       pending: [],
-      wasCutShort: isSpent(state, inquiry),
+      wasCutShort: isSpent(state, context),
     };
   }
 
   async function reflect(state: Values, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
+    const context = getContext(config);
     const {
       goals = [],
       unknown = [],
       conflicts = [],
     } = (await judge(
-      inquiry,
+      context,
       'reflect',
       `Looking for gaps after round ${state.round}`,
       REFLECT,
-      brief(state, inquiry),
+      brief(state, context),
     )) ?? {};
     const wanted = state.round < rounds ? goals : [];
-    const wasCutShort = wanted.length > 0 && isSpent(state, inquiry);
+    const wasCutShort = wanted.length > 0 && isSpent(state, context);
     return { unknown, conflicts, pending: wasCutShort ? [] : wanted, wasCutShort };
   }
 
   async function write(state: Values, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
-    if (state.exhibits.length === 0) return { report: '' };
+    const context = getContext(config);
+    if (state.items.length === 0) return { report: '' };
     const conflicts = state.conflicts.length > 0 ? `\n\nConflicts noticed:\n- ${state.conflicts.join('\n- ')}` : '';
-    const task = brief(state, inquiry) + conflicts;
-    const { text, cutNote } = await ask(inquiry, 'write', 'Writing the report', model, writePrompt(clock.now()), task);
+    const task = brief(state, context) + conflicts;
+    const { text, cutNote } = await ask(context, 'write', 'Writing the report', model, writePrompt(clock.now()), task);
     return { report: text, cutNote };
   }
 
   async function critique(state: Values, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
+    const context = getContext(config);
     const { unsupported = [], unmet = [] } =
       (await judge(
-        inquiry,
+        context,
         'critique',
         'Checking the report',
         CRITIQUE,
-        `${brief(state, inquiry)}\n\nReport:\n${state.report}`,
+        `${brief(state, context)}\n\nReport:\n${state.report}`,
       )) ?? {};
     return {
       objections: [
@@ -169,10 +174,10 @@ export function createResearcher({ model, fastModel, clock, budget }: Parts): (i
   }
 
   async function repair(state: Values, config: RunnableConfig) {
-    const inquiry = inquiryOf(config);
-    const task = `${brief(state, inquiry)}\n\nYour report:\n${state.report}\n\nWrite it again in full, mending these faults. Say so where the evidence has no answer.\n- ${state.objections.join('\n- ')}`;
+    const context = getContext(config);
+    const task = `${brief(state, context)}\n\nYour report:\n${state.report}\n\nWrite it again in full, mending these faults. Say so where the evidence has no answer.\n- ${state.objections.join('\n- ')}`;
     const { text, cutNote } = await ask(
-      inquiry,
+      context,
       'repair',
       'Correcting the report',
       model,
@@ -189,24 +194,24 @@ export function createResearcher({ model, fastModel, clock, budget }: Parts): (i
     .addConditionalEdges('search', (state) => (state.wasCutShort ? 'write' : 'reflect'))
     .addConditionalEdges('reflect', (state) => (state.pending.length > 0 ? 'search' : 'write'))
     .addConditionalEdges('write', (state, config) =>
-      state.report && !isSpent(state, inquiryOf(config)) ? 'critique' : END,
+      state.report && !isSpent(state, getContext(config)) ? 'critique' : END,
     )
     .addConditionalEdges('critique', (state, config) =>
-      state.objections.length > 0 && !isSpent(state, inquiryOf(config)) ? 'repair' : END,
+      state.objections.length > 0 && !isSpent(state, getContext(config)) ? 'repair' : END,
     )
     .addEdge('repair', END)
     .compile();
 
-  return async (inquiry) => {
-    const state = await graph.invoke({ startedAt: clock.now(), round: 0 }, { configurable: { inquiry } });
+  return async (context) => {
+    const state = await graph.invoke({ startedAt: clock.now(), round: 0 }, { configurable: { context } });
     const listed = (title: string, items: string[]) =>
       items.length > 0 && `**${title}**\n- ${items.map(oneLine).join('\n- ')}`;
-    const report = guard(state.report, inquiry);
+    const report = guard(state.report, context);
     if (report.sources.length === 0)
-      return digestOf(state.goals, state.exhibits, inquiry, 'the model wrote no cited report');
+      return extractiveReport(state.goals, state.items, context, 'the model wrote no cited report');
     // These are the model's words too, but they say what the sources lack, so they are not held against them.
     const remark = (text: string | false) =>
-      text && masked(onlyKnownLinks(withoutCitations(text), inquiry.evidence.all), [], inquiry).text;
+      text && maskAnswer(onlyKnownLinks(withoutCitations(text), context.evidence.all), [], context).text;
     return withNotes(report, [
       state.cutNote,
       remark(listed('Still unknown', state.unknown)),

@@ -6,7 +6,7 @@ import { clip, oneLine } from '../../src/text/text.ts';
 import type { WebResult } from '../../src/web/types.ts';
 
 /** Something that was retrieved for this question, under the number by which it may be cited. */
-export interface Exhibit extends Source {
+export interface EvidenceItem extends Source {
   text: string;
   /** The day on which a document was written or last changed. */
   date?: string;
@@ -16,19 +16,19 @@ const MAX_EXCERPT = 600;
 
 /** Everything retrieved for one question. An answer may cite nothing else. */
 export function createEvidence() {
-  const all: Exhibit[] = [];
+  const all: EvidenceItem[] = [];
 
-  function add(raw: Omit<Exhibit, 'n' | 'excerpt'>): Exhibit {
+  function add(raw: Omit<EvidenceItem, 'n' | 'excerpt'>): EvidenceItem {
     const found = { ...raw, text: maskSecrets(raw.text) };
     const known = all.find(({ location, text }) => location === found.location && text === found.text);
     if (known) return known;
-    const exhibit = { n: all.length + 1, ...found, excerpt: clip(oneLine(found.text), MAX_EXCERPT) };
-    all.push(exhibit);
-    return exhibit;
+    const item = { n: all.length + 1, ...found, excerpt: clip(oneLine(found.text), MAX_EXCERPT) };
+    all.push(item);
+    return item;
   }
 
   return {
-    all: all as readonly Exhibit[],
+    all: all as readonly EvidenceItem[],
     addPassage: ({ title, location, headings, page, url, text, date }: Passage) =>
       add({
         kind: 'document',

@@ -18,7 +18,7 @@ const PHRASE = new RegExp(
 type Unit = 'day' | 'week' | 'month' | 'quarter' | 'year';
 
 /** The words of a question that speak of time, and the period that they mean. "Latest" means no period, only recency. */
-export function periodIn(text: string, now: number): { phrase: string; period: Period } | undefined {
+export function findPeriod(text: string, now: number): { phrase: string; period: Period } | undefined {
   const match = PHRASE.exec(text.toLowerCase());
   if (!match) return undefined;
   const { count = '1', span, which, unit, day, month, year } = match.groups ?? {};

@@ -9,11 +9,11 @@ import { addressesIn, clip, count, oneLine, webAddress } from '../../src/text/te
 import type { PageReader } from '../../src/web/reader.ts';
 import type { WebSearch } from '../../src/web/types.ts';
 import { searchContext } from '../routing/follow-up.ts';
-import type { Evidence, Exhibit } from './evidence.ts';
+import type { Evidence, EvidenceItem } from './evidence.ts';
 import { excerpt } from './excerpt.ts';
 import { chooseStrategy, retrieve } from './strategy.ts';
 
-export interface Library {
+export interface SearchServices {
   knowledge: Pick<Knowledge, 'lookUp'>;
   web: WebSearch;
   readPage: PageReader;
@@ -25,22 +25,22 @@ export interface Library {
 
 export interface Quote {
   text: string;
-  exhibit: Exhibit;
+  item: EvidenceItem;
 }
 
-export interface Found {
-  exhibits: Exhibit[];
+export interface SearchResult {
+  items: EvidenceItem[];
   /** Why the search could not be made. */
-  problem?: string;
+  error?: string;
   /** The parts of documents that answer, if any do. */
   quotes?: Quote[];
 }
 
-interface Work {
+interface SearchContext {
   question: Question;
   evidence: Evidence;
   signal: AbortSignal;
-  begin(step: string): (detail: string) => void;
+  startSpan(step: string): (detail: string) => void;
 }
 
 const ACTIVITIES = {
@@ -58,12 +58,12 @@ const PAGE_EXCERPT = 6000;
 
 /** Every way of finding evidence, with a model or without. A search never throws, and is never made twice. */
 export function createSearches(
-  { question, evidence, signal, begin }: Work,
-  { knowledge, web, readPage, news, clock }: Library,
+  { question, evidence, signal, startSpan }: SearchContext,
+  { knowledge, web, readPage, news, clock }: SearchServices,
 ) {
-  const made = new Map<string, Promise<Found>>();
+  const made = new Map<string, Promise<SearchResult>>();
   /** Why the latest search of each kind could not be made. */
-  const problems = new Map<string, string | undefined>();
+  const errors = new Map<string, string | undefined>();
   const said = [
     question,
     ...question.history.filter(({ role }) => role === 'user'),
@@ -75,18 +75,18 @@ export function createSearches(
   function search(
     step: keyof typeof ACTIVITIES,
     query: string,
-    run: () => Promise<Found & { outcome: string }>,
-  ): Promise<Found> {
+    run: () => Promise<SearchResult & { outcome: string }>,
+  ): Promise<SearchResult> {
     async function attempt() {
-      const end = begin(step);
+      const end = startSpan(step);
       question.progress?.step(ACTIVITIES[step]);
       const found = await run().catch((error) => ({
-        exhibits: [],
-        problem: explainStorageFailure(error) ? 'my storage has a fault' : messageOf(error),
+        items: [],
+        error: explainStorageFailure(error) ? 'my storage has a fault' : messageOf(error),
         outcome: `failed (${messageOf(error)})`,
       }));
-      problems.set(step, found.problem);
-      for (const { kind, url } of found.exhibits) if (kind !== 'document' && url) openable.add(url);
+      errors.set(step, found.error);
+      for (const { kind, url } of found.items) if (kind !== 'document' && url) openable.add(url);
       end(`"${clip(oneLine(query), 200)}": ${found.outcome}`);
       return found;
     }
@@ -97,7 +97,7 @@ export function createSearches(
   }
 
   return {
-    problems,
+    errors,
 
     documents: (query: string) =>
       search('documents', query, async () => {
@@ -107,21 +107,21 @@ export function createSearches(
           channel: question.channel,
           context: searchContext(question),
         });
-        const exhibits = passages.map(evidence.addPassage);
+        const items = passages.map(evidence.addPassage);
         const method = `${strategy.name} search${strategy.parts.map((part) => ` + "${part}"`).join('')}, as ${strategy.reason}${usedVectors ? '' : ' (keywords alone)'}`;
         return {
-          exhibits,
-          quotes: quotes.map(({ text, passage }) => ({ text, exhibit: evidence.addPassage(passage) })),
-          outcome: `${method}; ${count(exhibits.length, 'passage')}, which ${quotes.length > 0 ? 'hold an answer' : 'fall short'}`,
+          items,
+          quotes: quotes.map(({ text, passage }) => ({ text, item: evidence.addPassage(passage) })),
+          outcome: `${method}; ${count(items.length, 'passage')}, which ${quotes.length > 0 ? 'hold an answer' : 'fall short'}`,
         };
       }),
 
     web: (query: string) =>
       search('web', withoutPersonalData(query), async () => {
         const { provider, results } = await web.search(query, { signal });
-        const exhibits: Exhibit[] = [];
-        for (const result of results) exhibits.push(evidence.addWebResult(result, await news.badgeFor(result.url)));
-        return { exhibits, outcome: `${count(results.length, 'result')} from ${provider}` };
+        const items: EvidenceItem[] = [];
+        for (const result of results) items.push(evidence.addWebResult(result, await news.badgeFor(result.url)));
+        return { items, outcome: `${count(results.length, 'result')} from ${provider}` };
       }),
 
     /** Of a long page, what bears on `about` is kept. */
@@ -130,20 +130,20 @@ export function createSearches(
         if (!openable.has(webAddress(address) ?? ''))
           throw new Error('only an address that a person gave or a search returned may be opened');
         const { url, title, text } = await readPage(address, signal, question.isForOutsiders);
-        const exhibit = evidence.addWebResult(
+        const item = evidence.addWebResult(
           { url, title, snippet: excerpt(text, about, max) },
           await news.badgeFor(url),
         );
-        return { exhibits: [exhibit], outcome: `read ${count(text.length, 'character')}` };
+        return { items: [item], outcome: `read ${count(text.length, 'character')}` };
       }),
 
     news: ({ category, topic }: NewsQuery) =>
       search('news', [category, topic].filter(Boolean).join(' '), async () => {
         const { stories, notices } = await news.stories({ category: category && news.categoryOf(category), topic });
-        const problem = stories.length === 0 ? notices.join(' ') : undefined;
+        const error = stories.length === 0 ? notices.join(' ') : undefined;
         return {
-          exhibits: stories.map(evidence.addStory),
-          problem,
+          items: stories.map(evidence.addStory),
+          error,
           outcome: count(stories.length, 'story', 'stories'),
         };
       }),
@@ -151,17 +151,17 @@ export function createSearches(
     /** The articles behind stories of the post above. The fewer the stories, the more of each. */
     stories: (stories: Story[]) =>
       search('stories', stories.map((story) => (question.stories?.indexOf(story) ?? 0) + 1).join(), async () => {
-        const exhibits: Exhibit[] = [];
+        const items: EvidenceItem[] = [];
         for (const story of stories) {
           for (const article of story.articles.slice(0, Math.ceil(ARTICLES_READ / stories.length))) {
-            exhibits.push(
+            items.push(
               evidence.addStory(
                 article.url === story.url ? story : { ...story, ...article, badge: await news.badgeFor(article.url) },
               ),
             );
           }
         }
-        return { exhibits, outcome: count(exhibits.length, 'article') };
+        return { items, outcome: count(items.length, 'article') };
       }),
 
     /** One of the operator's own tools. */
@@ -170,7 +170,7 @@ export function createSearches(
         if (question.isForOutsiders) throw new Error(WITHHELD);
         const output = clip(await use(), PAGE_EXCERPT);
         for (const address of addressesIn(output)) openable.add(address);
-        return { exhibits: [evidence.addToolOutput(name, output)], outcome: count(output.length, 'character') };
+        return { items: [evidence.addToolOutput(name, output)], outcome: count(output.length, 'character') };
       }),
   };
 }

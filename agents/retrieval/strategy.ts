@@ -1,6 +1,6 @@
-import type { Finding, Knowledge, Passage, SearchOptions } from '../../src/knowledge/types.ts';
+import type { Knowledge, LookUpResult, Passage, SearchOptions } from '../../src/knowledge/types.ts';
 import { contentWords } from '../../src/text/language.ts';
-import { periodIn } from './period.ts';
+import { findPeriod } from './period.ts';
 
 export interface Strategy {
   name: 'semantic' | 'hybrid' | 'temporal' | 'multi-query';
@@ -43,7 +43,7 @@ export function chooseStrategy(query: string, now: number): Strategy {
   const plain = { query, parts: [], options: {} };
   const divided = query.length <= MAX_ANALYSED && partsOf(query);
   if (divided) return { ...plain, name: 'multi-query', ...divided };
-  const time = periodIn(query, now);
+  const time = findPeriod(query, now);
   if (time) {
     const rest = query.replace(time.phrase, ' ');
     return {
@@ -82,7 +82,7 @@ export async function retrieve(
   more: SearchOptions,
 ) {
   const findings = await Promise.all([query, ...parts].map((text) => knowledge.lookUp(text, { ...options, ...more })));
-  const [whole, ...rest] = findings as [Finding, ...Finding[]];
+  const [whole, ...rest] = findings as [LookUpResult, ...LookUpResult[]];
   const ofParts = rest
     .flatMap(({ quote }) => quote ?? [])
     .filter(({ text }, i, all) => all.findIndex((other) => other.text === text) === i);

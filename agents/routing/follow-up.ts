@@ -11,18 +11,18 @@ const MAX_OWN_WORDS = 3;
 const MAX_BORROWED = 6;
 const MAX_CONTEXT = 300;
 
-export function leansOnContext(text: string): boolean {
+export function isFollowUp(text: string): boolean {
   const own = contentWords(text).length;
   return own === 0 || (own <= MAX_OWN_WORDS && (CONTINUES.test(text) || POINTS_BACK.test(text.replace(/\bIT\b/g, ''))));
 }
 
 /** What to search for. A follow-up borrows the subject of the last question that stood on its own. */
 export function searchQuery({ text, history, thread }: Question): string {
-  if (!leansOnContext(text)) return text;
+  if (!isFollowUp(text)) return text;
   const asked = [...history.filter(({ role }) => role === 'user'), ...(Array.isArray(thread) ? thread : [])].map(
     (remark) => remark.text,
   );
-  const subject = asked.findLast((earlier) => !leansOnContext(earlier)) ?? asked[0] ?? '';
+  const subject = asked.findLast((earlier) => !isFollowUp(earlier)) ?? asked[0] ?? '';
   const own = contentWords(text);
   // Masked first, since an address that is cut into words would no longer be recognised.
   const borrowed = [...new Set(contentWords(withoutPersonalData(subject)))].filter((word) => !own.includes(word));

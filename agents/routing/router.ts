@@ -51,7 +51,7 @@ const bare = (text: string) =>
     .replace(/,? please$/i, '');
 
 /** Rules that cost nothing. What they leave goes to the agent, whose choice of tool is the classification. */
-export function route({ text, history, stories }: Question, news: Categories, hasModel: boolean): Route {
+export function chooseRoute({ text, history, stories }: Question, news: Categories, hasModel: boolean): Route {
   const said = bare(text);
   if (said.length > 300) return { kind: 'agent', reason: 'no rule applies' };
   const reply = SMALL_TALK.find(([pattern]) => pattern.test(said.toLowerCase()))?.[1];
@@ -70,7 +70,7 @@ export function route({ text, history, stories }: Question, news: Categories, ha
   if (subject && !/\d/.test(subject)) {
     const query = parseNewsQuery(subject, news);
     const last = history.findLast(({ role }) => role === 'user')?.text;
-    const followsNews = !last || route({ text: last, history: [], stories }, news, false).kind === 'news';
+    const followsNews = !last || chooseRoute({ text: last, history: [], stories }, news, false).kind === 'news';
     if ((query.category && !query.topic) || (!hasModel && followsNews))
       return { kind: 'news', query, reason: 'a follow-up to news' };
   }

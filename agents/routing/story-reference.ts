@@ -1,7 +1,7 @@
 import type { Question } from '../../src/chat/assistant.ts';
 import type { Story } from '../../src/news/types.ts';
 import { contentWords, stem, terms } from '../../src/text/language.ts';
-import { leansOnContext } from './follow-up.ts';
+import { isFollowUp } from './follow-up.ts';
 import { asksForSummary } from './thread-summary.ts';
 
 const ORDINALS = 'first second third fourth fifth sixth seventh eighth ninth tenth'.split(' ');
@@ -37,7 +37,10 @@ function named(text: string, stories: Story[]): Story[] {
  * The stories of the post above that a question is about: by number, by words of the headline or, for a follow-up, as
  * in the question before. `missing` is a number that the post does not have.
  */
-export function storiesMeant({ text, history, stories = [] }: Question): { stories: Story[]; missing?: number } {
+export function findReferencedStories({ text, history, stories = [] }: Question): {
+  stories: Story[];
+  missing?: number;
+} {
   if (stories.length === 0) return { stories };
   if (asksForSummary(text)) return { stories };
   const asked = [
@@ -53,7 +56,7 @@ export function storiesMeant({ text, history, stories = [] }: Question): { stori
     if (meant.length > 0) return { stories: meant };
     if (question === text && numbers.length > 0 && contentWords(text).length <= 2)
       return { stories: [], missing: numbers[0] };
-    if (!leansOnContext(question)) return { stories: [] };
+    if (!isFollowUp(question)) return { stories: [] };
   }
   return { stories: history.length === 0 ? stories : [] };
 }

@@ -1,4 +1,4 @@
-import type { Said } from '../../src/chat/types.ts';
+import type { ThreadMessage } from '../../src/chat/types.ts';
 import { contentWords, stem } from '../../src/text/language.ts';
 import { clip, oneLine } from '../../src/text/text.ts';
 
@@ -9,7 +9,7 @@ const QUOTED = 4;
 export const asksForSummary = (text: string) => SUMMARY.test(text);
 
 /** With no model: the opening message, and those that share the most words with the rest. */
-export function keyMessages(thread: Said[]): string[] {
+export function keyMessages(thread: ThreadMessage[]): string[] {
   const terms = thread.map(({ text }) => new Set(contentWords(text).map((word) => stem(word))));
   const echoes = (i: number) =>
     [...(terms[i] ?? [])].reduce((sum, term) => sum + terms.filter((other) => other.has(term)).length, 0);

@@ -2,21 +2,21 @@ import type { RunnableConfig } from '@langchain/core/runnables';
 import { type StructuredToolInterface, tool } from '@langchain/core/tools';
 import { z } from 'zod';
 import { sourcesText } from '../answering/prompts.ts';
-import type { Inquiry } from '../context.ts';
-import type { Library } from '../retrieval/searches.ts';
+import type { AnswerContext } from '../context.ts';
+import type { SearchServices } from '../retrieval/searches.ts';
 
 /** Tools and graphs are built once; the question at hand travels in their configuration. */
-export const inquiryOf = (config: RunnableConfig) => config.configurable?.inquiry as Inquiry;
+export const getContext = (config: RunnableConfig) => config.configurable?.context as AnswerContext;
 
 const query = z.object({ query: z.string().min(1).describe('Words that make sense without the conversation') });
 
-const documentsTool = tool(async ({ query }, config) => sourcesText(await inquiryOf(config).documents(query)), {
+const documentsTool = tool(async ({ query }, config) => sourcesText(await getContext(config).documents(query)), {
   name: 'search_documents',
   description: "Search the team's documents again, with other words.",
   schema: query,
 });
 
-const webTool = tool(async ({ query }, config) => sourcesText(await inquiryOf(config).web(query)), {
+const webTool = tool(async ({ query }, config) => sourcesText(await getContext(config).web(query)), {
   name: 'search_web',
   description: "Search the public web. Only for what the team's documents do not answer.",
   schema: query,
@@ -24,7 +24,7 @@ const webTool = tool(async ({ query }, config) => sourcesText(await inquiryOf(co
 
 const pageTool = tool(
   async ({ source }, config) => {
-    const { evidence, page, question } = inquiryOf(config);
+    const { evidence, page, question } = getContext(config);
     return sourcesText(
       await page(evidence.all[Number(source.replace(/^\[|\]$/g, '')) - 1]?.url ?? source, question.text),
     );
@@ -39,7 +39,7 @@ const pageTool = tool(
 );
 
 const newsTool = (categories: string[]) =>
-  tool(async (request, config) => sourcesText(await inquiryOf(config).news(request)), {
+  tool(async (request, config) => sourcesText(await getContext(config).news(request)), {
     name: 'get_news',
     description: 'Get current news stories.',
     schema: z.object({
@@ -51,6 +51,6 @@ const newsTool = (categories: string[]) =>
     }),
   });
 
-export function builtInTools({ web, news }: Library): StructuredToolInterface[] {
+export function builtInTools({ web, news }: SearchServices): StructuredToolInterface[] {
   return [documentsTool, ...(web.providers.length > 0 ? [webTool] : []), newsTool(news.categories()), pageTool];
 }

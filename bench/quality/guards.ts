@@ -3,7 +3,7 @@ import { contentWords, stem } from '../../src/text/language.ts';
 import { sentences } from '../../src/text/sentences.ts';
 import { jsonLines, mean, percent, readData, report } from '../support.ts';
 
-const exhibit = ({ title = '', text }, i) => ({
+const toItem = ({ title = '', text }, i) => ({
   n: i + 1,
   kind: 'document',
   title,
@@ -26,7 +26,7 @@ function judgedAnswers() {
   return evaluations.flatMap(({ task_id, model_id, model_response, annotations }) => {
     const task = tasks.find((candidate) => candidate.task_id === task_id);
     if (model_id === 'reference' || task.contexts.length === 0) return [];
-    const evidence = task.contexts.map(({ document_id }) => byId.get(document_id)).map(exhibit);
+    const evidence = task.contexts.map(({ document_id }) => byId.get(document_id)).map(toItem);
     return {
       // The answers carry no citations, so a last paragraph cites everything.
       text: `${model_response}\n\n${evidence.map(({ n }) => `[${n}]`).join('')}`,
@@ -47,11 +47,11 @@ function expertClaims() {
     const length = Math.max(0, ...passages.map(([, n]) => Number(n)));
     const evidence = Array.from({ length }, (_, i) => {
       const passage = passages.find(([, n]) => Number(n) === i + 1);
-      return passage && exhibit({ text: passage[2] }, i);
+      return passage && toItem({ text: passage[2] }, i);
     });
     // The places of sources without a passage are empty.
     return length > 0
-      ? { text: claim_string, evidence: evidence.map((one, i) => one ?? exhibit({ text: '' }, i)), support }
+      ? { text: claim_string, evidence: evidence.map((one, i) => one ?? toItem({ text: '' }, i)), support }
       : [];
   });
 }

@@ -1,5 +1,5 @@
 import { openDatabase } from '../../src/infra/storage/database.ts';
-import { createFacts } from '../../src/knowledge/index/metadata.ts';
+import { createIndexMetadata } from '../../src/knowledge/index/metadata.ts';
 import { localVectorStore } from '../../src/knowledge/vectors/local-store.ts';
 import { dot } from '../../src/models/embeddings/embedder.ts';
 import { loadModel2vec } from '../../src/models/embeddings/model2vec.ts';
@@ -14,13 +14,13 @@ export async function run() {
 
   const dataDir = folder();
   const db = openDatabase(dataDir);
-  const open = () => localVectorStore(db, createFacts(db), dataDir, model.name);
+  const open = () => localVectorStore(db, createIndexMetadata(db), dataDir, model.name);
   const all = new Set(entries.map(([name]) => name));
   await open().add(entries);
-  await open().settle(all);
+  await open().prune(all);
   // A second store, so that the graph measured is one that was saved and loaded.
   const store = open();
-  await store.settle(all);
+  await store.prune(all);
 
   const [recalls, scores] = [[], []];
   for (const { text, relevant } of judgedQueries('scifact')) {

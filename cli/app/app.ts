@@ -1,11 +1,11 @@
 import { createAssistant } from '../../agents/assistant.ts';
-import { loadOwnTools } from '../../agents/tools/custom.ts';
+import { loadCustomTools } from '../../agents/tools/custom.ts';
 import { createFeedback } from '../../src/feedback/feedback.ts';
 import { type Clock, HOUR, SECOND, systemClock } from '../../src/infra/clock.ts';
 import { readEnvironment } from '../../src/infra/config/env-file.ts';
 import { expandPath, kindOf } from '../../src/infra/config/fields.ts';
 import { parseSettings } from '../../src/infra/config/load.ts';
-import { addressOf, type Settings, secretsOf } from '../../src/infra/config/schema.ts';
+import { listSecrets, type Settings, serviceUrl } from '../../src/infra/config/schema.ts';
 import { createHttp, type Http } from '../../src/infra/http/http.ts';
 import { useProxy } from '../../src/infra/http/proxy.ts';
 import { createLog, type Log } from '../../src/infra/log.ts';
@@ -16,19 +16,19 @@ import { createMemory } from '../../src/memory/memory.ts';
 import { embedderSources } from '../../src/models/embeddings/choose.ts';
 import { type ChatModel, createChatModel } from '../../src/models/llm/chat-model.ts';
 import { withDailyBudget } from '../../src/models/llm/daily-budget.ts';
-import { providerOf } from '../../src/models/provider.ts';
+import { chooseProvider } from '../../src/models/provider.ts';
 import { OPEN_LISTS } from '../../src/news/credibility/lists.ts';
 import { createRatings } from '../../src/news/credibility/ratings.ts';
-import { feedsOf } from '../../src/news/feeds/list.ts';
+import { loadFeeds } from '../../src/news/feeds/list.ts';
 import { feedSource } from '../../src/news/feeds/source.ts';
 import { createGNews } from '../../src/news/gnews.ts';
 import { createNews } from '../../src/news/news.ts';
 import { createPageReader } from '../../src/web/reader.ts';
-import { createWebSearch, providersOf } from '../../src/web/search.ts';
+import { createSearchProviders, createWebSearch } from '../../src/web/search.ts';
 import type { WebSearch } from '../../src/web/types.ts';
 import { openStorage } from './storage.ts';
 
-interface Tools {
+interface CommonDeps {
   store: Store;
   http: Http;
   clock: Clock;
@@ -37,8 +37,8 @@ interface Tools {
 
 export const loadSettings = () => parseSettings(readEnvironment());
 
-function modelsOf(settings: Settings, { store, clock }: Tools): { model?: ChatModel; fastModel?: ChatModel } {
-  const provider = providerOf(settings);
+function createModels(settings: Settings, { store, clock }: CommonDeps): { model?: ChatModel; fastModel?: ChatModel } {
+  const provider = chooseProvider(settings);
   if (!provider) return {};
   const open = (name: string) =>
     withDailyBudget(
@@ -51,28 +51,28 @@ function modelsOf(settings: Settings, { store, clock }: Tools): { model?: ChatMo
   return { model, fastModel: settings.FAST_MODEL ? open(settings.FAST_MODEL) : model };
 }
 
-function newsOf(settings: Settings, tools: Tools, web: WebSearch, model?: ChatModel) {
-  const feeds = feedsOf(settings);
-  const ratings = createRatings(settings.OFFLINE ? {} : OPEN_LISTS, tools);
-  const gnewsUrl = addressOf(settings, 'GNEWS_URL', 'https://gnews.io/api/v4');
-  const gnews = settings.GNEWS_API_KEY && gnewsUrl ? createGNews(settings.GNEWS_API_KEY, gnewsUrl, tools) : undefined;
-  const sources = feeds.map((feed) => feedSource(feed, tools.http));
+function createNewsServices(settings: Settings, deps: CommonDeps, web: WebSearch, model?: ChatModel) {
+  const feeds = loadFeeds(settings);
+  const ratings = createRatings(settings.OFFLINE ? {} : OPEN_LISTS, deps);
+  const gnewsUrl = serviceUrl(settings, 'GNEWS_URL', 'https://gnews.io/api/v4');
+  const gnews = settings.GNEWS_API_KEY && gnewsUrl ? createGNews(settings.GNEWS_API_KEY, gnewsUrl, deps) : undefined;
+  const sources = feeds.map((feed) => feedSource(feed, deps.http));
   return {
     feeds,
     gnews,
     ratings,
-    news: createNews({ ...tools, sources, gnews, ratings, web, model, maxAgeHours: settings.NEWS_MAX_AGE_HOURS }),
+    news: createNews({ ...deps, sources, gnews, ratings, web, model, maxAgeHours: settings.NEWS_MAX_AGE_HOURS }),
   };
 }
 
 /** Wires the parts that every command shares. It contacts nothing but Redis, if that is set. */
 export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' = 'warn', clock = systemClock) {
-  const log = createLog(settings.LOG_LEVEL ?? defaultLevel, process.stderr, secretsOf(settings));
+  const log = createLog(settings.LOG_LEVEL ?? defaultLevel, process.stderr, listSecrets(settings));
   await useProxy(settings);
   const http = createHttp(clock);
-  const ownTools = settings.TOOLS_MODULE ? await loadOwnTools(settings.TOOLS_MODULE) : [];
+  const customTools = settings.TOOLS_MODULE ? await loadCustomTools(settings.TOOLS_MODULE) : [];
   const storage = await openStorage(settings, clock, log);
-  const tools = { store: storage.softStore, http, clock, log };
+  const deps = { store: storage.fallbackStore, http, clock, log };
 
   const corpusDir =
     settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : packageFile('corpus'));
@@ -86,15 +86,15 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
     baseUrl: settings.CORPUS_BASE_URL,
     restrictions: settings.RESTRICTED_FOLDERS,
   });
-  const models = modelsOf(settings, tools);
-  const web = createWebSearch(providersOf(settings, http), log);
+  const models = createModels(settings, deps);
+  const web = createWebSearch(createSearchProviders(settings, http), log);
   const parts = {
-    ...tools,
+    ...deps,
     ...models,
-    ...newsOf(settings, tools, web, models.fastModel),
+    ...createNewsServices(settings, deps, web, models.fastModel),
     knowledge,
     web,
-    ownTools,
+    customTools,
     readPage: createPageReader({ http, clock, privateHosts: settings.ALLOW_PRIVATE_HOSTS, offline: settings.OFFLINE }),
     masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
     budget: { rounds: settings.RESEARCH_ROUNDS },
@@ -105,8 +105,8 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
     storage,
     corpusDir,
     assistant: createAssistant(parts),
-    memory: createMemory(tools.store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR }),
-    feedback: createFeedback(tools.store, clock),
+    memory: createMemory(deps.store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR }),
+    feedback: createFeedback(deps.store, clock),
     close: storage.close,
   };
 }
@@ -118,7 +118,7 @@ export async function withApp(work: (app: App) => Promise<void>): Promise<void> 
   const app = await openApp(loadSettings());
   try {
     await work(app);
-    app.storage.softStore.throwIfFailed();
+    app.storage.fallbackStore.throwIfFailed();
   } finally {
     await app.close();
   }

@@ -1,5 +1,5 @@
 import { TERMINAL } from '../../adapters/terminal/adapter.ts';
-import { type Answer, remembering } from '../../src/chat/assistant.ts';
+import { type Answer, appendExchange } from '../../src/chat/assistant.ts';
 import type { App } from './app.ts';
 
 export interface AskOptions {
@@ -15,7 +15,7 @@ export async function askInThread(
   { thread, channel = TERMINAL.channel, research }: AskOptions,
 ): Promise<Answer> {
   const address = thread ? { ...TERMINAL, channel, thread } : undefined;
-  const before = address && (await memory.recall(address));
+  const before = address && (await memory.load(address));
   const answer = await assistant({
     text,
     history: before?.remarks ?? [],
@@ -23,6 +23,6 @@ export async function askInThread(
     channel: [channel],
     research,
   });
-  if (address) await memory.keep(address, remembering(before, 'operator', text, answer));
+  if (address) await memory.save(address, appendExchange(before, 'operator', text, answer));
   return answer;
 }

@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Adapter } from '../../src/chat/types.ts';
 import { codeOf, SettingsError } from '../../src/errors.ts';
-import { onMeasurement } from '../../src/infra/metrics.ts';
+import { onMetric } from '../../src/infra/metrics.ts';
 
 type Connections = () => Record<string, boolean>;
 
@@ -31,7 +31,7 @@ function collectMetrics(connections: Connections) {
   collectDefaultMetrics({ register: registry });
   for (const outcome of ['sent', 'skipped', 'failed']) digests.inc({ outcome }, 0);
 
-  const stop = onMeasurement((seen) => {
+  const stop = onMetric((seen) => {
     if (seen.kind === 'answer') latency.observe({ platform: seen.platform }, seen.ms / 1000);
     if (seen.kind === 'tokens') tokens.inc({ model: seen.model }, seen.tokens);
     if (seen.kind === 'provider error') errors.inc({ provider: seen.provider });

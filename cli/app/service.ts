@@ -6,7 +6,7 @@ import { createLimits } from '../../src/chat/limits.ts';
 import { createPresenter } from '../../src/chat/present.ts';
 import { createResponder } from '../../src/chat/respond.ts';
 import type { Adapter } from '../../src/chat/types.ts';
-import { applyDeclared, parseDeclared } from '../../src/digest/configured.ts';
+import { applyConfiguredDigests, parseConfiguredDigests } from '../../src/digest/configured.ts';
 import { createDigests } from '../../src/digest/digests.ts';
 import { messageOf, SettingsError } from '../../src/errors.ts';
 import { type Repeating, repeat } from '../../src/infra/async/repeat.ts';
@@ -65,14 +65,14 @@ export async function startService(
   { tell, isTerminal = false }: ServiceOptions,
 ): Promise<Service> {
   const { settings, storage, news, clock, log } = app;
-  const declared = parseDeclared(settings.DIGESTS ?? '', news);
+  const declared = parseConfiguredDigests(settings.DIGESTS ?? '', news);
   const unlock = storage.redis || isTerminal ? undefined : lockDataDir(settings.DATA_DIR);
   const workers =
     storage.redis && !isTerminal
       ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, app)
       : localWorkers(app);
   const { digests, controls, ...parts } = conversationParts(app, isTerminal);
-  if (!isTerminal) await applyDeclared(declared, digests.subscriptions, clock.now());
+  if (!isTerminal) await applyConfiguredDigests(declared, digests.subscriptions, clock.now());
   // Loading takes most of a second, in which nothing could be acknowledged.
   if (app.model)
     await Promise.all([

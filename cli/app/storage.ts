@@ -2,7 +2,7 @@ import type { Clock } from '../../src/infra/clock.ts';
 import type { Settings } from '../../src/infra/config/schema.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { openDatabase } from '../../src/infra/storage/database.ts';
-import { forgivingStore } from '../../src/infra/storage/store/fallback.ts';
+import { createFallbackStore } from '../../src/infra/storage/store/fallback.ts';
 import { sqliteBackend } from '../../src/infra/storage/store/sqlite.ts';
 import { createStore } from '../../src/infra/storage/store/store.ts';
 
@@ -23,7 +23,7 @@ export async function openStorage({ DATA_DIR, REDIS_URL, PGVECTOR_URL }: Setting
     vectors,
     store,
     /** For what a reply must not depend on. */
-    softStore: forgivingStore(store, clock, log),
+    fallbackStore: createFallbackStore(store, clock, log),
     async close(): Promise<void> {
       redis?.disconnect();
       await vectors?.close();

@@ -1,4 +1,4 @@
-import { flattened, replyOf } from '../../src/chat/assistant.ts';
+import { toPlainAnswer, toReply } from '../../src/chat/assistant.ts';
 import { withApp } from '../app/app.ts';
 import { type AskOptions, askInThread } from '../app/ask-in-thread.ts';
 import { inputs, type OutputOptions, printJson, printReply } from '../output/io.ts';
@@ -10,8 +10,8 @@ export async function ask(words: string[], options: AskOptions & OutputOptions):
     await updateIndex(app);
     for await (const text of questions) {
       const answer = await askInThread(app, text, options);
-      if (options.json || words.length === 0) printJson({ ...flattened(answer), trace: answer.trace });
-      else printReply(replyOf(answer));
+      if (options.json || words.length === 0) printJson({ ...toPlainAnswer(answer), trace: answer.trace });
+      else printReply(toReply(answer));
     }
   });
 }

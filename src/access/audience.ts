@@ -13,7 +13,7 @@ export interface Audience {
   /** The channel's id and, if known, its name. */
   channel: string[];
   /** Undefined when that depends on the channel's name, and the platform would not say it. */
-  isServed?: boolean;
+  isAllowed?: boolean;
   /** Undefined when the platform would not say. */
   hasOutsiders?: boolean;
   /** Of the person who asks. What the bot posts unasked counts as asked for by a member. */
@@ -25,8 +25,8 @@ export interface Audience {
 /** Slack's or Discord's. Any other entry in a list of channels is a name. */
 const CHANNEL_ID = /^(?:[CDG](?=.*\d)[A-Z\d]+|\d+)$/;
 
-export const whyNotServed = ({ isServed }: Audience) =>
-  isServed === false
+export const whyNotAllowed = ({ isAllowed }: Audience) =>
+  isAllowed === false
     ? 'The operator has not turned me on in this channel.'
     : 'I could not look this channel up, and so cannot tell whether I may work here.';
 
@@ -41,13 +41,13 @@ export function createAudiences({ allowedChannels, deniedChannels, allowOutsider
     ]);
     const { name, isShared, isGroupChat, isDirect = message?.direct } = described ?? { isShared: false };
     const channel = name ? [place.channel, name] : [place.channel];
-    const isAllowed = allowedChannels.length === 0 || namesChannel(allowedChannels, channel);
+    const isListed = allowedChannels.length === 0 || namesChannel(allowedChannels, channel);
     const isDenied = namesChannel(deniedChannels, channel);
     const hangsOnName =
-      !name && !isDenied && (isAllowed ? deniedChannels : allowedChannels).some((entry) => !CHANNEL_ID.test(entry));
+      !name && !isDenied && (isListed ? deniedChannels : allowedChannels).some((entry) => !CHANNEL_ID.test(entry));
     return {
       channel,
-      isServed: isDirect ? true : hangsOnName ? undefined : isAllowed && !isDenied,
+      isAllowed: isDirect ? true : hangsOnName ? undefined : isListed && !isDenied,
       hasOutsiders: allowOutsiders
         ? false
         : asker !== 'member' || message?.hasOutsiders || (isShared ?? message?.hasOutsiders),

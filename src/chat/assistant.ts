@@ -1,19 +1,19 @@
 import type { TraceStep } from '../feedback/feedback.ts';
-import { type Conversation, type Remark, withExchange } from '../memory/memory.ts';
+import { type ChatMessage, type Conversation, withExchange } from '../memory/memory.ts';
 import type { Story } from '../news/types.ts';
 import { maskSecrets } from '../text/mask.ts';
 import { escapeMarkdown } from '../text/text.ts';
-import { type Progress, type Reply, type Said, type Source, storiesOf } from './types.ts';
+import { type Progress, type Reply, type Source, storiesOf, type ThreadMessage } from './types.ts';
 
 export interface Question {
   text: string;
-  history: Remark[];
+  history: ChatMessage[];
   /** The id and name of the channel in which it is asked, which decide the folders it may draw on. */
   channel?: string[];
   /** The numbered stories of the post under which it is asked. */
   stories?: Story[];
   /** What people said in the thread, or 'unreadable' when the bot may not read that. */
-  thread?: Said[] | 'unreadable';
+  thread?: ThreadMessage[] | 'unreadable';
   /** People of another organisation will read the answer, so it draws on nothing of the team's own. */
   isForOutsiders?: boolean;
   progress?: Progress;
@@ -45,12 +45,12 @@ export interface Answer {
 /** What the bot needs of an agent. It always answers: a failure becomes an answer that says what happened. */
 export type Assistant = (question: Question) => Promise<Answer>;
 
-export function replyOf({ text, format, sources, news }: Answer): Reply {
+export function toReply({ text, format, sources, news }: Answer): Reply {
   return { ...news, markdown: format === 'plain' ? escapeMarkdown(text) : text, sources };
 }
 
 /** An answer as one text with its sources, stories included, for readers that have no layout for them. */
-export function flattened({ text, sources, news }: Answer): { answer: string; sources: Source[] } {
+export function toPlainAnswer({ text, sources, news }: Answer): { answer: string; sources: Source[] } {
   const told = (news ? storiesOf(news) : []).map(({ title, url, source, summary, badge }, i) => {
     const n = sources.length + i + 1;
     return {
@@ -63,7 +63,7 @@ export function flattened({ text, sources, news }: Answer): { answer: string; so
 }
 
 /** What a thread's memory holds after an answer. */
-export function remembering(
+export function appendExchange(
   before: Conversation | undefined,
   user: string,
   question: string,
@@ -71,7 +71,7 @@ export function remembering(
 ): Conversation {
   const stories = answer.news && storiesOf(answer.news);
   return {
-    ...withExchange(before, user, maskSecrets(question), flattened(answer).answer),
+    ...withExchange(before, user, maskSecrets(question), toPlainAnswer(answer).answer),
     stories: stories?.length ? stories : before?.stories,
   };
 }

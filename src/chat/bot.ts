@@ -1,21 +1,21 @@
 import { messageOf, UsageError } from '../errors.ts';
 import { type Clock, DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
-import type { Lanes, Workers } from '../infra/jobs/types.ts';
+import type { JobQueues, Workers } from '../infra/jobs/types.ts';
 import { type Log, withLogId } from '../infra/log.ts';
-import { measure } from '../infra/metrics.ts';
+import { recordMetric } from '../infra/metrics.ts';
 import { explainStorageFailure } from '../infra/storage/failures.ts';
 import { keyOf, type Store } from '../infra/storage/store/store.ts';
 import type { Memory } from '../memory/memory.ts';
 import { maskSecrets } from '../text/mask.ts';
 import { escapeMarkdown } from '../text/text.ts';
 import { deliver } from './deliver.ts';
-import { type Limits, MAX_MESSAGE } from './limits.ts';
+import { type Limits, MAX_MESSAGE_CHARS } from './limits.ts';
 import type { Outcome, Respond } from './respond.ts';
 import { type Adapter, type Message, type Progress, postKeyOf, type Turn } from './types.ts';
 
 /** The bot on one platform. */
-export interface Bot extends Omit<Lanes, 'wake'> {
+export interface Bot extends Omit<JobQueues, 'enqueue'> {
   /** Records a message, and resolves before any work on it. A repeat is dropped. */
   receive(message: Message): Promise<void>;
   /** Takes up what was accepted and is not finished, as after a crash or an outage of the store. */
@@ -34,7 +34,7 @@ interface Job {
   outcome?: Outcome & { at: number };
 }
 
-interface Parts {
+interface BotDeps {
   respond: Respond;
   limits: Limits;
   memory: Memory;
@@ -53,20 +53,20 @@ const MAX_STARTS = 3;
 const SORRY = 'Sorry, something went wrong on my side. Please try again.';
 const SILENT: Progress = { step() {}, draft() {} };
 
-const laneOf = ({ platform, channel, thread, id }: Message) => keyOf(platform, channel, thread ?? id, '');
-const jobKey = (message: Message) => laneOf(message) + keyOf(message.id);
-const saying = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
+const threadKey = ({ platform, channel, thread, id }: Message) => keyOf(platform, channel, thread ?? id, '');
+const jobKey = (message: Message) => threadKey(message) + keyOf(message.id);
+const textOutcome = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
 
-export function createBot(adapter: Adapter, { respond, limits, memory, workers, store, clock, log }: Parts): Bot {
+export function createBot(adapter: Adapter, { respond, limits, memory, workers, store, clock, log }: BotDeps): Bot {
   const jobs = store.table<Job>('job');
   const seen = store.table<true>('seen');
   const order = new Intl.Collator('en', { numeric: true });
 
   function apologise(error: unknown): Outcome {
-    if (error instanceof UsageError) return saying(error.message);
+    if (error instanceof UsageError) return textOutcome(error.message);
     const storage = explainStorageFailure(error);
     log.error(`A message could not be answered: ${storage ?? messageOf(error)}`);
-    return saying(
+    return textOutcome(
       storage
         ? 'Sorry, I cannot use my storage just now, so nothing was changed. The log tells the operator why.'
         : SORRY,
@@ -76,7 +76,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
   async function decide({ message, accepted, waiting, starts }: Job, turn: Turn): Promise<Outcome> {
     const refusal = starts >= MAX_STARTS ? SORRY : await limits(message, waiting, accepted);
     // An earlier try may have left a draft, which a second one must not join.
-    return refusal ? saying(refusal) : respond(message, adapter, starts > 0 ? SILENT : turn).catch(apologise);
+    return refusal ? textOutcome(refusal) : respond(message, adapter, starts > 0 ? SILENT : turn).catch(apologise);
   }
 
   async function work(job: Job): Promise<void> {
@@ -91,16 +91,16 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
       const { reply, conversation, at } = outcome;
       const { anchors } = await deliver(turn, { reply, key: postKeyOf(message), at }, starts > 0, clock);
       for (const thread of [message.thread, ...anchors])
-        if (thread && conversation) await memory.keep({ ...message, thread }, conversation);
+        if (thread && conversation) await memory.save({ ...message, thread }, conversation);
       const answered = { platform: message.platform, ms: clock.now() - accepted };
-      measure({ kind: 'answer', ...answered });
+      recordMetric({ kind: 'answer', ...answered });
       log.info({ ...answered, channel: message.channel }, 'Answered a message.');
     } catch (error) {
       log.error(`A reply could not be delivered: ${messageOf(error)}`);
     }
   }
 
-  const lanes = workers.lanes(`Answering on ${adapter.platform}`, async (lane) => {
+  const queues = workers.queues(`Answering on ${adapter.platform}`, async (lane) => {
     const [job] = (await jobs.entries(lane))
       .map(([, job]) => job)
       .sort((a, b) => order.compare(a.message.id, b.message.id));
@@ -113,23 +113,24 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
   });
 
   return {
-    idle: lanes.idle,
-    stop: lanes.stop,
+    idle: queues.idle,
+    stop: queues.stop,
 
     async receive(given) {
-      const message = { ...given, text: maskSecrets(given.text.slice(0, 2 * MAX_MESSAGE)) };
+      const message = { ...given, text: maskSecrets(given.text.slice(0, 2 * MAX_MESSAGE_CHARS)) };
       if (await seen.get(postKeyOf(message))) return;
-      await jobs.claim(
+      await jobs.setIfAbsent(
         jobKey(message),
         { message, accepted: clock.now(), waiting: await jobs.size(), starts: 0 },
         JOB_TTL_MS,
       );
       // Also for a repeat, since the replica that recorded the message may have died before it got this far.
-      await lanes.wake(laneOf(message));
+      await queues.enqueue(threadKey(message));
     },
 
     async resume() {
-      for (const [, { message }] of await jobs.entries(keyOf(adapter.platform, ''))) await lanes.wake(laneOf(message));
+      for (const [, { message }] of await jobs.entries(keyOf(adapter.platform, '')))
+        await queues.enqueue(threadKey(message));
     },
   };
 }

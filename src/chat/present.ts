@@ -11,14 +11,14 @@ export type Presenter = (reply: Reply, place: Place, audience: Audience) => Prom
 
 const KEPT_MS = 30 * DAY;
 
-export const badgesOf = (store: Store) => store.table<Badged[]>('badges');
+export const badgeTable = (store: Store) => store.table<Badged[]>('badges');
 
 export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: Store): Presenter {
   return async (reply, place, { channel, hasOutsiders }) => {
     const badged = storiesOf(reply).map(({ title, source, badge }) => ({ title, source, badge }));
     if (badged.length === 0) return reply;
     const id = fingerprint(JSON.stringify(badged));
-    await badgesOf(store).set(keyOf(place.platform, place.channel, id), badged, KEPT_MS);
+    await badgeTable(store).set(keyOf(place.platform, place.channel, id), badged, KEPT_MS);
 
     const sections = [];
     for (const { title, stories } of reply.sections ?? []) {

@@ -1,18 +1,18 @@
-import { type Audience, type Audiences, whyNotServed } from '../access/audience.ts';
+import { type Audience, type Audiences, whyNotAllowed } from '../access/audience.ts';
 import { UsageError } from '../errors.ts';
 import type { Feedback } from '../feedback/feedback.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
 import { maskSecrets } from '../text/mask.ts';
 import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
-import { type Assistant, remembering, replyOf } from './assistant.ts';
+import { type Assistant, appendExchange, toReply } from './assistant.ts';
 import { badgesReply } from './badges-reply.ts';
 import { answerButtons } from './buttons.ts';
 import { parseCommand } from './commands.ts';
 import { helpText } from './help.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
 import type { Presenter } from './present.ts';
-import { type Adapter, type Message, type Progress, type Reply, type Said, storiesOf } from './types.ts';
+import { type Adapter, type Message, type Progress, type Reply, storiesOf, type ThreadMessage } from './types.ts';
 
 /** A reply, and what the thread's memory is to hold once the reply is out. */
 export interface Outcome {
@@ -22,7 +22,7 @@ export interface Outcome {
 
 export type Respond = (message: Message, adapter: Adapter, progress: Progress) => Promise<Outcome>;
 
-interface Parts {
+interface ResponderDeps {
   assistant: Assistant;
   news: News;
   memory: Memory;
@@ -47,7 +47,7 @@ const MAY_NOT_MANAGE = {
   unknown: UNKNOWN_ASKER,
 };
 
-const forMemory = ({ user, text }: Said) => ({ user, text: maskSecrets(text) });
+const forMemory = ({ user, text }: ThreadMessage) => ({ user, text: maskSecrets(text) });
 
 /** Decides what to say to a message. */
 export function createResponder({
@@ -58,13 +58,13 @@ export function createResponder({
   present,
   audiences,
   digestCommand,
-}: Parts): Respond {
+}: ResponderDeps): Respond {
   const threadsOf = (message: Message) =>
     [message.thread, message.replyTo].flatMap((thread) => (thread ? { ...message, thread } : []));
 
   /** A reply to a post goes on from that post, unless its thread has a conversation already. */
-  async function recall(message: Message): Promise<Conversation> {
-    const known = await Promise.all(threadsOf(message).map(memory.recall));
+  async function loadConversation(message: Message): Promise<Conversation> {
+    const known = await Promise.all(threadsOf(message).map(memory.load));
     return { remarks: [], ...known.find(Boolean), stories: known.findLast((one) => one?.stories)?.stories };
   }
 
@@ -79,7 +79,10 @@ export function createResponder({
     { message, adapter, audience, progress }: Request,
     research = false,
   ): Promise<Outcome> {
-    const [before, said] = await Promise.all([recall(message), adapter.readThread ? adapter.readThread(message) : []]);
+    const [before, said] = await Promise.all([
+      loadConversation(message),
+      adapter.readThread ? adapter.readThread(message) : [],
+    ]);
     // Where it is unknown who reads the channel, a command's answer goes to its author alone.
     const isPrivate = audience.hasOutsiders === undefined && message.thread === null;
     const heard = said && [
@@ -99,14 +102,14 @@ export function createResponder({
     const question = audience.isDirect ? undefined : (answer.gap ?? text);
     await feedback.record(message, { user: message.user, question, isGap: Boolean(answer.gap), trace: answer.trace });
     const buttons = answer.retrieved.length > 0 || answer.gap ? answerButtons(message.id) : [];
-    const reply = await present({ ...replyOf(answer), buttons, isPrivate }, message, audience);
+    const reply = await present({ ...toReply(answer), buttons, isPrivate }, message, audience);
     if (audience.asker === 'unknown' && audience.hasOutsiders)
       reply.notices = [...(reply.notices ?? []), UNKNOWN_ASKER];
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
     return {
       reply,
-      conversation: remembering(
+      conversation: appendExchange(
         { ...before, heard: heard?.slice(-HEARD_KEPT).map(forMemory) },
         message.user,
         text,
@@ -123,13 +126,13 @@ export function createResponder({
       return ask(`${query.category}: ${query.topic}`, request);
     return withStories(
       await present(newsReply(query, await news.stories(query)), message, audience),
-      await recall(message),
+      await loadConversation(message),
     );
   }
 
   return async (message, adapter, progress) => {
     const request = { message, adapter, progress, audience: await audiences(message, adapter) };
-    if (!request.audience.isServed) return { reply: { markdown: whyNotServed(request.audience), isPrivate: true } };
+    if (!request.audience.isAllowed) return { reply: { markdown: whyNotAllowed(request.audience), isPrivate: true } };
     const command = parseCommand(message.text);
     switch (command.name) {
       case 'ask':
@@ -142,11 +145,11 @@ export function createResponder({
         const mayNotManage = asker === 'member' ? message.mayNotManage : MAY_NOT_MANAGE[asker];
         return withStories(
           await digestCommand(command.text, { ...message, mayNotManage }, adapter),
-          await recall(message),
+          await loadConversation(message),
         );
       }
       case 'badges':
-        return { reply: badgesReply((await recall(message)).stories ?? [], command.number) };
+        return { reply: badgesReply((await loadConversation(message)).stories ?? [], command.number) };
       case 'forget':
         await Promise.all(threadsOf(message).map(memory.forget));
         return { reply: { markdown: 'Done. I have forgotten this thread.' } };

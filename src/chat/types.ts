@@ -48,7 +48,7 @@ export interface Message extends Place {
 }
 
 /** Something that a person wrote in a thread, not to the bot. */
-export interface Said {
+export interface ThreadMessage {
   user: string;
   text: string;
 }
@@ -126,9 +126,9 @@ export interface Progress {
 export interface Turn extends Progress {
   /**
    * Sends the whole reply and clears the signs of work. Rejects with a DeliveryError, and may then be called again.
-   * With `inDoubt`, an earlier try or process may have sent some of it, and that must not be sent twice.
+   * With `maybeSent`, an earlier try or process may have sent some of it, and that must not be sent twice.
    */
-  finish(post: Post, inDoubt: boolean): Promise<Sent>;
+  finish(post: Post, maybeSent: boolean): Promise<Sent>;
 }
 
 export interface Press extends Place {
@@ -167,7 +167,7 @@ export interface Adapter {
   postingProblem?(place: Place): Promise<string | undefined>;
   /** The thread's opening message and what was said since the bot's last turn, without what was said to the bot.
    * Undefined if it may not read that. */
-  readThread?(message: Message): Promise<Said[] | undefined>;
+  readThread?(message: Message): Promise<ThreadMessage[] | undefined>;
   zoneOf?(user: string): Promise<string | undefined>;
 }
 

@@ -12,10 +12,10 @@ import { describeSubscription } from './describe.ts';
 import type { History } from './history.ts';
 import { DEFAULT_SIZE, EXAMPLE, MAX_TOPICS, parsePlan, topicsOf } from './parse/request.ts';
 import { localDate } from './schedule.ts';
-import { deliveriesOf } from './scheduler.ts';
+import { deliveryTable } from './scheduler.ts';
 import { recordKey, type Subscription, type Subscriptions } from './subscriptions.ts';
 
-interface Parts {
+interface DigestCommandDeps {
   subscriptions: Subscriptions;
   history: History;
   compose: Composer;
@@ -59,8 +59,8 @@ function changeable(subscription: Subscription): Subscription {
 }
 
 /** Handles "/digest …". */
-export function createDigestCommand({ subscriptions, history, compose, news, store, clock }: Parts) {
-  const deliveries = deliveriesOf(store);
+export function createDigestCommand({ subscriptions, history, compose, news, store, clock }: DigestCommandDeps) {
+  const deliveries = deliveryTable(store);
 
   async function show(shown: Subscription[], problem?: string): Promise<Reply> {
     const texts = await Promise.all(

@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { type Audiences, whyNotServed } from '../access/audience.ts';
+import { type Audiences, whyNotAllowed } from '../access/audience.ts';
 import type { Presenter } from '../chat/present.ts';
 import { type Adapter, DeliveryError, type Reply, type Section } from '../chat/types.ts';
 import { categoryTitle } from '../news/categories.ts';
@@ -19,8 +19,9 @@ export function createComposer(
   return async (subscription, date, adapter) => {
     const { number, place, categories, topics, size } = subscription;
     const audience = await audiences(place, adapter);
-    if (!audience.isServed) throw new DeliveryError(whyNotServed(audience), { permanent: audience.isServed === false });
-    const noveltyOf = await history.judge(recordKey(subscription), date);
+    if (!audience.isAllowed)
+      throw new DeliveryError(whyNotAllowed(audience), { permanent: audience.isAllowed === false });
+    const noveltyOf = await history.noveltyChecker(recordKey(subscription), date);
     const taken = new Set<string>();
     const accept = (story: Story) => noveltyOf(story) !== 'repeat' && !story.articles.some(({ url }) => taken.has(url));
     const sections: Section[] = [];

@@ -5,10 +5,13 @@ import { oneLine } from '../text/text.ts';
 import { parsePlan } from './parse/request.ts';
 import type { Subscription, Subscriptions } from './subscriptions.ts';
 
-export type Declared = Omit<Subscription, 'id' | 'number' | 'since'> & { declared: string };
+export type ConfiguredDigest = Omit<Subscription, 'id' | 'number' | 'since'> & { declared: string };
 
 /** Reads the DIGESTS setting. */
-export function parseDeclared(setting: string, news: Pick<News, 'categories' | 'categoryOf'>): Declared[] {
+export function parseConfiguredDigests(
+  setting: string,
+  news: Pick<News, 'categories' | 'categoryOf'>,
+): ConfiguredDigest[] {
   const problems: string[] = [];
   const digests = setting
     .split(/[;\n]/)
@@ -30,7 +33,11 @@ export function parseDeclared(setting: string, news: Pick<News, 'categories' | '
 }
 
 /** Makes the stored subscriptions that came from the settings match the settings. */
-export async function applyDeclared(digests: Declared[], subscriptions: Subscriptions, now: number): Promise<void> {
+export async function applyConfiguredDigests(
+  digests: ConfiguredDigest[],
+  subscriptions: Subscriptions,
+  now: number,
+): Promise<void> {
   for (const stored of await subscriptions.list()) {
     if (stored.declared && !digests.some(({ declared }) => declared === stored.declared))
       await subscriptions.remove(stored);

@@ -22,7 +22,7 @@ export function createHistory(store: Store) {
   const table = store.table<Shown>('digest-history');
   return {
     /** Judges by earlier dates alone, so that `/digest now` takes nothing away from the same day's digest. */
-    async judge(subscription: string, date: string): Promise<(story: Story) => Novelty> {
+    async noveltyChecker(subscription: string, date: string): Promise<(story: Story) => Novelty> {
       const shown = Object.entries((await table.get(subscription)) ?? {});
       const known = new Set(shown.flatMap(([day, marks]) => (day < date ? marks : [])));
       return ({ articles }) => {

@@ -1,9 +1,9 @@
 import { type Adapter, DeliveryError, type Post, storiesOf } from '../chat/types.ts';
 import { messageOf } from '../errors.ts';
-import { createLanes } from '../infra/async/keyed-queue.ts';
+import { createKeyedQueue } from '../infra/async/keyed-queue.ts';
 import { type Clock, DAY, MINUTE, SECOND } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
-import { measure } from '../infra/metrics.ts';
+import { recordMetric } from '../infra/metrics.ts';
 import type { Store } from '../infra/storage/store/store.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { Composer } from './compose.ts';
@@ -23,9 +23,9 @@ export interface Delivery {
   lastSent?: number;
 }
 
-export const deliveriesOf = (store: Store) => store.table<Delivery>('delivery');
+export const deliveryTable = (store: Store) => store.table<Delivery>('delivery');
 
-interface Parts {
+interface SchedulerDeps {
   subscriptions: Subscriptions;
   history: History;
   compose: Composer;
@@ -42,9 +42,18 @@ const KEPT_MS = 400 * DAY;
 const MIN_GRACE_MS = MINUTE;
 
 /** Returns a function that posts whatever is due on `adapters`. Only one process may call it at a time. */
-export function createScheduler({ subscriptions, history, compose, memory, store, clock, log, graceMs }: Parts) {
-  const deliveries = deliveriesOf(store);
-  const channels = createLanes();
+export function createScheduler({
+  subscriptions,
+  history,
+  compose,
+  memory,
+  store,
+  clock,
+  log,
+  graceMs,
+}: SchedulerDeps) {
+  const deliveries = deliveryTable(store);
+  const channels = createKeyedQueue();
   const upcoming = new Map<string, { from: number; slot: Slot }>();
   const isTooLate = (slot: Slot) => clock.now() - slot.at >= Math.max(graceMs, MIN_GRACE_MS);
 
@@ -57,7 +66,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
     return slot;
   }
 
-  async function settle(
+  async function recordOutcome(
     subscription: Subscription,
     { slot, lastSent }: Pick<Delivery, 'slot' | 'lastSent'>,
     outcome: Delivery['outcome'],
@@ -66,7 +75,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
     const { id, place, number } = subscription;
     const settled = { slot, outcome, lastSent: outcome === 'sent' ? clock.now() : lastSent };
     await deliveries.set(recordKey(subscription), settled, KEPT_MS);
-    measure({ kind: 'digest', outcome });
+    recordMetric({ kind: 'digest', outcome });
     log[outcome === 'sent' ? 'info' : 'warn'](
       { digest: outcome, subscription: id, date: slot.date },
       `Digest ${number} of ${place.channel} ${why}`,
@@ -80,7 +89,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
     { message }: DeliveryError,
   ) {
     await subscriptions.update(subscription, { paused: message });
-    return settle(subscription, delivery, 'failed', `is paused: ${message}`);
+    return recordOutcome(subscription, delivery, 'failed', `is paused: ${message}`);
   }
 
   async function send(
@@ -88,19 +97,19 @@ export function createScheduler({ subscriptions, history, compose, memory, store
     adapter: Adapter,
     delivery: Delivery,
     post: Post,
-    inDoubt: boolean,
+    maybeSent: boolean,
   ): Promise<unknown> {
     const { place } = subscription;
     try {
-      const already = inDoubt ? await adapter.find(place, post) : undefined;
+      const already = maybeSent ? await adapter.find(place, post) : undefined;
       if (!already?.anchors.length && (subscription.paused || isTooLate(delivery.slot)))
-        return settle(subscription, delivery, 'skipped', 'was skipped: it could not be posted in time.');
+        return recordOutcome(subscription, delivery, 'skipped', 'was skipped: it could not be posted in time.');
       const { anchors } = await adapter.post(place, post, already);
       const workspace = place.workspace || ((await adapter.describe?.(place))?.workspace ?? '');
       for (const thread of anchors)
-        await memory.keep({ ...place, workspace, thread }, { remarks: [], stories: storiesOf(post.reply) });
+        await memory.save({ ...place, workspace, thread }, { remarks: [], stories: storiesOf(post.reply) });
       await history.record(recordKey(subscription), delivery.slot.date, storiesOf(post.reply));
-      return settle(subscription, delivery, 'sent', 'was posted.');
+      return recordOutcome(subscription, delivery, 'sent', 'was posted.');
     } catch (error) {
       if (!(error instanceof DeliveryError)) throw error;
       if (error.permanent) return pause(subscription, delivery, error);
@@ -124,7 +133,7 @@ export function createScheduler({ subscriptions, history, compose, memory, store
       if (slot.at > clock.now()) return;
       const next = { slot, lastSent: last?.lastSent };
       if (isTooLate(slot)) {
-        last = await settle(subscription, next, 'skipped', `for ${slot.date} was skipped: it is too late.`);
+        last = await recordOutcome(subscription, next, 'skipped', `for ${slot.date} was skipped: it is too late.`);
         continue;
       }
       const reply = await compose(subscription, slot.date, adapter).catch(async (error) => {

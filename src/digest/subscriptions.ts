@@ -55,7 +55,8 @@ export function createSubscriptions(store: Store) {
           id,
           number: (others.at(-1)?.number ?? 0) + 1,
         };
-        if (others.includes(subscription) || (await table.claim(key(subscription), subscription))) return subscription;
+        if (others.includes(subscription) || (await table.setIfAbsent(key(subscription), subscription)))
+          return subscription;
       }
     },
 

@@ -1,6 +1,6 @@
 import { channel } from 'node:diagnostics_channel';
 
-export type Measurement =
+export type Metric =
   | { kind: 'answer'; platform: string; ms: number }
   | { kind: 'tokens'; model: string; tokens: number }
   | { kind: 'provider error'; provider: string }
@@ -9,11 +9,11 @@ export type Measurement =
 const measurements = channel('newsdesk');
 
 /** Reports something that an operator may want to count. It costs nothing while nobody listens. */
-export const measure = (measurement: Measurement) => measurements.publish(measurement);
+export const recordMetric = (measurement: Metric) => measurements.publish(measurement);
 
 /** Returns the function that stops listening. */
-export function onMeasurement(listener: (measurement: Measurement) => void): () => void {
-  const pass = (message: unknown) => listener(message as Measurement);
+export function onMetric(listener: (measurement: Metric) => void): () => void {
+  const pass = (message: unknown) => listener(message as Metric);
   measurements.subscribe(pass);
   return () => void measurements.unsubscribe(pass);
 }

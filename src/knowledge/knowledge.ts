@@ -1,11 +1,11 @@
 import { setImmediate } from 'node:timers/promises';
 import { hiddenFolders, type Restriction } from '../access/restrictions.ts';
-import { createLanes, shared } from '../infra/async/keyed-queue.ts';
+import { createKeyedQueue, singleFlight } from '../infra/async/keyed-queue.ts';
 import type { Clock } from '../infra/clock.ts';
 import type { Database } from '../infra/storage/database.ts';
 import type { EmbedderSource } from '../models/embeddings/choose.ts';
 import { createDocuments } from './index/documents.ts';
-import { createFacts } from './index/metadata.ts';
+import { createIndexMetadata } from './index/metadata.ts';
 import { syncText as syncFolder } from './index/sync-text.ts';
 import { findAnswer } from './search/answer.ts';
 import type { Ranked } from './search/rank.ts';
@@ -13,8 +13,8 @@ import { findRelated } from './search/related.ts';
 import { createRetriever } from './search/retrieve.ts';
 import type { Knowledge, Passage, SearchOptions, SyncOptions } from './types.ts';
 import { localVectorStore } from './vectors/local-store.ts';
-import { createSemantic } from './vectors/semantic.ts';
 import type { VectorStore } from './vectors/store.ts';
+import { createVectorSearch } from './vectors/vector-search.ts';
 
 export interface KnowledgeOptions {
   db: Database;
@@ -23,7 +23,7 @@ export interface KnowledgeOptions {
   dataDir: string;
   embedders: EmbedderSource[];
   /** In place of the vectors in SQLite. */
-  sharedVectors?(model: string, width: number): VectorStore;
+  sharedVectors?(model: string, dimensions: number): VectorStore;
   /** Where the corpus folder is published. */
   baseUrl?: string;
   restrictions?: Restriction[];
@@ -39,17 +39,17 @@ export function createKnowledge({
   baseUrl,
   restrictions = [],
 }: KnowledgeOptions): Knowledge {
-  const facts = createFacts(db);
-  const documents = createDocuments(db, facts);
-  const openStore = sharedVectors ?? ((model: string) => localVectorStore(db, facts, dataDir, model));
-  const semantic = createSemantic({ db, facts, clock, sources: embedders, openStore });
-  const retriever = createRetriever(db, facts, semantic);
+  const metadata = createIndexMetadata(db);
+  const documents = createDocuments(db, metadata);
+  const openStore = sharedVectors ?? ((model: string) => localVectorStore(db, metadata, dataDir, model));
+  const vectorSearch = createVectorSearch({ db, metadata, clock, sources: embedders, openStore });
+  const retriever = createRetriever(db, metadata, vectorSearch);
 
-  const turns = createLanes();
+  const turns = createKeyedQueue();
   let firstText: Promise<unknown> | undefined;
   let latestText: Promise<unknown> | undefined;
 
-  const syncText = shared((options: SyncOptions = {}) => {
+  const syncText = singleFlight((options: SyncOptions = {}) => {
     const run = syncFolder(
       corpusDir,
       documents,
@@ -61,9 +61,9 @@ export function createKnowledge({
     return run;
   });
 
-  const syncVectors = shared(async (options: SyncOptions = {}) => {
+  const syncVectors = singleFlight(async (options: SyncOptions = {}) => {
     await latestText;
-    return semantic.sync(options);
+    return vectorSearch.sync(options);
   });
 
   async function retrieve(text: string, options: SearchOptions) {

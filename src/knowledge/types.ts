@@ -32,7 +32,7 @@ export interface SearchOptions {
   favourMeaning?: boolean;
 }
 
-export interface Finding {
+export interface LookUpResult {
   /** Best first. */
   passages: Passage[];
   /** False when there is no embedding model, or it failed. */
@@ -59,14 +59,14 @@ export interface VectorReport {
   notices: string[];
 }
 
-export interface Progress {
+export interface SyncProgress {
   task: string;
   done: number;
   total?: number;
 }
 
 export interface SyncOptions {
-  onProgress?(progress: Progress): void;
+  onProgress?(progress: SyncProgress): void;
   signal?: AbortSignal;
 }
 
@@ -80,7 +80,7 @@ export interface Knowledge {
   /** Waits for the first sync of the text if that is under way, but never for vectors. */
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */
-  lookUp(question: string, options?: SearchOptions): Promise<Finding>;
+  lookUp(question: string, options?: SearchOptions): Promise<LookUpResult>;
   /** A passage on the very subject of a headline. It goes by keywords, and waits for nothing. */
   related(headline: string, options?: SearchOptions): Promise<Passage | undefined>;
 }

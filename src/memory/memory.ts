@@ -1,7 +1,7 @@
 import { keyOf, type Store } from '../infra/storage/store/store.ts';
 import type { Story } from '../news/types.ts';
 
-export interface Remark {
+export interface ChatMessage {
   role: 'user' | 'assistant';
   text: string;
   /** Who asked, on the question and on its answer. */
@@ -9,7 +9,7 @@ export interface Remark {
 }
 
 export interface Conversation {
-  remarks: Remark[];
+  remarks: ChatMessage[];
   /** The numbered stories of the latest news post or digest in the thread. */
   stories?: Story[];
   /** What people said in the thread, not to the bot. */
@@ -24,9 +24,9 @@ export interface ThreadAddress {
 }
 
 export interface Memory {
-  recall(address: ThreadAddress): Promise<Conversation | undefined>;
+  load(address: ThreadAddress): Promise<Conversation | undefined>;
   /** Keeps the latest remarks, and starts the time to live anew. */
-  keep(address: ThreadAddress, conversation: Conversation): Promise<void>;
+  save(address: ThreadAddress, conversation: Conversation): Promise<void>;
   forget(address: ThreadAddress): Promise<void>;
 }
 
@@ -38,11 +38,11 @@ export function createMemory(store: Store, { messages, ttlMs }: { messages: numb
     remarks: messages > 0 ? conversation.remarks.slice(-messages) : [],
   });
   return {
-    async recall(address) {
+    async load(address) {
       const conversation = await threads.get(key(address));
       return conversation && latest(conversation);
     },
-    keep: (address, conversation) => threads.set(key(address), latest(conversation), Math.ceil(ttlMs)),
+    save: (address, conversation) => threads.set(key(address), latest(conversation), Math.ceil(ttlMs)),
     forget: (address) => threads.delete(key(address)),
   };
 }
@@ -53,7 +53,7 @@ export function withExchange(
   question: string,
   answer: string,
 ): Conversation {
-  const exchange: Remark[] = [
+  const exchange: ChatMessage[] = [
     { role: 'user', text: question, user },
     { role: 'assistant', text: answer, user },
   ];

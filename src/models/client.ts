@@ -3,7 +3,7 @@ import { Agent, fetch } from 'undici';
 import { DAY } from '../infra/clock.ts';
 import { currentProxy } from '../infra/http/proxy.ts';
 import { ProviderError } from './errors.ts';
-import type { Provider } from './provider.ts';
+import type { ModelProvider } from './provider.ts';
 
 /** The SDK keeps only an `error` field of a refusal's body, which many providers do not have. */
 class ProviderClient extends OpenAI {
@@ -13,7 +13,7 @@ class ProviderClient extends OpenAI {
 }
 
 /** OpenAI's SDK for any compatible server. Callers retry and set deadlines, so the SDK's and undici's own are off. */
-export function createClient({ apiKey, baseUrl }: Provider): OpenAI {
+export function createClient({ apiKey, baseUrl }: ModelProvider): OpenAI {
   const dispatcher = (currentProxy()?.dispatcher ?? new Agent()).compose(
     (dispatch) => (request, handler) => dispatch({ ...request, headersTimeout: 0, bodyTimeout: 0 }, handler),
   );

@@ -2,27 +2,27 @@ import { z } from 'zod';
 import { NewsdeskError, rootMessageOf } from '../errors.ts';
 import { SECOND } from '../infra/clock.ts';
 import { parseRetryAfter } from '../infra/http/http.ts';
-import { measure } from '../infra/metrics.ts';
+import { recordMetric } from '../infra/metrics.ts';
 import { maskSecrets } from '../text/mask.ts';
 import { clip, oneLine } from '../text/text.ts';
 
 /** A failed call to a model provider, in words for the operator. */
 export class ModelError extends NewsdeskError {
   /** True when the same call may work a moment later. */
-  readonly passing: boolean;
+  readonly retryable: boolean;
   /** How long the provider asks to be left alone. */
   readonly retryAfterMs?: number;
   /** What to tell people in chat, where there is more to say than that the model is unavailable. */
-  readonly forReaders?: string;
+  readonly userMessage?: string;
 
   constructor(
     message: string,
-    options: { passing?: boolean; retryAfterMs?: number; forReaders?: string; cause?: unknown } = {},
+    options: { retryable?: boolean; retryAfterMs?: number; userMessage?: string; cause?: unknown } = {},
   ) {
     super(message, options);
-    this.passing = options.passing ?? false;
+    this.retryable = options.retryable ?? false;
     this.retryAfterMs = options.retryAfterMs;
-    this.forReaders = options.forReaders;
+    this.userMessage = options.userMessage;
   }
 }
 
@@ -105,21 +105,21 @@ function explainRefusal(cause: ProviderError, model: string, setting: string): M
     return lasting(
       `The provider has no model "${model}": it is retired, misspelt or not pulled. Set ${setting} to a current one.`,
     );
-  const passing = status === undefined || status === 408 || status === 429 || status >= 500;
+  const retryable = status === undefined || status === 408 || status === 429 || status >= 500;
   return new ModelError(`${model} failed${status ? ` (HTTP ${status})` : ''}: ${said}`, {
-    passing,
-    retryAfterMs: passing ? (retryAfterMs ?? (status === 429 ? DEFAULT_WAIT_MS : undefined)) : undefined,
+    retryable,
+    retryAfterMs: retryable ? (retryAfterMs ?? (status === 429 ? DEFAULT_WAIT_MS : undefined)) : undefined,
     cause,
   });
 }
 
 /** `setting` is the one that names `model`. */
 export function explainModelFailure(cause: unknown, model: string, setting: string): ModelError {
-  measure({ kind: 'provider error', provider: model });
+  recordMetric({ kind: 'provider error', provider: model });
   if (cause instanceof ModelError) return cause;
   if (cause instanceof ProviderError) return explainRefusal(cause, model, setting);
   if (isTimeout(cause)) return new ModelError(`${model} did not answer in time.`, { cause });
-  return new ModelError(`${model} failed: ${rootMessageOf(cause)}`, { passing: true, cause });
+  return new ModelError(`${model} failed: ${rootMessageOf(cause)}`, { retryable: true, cause });
 }
 
 export const isTimeout = (error: unknown) => error instanceof Error && /^(Timeout|Abort)Error$/.test(error.name);

@@ -1,7 +1,7 @@
-import { addressOf, type Settings } from '../infra/config/schema.ts';
+import { type Settings, serviceUrl } from '../infra/config/schema.ts';
 
 /** A server that speaks OpenAI's API. */
-export interface Provider {
+export interface ModelProvider {
   kind: 'openai' | 'gemini' | 'custom';
   baseUrl: string;
   apiKey: string;
@@ -11,14 +11,14 @@ export interface Provider {
 }
 
 export const geminiUrl = (settings: Settings) =>
-  addressOf(settings, 'GEMINI_URL', 'https://generativelanguage.googleapis.com/v1beta');
+  serviceUrl(settings, 'GEMINI_URL', 'https://generativelanguage.googleapis.com/v1beta');
 
 const OPENAI = { chatModel: 'gpt-6-luna', embeddingModel: 'text-embedding-3-small', contextTokens: 16_000 };
 const GEMINI = { ...OPENAI, chatModel: 'gemini-3.8-flash', embeddingModel: 'gemini-embedding-001' };
 /** Ollama's default, past which it cuts a prompt without a word. */
 const LOCAL_CONTEXT = 4096;
 
-function standardProvider(settings: Settings): Provider | undefined {
+function standardProvider(settings: Settings): ModelProvider | undefined {
   const { OPENAI_API_KEY, OPENAI_BASE_URL, GEMINI_API_KEY, OFFLINE } = settings;
   const gemini = geminiUrl(settings);
   if (GEMINI_API_KEY && gemini)
@@ -36,7 +36,7 @@ function standardProvider(settings: Settings): Provider | undefined {
   return { ...OPENAI, kind: 'openai', baseUrl: 'https://api.openai.com/v1', apiKey: OPENAI_API_KEY };
 }
 
-export function providerOf(settings: Settings): Provider | undefined {
+export function chooseProvider(settings: Settings): ModelProvider | undefined {
   const provider = standardProvider(settings);
   return (
     provider && {

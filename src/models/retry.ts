@@ -32,7 +32,7 @@ export function createRetrier(clock: Clock) {
       try {
         return await call();
       } catch (error) {
-        if (!(error instanceof ModelError) || !error.passing) throw error;
+        if (!(error instanceof ModelError) || !error.retryable) throw error;
         if (error.retryAfterMs === undefined) {
           if (retries-- === 0) throw error;
           await clock.sleep(RETRY_PAUSE_MS, signal);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { NewsdeskError } from '../errors.ts';
-import { createLanes } from '../infra/async/keyed-queue.ts';
+import { createKeyedQueue } from '../infra/async/keyed-queue.ts';
 import { type Clock, DAY, HOUR, MINUTE } from '../infra/clock.ts';
 import { type Http, HttpError } from '../infra/http/http.ts';
 import type { Store } from '../infra/storage/store/store.ts';
@@ -11,11 +11,11 @@ import { clip, webAddress } from '../text/text.ts';
 import { words } from '../text/words.ts';
 import { STANDARD_CATEGORIES } from './categories.ts';
 import type { FeedItem } from './feeds/parse.ts';
-import type { Source } from './feeds/source.ts';
+import type { NewsSource } from './feeds/source.ts';
 
 export interface GNews {
   /** Headlines, one source per category. */
-  sources: Source[];
+  sources: NewsSource[];
   search(topic: string, category?: string): Promise<FeedItem[]>;
 }
 
@@ -50,7 +50,7 @@ export function createGNews(
 ): GNews {
   const quota = store.table<number>('gnews');
   const searches = store.table<FeedItem[]>('gnews-search');
-  const queue = createLanes();
+  const queue = createKeyedQueue();
 
   const request = (path: string, parameters: Record<string, string>, signal?: AbortSignal) =>
     queue.run('gnews', async (): Promise<FeedItem[]> => {

@@ -9,13 +9,13 @@ import type { FeedItem } from './feeds/parse.ts';
 import type { GNews } from './gnews.ts';
 import { healthOf, listOf } from './notices.ts';
 import { createReviewer } from './review.ts';
-import { compileEdition, select } from './stories/snapshot.ts';
-import { type Coverage, ledBy, type Report, storyOf } from './stories/story.ts';
+import { buildSnapshot, select } from './stories/snapshot.ts';
+import { type Cluster, ledBy, type Report, toStory } from './stories/story.ts';
 import { topicMatcher } from './stories/topic.ts';
-import { createNewsroom, type Edition, type NewsroomOptions } from './story-cache.ts';
+import { createStoryCache, type StoryCacheOptions, type StorySnapshot } from './story-cache.ts';
 import type { News, NewsQuery, NewsResult } from './types.ts';
 
-export interface NewsOptions extends NewsroomOptions {
+export interface NewsOptions extends StoryCacheOptions {
   gnews?: GNews;
   web: WebSearch;
   model?: ChatModel;
@@ -27,32 +27,32 @@ const MAX_REGROUPED = 100;
 export function createNews({ gnews, web, model, ...options }: NewsOptions): News {
   const { ratings, clock, log } = options;
   const sources = [...options.sources, ...(gnews?.sources ?? [])];
-  const newsroom = createNewsroom({ ...options, sources });
+  const newsroom = createStoryCache({ ...options, sources });
   const reviewer = createReviewer(model, options);
   const categories = [...new Set([...STANDARD_CATEGORIES, ...sources.flatMap((source) => source.categories)])];
 
   function stored(
-    edition: Edition,
+    edition: StorySnapshot,
     { category = 'general', topic, limit = DEFAULT_LIMIT, accept }: NewsQuery,
-  ): Promise<Coverage[]> {
+  ): Promise<Cluster[]> {
     const isAbout = topic ? topicMatcher(topic) : () => true;
     const isWanted = ({ article }: Report) =>
       (category === 'general' || edition.categories.get(article.id)?.includes(category)) && isAbout(article);
     return select(
       edition.stories,
       limit,
-      (coverage) => coverage.reports.some(isWanted) && (accept?.(storyOf(coverage)) ?? true),
+      (coverage) => coverage.reports.some(isWanted) && (accept?.(toStory(coverage)) ?? true),
     );
   }
 
   /** Stored articles and GNews, then the web. Each source that fails is added to `unreachable`. */
   async function onTopic(
-    edition: Edition,
+    edition: StorySnapshot,
     query: NewsQuery & { topic: string },
     unreachable: string[],
-  ): Promise<Coverage[]> {
+  ): Promise<Cluster[]> {
     const { topic, category, limit = DEFAULT_LIMIT, accept } = query;
-    async function including(known: Coverage[], name: string, search?: Promise<FeedItem[]>): Promise<Coverage[]> {
+    async function including(known: Cluster[], name: string, search?: Promise<FeedItem[]>): Promise<Cluster[]> {
       const items = await search?.catch((error) => {
         log.warn(`${name} failed: ${messageOf(error)}`);
         unreachable.push(name);
@@ -61,9 +61,9 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
       const found = items.flatMap((item) => articleOf(item, clock.now()) ?? []).filter(newsroom.isCurrent);
       const all = [...found, ...known.flatMap(({ reports }) => reports.map(({ article }) => article))];
       return select(
-        await compileEdition([...new Map(all.map((article) => [article.id, article])).values()], edition.lists),
+        await buildSnapshot([...new Map(all.map((article) => [article.id, article])).values()], edition.lists),
         limit,
-        (coverage) => accept?.(storyOf(coverage)) ?? true,
+        (coverage) => accept?.(toStory(coverage)) ?? true,
       );
     }
 
@@ -110,7 +110,7 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
       frozen.length > 0 && `These feeds look frozen: ${listOf(frozen)}.`,
     ];
     return {
-      stories: await Promise.all(found.map((coverage) => storyOf(ledBy(coverage, isAbout))).map(reviewer.apply)),
+      stories: await Promise.all(found.map((coverage) => toStory(ledBy(coverage, isAbout))).map(reviewer.apply)),
       notices: notices.filter((notice) => notice !== false),
       unreachable: [...unreachable, ...loading],
     };
@@ -126,7 +126,7 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
       const edition = await newsroom.refresh(signal);
       if (!model) return;
       const tops = await Promise.all(categories.map((category) => stored(edition, { category })));
-      await reviewer.review(tops.flat().map(storyOf), signal);
+      await reviewer.review(tops.flat().map(toStory), signal);
     },
 
     async badgeFor(url) {

@@ -1,6 +1,6 @@
 import { DAY } from '../infra/clock.ts';
 import type { SourceState } from './feeds/poll.ts';
-import type { Source } from './feeds/source.ts';
+import type { NewsSource } from './feeds/source.ts';
 
 const FROZEN_MS = 14 * DAY;
 const NAMED = 6;
@@ -12,7 +12,7 @@ export function listOf(names: string[]): string {
 
 /** Which of `sources` could not be reached, which have yet to answer, and which answer but have stopped publishing. */
 export function healthOf(
-  sources: Source[],
+  sources: NewsSource[],
   states: Map<string, SourceState>,
   now: number,
 ): { unreachable: string[]; loading: string[]; frozen: string[] } {

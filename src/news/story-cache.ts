@@ -1,19 +1,19 @@
 import { messageOf } from '../errors.ts';
-import { createLanes } from '../infra/async/keyed-queue.ts';
-import { pacer } from '../infra/async/yielder.ts';
+import { createKeyedQueue } from '../infra/async/keyed-queue.ts';
+import { createYielder } from '../infra/async/yielder.ts';
 import { type Clock, DAY, HOUR, MINUTE, SECOND } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
 import type { Store } from '../infra/storage/store/store.ts';
 import { type Article, timeOf } from './article.ts';
 import type { Ratings, StoredList } from './credibility/ratings.ts';
 import { createPoller, type SourceState } from './feeds/poll.ts';
-import type { Source } from './feeds/source.ts';
-import { compileEdition } from './stories/snapshot.ts';
-import type { Coverage } from './stories/story.ts';
+import type { NewsSource } from './feeds/source.ts';
+import { buildSnapshot } from './stories/snapshot.ts';
+import type { Cluster } from './stories/story.ts';
 
-export interface Edition {
+export interface StorySnapshot {
   /** Best first. */
-  stories: Coverage[];
+  stories: Cluster[];
   /** The categories of each article, by id. */
   categories: Map<string, string[]>;
   lists: StoredList[];
@@ -22,8 +22,8 @@ export interface Edition {
   expires: number;
 }
 
-export interface NewsroomOptions {
-  sources: Source[];
+export interface StoryCacheOptions {
+  sources: NewsSource[];
   ratings: Ratings;
   maxAgeHours: number;
   store: Store;
@@ -35,16 +35,16 @@ export interface NewsroomOptions {
 const PATIENCE_MS = 2 * SECOND;
 
 /** Keeps an edition ready: polls the sources, and compiles anew whenever articles or ratings change. */
-export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, log }: NewsroomOptions) {
+export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, log }: StoryCacheOptions) {
   const maxAgeMs = maxAgeHours * HOUR || Number.POSITIVE_INFINITY;
   const poller = createPoller({ store, clock, log, retentionMs: maxAgeHours ? Math.max(maxAgeMs, 7 * DAY) : 30 * DAY });
-  const compiling = createLanes();
-  let edition: Edition | undefined;
+  const compiling = createKeyedQueue();
+  let edition: StorySnapshot | undefined;
   let polledAt = Number.NEGATIVE_INFINITY;
 
   const isCurrent = (article: Article) => clock.now() - timeOf(article) <= maxAgeMs;
 
-  async function isUpToDate(candidate: Edition | undefined) {
+  async function isUpToDate(candidate: StorySnapshot | undefined) {
     const [states, lists] = [await poller.states(), await ratings.current()];
     const signature = sources.map(({ key }) => states.get(key)?.version).join();
     return {
@@ -55,14 +55,14 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
   }
 
   const compile = () =>
-    compiling.run('edition', async (): Promise<Edition> => {
+    compiling.run('edition', async (): Promise<StorySnapshot> => {
       const { signature, lists, yes } = await isUpToDate(edition);
       if (edition && yes) return edition;
       const articles = new Map<string, Article>();
       const categories = new Map<string, string[]>();
-      const pace = pacer();
+      const yieldIfDue = createYielder();
       for (const source of sources) {
-        await pace();
+        await yieldIfDue();
         for (const article of await poller.articlesOf(source)) {
           if (timeOf(article) <= timeOf(articles.get(article.id) ?? article)) articles.set(article.id, article);
           categories.set(article.id, [...(categories.get(article.id) ?? []), ...source.categories]);
@@ -71,13 +71,13 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
       const current = [...articles.values()].filter(isCurrent);
       const expires =
         current.reduce((oldest, article) => Math.min(oldest, timeOf(article)), Number.POSITIVE_INFINITY) + maxAgeMs;
-      edition = { stories: await compileEdition(current, lists), categories, lists, signature, expires };
+      edition = { stories: await buildSnapshot(current, lists), categories, lists, signature, expires };
       return edition;
     });
 
   /** Polls `due`, and waits for a slow one only while there is nothing else to show. */
   async function gather(
-    due: Source[],
+    due: NewsSource[],
     states: Map<string, SourceState>,
     hasOthers: boolean,
     signal?: AbortSignal,
@@ -105,7 +105,7 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
     states: poller.states,
     settle: poller.settle,
 
-    async refresh(signal?: AbortSignal): Promise<Edition> {
+    async refresh(signal?: AbortSignal): Promise<StorySnapshot> {
       const states = await poller.states();
       await gather(
         sources.filter(({ key }) => (states.get(key)?.due ?? 0) <= clock.now()),
@@ -121,7 +121,7 @@ export function createNewsroom({ sources, ratings, maxAgeHours, store, clock, lo
     },
 
     /** While `refresh` is called in the background, this waits only for sources that have never answered. */
-    async edition(wanted: Source[]): Promise<Edition> {
+    async edition(wanted: NewsSource[]): Promise<StorySnapshot> {
       const isPolled = clock.now() - polledAt < 5 * MINUTE;
       const states = await poller.states();
       const hasArticles = wanted.some(({ key }) => states.get(key)?.version);

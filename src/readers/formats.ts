@@ -27,4 +27,4 @@ export function readerFor(path: string): (() => Promise<Reader>) | undefined {
   return READERS.get(extname(path).toLowerCase());
 }
 
-export const isPacked = (path: string) => /\.(pdf|docx)$/i.test(path);
+export const isBinaryFormat = (path: string) => /\.(pdf|docx)$/i.test(path);

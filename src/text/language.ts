@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { fold, pieces, words } from './words.ts';
+import { bigrams, fold, words } from './words.ts';
 
 // Importing these two large CommonJS bundles takes three times as long as requiring them.
 const require = createRequire(import.meta.url);
@@ -56,7 +56,7 @@ export function isStopWord(word: string, language: Language = 'english'): boolea
 }
 
 /** Judged by stop words. English wins unless another of `candidates` is clearly ahead. */
-export function languageOf(sample: string[], candidates: Language[] = LANGUAGES): Language {
+export function detectLanguage(sample: string[], candidates: Language[] = LANGUAGES): Language {
   const hits = (language: Language) =>
     sample.filter((word) => word.length > 1 && stopWords.get(language)?.has(word)).length;
   let best = { language: 'english' as Language, hits: Math.max(hits('english') * 1.3, sample.length * 0.1) };
@@ -86,7 +86,7 @@ export function stem(word: string, language: Language = 'english'): string {
 
 /** What a text is indexed under, in order. */
 export function terms(text: string, language?: Language): string[] {
-  return words(text).flatMap((word) => pieces(stem(word, language)));
+  return words(text).flatMap((word) => bigrams(stem(word, language)));
 }
 
 /** The words that carry a text's subject. "IT" and "US" in capitals do, although "it" and "us" do not. */

@@ -17,10 +17,10 @@ function editDistance(a: string, b: string): number {
 export function closest(
   word: string,
   candidates: Iterable<string>,
-  slips = word.length < 8 ? 1 : 2,
+  maxEdits = word.length < 8 ? 1 : 2,
 ): string | undefined {
   let best: string | undefined;
-  let limit = slips;
+  let limit = maxEdits;
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) > limit) continue;
     const distance = editDistance(word, candidate);

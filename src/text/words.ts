@@ -42,7 +42,7 @@ function cut(run: string): string {
 }
 
 /** A dictionary cuts one name differently in different company, so such words are matched by their character pairs. */
-export function pieces(word: string): string[] {
+export function bigrams(word: string): string[] {
   if (word.length < 3 || !IS_SPACELESS.test(word)) return [word];
   const characters = [...word];
   return characters.slice(1).map((character, i) => characters[i] + character);

@@ -1,8 +1,8 @@
 import { createRequire } from 'node:module';
 import { NewsdeskError } from '../errors.ts';
-import { remembered } from '../infra/async/cached.ts';
+import { cached } from '../infra/async/cached.ts';
 import { withDeadline } from '../infra/async/deadline.ts';
-import { offloaded } from '../infra/async/in-worker.ts';
+import { inWorker } from '../infra/async/in-worker.ts';
 import { type Clock, HOUR, SECOND } from '../infra/clock.ts';
 import { type Http, HttpError, type HttpResponse } from '../infra/http/http.ts';
 import { clip, webAddress } from '../text/text.ts';
@@ -30,7 +30,7 @@ const parseRobots: (url: string, text: string) => Robots = createRequire(import.
 const MAX_REDIRECTS = 5;
 const MAX_BYTES = 15e6;
 
-const extractAside = offloaded<Download, Extract>('web/extract', 'extract', 20 * SECOND);
+const extractAside = inWorker<Download, Extract>('web/extract', 'extract', 20 * SECOND);
 
 /** Reads pages whose addresses come from outside. Every redirect is held to the same rules as the first address. */
 export function createPageReader({ http, clock, privateHosts, offline }: ReaderOptions): PageReader {
@@ -61,7 +61,7 @@ export function createPageReader({ http, clock, privateHosts, offline }: ReaderO
     throw new NewsdeskError(next ? 'it redirects too often' : 'it leads to something other than a web address');
   }
 
-  const robotsOf = remembered(HOUR, clock, async (origin) => {
+  const robotsOf = cached(HOUR, clock, async (origin) => {
     const address = `${origin}/robots.txt`;
     // A site without the file allows everything. One that fails to serve it has not said so.
     const response = await follow(address).catch((error) =>

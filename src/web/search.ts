@@ -1,8 +1,8 @@
 import { messageOf, NewsdeskError } from '../errors.ts';
-import { addressOf, type Settings } from '../infra/config/schema.ts';
+import { type Settings, serviceUrl } from '../infra/config/schema.ts';
 import type { Http } from '../infra/http/http.ts';
 import type { Log } from '../infra/log.ts';
-import { measure } from '../infra/metrics.ts';
+import { recordMetric } from '../infra/metrics.ts';
 import { geminiUrl } from '../models/provider.ts';
 import { parseDate } from '../text/dates.ts';
 import { htmlToText } from '../text/html.ts';
@@ -11,17 +11,17 @@ import { clip, oneLine, webAddress } from '../text/text.ts';
 import { brave } from './providers/brave.ts';
 import { duckDuckGo } from './providers/duckduckgo.ts';
 import { geminiSearch } from './providers/gemini.ts';
-import type { Provider, RawResult } from './providers/provider.ts';
+import type { RawResult, SearchProvider } from './providers/provider.ts';
 import { searxng } from './providers/searxng.ts';
 import { tavily } from './providers/tavily.ts';
 import type { WebResult, WebSearch } from './types.ts';
 
 /** The providers that the settings turn on, best first. */
-export function providersOf(settings: Settings, http: Http): Provider[] {
-  const tavilyUrl = addressOf(settings, 'TAVILY_URL', 'https://api.tavily.com');
-  const braveUrl = addressOf(settings, 'BRAVE_URL', 'https://api.search.brave.com');
+export function createSearchProviders(settings: Settings, http: Http): SearchProvider[] {
+  const tavilyUrl = serviceUrl(settings, 'TAVILY_URL', 'https://api.tavily.com');
+  const braveUrl = serviceUrl(settings, 'BRAVE_URL', 'https://api.search.brave.com');
   const gemini = geminiUrl(settings);
-  const duckDuckGoUrl = addressOf(settings, 'DUCKDUCKGO_URL', 'https://html.duckduckgo.com');
+  const duckDuckGoUrl = serviceUrl(settings, 'DUCKDUCKGO_URL', 'https://html.duckduckgo.com');
   return [
     settings.TAVILY_API_KEY && tavilyUrl && tavily(http, settings.TAVILY_API_KEY, tavilyUrl),
     settings.BRAVE_API_KEY && braveUrl && brave(http, settings.BRAVE_API_KEY, braveUrl),
@@ -38,7 +38,7 @@ export function providersOf(settings: Settings, http: Http): Provider[] {
 const MAX_QUERY = { words: 50, characters: 400 };
 
 /** Asks each provider in turn until one has results. */
-export function createWebSearch(providers: Provider[], log: Log): WebSearch {
+export function createWebSearch(providers: SearchProvider[], log: Log): WebSearch {
   return {
     providers: providers.map(({ name }) => name),
     async search(text, { limit = 5, ...options } = {}) {
@@ -55,7 +55,7 @@ export function createWebSearch(providers: Provider[], log: Log): WebSearch {
           answered = provider.name;
         } catch (error) {
           options.signal?.throwIfAborted();
-          measure({ kind: 'provider error', provider: provider.name });
+          recordMetric({ kind: 'provider error', provider: provider.name });
           failures.push(`${provider.name}: ${messageOf(error)}`);
           log.warn(`Web search failed. ${failures.at(-1)}`);
         }

@@ -1,6 +1,6 @@
 import { type Check, failed, ok, type PlatformChecks, warning } from '../../../adapters/shared/check.ts';
 import { namesChannel } from '../../../src/access/restrictions.ts';
-import { parseDeclared } from '../../../src/digest/configured.ts';
+import { parseConfiguredDigests } from '../../../src/digest/configured.ts';
 import { messageOf } from '../../../src/errors.ts';
 import type { App } from '../../app/app.ts';
 import { platformChecks } from '../../app/platforms.ts';
@@ -15,7 +15,7 @@ async function listChannels(platforms: Platforms) {
 }
 
 async function checkDigests({ settings, news }: App, platforms: Platforms): Promise<Check[]> {
-  const checks = parseDeclared(settings.DIGESTS ?? '', news).map(async ({ place: { platform, channel } }) => {
+  const checks = parseConfiguredDigests(settings.DIGESTS ?? '', news).map(async ({ place: { platform, channel } }) => {
     const named = `DIGESTS names ${platform}:${channel}`;
     if (!platforms[platform])
       return warning(`${named}, and ${platform} is not connected.`, 'Set its tokens, or correct DIGESTS.');

@@ -3,9 +3,9 @@ import { messageOf } from '../../../src/errors.ts';
 import { MINUTE } from '../../../src/infra/clock.ts';
 import { explainStorageFailure } from '../../../src/infra/storage/failures.ts';
 import type { ChatModel } from '../../../src/models/llm/chat-model.ts';
-import { feedSource, type Source } from '../../../src/news/feeds/source.ts';
+import { feedSource, type NewsSource } from '../../../src/news/feeds/source.ts';
 import { count } from '../../../src/text/text.ts';
-import { providersOf } from '../../../src/web/search.ts';
+import { createSearchProviders } from '../../../src/web/search.ts';
 import type { App } from '../../app/app.ts';
 import { platformChecks } from '../../app/platforms.ts';
 import { commandLine } from '../../output/io.ts';
@@ -47,7 +47,7 @@ async function checkModel(model: ChatModel, needsTools: boolean): Promise<Check>
   }
 }
 
-async function checkSource(source: Source): Promise<Check | undefined> {
+async function checkSource(source: NewsSource): Promise<Check | undefined> {
   try {
     const items = await (await source.download({}))?.read();
     return items?.length
@@ -112,7 +112,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
   },
 
   async Search({ settings, http }) {
-    const providers = providersOf(settings, http);
+    const providers = createSearchProviders(settings, http);
     const checks = providers.map((provider) =>
       provider.search('weather', { limit: 1 }).then(
         () => ok(`${provider.name} answers.`),

@@ -3,7 +3,7 @@ import type { Clock } from '../clock.ts';
 const MAX_ENTRIES = 5000;
 
 /** Looks each key up at most once in `ttlMs`. A failure is not remembered. */
-export function remembered<T>(
+export function cached<T>(
   ttlMs: number,
   clock: Clock,
   lookUp: (key: string) => Promise<T>,

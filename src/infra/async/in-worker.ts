@@ -4,7 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { codeOf, NewsdeskError } from '../../errors.ts';
 import { SECOND } from '../clock.ts';
 import { withDeadline } from './deadline.ts';
-import { createLanes } from './keyed-queue.ts';
+import { createKeyedQueue } from './keyed-queue.ts';
 
 const MAX_HEAP_MB = 1024;
 /** Parsers' libraries are large, so the thread and its memory go soon after the last job. */
@@ -14,8 +14,8 @@ const IDLE_MS = 2 * SECOND;
  * Makes the function `name` of `module` (a path below src/, without its extension) run on a thread of its own, one call
  * at a time. Parsing files from outside may take long or never end; there it stalls nothing and can be stopped.
  */
-export function offloaded<Input, Result>(module: string, name: string, timeoutMs: number) {
-  const queue = createLanes();
+export function inWorker<Input, Result>(module: string, name: string, timeoutMs: number) {
+  const queue = createKeyedQueue();
   let worker: Worker | undefined;
   let idle: NodeJS.Timeout | undefined;
 

@@ -6,7 +6,7 @@ export const SLICE_MS = 8;
  * For long loops on the main thread. Awaiting the returned function gives the event loop a turn once a slice of time
  * is used up, so acknowledgements never wait for background work.
  */
-export function pacer(): () => Promise<void> {
+export function createYielder(): () => Promise<void> {
   let sliceStart = performance.now();
   return async () => {
     if (performance.now() - sliceStart < SLICE_MS) return;

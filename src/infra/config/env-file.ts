@@ -7,7 +7,7 @@ import { closest } from '../../text/spelling.ts';
 export type Environment = Record<string, string | undefined>;
 
 /** A slip in one of these would leave something open without a sign, so their lines are read strictly. */
-const GUARDS = [
+const ACCESS_SETTINGS = [
   'RESTRICTED_FOLDERS',
   'ALLOWED_CHANNELS',
   'DENIED_CHANNELS',
@@ -23,17 +23,17 @@ export function readEnvironment(file = '.env', env: Environment = process.env): 
   } catch (error) {
     if (codeOf(error) !== 'ENOENT') throw new SettingsError(`${file} cannot be read: ${messageOf(error)}`);
   }
-  const problems = [...slips(text)].map((slip) => `${file}, ${slip}`);
+  const problems = [...findTypos(text)].map((typo) => `${file}, ${typo}`);
   if (problems.length > 0) throw new SettingsError(...problems);
   // Node 20's own parser joins an indented comment to the next name, which loses that setting.
   return { ...parse(text), ...Object.fromEntries(Object.entries(env).filter(([, value]) => value?.trim())) };
 }
 
-function* slips(text: string): Generator<string> {
+function* findTypos(text: string): Generator<string> {
   const seen = new Set<string>();
   for (const [i, line] of text.split('\n').entries()) {
     const [, name = '', equals, value = ''] = /^\s*(?:export\s+)?(\w+)\s*([=:])?\s*(.*)$/.exec(line) ?? [];
-    const guard = closest(name.toUpperCase(), GUARDS, 2);
+    const guard = closest(name.toUpperCase(), ACCESS_SETTINGS, 2);
     if (!guard) continue;
     if (name !== guard || !equals) yield `line ${i + 1}: did you mean ${guard}=…?`;
     else if (seen.has(name)) yield `line ${i + 1}: ${name} is set twice. Put it all on one line.`;

@@ -145,7 +145,7 @@ export const settingsSchema = z.object({
 export type Settings = z.output<typeof settingsSchema>;
 
 /** A service's address: the one that is set, else its standard one, which OFFLINE rules out. */
-export function addressOf(
+export function serviceUrl(
   settings: Settings,
   name: Extract<keyof Settings, `${string}_URL`>,
   standard: string,
@@ -154,7 +154,7 @@ export function addressOf(
 }
 
 /** The values that must never be shown. */
-export function secretsOf(settings: Settings): string[] {
+export function listSecrets(settings: Settings): string[] {
   const secrets = Object.entries(settings).map(([name, value]) => {
     if (typeof value !== 'string') return '';
     return /_(TOKEN|KEY)$/.test(name) ? value : /_(URL|PROXY)$/.test(name) ? new URL(value).password : '';

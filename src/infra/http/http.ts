@@ -65,15 +65,15 @@ const FIRST_PAUSE_MS = 250;
 export function createHttp(clock: Clock): Http {
   const breakers = createBreakers(
     clock,
-    (error) => error instanceof HttpError && (isPassing(error) || error.code === 'timeout'),
+    (error) => error instanceof HttpError && (isRetryable(error) || error.code === 'timeout'),
   );
   return async (address, request = {}) => {
     const url = new URL(address);
     // By path, since one host's feeds fail apart from each other.
-    return breakers(url.origin + url.pathname, () => persist(url, request));
+    return breakers(url.origin + url.pathname, () => withRetry(url, request));
   };
 
-  function persist(url: URL, request: HttpRequest): Promise<HttpResponse> {
+  function withRetry(url: URL, request: HttpRequest): Promise<HttpResponse> {
     const { timeoutMs = 10 * SECOND, retries = 1 } = request;
     return withDeadline(timeoutMs, request.signal, async (signal) => {
       for (let attempt = 0; ; attempt++) {
@@ -84,7 +84,7 @@ export function createHttp(clock: Clock): Http {
           if (signal.aborted) throw new HttpError('timeout', url, `did not answer within ${timeoutMs / SECOND} s`);
           const error = cause instanceof HttpError ? cause : networkError(url, cause);
           const pauseMs = error.retryAfterMs ?? FIRST_PAUSE_MS * 2 ** attempt;
-          if (attempt >= retries || !isPassing(error) || pauseMs > timeoutMs / 4) throw error;
+          if (attempt >= retries || !isRetryable(error) || pauseMs > timeoutMs / 4) throw error;
           await clock.sleep(pauseMs, signal);
         }
       }
@@ -162,7 +162,7 @@ function networkError(url: URL, error: unknown): HttpError {
   return new HttpError('network', url, `could not be reached (${reason})`);
 }
 
-function isPassing({ code, status = 0 }: HttpError): boolean {
+function isRetryable({ code, status = 0 }: HttpError): boolean {
   return code === 'network' || status === 429 || status >= 500;
 }
 

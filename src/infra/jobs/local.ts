@@ -1,5 +1,5 @@
 import { messageOf } from '../../errors.ts';
-import { createLanes } from '../async/keyed-queue.ts';
+import { createKeyedQueue } from '../async/keyed-queue.ts';
 import { repeat } from '../async/repeat.ts';
 import type { Clock } from '../clock.ts';
 import type { Log } from '../log.ts';
@@ -7,13 +7,13 @@ import type { Workers } from './types.ts';
 
 export function localWorkers(tools: { clock: Clock; log: Log }): Workers {
   return {
-    lanes(name, step) {
-      const lanes = createLanes();
+    queues(name, step) {
+      const lanes = createKeyedQueue();
       async function drain(lane: string): Promise<void> {
         while (await step(lane));
       }
       return {
-        wake: async (lane) =>
+        enqueue: async (lane) =>
           void lanes
             .run(lane, () => drain(lane))
             .catch((error) => tools.log.error(`${name} failed: ${messageOf(error)}`)),

@@ -60,9 +60,9 @@ export function redisWorkers(redis: Redis, tools: { clock: Clock; log: Log }): W
   }
 
   return {
-    lanes(name, step) {
+    queues(name, step) {
       // While Redis is away, this process does the work that it accepted itself.
-      const own = localWorkers(tools).lanes(name, step);
+      const own = localWorkers(tools).queues(name, step);
       const running = new Set<Promise<unknown>>();
       // Each job takes one step, as each stands for one piece of work.
       const { queue, close } = open<{ lane: string }>(name, CONCURRENCY, async (job, token) => {
@@ -76,10 +76,10 @@ export function redisWorkers(redis: Redis, tools: { clock: Clock; log: Log }): W
       });
       const retried = { attempts: 10, backoff: { type: 'exponential', delay: SECOND } };
       return {
-        wake: (lane) =>
+        enqueue: (lane) =>
           queue.add('step', { lane }, { delay: SETTLE_MS, ...retried, ...TRANSIENT }).then(
             () => {},
-            () => own.wake(lane),
+            () => own.enqueue(lane),
           ),
         idle: async () => void (await Promise.allSettled([...running, own.idle()])),
         stop: async () => void (await Promise.all([close(), own.stop()])),

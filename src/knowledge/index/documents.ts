@@ -2,9 +2,9 @@ import { setTimeout } from 'node:timers/promises';
 import type { CorpusFile } from '../../connectors/folder/walk.ts';
 import { SLICE_MS } from '../../infra/async/yielder.ts';
 import type { Database } from '../../infra/storage/database.ts';
-import type { Facts } from './metadata.ts';
+import type { IndexMetadata } from './metadata.ts';
 import type { Prepared } from './prepare.ts';
-import type { Reading } from './read-file.ts';
+import type { ReadResult } from './read-file.ts';
 
 interface StoredDocument {
   location: string;
@@ -27,7 +27,7 @@ const NOTHING: Prepared = { title: '', language: 'english', passages: [] };
  * document is being written its stamp holds a mark. If the writer is killed, the document looks changed and is indexed
  * again; if another process replaces the mark, it has taken the document over.
  */
-export function createDocuments(db: Database, facts: Facts) {
+export function createDocuments(db: Database, metadata: IndexMetadata) {
   const selectAll = db.prepare<[], StoredDocument>(
     'SELECT location, stamp, hash, passages, problem, guessed FROM documents',
   );
@@ -51,7 +51,7 @@ export function createDocuments(db: Database, facts: Facts) {
 
   async function write(steps: Generator<void>): Promise<void> {
     const slice = db.transaction(() => {
-      facts.revise();
+      metadata.revise();
       for (const end = performance.now() + SLICE_MS; performance.now() < end; ) if (steps.next().done) return true;
       return false;
     });
@@ -77,7 +77,7 @@ export function createDocuments(db: Database, facts: Facts) {
     return isOurs() ? id : undefined;
   }
 
-  function* saving(readings: Reading[]): Generator<void> {
+  function* saving(readings: ReadResult[]): Generator<void> {
     for (const { file, hash, prepared, problem, guessed } of readings) {
       if (prepared || problem)
         seal.run(file.stamp, hash, guessed ? 1 : 0, yield* refill(file, prepared ?? NOTHING, problem));
@@ -94,7 +94,7 @@ export function createDocuments(db: Database, facts: Facts) {
 
   return {
     list: () => selectAll.all(),
-    save: (readings: Reading[]) => write(saving(readings)),
+    save: (readings: ReadResult[]) => write(saving(readings)),
     remove: (locations: string[]) => write(removing(locations)),
   };
 }

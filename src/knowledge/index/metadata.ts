@@ -1,7 +1,7 @@
 import type { Database } from '../../infra/storage/database.ts';
 
 /** Small notes that the index keeps about itself. */
-export interface Facts {
+export interface IndexMetadata {
   get(name: string): string | undefined;
   set(name: string, value: string): void;
   /** Grows with every change to the passages, whichever process made it. */
@@ -9,7 +9,7 @@ export interface Facts {
   revise(): void;
 }
 
-export function createFacts(db: Database): Facts {
+export function createIndexMetadata(db: Database): IndexMetadata {
   const select = db.prepare<[string], string>('SELECT value FROM index_facts WHERE name = ?').pluck();
   const replace = db.prepare('INSERT OR REPLACE INTO index_facts VALUES (?, ?)');
   const increment = db.prepare(
@@ -24,10 +24,10 @@ export function createFacts(db: Database): Facts {
 }
 
 /** Keeps the result of `compute` until the passages change. */
-export function perRevision<T>(facts: Facts, compute: () => T): () => T {
+export function perRevision<T>(metadata: IndexMetadata, compute: () => T): () => T {
   let kept: { revision: number; value: T } | undefined;
   return () => {
-    const revision = facts.revision();
+    const revision = metadata.revision();
     if (kept?.revision !== revision) kept = { revision, value: compute() };
     return kept.value;
   };

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
 import type { Content } from '../../readers/types.ts';
 import { parseDate } from '../../text/dates.ts';
-import { type Language, languageOf, terms } from '../../text/language.ts';
+import { detectLanguage, type Language, terms } from '../../text/language.ts';
 import { clip, oneLine, webAddress } from '../../text/text.ts';
 import { words } from '../../text/words.ts';
 import { type Chunk, chunk } from './chunk.ts';
@@ -35,7 +35,7 @@ export function prepare(location: string, content: Content): Prepared {
   const title = clip(oneLine(content.title || topHeading || fileName), 300);
   const chunks = chunk(content.blocks);
   const sample = chunks.slice(0, 20).map(({ text }) => text.slice(0, 500));
-  const language = languageOf(words(sample.join(' ')));
+  const language = detectLanguage(words(sample.join(' ')));
 
   const passages = chunks.map(({ headings: path, ...rest }) => {
     const passage = { ...rest, headings: path.filter((heading) => heading !== title && heading !== topHeading) };

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import type { CorpusFile } from '../../connectors/folder/walk.ts';
 import { codeOf, messageOf } from '../../errors.ts';
-import { isPacked, readerFor } from '../../readers/formats.ts';
+import { isBinaryFormat, readerFor } from '../../readers/formats.ts';
 import { isUnicode } from '../../text/decode.ts';
 import { hashOf, type Prepared, prepare } from './prepare.ts';
 
@@ -13,7 +13,7 @@ export interface ReadRequest {
 }
 
 /** With neither `prepared` nor `problem`, the content is what `knownHash` stood for. */
-export interface Reading {
+export interface ReadResult {
   file: CorpusFile;
   hash?: string;
   prepared?: Prepared;
@@ -22,13 +22,13 @@ export interface Reading {
   guessed?: boolean;
 }
 
-export async function readDocuments(requests: ReadRequest[]): Promise<Reading[]> {
-  const readings: Reading[] = [];
-  for (const request of requests) readings.push({ file: request.file, ...(await readDocument(request)) });
-  return readings;
+export async function readDocuments(requests: ReadRequest[]): Promise<ReadResult[]> {
+  const results: ReadResult[] = [];
+  for (const request of requests) results.push({ file: request.file, ...(await readDocument(request)) });
+  return results;
 }
 
-async function readDocument({ file, knownHash }: ReadRequest): Promise<Omit<Reading, 'file'>> {
+async function readDocument({ file, knownHash }: ReadRequest): Promise<Omit<ReadResult, 'file'>> {
   if (file.size > MAX_FILE_BYTES) return { problem: `it is larger than the limit of ${MAX_FILE_BYTES / 1e6} MB` };
   try {
     const bytes = await readFile(file.path);
@@ -37,7 +37,7 @@ async function readDocument({ file, knownHash }: ReadRequest): Promise<Omit<Read
     if (!read || hash === knownHash) return { hash };
     const prepared = prepare(file.location, await read(bytes));
     return prepared.passages.length > 0
-      ? { hash, prepared, guessed: !isPacked(file.path) && !isUnicode(bytes) }
+      ? { hash, prepared, guessed: !isBinaryFormat(file.path) && !isUnicode(bytes) }
       : { problem: 'it holds no text' };
   } catch (error) {
     return { problem: codeOf(error) ? `it cannot be opened (${codeOf(error)})` : messageOf(error) };

@@ -1,26 +1,26 @@
 import { join } from 'node:path';
 import { walk } from '../../connectors/folder/walk.ts';
 import { NewsdeskError } from '../../errors.ts';
-import { offloaded } from '../../infra/async/in-worker.ts';
+import { inWorker } from '../../infra/async/in-worker.ts';
 import { MINUTE } from '../../infra/clock.ts';
 import { kindOf } from '../../infra/config/fields.ts';
 import { pack } from '../../infra/pack.ts';
-import { isPacked } from '../../readers/formats.ts';
+import { isBinaryFormat } from '../../readers/formats.ts';
 import type { SyncOptions, TextReport } from '../types.ts';
 import type { Documents } from './documents.ts';
-import { type Reading, type ReadRequest, readDocuments } from './read-file.ts';
+import { type ReadRequest, type ReadResult, readDocuments } from './read-file.ts';
 
 /** This much text is read faster than a thread starts. */
 const SMALL_BYTES = 16_000;
 const GROUP_BYTES = 200_000;
 
-const readAside = offloaded<ReadRequest[], Reading[]>('knowledge/index/read-file', 'readDocuments', 2 * MINUTE);
+const readAside = inWorker<ReadRequest[], ReadResult[]>('knowledge/index/read-file', 'readDocuments', 2 * MINUTE);
 
 /** A packed file may hold any amount, whatever its size. */
 const weightOf = (requests: ReadRequest[]) =>
-  requests.reduce((sum, { file }) => sum + (isPacked(file.path) ? GROUP_BYTES : file.size + 500), 0);
+  requests.reduce((sum, { file }) => sum + (isBinaryFormat(file.path) ? GROUP_BYTES : file.size + 500), 0);
 
-async function read(group: ReadRequest[], signal?: AbortSignal): Promise<Reading[]> {
+async function read(group: ReadRequest[], signal?: AbortSignal): Promise<ReadResult[]> {
   try {
     return await readAside(group, signal);
   } catch (error) {
@@ -57,7 +57,7 @@ export async function syncText(
     .filter((file) => stored.get(file.location)?.stamp !== file.stamp)
     .map((file) => ({ file, knownHash: stored.get(file.location)?.hash }));
   const readGroup = weightOf(touched) <= SMALL_BYTES ? readDocuments : read;
-  let previous: Reading[] = [];
+  let previous: ReadResult[] = [];
   let done = 0;
   // Each group is read while the one before it is written.
   for (const group of [...pack(touched, (group) => weightOf(group) <= GROUP_BYTES), []]) {

@@ -1,6 +1,6 @@
 import { isInside } from '../../access/restrictions.ts';
 import type { Database } from '../../infra/storage/database.ts';
-import { type Facts, perRevision } from '../index/metadata.ts';
+import { type IndexMetadata, perRevision } from '../index/metadata.ts';
 
 /** What a search must not find. */
 export interface Hidden {
@@ -10,14 +10,14 @@ export interface Hidden {
   hashes: Set<string>;
 }
 
-export function createHider(db: Database, facts: Facts): (folders: string[]) => Hidden {
+export function createHiddenFinder(db: Database, metadata: IndexMetadata): (folders: string[]) => Hidden {
   const selectDocuments = db.prepare<[], { id: number; location: string }>('SELECT id, location FROM documents');
   const selectHashes = db
     .prepare<[{ ids: string }], string>(`
       SELECT hash FROM passages AS own WHERE document IN (SELECT value FROM json_each(:ids)) AND NOT EXISTS (
         SELECT 1 FROM passages WHERE hash = own.hash AND document NOT IN (SELECT value FROM json_each(:ids)))`)
     .pluck();
-  const known = perRevision(facts, () => new Map<string, Hidden>());
+  const known = perRevision(metadata, () => new Map<string, Hidden>());
 
   function find(folders: string[]): Hidden {
     const inside =

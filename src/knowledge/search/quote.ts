@@ -11,7 +11,7 @@ const MAX_QUOTE = 530;
 type Wanted = Pick<QueryTerm, 'forms' | 'weight'>[];
 
 /** A term also counts inside a longer one: compounds and irregular endings defeat a stemmer, in German above all. */
-export function holds(present: Set<string>, forms: string[]): boolean {
+export function containsTerm(present: Set<string>, forms: string[]): boolean {
   const within = (part: string, whole: string) =>
     part.length >= 5 && !/\d/.test(part) && (whole.startsWith(part) || whole.endsWith(part));
   return forms.some(
@@ -24,7 +24,7 @@ export function holds(present: Set<string>, forms: string[]): boolean {
 /** The share of the query's weight that `present` covers. */
 export function coverage(query: Wanted, present: Set<string>): number {
   const total = (terms: Wanted) => terms.reduce((sum, term) => sum + term.weight, 0);
-  return total(query.filter(({ forms }) => holds(present, forms))) / (total(query) || 1);
+  return total(query.filter(({ forms }) => containsTerm(present, forms))) / (total(query) || 1);
 }
 
 /** A sentence or a table row. */
@@ -37,7 +37,7 @@ interface Unit {
 export const isRow = (text: string) => text.includes(CELL_SEPARATOR) && text.length < MAX_CHUNK;
 
 /** The sentences and table rows of a text, each with the number of its line. */
-export const unitsOf = (text: string) =>
+export const splitUnits = (text: string) =>
   text
     .split('\n')
     .flatMap((paragraph, line) =>
@@ -54,10 +54,10 @@ export function quoteFrom(
   language?: Language,
   head: string[] = [],
 ): { text: string; best: number } {
-  const units = unitsOf(text).map((unit) => ({ ...unit, terms: new Set(termsOf(unit.text, language)) }));
+  const units = splitUnits(text).map((unit) => ({ ...unit, terms: new Set(termsOf(unit.text, language)) }));
   // A word that every sentence of the passage holds cannot tell them apart.
   const local = query.map(({ forms, weight }) => {
-    const holders = units.filter(({ terms }) => holds(terms, forms)).length;
+    const holders = units.filter(({ terms }) => containsTerm(terms, forms)).length;
     return { forms, weight: Math.sqrt(weight) * Math.log(1 + (units.length + 1) / (holders + 0.5)) };
   });
   const scores = units.map(({ terms }) => coverage(local, terms));
@@ -97,7 +97,10 @@ function narrow(text: string, query: Wanted, language?: Language): string {
     const room = MAX_QUOTE - label.length - CELL_SEPARATOR.length;
     // The name has answered for its own words, so the rest of the query picks among the other cells.
     const named = new Set(termsOf(label, language));
-    const rest = query.map(({ forms, weight }) => ({ forms, weight: holds(named, forms) ? weight / 4 : weight }));
+    const rest = query.map(({ forms, weight }) => ({
+      forms,
+      weight: containsTerm(named, forms) ? weight / 4 : weight,
+    }));
     const worth = (part: string) => coverage(rest, new Set(termsOf(part, language)));
     const byWorth = (parts: string[]) => parts.toSorted((a, b) => worth(b) - worth(a));
     const shortened = byWorth(cells).map((cell) => {

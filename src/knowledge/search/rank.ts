@@ -9,8 +9,8 @@ export interface Ranked extends Candidate {
 }
 
 // Chosen on SciFact's training queries.
-const SATURATION = 1.2;
-const LENGTH_PENALTY = 0.75;
+const BM25_K1 = 1.2;
+const BM25_B = 0.75;
 const HEAD_COUNT = 3;
 const PAIR_WEIGHT = 0.2;
 const PAIR_DISTANCE = 3;
@@ -34,12 +34,12 @@ export function keywordScore({ head, body }: Candidate, terms: QueryTerm[], mean
   });
   const inHead = new Set(head.split(' ').map((term) => termAt.get(term)));
 
-  const damping = SATURATION * (1 - LENGTH_PENALTY + (LENGTH_PENALTY * bodyTerms.length) / meanLength);
+  const damping = BM25_K1 * (1 - BM25_B + (BM25_B * bodyTerms.length) / meanLength);
   const saturated = (count = 0) => count / (count + damping);
-  return terms.reduce((score, { weight, guessed }, i) => {
+  return terms.reduce((score, { weight, isCorrected }, i) => {
     const alone = weight * saturated((counts[i] ?? 0) + (inHead.has(i) ? HEAD_COUNT : 0));
     const together = Math.min(weight, terms[i - 1]?.weight ?? 0) * saturated(pairs[i]);
-    return score + (guessed ? GUESS_WEIGHT : 1) * (alone + PAIR_WEIGHT * together);
+    return score + (isCorrected ? GUESS_WEIGHT : 1) * (alone + PAIR_WEIGHT * together);
   }, 0);
 }
 
@@ -87,7 +87,7 @@ const HALF_LIFE_MS = 30 * DAY;
 /** What remains of the score of a document from the wrong time. It can still win where nothing else fits. */
 const UNTIMELY = 0.5;
 
-export function preferring({ from, to = Number.POSITIVE_INFINITY }: Period, ranked: Ranked[]): Ranked[] {
+export function boostByDate({ from, to = Number.POSITIVE_INFINITY }: Period, ranked: Ranked[]): Ranked[] {
   const newest = Math.max(...ranked.filter(({ score }) => score > UNTIMELY).map(({ date }) => date));
   // Falls quickly at first, which tells this week's notes from last week's, and then slowly.
   const recency = (date: number) => 1 / (1 + Math.sqrt(Math.max(0, newest - date) / HALF_LIFE_MS));

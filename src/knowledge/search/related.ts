@@ -13,7 +13,7 @@ const MIN_HEADING_COVERAGE = 0.3;
  */
 export function findRelated({ query, ranked }: Retrieval): Ranked | undefined {
   // A guessed word counts as missing.
-  const wanted = query.terms.map((term) => (term.guessed ? { ...term, forms: [], weight: query.topWeight } : term));
+  const wanted = query.terms.map((term) => (term.isCorrected ? { ...term, forms: [], weight: query.topWeight } : term));
   const heldBy = (present: string[]) => wanted.filter(({ forms }) => forms.some((form) => present.includes(form)));
   return ranked.find(({ title, text, head, body, language }) => {
     const titleTerms = contentWords(title, language).map((word) => stem(word, language));

@@ -1,11 +1,11 @@
 import type { Database } from '../../infra/storage/database.ts';
-import { type Facts, perRevision } from '../index/metadata.ts';
+import { type IndexMetadata, perRevision } from '../index/metadata.ts';
 import type { SearchOptions } from '../types.ts';
-import type { Semantic } from '../vectors/semantic.ts';
+import type { VectorSearch } from '../vectors/vector-search.ts';
 import { createCandidates } from './candidates.ts';
-import { createHider } from './hidden.ts';
+import { createHiddenFinder } from './hidden.ts';
 import { parseQuery, type Query } from './query.ts';
-import { keywordScore, preferring, type Ranked, rank, vectorShare } from './rank.ts';
+import { boostByDate, keywordScore, type Ranked, rank, vectorShare } from './rank.ts';
 import { readVocabulary } from './vocabulary.ts';
 
 export interface Retrieval {
@@ -27,15 +27,15 @@ const CONTEXT_BONUS = 0.5;
 const MEANING_BONUS = 1.25;
 
 /** Gathers candidates from FTS5 and the vector index, and scores each of them both ways. */
-export function createRetriever(db: Database, facts: Facts, semantic: Semantic) {
+export function createRetriever(db: Database, metadata: IndexMetadata, vectorSearch: VectorSearch) {
   const candidates = createCandidates(db);
-  const hide = createHider(db, facts);
-  const currentVocabulary = perRevision(facts, () => readVocabulary(db));
+  const hide = createHiddenFinder(db, metadata);
+  const currentVocabulary = perRevision(metadata, () => readVocabulary(db));
 
   return async (text: string, options: RetrievalOptions): Promise<Retrieval> => {
     const { limit = 5, context = '', period, favourMeaning, hiddenFolders, useVectors = true } = options;
-    const meaning = useVectors
-      ? await semantic.understand(text, Math.max(BY_VECTOR, limit), hide(hiddenFolders).hashes)
+    const matches = useVectors
+      ? await vectorSearch.searchByVector(text, Math.max(BY_VECTOR, limit), hide(hiddenFolders).hashes)
       : undefined;
     // One transaction, so that what is hidden is judged by the same state of the index that is read.
     const { vocabulary, query, earlier, found } = db.transaction(() => {
@@ -47,7 +47,7 @@ export function createRetriever(db: Database, facts: Facts, semantic: Semantic) 
       const ids = [
         ...(period ? candidates.newest(query.terms, period, hidden) : []),
         ...candidates.matching(query.terms, Math.max(BY_KEYWORD, limit), hidden),
-        ...candidates.withHashes(meaning?.nearest ?? [], hidden),
+        ...candidates.withHashes(matches?.nearest ?? [], hidden),
       ];
       return { vocabulary, query, earlier, found: candidates.load(ids) };
     })();
@@ -60,16 +60,16 @@ export function createRetriever(db: Database, facts: Facts, semantic: Semantic) 
       ...one,
       score: (own[i] ?? 0) * (1 + (CONTEXT_BONUS * (inContext[i] ?? 0)) / bestInContext),
     }));
-    const vectors = meaning && {
-      query: meaning.vector,
-      passages: await meaning.vectorsOf(found.map(({ hash }) => hash)),
-      share: vectorShare(meaning.strength) * (favourMeaning ? MEANING_BONUS : 1),
+    const vectors = matches && {
+      query: matches.vector,
+      passages: await matches.vectorsOf(found.map(({ hash }) => hash)),
+      share: vectorShare(matches.strength) * (favourMeaning ? MEANING_BONUS : 1),
     };
     const ranked = rank(scored, vectors);
     return {
       query,
-      ranked: (period ? preferring(period, ranked) : ranked).slice(0, limit),
-      usedVectors: Boolean(meaning),
+      ranked: (period ? boostByDate(period, ranked) : ranked).slice(0, limit),
+      usedVectors: Boolean(matches),
     };
   };
 }

@@ -5,7 +5,7 @@ import type { Vocabulary } from './vocabulary.ts';
 const MIN_PART = 4;
 
 /** Terms of the corpus that may stand for a word it lacks: the parts of a compound, or the word spelt right. */
-export function guessTerms(word: string, vocabulary: Vocabulary): string[] {
+export function correctSpelling(word: string, vocabulary: Vocabulary): string[] {
   // Short words have too many neighbours, and a code that differs by one digit is another code.
   if (word.length < 5 || !/^[\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}]+$/u.test(word)) return [];
   const stemsOf = (text: string) => vocabulary.languages.map((language) => stem(text, language));

@@ -1,7 +1,7 @@
 import { contentWords, isStopWord, stem } from '../../text/language.ts';
-import { pieces, words } from '../../text/words.ts';
+import { bigrams, words } from '../../text/words.ts';
 import type { QueryTerm } from './query.ts';
-import { coverage, holds, isRow, unitsOf } from './quote.ts';
+import { containsTerm, coverage, isRow, splitUnits } from './quote.ts';
 import type { Ranked } from './rank.ts';
 
 /** In words, stop words aside. */
@@ -9,10 +9,10 @@ const NEARBY = 3;
 const OPENING = 2;
 const NAMING_FIT = 0.5;
 
-const isForm = (term: string, { forms }: QueryTerm) => holds(new Set([term]), forms);
+const isForm = (term: string, { forms }: QueryTerm) => containsTerm(new Set([term]), forms);
 
 const contentTerms = (text: string, { language }: Ranked) =>
-  contentWords(text, language).flatMap((word) => pieces(stem(word, language)));
+  contentWords(text, language).flatMap((word) => bigrams(stem(word, language)));
 
 /** For the title and for the passage's own heading, from 0 to 1: how nearly it says the query and nothing else. */
 export function headingFits(passage: Ranked, query: QueryTerm[]): [title: number, heading: number] {
@@ -27,7 +27,7 @@ export function headingFits(passage: Ranked, query: QueryTerm[]): [title: number
 
 /** Whether one sentence of the quote holds the whole query and a figure. */
 export const givesFigure = (passage: Ranked, quote: string, query: QueryTerm[]) =>
-  unitsOf(quote).some(
+  splitUnits(quote).some(
     ({ text }) => /\d/.test(text.replace(/^\d+\. /, '')) && coverage(query, new Set(contentTerms(text, passage))) === 1,
   );
 
@@ -37,17 +37,17 @@ export function isAbout(passage: Ranked, quote: string, query: QueryTerm[]): boo
   const [rarest, ...others] = known;
   if (!rarest) return true;
   const names = query.length > 1 ? passage.head.split(' ') : contentTerms(passage.title, passage);
-  if (holds(new Set(names), rarest.forms) || Math.max(...headingFits(passage, query)) >= NAMING_FIT) return true;
+  if (containsTerm(new Set(names), rarest.forms) || Math.max(...headingFits(passage, query)) >= NAMING_FIT) return true;
 
-  return unitsOf(quote).some(({ text }) => {
+  return splitUnits(quote).some(({ text }) => {
     const terms = contentTerms(text, passage);
-    if (!holds(new Set(terms), rarest.forms)) return false;
+    if (!containsTerm(new Set(terms), rarest.forms)) return false;
     // Nobody mentions a cell or a code in passing.
     if (isRow(text) || /\d/.test(rarest.forms.join())) return true;
     if (query.length === 1) return isSubject(text, rarest, passage);
     const isAnchored = (at: number) => {
       const around = new Set(terms.slice(Math.max(0, at - NEARBY), at + NEARBY + 1));
-      return at < OPENING || others.some(({ forms }) => holds(around, forms));
+      return at < OPENING || others.some(({ forms }) => containsTerm(around, forms));
     };
     return coverage(known, new Set(terms)) === 1 || terms.some((term, at) => isForm(term, rarest) && isAnchored(at));
   });
@@ -61,5 +61,5 @@ function isSubject(sentence: string, wanted: QueryTerm, { language }: Ranked): b
   const next = all[at + 1];
   // English writes a compound as two words, so there the next word may make it another thing.
   const endsName = next === undefined || isStopWord(next, language) || language !== 'english';
-  return endsName && pieces(stem(all[at] ?? '', language)).some((term) => isForm(term, wanted));
+  return endsName && bigrams(stem(all[at] ?? '', language)).some((term) => isForm(term, wanted));
 }

@@ -4,7 +4,7 @@ import { readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
 import { HOUR } from '../../infra/clock.ts';
-import type { Facts } from '../index/metadata.ts';
+import type { IndexMetadata } from '../index/metadata.ts';
 
 const FILE = 'vectors.hnsw';
 
@@ -17,14 +17,14 @@ async function checksum(path: string): Promise<string> {
 /** The saved graph, unless it is missing, damaged or another model's. hnswlib would crash on a damaged one. */
 export async function loadGraph(
   dataDir: string,
-  facts: Facts,
+  metadata: IndexMetadata,
   model: string,
-  width: number,
+  dimensions: number,
 ): Promise<HierarchicalNSW | undefined> {
   const path = join(dataDir, FILE);
   try {
-    if (facts.get('graph') !== `${model} ${await checksum(path)}`) return undefined;
-    const graph = new hnswlib.HierarchicalNSW('ip', width);
+    if (metadata.get('graph') !== `${model} ${await checksum(path)}`) return undefined;
+    const graph = new hnswlib.HierarchicalNSW('ip', dimensions);
     await graph.readIndex(path);
     return graph;
   } catch {
@@ -32,7 +32,12 @@ export async function loadGraph(
   }
 }
 
-export async function saveGraph(dataDir: string, facts: Facts, model: string, graph: HierarchicalNSW): Promise<void> {
+export async function saveGraph(
+  dataDir: string,
+  metadata: IndexMetadata,
+  model: string,
+  graph: HierarchicalNSW,
+): Promise<void> {
   const partial = join(dataDir, `${FILE}.${randomUUID()}`);
   try {
     // A file that hnswlib creates is readable by all.
@@ -42,7 +47,7 @@ export async function saveGraph(dataDir: string, facts: Facts, model: string, gr
     if ((await stat(partial)).size < graph.getCurrentCount() * graph.getNumDimensions() * 4) return;
     const sum = await checksum(partial);
     await rename(partial, join(dataDir, FILE));
-    facts.set('graph', `${model} ${sum}`);
+    metadata.set('graph', `${model} ${sum}`);
   } finally {
     await rm(partial, { force: true });
     await removeLeftovers(dataDir);

@@ -1,19 +1,19 @@
 import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
-import { pacer } from '../../infra/async/yielder.ts';
+import { createYielder } from '../../infra/async/yielder.ts';
 import type { Database } from '../../infra/storage/database.ts';
-import type { Facts } from '../index/metadata.ts';
+import type { IndexMetadata } from '../index/metadata.ts';
 import { loadGraph, saveGraph } from './graph-file.ts';
 import type { VectorStore } from './store.ts';
 
-const LINKS = 16;
-const BUILD_EFFORT = 100;
-const SEARCH_EFFORT = 200;
+const M = 16;
+const EF_CONSTRUCTION = 100;
+const EF_SEARCH = 200;
 const PAGE = 2000;
 
 const toVector = (blob: Buffer) => new Float32Array(new Uint8Array(blob).buffer);
 
 /** Vectors in SQLite, with an HNSW graph over them that is only a cache. */
-export function localVectorStore(db: Database, facts: Facts, dataDir: string, model: string): VectorStore {
+export function localVectorStore(db: Database, metadata: IndexMetadata, dataDir: string, model: string): VectorStore {
   const selectPage = db
     .prepare<[string, string], [string, number]>(
       `SELECT hash, id FROM vectors WHERE model = ? AND hash > ? ORDER BY hash LIMIT ${PAGE}`,
@@ -27,7 +27,7 @@ export function localVectorStore(db: Database, facts: Facts, dataDir: string, mo
   const removeOtherModels = db.prepare(
     'DELETE FROM vectors WHERE id IN (SELECT id FROM vectors WHERE model < :model OR model > :model LIMIT 200)',
   );
-  const pace = pacer();
+  const yieldIfDue = createYielder();
 
   let graph: HierarchicalNSW | undefined;
   /** By label. The graph may hold further labels, of vectors that are gone; searches pass over them. */
@@ -37,7 +37,7 @@ export function localVectorStore(db: Database, facts: Facts, dataDir: string, mo
     const all = new Map<number, string>();
     for (let page = selectPage.all(model, ''); page.length > 0; page = selectPage.all(model, page.at(-1)?.[0] ?? '')) {
       for (const [hash, id] of page) all.set(id, hash);
-      await pace();
+      await yieldIfDue();
     }
     return all;
   }
@@ -45,17 +45,17 @@ export function localVectorStore(db: Database, facts: Facts, dataDir: string, mo
   async function updateGraph(wanted: Map<number, string>, signal?: AbortSignal): Promise<HierarchicalNSW | undefined> {
     const sample = selectVector.get(model, wanted.values().next().value ?? '');
     if (!sample) return undefined;
-    const width = sample.length / 4;
-    let next = graph ?? (await loadGraph(dataDir, facts, model, width));
+    const dimensions = sample.length / 4;
+    let next = graph ?? (await loadGraph(dataDir, metadata, model, dimensions));
     let present = new Set(next?.getIdsList());
     const gone = [...present].filter((id) => !wanted.has(id)).length;
     if (!next || gone > present.size / 4) {
-      next = new hnswlib.HierarchicalNSW('ip', width);
-      next.initIndex(wanted.size, LINKS, BUILD_EFFORT);
+      next = new hnswlib.HierarchicalNSW('ip', dimensions);
+      next.initIndex(wanted.size, M, EF_CONSTRUCTION);
       present = new Set();
     }
     // A loaded graph forgets this setting.
-    next.setEf(SEARCH_EFFORT);
+    next.setEf(EF_SEARCH);
 
     const missing = [...wanted].filter(([id]) => !present.has(id));
     if (missing.length === 0) return next;
@@ -64,9 +64,9 @@ export function localVectorStore(db: Database, facts: Facts, dataDir: string, mo
       signal?.throwIfAborted();
       const blob = selectVector.get(model, hash);
       if (blob) next.addPoint([...toVector(blob)], id);
-      await pace();
+      await yieldIfDue();
     }
-    await saveGraph(dataDir, facts, model, next);
+    await saveGraph(dataDir, metadata, model, next);
     return next;
   }
 
@@ -80,14 +80,14 @@ export function localVectorStore(db: Database, facts: Facts, dataDir: string, mo
       }).immediate();
     },
 
-    async settle(hashes, signal) {
-      while (removeOtherModels.run({ model }).changes > 0) await pace();
+    async prune(hashes, signal) {
+      while (removeOtherModels.run({ model }).changes > 0) await yieldIfDue();
       const wanted = await stored();
       for (const [id, hash] of wanted) {
         if (hashes.has(hash)) continue;
         remove.run(id);
         wanted.delete(id);
-        await pace();
+        await yieldIfDue();
       }
       graph = await updateGraph(wanted, signal);
       live = wanted;

@@ -10,7 +10,7 @@ const QUERY_MS = 3 * SECOND;
 
 /** Vectors in Postgres, a table per model, which replicas share so that each text is embedded once. */
 export function sharedVectorStores(url: string): {
-  open(model: string, width: number): VectorStore;
+  open(model: string, dimensions: number): VectorStore;
   close(): Promise<void>;
 } {
   const pool = new pg.Pool({
@@ -24,9 +24,9 @@ export function sharedVectorStores(url: string): {
   const quickly = (text: string, values: unknown[]) =>
     pool.query({ text, values, query_timeout: QUERY_MS } as pg.QueryConfig);
 
-  function open(model: string, width: number): VectorStore {
+  function open(model: string, dimensions: number): VectorStore {
     const table = `newsdesk_vectors_${Buffer.from(fingerprint(model), 'base64url').toString('hex', 0, 8)}`;
-    const type = width > MAX_INDEXED ? 'halfvec' : 'vector';
+    const type = dimensions > MAX_INDEXED ? 'halfvec' : 'vector';
     const index = `CREATE INDEX IF NOT EXISTS ${table}_hnsw ON ${table} USING hnsw (embedding ${type}_ip_ops)`;
     return {
       async hashes() {
@@ -34,8 +34,8 @@ export function sharedVectorStores(url: string): {
         await pool.query(`
           SELECT pg_advisory_xact_lock(hashtext('newsdesk'));
           CREATE EXTENSION IF NOT EXISTS vector;
-          CREATE TABLE IF NOT EXISTS ${table} (hash text PRIMARY KEY, embedding ${type}(${width}) NOT NULL, added timestamptz NOT NULL DEFAULT now());
-          ${width <= 2 * MAX_INDEXED ? index : ''}`);
+          CREATE TABLE IF NOT EXISTS ${table} (hash text PRIMARY KEY, embedding ${type}(${dimensions}) NOT NULL, added timestamptz NOT NULL DEFAULT now());
+          ${dimensions <= 2 * MAX_INDEXED ? index : ''}`);
         return new Set((await pool.query(`SELECT hash FROM ${table}`)).rows.map(({ hash }) => hash));
       },
 
@@ -47,7 +47,7 @@ export function sharedVectorStores(url: string): {
         );
       },
 
-      async settle(hashes) {
+      async prune(hashes) {
         // A recent vector may belong to a file that another replica has seen and this one has not.
         await pool.query(`DELETE FROM ${table} WHERE added < now() - interval '1 hour' AND hash <> ALL ($1)`, [
           [...hashes],

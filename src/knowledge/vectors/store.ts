@@ -3,7 +3,7 @@ export interface VectorStore {
   hashes(): Promise<Set<string>>;
   add(vectors: [hash: string, vector: Float32Array][]): Promise<void>;
   /** Drops every vector but those of `hashes`, and readies the rest for searching. */
-  settle(hashes: Set<string>, signal?: AbortSignal): Promise<void>;
+  prune(hashes: Set<string>, signal?: AbortSignal): Promise<void>;
   /** The hashes nearest to `query`, leaving out `hidden` before choosing. */
   nearest(query: Float32Array, limit: number, hidden: Set<string>): Promise<string[]>;
   get(hashes: string[]): Promise<Map<string, Float32Array>>;

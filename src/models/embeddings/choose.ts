@@ -6,7 +6,7 @@ import { expandPath } from '../../infra/config/fields.ts';
 import { isModelFolder, type Settings } from '../../infra/config/schema.ts';
 import type { Http } from '../../infra/http/http.ts';
 import type { SyncOptions } from '../../knowledge/types.ts';
-import { providerOf } from '../provider.ts';
+import { chooseProvider } from '../provider.ts';
 import { downloadModel } from './download.ts';
 import type { Embedder } from './embedder.ts';
 import { loadModel2vec } from './model2vec.ts';
@@ -20,7 +20,7 @@ const LOCAL_MODEL_URL = `https://huggingface.co/minishlab/${LOCAL_MODEL}/resolve
 /** Where embeddings may come from. A later source is used only when a provider refuses the one before it. */
 export function embedderSources(settings: Settings, http: Http, clock: Clock): EmbedderSource[] {
   const { EMBEDDING_MODEL: chosen, DATA_DIR, OFFLINE } = settings;
-  const provider = providerOf(settings);
+  const provider = chooseProvider(settings);
   if (chosen?.toLowerCase() === 'none') return [];
   if (chosen && isModelFolder(chosen)) return [() => loadModel2vec(expandPath(chosen))];
 

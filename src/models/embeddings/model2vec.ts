@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { Tokenizer } from '@huggingface/tokenizers';
 import { z } from 'zod';
 import { messageOf, NewsdeskError } from '../../errors.ts';
-import { pacer } from '../../infra/async/yielder.ts';
+import { createYielder } from '../../infra/async/yielder.ts';
 import { hashOf } from '../../knowledge/index/prepare.ts';
 import { type Embedder, normalise } from './embedder.ts';
 
@@ -22,11 +22,11 @@ const WORDS_KEPT = 50_000;
 export async function loadModel2vec(folder: string): Promise<Embedder> {
   try {
     const file = await readFile(join(folder, 'model.safetensors'));
-    const { table, width } = readTable(file);
+    const { table, dimensions } = readTable(file);
     const config = JSON.parse(await readFile(join(folder, 'tokenizer.json'), 'utf8'));
     const tokenizer = new Tokenizer(config, {});
     const unknown = config.model.unk_id ?? tokenizer.token_to_id(config.model.unk_token);
-    const pace = pacer();
+    const yieldIfDue = createYielder();
 
     // Tokenising is most of the work, and no token spans a space, so each word is tokenised once.
     const known = new Map<string, number[]>();
@@ -41,9 +41,9 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
     }
 
     function vectorOf(text: string): Float32Array {
-      const sum = new Float32Array(width);
+      const sum = new Float32Array(dimensions);
       for (const id of text.split(/\s+/).flatMap(idsOf)) {
-        for (let i = 0; i < width; i++) sum[i] = (sum[i] as number) + (table[id * width + i] ?? 0);
+        for (let i = 0; i < dimensions; i++) sum[i] = (sum[i] as number) + (table[id * dimensions + i] ?? 0);
       }
       return normalise(sum);
     }
@@ -55,7 +55,7 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
         const vectors: Float32Array[] = [];
         for (const text of texts) {
           vectors.push(vectorOf(text));
-          await pace();
+          await yieldIfDue();
         }
         return vectors;
       },
@@ -67,7 +67,7 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
   }
 }
 
-function readTable(file: Buffer): { table: Float32Array | Int8Array; width: number } {
+function readTable(file: Buffer): { table: Float32Array | Int8Array; dimensions: number } {
   const start = 8 + Number(file.readBigUInt64LE(0));
   const { dtype, shape, data_offsets } = headerSchema.parse(JSON.parse(file.toString('utf8', 8, start))).embeddings;
   // A copy, because a typed array must start at a multiple of its element size.
@@ -79,7 +79,7 @@ function readTable(file: Buffer): { table: Float32Array | Int8Array; width: numb
         ? new Float32Array(buffer)
         : Float32Array.from(new Uint16Array(buffer), fromHalf);
   if (table.length !== shape[0] * shape[1]) throw new Error('model.safetensors is incomplete');
-  return { table, width: shape[1] };
+  return { table, dimensions: shape[1] };
 }
 
 function fromHalf(bits: number): number {

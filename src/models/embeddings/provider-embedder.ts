@@ -5,7 +5,7 @@ import { type Clock, SECOND } from '../../infra/clock.ts';
 import { clip } from '../../text/text.ts';
 import { explainModelFailure, isTimeout, ModelError, ProviderError } from '../errors.ts';
 import { parsePayload } from '../events.ts';
-import type { Provider } from '../provider.ts';
+import type { ModelProvider } from '../provider.ts';
 import { createRetrier } from '../retry.ts';
 import { EMBEDDING_BATCH, type Embedder, type EmbedOptions, normalise } from './embedder.ts';
 
@@ -38,7 +38,7 @@ const mayBeInput = (error: unknown): error is ModelError =>
   [400, 413, 422, 500].includes(error.cause.status ?? 0);
 
 /** Embeds through a server with OpenAI's API, in batches of the size that it turns out to take. */
-export function providerEmbedder(provider: Provider, model: string, clock: Clock): Embedder {
+export function providerEmbedder(provider: ModelProvider, model: string, clock: Clock): Embedder {
   const [, queryPrefix = '', documentPrefix = ''] = PREFIXES.find(([family]) => family.test(model)) ?? [];
   const withRetries = createRetrier(clock);
   let client: OpenAI | undefined;

@@ -1,7 +1,7 @@
 import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
 import { createClient } from '../client.ts';
 import { ProviderError } from '../errors.ts';
-import type { Provider } from '../provider.ts';
+import type { ModelProvider } from '../provider.ts';
 import { adapt, type Capabilities, guessCapabilities } from './capabilities.ts';
 import type { ModelCall } from './chat-model.ts';
 import { chatCompletions } from './completions.ts';
@@ -16,7 +16,7 @@ const MAX_REQUESTS = 10;
 const MAX_MALFORMED_CALLS = 2;
 
 /** Talks to one model, and remembers for as long as the process lives what its server turned out to take. */
-export function createAdaptiveClient(provider: Provider, model: string, silenceMs: number) {
+export function createAdaptiveClient(provider: ModelProvider, model: string, silenceMs: number) {
   const client = createClient(provider);
   const known = guessCapabilities(provider, model);
   let startsInReasoning = false;

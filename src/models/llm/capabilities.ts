@@ -1,5 +1,5 @@
 import type { ProviderError } from '../errors.ts';
-import type { Provider } from '../provider.ts';
+import type { ModelProvider } from '../provider.ts';
 
 /** What a server takes in a request for one model. It starts as a guess, which the server's refusals correct. */
 export interface Capabilities {
@@ -22,7 +22,7 @@ const PROMPT_SHARE = 0.75;
 /** With less room than this for the question and its sources, a quotation is the better answer. */
 const MIN_ROOM_TOKENS = 60;
 
-export const guessCapabilities = ({ kind, contextTokens }: Provider, model: string): Capabilities => ({
+export const guessCapabilities = ({ kind, contextTokens }: ModelProvider, model: string): Capabilities => ({
   api: /gpt-(5\.6|6-luna)/.test(model) ? 'noReasoning' : kind === 'openai' ? 'responses' : 'plain',
   tools: true,
   streams: true,

@@ -3,7 +3,7 @@ import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
 import { createBreakers } from '../../infra/async/breaker.ts';
 import type { Clock } from '../../infra/clock.ts';
 import { explainModelFailure } from '../errors.ts';
-import type { Provider } from '../provider.ts';
+import type { ModelProvider } from '../provider.ts';
 import { createRetrier } from '../retry.ts';
 import type { createAdaptiveClient } from './adaptive-client.ts';
 
@@ -25,7 +25,7 @@ export interface ChatModel {
 }
 
 /** `silenceMs` is the longest that the model may say nothing, before its first word or between two. */
-export function createChatModel(provider: Provider, name: string, clock: Clock, silenceMs: number): ChatModel {
+export function createChatModel(provider: ModelProvider, name: string, clock: Clock, silenceMs: number): ChatModel {
   const setting = name === provider.chatModel ? 'CHAT_MODEL' : 'FAST_MODEL';
   const breakers = createBreakers(clock);
   const withRetries = createRetrier(clock);

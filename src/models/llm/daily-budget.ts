@@ -1,5 +1,5 @@
 import { type Clock, DAY } from '../../infra/clock.ts';
-import { measure } from '../../infra/metrics.ts';
+import { recordMetric } from '../../infra/metrics.ts';
 import type { Store } from '../../infra/storage/store/store.ts';
 import { ModelError } from '../errors.ts';
 import type { ChatModel } from './chat-model.ts';
@@ -13,13 +13,13 @@ export function withDailyBudget(model: ChatModel, budget: number, store: Store, 
     async call(messages, options) {
       if (budget > 0 && ((await spent.get(today())) ?? 0) >= budget) {
         throw new ModelError('DAILY_TOKEN_BUDGET is used up until 00:00 UTC.', {
-          forReaders: "sorry, today's budget for the model is used up",
+          userMessage: "sorry, today's budget for the model is used up",
         });
       }
       const reply = await model.call(messages, options);
       const tokens = reply.usage_metadata?.total_tokens ?? 0;
-      measure({ kind: 'tokens', model: model.name, tokens });
-      await spent.add(today(), tokens, 2 * DAY);
+      recordMetric({ kind: 'tokens', model: model.name, tokens });
+      await spent.increment(today(), tokens, 2 * DAY);
       return reply;
     },
   };

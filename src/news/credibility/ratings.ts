@@ -70,7 +70,7 @@ export function createRatings(
       const problems: string[] = [];
       for (const [kind, url] of Object.entries(sources)) {
         const isFresh = clock.now() - ((await versions.get(kind))?.date ?? 0) < REFRESH_MS;
-        if (isFresh || !(await attempts.claim(kind, true, HOUR))) continue;
+        if (isFresh || !(await attempts.setIfAbsent(kind, true, HOUR))) continue;
         const { problem } = await download(kind, url, signal);
         if (problem) problems.push(`${kind}: ${problem}`);
       }

@@ -18,7 +18,7 @@ export interface Feed {
   line: number;
 }
 
-export function feedsOf({ FEEDS_FILE, OFFLINE }: Pick<Settings, 'FEEDS_FILE' | 'OFFLINE'>): Feed[] {
+export function loadFeeds({ FEEDS_FILE, OFFLINE }: Pick<Settings, 'FEEDS_FILE' | 'OFFLINE'>): Feed[] {
   if (FEEDS_FILE) return parseFeedList(decodeText(readFileSync(FEEDS_FILE)), dirname(FEEDS_FILE));
   return OFFLINE ? [] : parseFeedList(BUILT_IN_FEEDS, '.');
 }

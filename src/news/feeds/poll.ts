@@ -1,13 +1,13 @@
 import { messageOf } from '../../errors.ts';
-import { createLanes } from '../../infra/async/keyed-queue.ts';
-import { pacer } from '../../infra/async/yielder.ts';
+import { createKeyedQueue } from '../../infra/async/keyed-queue.ts';
+import { createYielder } from '../../infra/async/yielder.ts';
 import { type Clock, DAY, HOUR, MINUTE } from '../../infra/clock.ts';
 import { HttpError } from '../../infra/http/http.ts';
 import type { Log } from '../../infra/log.ts';
 import type { Store } from '../../infra/storage/store/store.ts';
 import { type Article, articleOf, timeOf } from '../article.ts';
 import type { FeedItem } from './parse.ts';
-import type { Source, Validators } from './source.ts';
+import type { NewsSource, Validators } from './source.ts';
 
 export interface SourceState extends Validators {
   due: number;
@@ -38,8 +38,8 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
   const states = store.table<SourceState>('source');
   const articles = store.table<Article[]>('articles');
   const running = new Map<string, Poll>();
-  const reading = createLanes();
-  const pace = pacer();
+  const reading = createKeyedQueue();
+  const yieldIfDue = createYielder();
 
   /** An article keeps the dates with which it was first seen, because some feeds re-date what they touch. */
   async function merge(known: Article[], items: FeedItem[]): Promise<Article[]> {
@@ -55,7 +55,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
       }
       const { published, seen } = before.get(article.id) ?? article;
       if (!merged.has(article.id)) merged.set(article.id, { ...article, published, seen });
-      await pace();
+      await yieldIfDue();
     }
     return [
       ...merged.values(),
@@ -64,15 +64,15 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
   }
 
   async function record(
-    source: Source,
+    source: NewsSource,
     state: SourceState,
-    download: ReturnType<Source['download']>,
+    download: ReturnType<NewsSource['download']>,
   ): Promise<SourceState> {
     const fresh = await download;
     const healthy = { ...state, due: clock.now() + source.intervalMs, failures: 0, problem: undefined };
     if (!fresh) return healthy;
     return reading.run('feeds', async () => {
-      await pace();
+      await yieldIfDue();
       const known = (await articles.get(source.key)) ?? [];
       const merged = await merge(known, await fresh.read());
       await articles.set(source.key, merged);
@@ -82,7 +82,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     });
   }
 
-  function failed(source: Source, state: SourceState, error: unknown): SourceState {
+  function failed(source: NewsSource, state: SourceState, error: unknown): SourceState {
     if (state.failures === 0) log.warn(`The news source ${source.name} (${source.detail}) failed: ${messageOf(error)}`);
     const asked = error instanceof HttpError ? Math.min(error.retryAfterMs ?? 0, DAY) : 0;
     const backOff = source.intervalMs && Math.min(2 * MINUTE * 2 ** state.failures, 6 * HOUR);
@@ -95,7 +95,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
   }
 
   /** Polls a source, or joins the poll that is under way. */
-  function poll(source: Source, state: SourceState = { due: 0, failures: 0 }, signal?: AbortSignal): Poll {
+  function poll(source: NewsSource, state: SourceState = { due: 0, failures: 0 }, signal?: AbortSignal): Poll {
     const under = running.get(source.key);
     if (under) return under;
     const download = (async () => {
@@ -122,7 +122,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
   return {
     poll,
     /** Drops what is stored for sources that are no longer listed. */
-    async keepOnly(sources: Source[]): Promise<void> {
+    async keepOnly(sources: NewsSource[]): Promise<void> {
       for (const [key, { due }] of await states.entries()) {
         if (sources.some((source) => source.key === key) || clock.now() - due < retentionMs) continue;
         await articles.delete(key);
@@ -132,8 +132,8 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     async settle(): Promise<void> {
       await Promise.all([...running.values()].map(({ done }) => done));
     },
-    isPolling: (source: Source) => running.has(source.key),
+    isPolling: (source: NewsSource) => running.has(source.key),
     states: async () => new Map(await states.entries()),
-    articlesOf: async (source: Source) => (await articles.get(source.key)) ?? [],
+    articlesOf: async (source: NewsSource) => (await articles.get(source.key)) ?? [],
   };
 }

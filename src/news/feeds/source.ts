@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
 import { fileURLToPath } from 'node:url';
 import { NewsdeskError } from '../../errors.ts';
-import { offloaded } from '../../infra/async/in-worker.ts';
+import { inWorker } from '../../infra/async/in-worker.ts';
 import { MINUTE, SECOND } from '../../infra/clock.ts';
 import type { Http } from '../../infra/http/http.ts';
 import type { Feed } from './list.ts';
@@ -16,7 +16,7 @@ export interface Validators {
 }
 
 /** Anything that is polled for articles. */
-export interface Source {
+export interface NewsSource {
   key: string;
   /** Fit to show in chat, which a feed's full address may not be. */
   name: string;
@@ -37,7 +37,7 @@ const MAX_FEED_BYTES = 20e6;
 /** A larger feed takes long enough to parse that it would hold up the bot. */
 const SMALL_FEED_BYTES = 10_000;
 
-const readAside = offloaded<FeedBytes, FeedItem[]>('news/feeds/parse', 'readFeed', 60 * SECOND);
+const readAside = inWorker<FeedBytes, FeedItem[]>('news/feeds/parse', 'readFeed', 60 * SECOND);
 
 async function read({ bytes, url, charset }: FeedBytes): Promise<FeedItem[]> {
   return bytes.length > SMALL_FEED_BYTES
@@ -45,7 +45,7 @@ async function read({ bytes, url, charset }: FeedBytes): Promise<FeedItem[]> {
     : (await import('./parse.ts')).readFeed({ bytes, url, charset });
 }
 
-export function feedSource({ url, categories, line }: Feed, http: Http): Source {
+export function feedSource({ url, categories, line }: Feed, http: Http): NewsSource {
   const detail = `${categories.join(', ')}; line ${line} of the feed list`;
   if (url.startsWith('file:')) {
     const path = fileURLToPath(url);

@@ -1,9 +1,9 @@
-import { contentWords, languageOf, stem } from '../../text/language.ts';
-import { fold, pieces, words } from '../../text/words.ts';
+import { contentWords, detectLanguage, stem } from '../../text/language.ts';
+import { bigrams, fold, words } from '../../text/words.ts';
 import type { Article } from '../article.ts';
 
 /** What an article says, as the stems by which it is compared with others. */
-export interface Wording {
+export interface ArticleTerms {
   title: Set<string>;
   /** What the summary adds to the title. */
   summary: Set<string>;
@@ -25,10 +25,10 @@ const NEWS_SPEAK = new Set(
     .map((word) => stem(word)),
 );
 
-export function wordingOf(article: Article): Wording {
-  const language = languageOf(words(`${article.title} ${article.summary}`));
+export function extractTerms(article: Article): ArticleTerms {
+  const language = detectLanguage(words(`${article.title} ${article.summary}`));
   const termsOf = (some: string[]) =>
-    some.flatMap((word) => pieces(stem(word, language))).filter((term) => !NEWS_SPEAK.has(term));
+    some.flatMap((word) => bigrams(stem(word, language))).filter((term) => !NEWS_SPEAK.has(term));
   const title = new Set(termsOf(contentWords(article.title, language)));
   const opening = termsOf(contentWords(article.summary, language)).slice(0, SUMMARY_TERMS);
 
@@ -61,4 +61,4 @@ export function wordingOf(article: Article): Wording {
   };
 }
 
-export const mentions = ({ title, summary }: Wording, term: string) => title.has(term) || summary.has(term);
+export const mentions = ({ title, summary }: ArticleTerms, term: string) => title.has(term) || summary.has(term);

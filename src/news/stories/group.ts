@@ -1,4 +1,4 @@
-import { pacer } from '../../infra/async/yielder.ts';
+import { createYielder } from '../../infra/async/yielder.ts';
 import { type Article, timeOf } from '../article.ts';
 import { dot, type Link, linkArticles, type Vector } from './links.ts';
 
@@ -22,7 +22,7 @@ export async function groupArticles(unordered: Article[]): Promise<Article[][]> 
   const articles = unordered.toSorted((a, b) => timeOf(a) - timeOf(b));
   const { vectors, links } = await linkArticles(articles);
   const groups: Group[] = vectors.map((sum, i) => ({ members: [i], sum, square: 1 }));
-  const pace = pacer();
+  const yieldIfDue = createYielder();
 
   /** False while the link still joins two groups. */
   function close({ a, b }: Link, bar: number): boolean {
@@ -46,7 +46,7 @@ export async function groupArticles(unordered: Article[]): Promise<Article[][]> 
     const left: Link[] = [];
     for (const [i, link] of open.entries()) {
       if (link.similarity < bar * 0.8 || !close(link, bar)) left.push(link);
-      if (i % 64 === 0) await pace();
+      if (i % 64 === 0) await yieldIfDue();
     }
     open = left;
   }

@@ -1,7 +1,7 @@
-import { pacer } from '../../infra/async/yielder.ts';
+import { createYielder } from '../../infra/async/yielder.ts';
 import { DAY } from '../../infra/clock.ts';
 import { type Article, timeOf } from '../article.ts';
-import { type Wording, wordingOf } from './article-terms.ts';
+import { type ArticleTerms, extractTerms } from './article-terms.ts';
 import { MIN_SHARED_TERMS, mayShareEvent } from './same-event.ts';
 
 export type Vector = Map<string, number>;
@@ -22,7 +22,7 @@ const MAX_GAP_MS = 3 * DAY;
 const LATEST_HOLDERS = 60;
 const LINKS_PER_ARTICLE = 12;
 
-const termsOf = ({ title, summary }: Wording): Vector =>
+const termsOf = ({ title, summary }: ArticleTerms): Vector =>
   new Map([
     ...[...summary].map((term) => [term, SUMMARY_WEIGHT] as const),
     ...[...title].map((term) => [term, 1] as const),
@@ -37,19 +37,19 @@ export function dot(a: Vector, b: Vector): number {
 
 /** TF-IDF vectors of length 1 for articles in order of time, and each one's links to its nearest earlier ones. */
 export async function linkArticles(articles: Article[]): Promise<{ vectors: Vector[]; links: Link[] }> {
-  const pace = pacer();
+  const yieldIfDue = createYielder();
   const vectors: Vector[] = [];
-  const wordings: Wording[] = [];
+  const wordings: ArticleTerms[] = [];
   const ordinary = new Set<string>();
   const frequency = new Map<string, number>();
   for (const article of articles) {
-    const wording = wordingOf(article);
+    const wording = extractTerms(article);
     wordings.push(wording);
     for (const term of wording.lowered) ordinary.add(term);
     const vector = termsOf(wording);
     for (const term of vector.keys()) frequency.set(term, (frequency.get(term) ?? 0) + 1);
     vectors.push(vector);
-    await pace();
+    await yieldIfDue();
   }
 
   const links: Link[] = [];
@@ -75,13 +75,14 @@ export async function linkArticles(articles: Article[]): Promise<{ vectors: Vect
     }
     const isPlausible = ({ b, shared, similarity }: Link & { shared: number }) =>
       (times[a] ?? 0) - (times[b] ?? 0) < MAX_GAP_MS &&
-      (similarity > IDENTICAL || mayShareEvent(wordings[a] as Wording, wordings[b] as Wording, shared, ordinary));
+      (similarity > IDENTICAL ||
+        mayShareEvent(wordings[a] as ArticleTerms, wordings[b] as ArticleTerms, shared, ordinary));
     const nearest = [...near.values()]
       .filter(({ shared, similarity }) => shared >= MIN_SHARED_TERMS || similarity > IDENTICAL)
       .sort((x, y) => y.similarity - x.similarity);
     const enough = links.length + LINKS_PER_ARTICLE;
     for (const link of nearest) if (links.length < enough && isPlausible(link)) links.push(link);
-    await pace();
+    await yieldIfDue();
   }
   return { vectors, links };
 }

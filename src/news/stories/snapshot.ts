@@ -1,10 +1,10 @@
-import { pacer } from '../../infra/async/yielder.ts';
+import { createYielder } from '../../infra/async/yielder.ts';
 import type { Article } from '../article.ts';
 import { rateOutlet } from '../credibility/outlet.ts';
 import type { StoredList } from '../credibility/ratings.ts';
-import { wordingOf } from './article-terms.ts';
+import { extractTerms } from './article-terms.ts';
 import { groupArticles } from './group.ts';
-import { type Coverage, coverageOf, type Report } from './story.ts';
+import { buildCluster, type Cluster, type Report } from './story.ts';
 
 /** The part of a doubtful outlet's headline that better outlets must bear out. */
 const BORNE_OUT = 0.65;
@@ -19,27 +19,27 @@ function divide(reports: Report[]): Report[][] {
   const told = new Set(
     better
       .slice(0, MAX_CONSULTED)
-      .map(({ article }) => wordingOf(article))
+      .map(({ article }) => extractTerms(article))
       .flatMap(({ title, summary }) => [...title, ...summary]),
   );
   const echoes = doubtful.filter(({ article }) => {
-    const claim = [...wordingOf(article).title];
+    const claim = [...extractTerms(article).title];
     return claim.filter((term) => told.has(term)).length >= claim.length * BORNE_OUT;
   });
   return [[...better, ...echoes], doubtful.filter((report) => !echoes.includes(report)), jokes];
 }
 
 /** Groups, rates and ranks articles. The best story comes first. */
-export async function compileEdition(articles: Article[], lists: StoredList[]): Promise<Coverage[]> {
-  const pace = pacer();
-  const edition: Coverage[] = [];
+export async function buildSnapshot(articles: Article[], lists: StoredList[]): Promise<Cluster[]> {
+  const yieldIfDue = createYielder();
+  const edition: Cluster[] = [];
   for (const group of await groupArticles(articles)) {
     const reports: Report[] = [];
     for (const article of group) {
       reports.push({ article, outlet: rateOutlet(article.publisher ?? article.url, lists) });
-      await pace();
+      await yieldIfDue();
     }
-    for (const part of divide(reports)) if (part.length > 0) edition.push(coverageOf(part));
+    for (const part of divide(reports)) if (part.length > 0) edition.push(buildCluster(part));
   }
   return edition.sort((a, b) => b.rank - a.rank);
 }
@@ -49,16 +49,16 @@ const MAX_SHARE = 0.4;
 
 /** The best `limit` of the ranked stories that `accept` takes. */
 export async function select(
-  ranked: Coverage[],
+  ranked: Cluster[],
   limit: number,
-  accept: (coverage: Coverage) => boolean,
-): Promise<Coverage[]> {
-  const pace = pacer();
-  const [chosen, spare]: [Coverage[], Coverage[]] = [[], []];
+  accept: (coverage: Cluster) => boolean,
+): Promise<Cluster[]> {
+  const yieldIfDue = createYielder();
+  const [chosen, spare]: [Cluster[], Cluster[]] = [[], []];
   const led = new Map<string, number>();
   for (const [i, coverage] of ranked.entries()) {
     if (chosen.length === limit) break;
-    if (i % 32 === 31) await pace();
+    if (i % 32 === 31) await yieldIfDue();
     if (!accept(coverage)) continue;
     const { owner } = coverage.reports[0].outlet;
     led.set(owner, (led.get(owner) ?? 0) + 1);

@@ -12,10 +12,10 @@ export interface Report {
 }
 
 /** The reports of one event, the lead first. */
-export interface Coverage {
+export interface Cluster {
   reports: [Report, ...Report[]];
   /** One report per independent outlet, with a syndicated text counted once and opinion not at all. */
-  voices: Report[];
+  independentReports: Report[];
   rank: number;
 }
 
@@ -50,17 +50,19 @@ function independent(reports: Report[]): Report[] {
   });
 }
 
-export function coverageOf(unordered: Report[]): Coverage {
+export function buildCluster(unordered: Report[]): Cluster {
   const ranked = unordered.toSorted(
     (a, b) => b.outlet.quality - a.outlet.quality || timeOf(b.article) - timeOf(a.article),
   );
   // Opinion and paid pieces confirm nothing, and lead only where there is nothing else.
   const reporting = new Set(ranked.filter(({ article }) => isReporting(article)));
-  const reports = [...new Set([...reporting, ...ranked])] as Coverage['reports'];
-  const voices = reporting.size > 0 ? independent([...reporting]) : [reports[0]];
+  const reports = [...new Set([...reporting, ...ranked])] as Cluster['reports'];
+  const independentReports = reporting.size > 0 ? independent([...reporting]) : [reports[0]];
   const weightOf = (some: Report[]) => some.reduce((sum, { outlet }) => sum + VOICE[outlet.level], 0);
   const isPoor = ({ outlet }: Report) => outlet.level === 'caution';
-  const breadth = weightOf(voices.filter((voice) => !isPoor(voice))) + Math.min(weightOf(voices.filter(isPoor)), 0.3);
+  const breadth =
+    weightOf(independentReports.filter((voice) => !isPoor(voice))) +
+    Math.min(weightOf(independentReports.filter(isPoor)), 0.3);
   // An article with no believable date must not pass for the latest.
   const time = reports.reduce(
     (latest, { article }) => Math.max(latest, article.published ?? article.seen - 2 * HALF_LIFE_MS),
@@ -68,31 +70,33 @@ export function coverageOf(unordered: Report[]): Coverage {
   );
   return {
     reports,
-    voices,
+    independentReports,
     rank: Math.log2(1 + breadth) + QUALITY_WEIGHT * reports[0].outlet.quality + time / HALF_LIFE_MS,
   };
 }
 
 /** Puts the best report that `matches` first, so that its headline and its outlet's badge are the ones shown. */
-export function ledBy(coverage: Coverage, matches: (article: Article) => boolean): Coverage {
+export function ledBy(coverage: Cluster, matches: (article: Article) => boolean): Cluster {
   const lead = coverage.reports.find(({ article }) => matches(article));
   return lead ? { ...coverage, reports: [lead, ...coverage.reports.filter((report) => report !== lead)] } : coverage;
 }
 
-function corroboration({ reports, voices }: Coverage): string {
-  const [voice] = voices;
-  if (voice && voices.length === 1 && !isReporting(reports[0].article) && voice !== reports[0])
+function corroboration({ reports, independentReports }: Cluster): string {
+  const [voice] = independentReports;
+  if (voice && independentReports.length === 1 && !isReporting(reports[0].article) && voice !== reports[0])
     return `Reported by ${voice.outlet.name}`;
-  if (voices.length === 1)
-    return reports.some(({ article, outlet }) => outlet.owner !== voices[0]?.outlet.owner && isReporting(article))
+  if (independentReports.length === 1)
+    return reports.some(
+      ({ article, outlet }) => outlet.owner !== independentReports[0]?.outlet.owner && isReporting(article),
+    )
       ? 'Other outlets only carry copies of this report'
       : 'No other outlet in the feeds reports it';
-  const reliable = voices.filter(({ outlet }) => outlet.level === 'reliable').length;
-  return `Reported by ${count(voices.length, 'independent outlet')}, ${reliable || 'none'} of them rated reliable`;
+  const reliable = independentReports.filter(({ outlet }) => outlet.level === 'reliable').length;
+  return `Reported by ${count(independentReports.length, 'independent outlet')}, ${reliable || 'none'} of them rated reliable`;
 }
 
 /** The level is that of the lead's outlet, so no number of poor ones can raise it. */
-export function storyOf(coverage: Coverage): Story {
+export function toStory(coverage: Cluster): Story {
   const [{ article, outlet }] = coverage.reports;
   const signals = signalsOf(article);
   return {
@@ -106,7 +110,7 @@ export function storyOf(coverage: Coverage): Story {
       reasons: [...outlet.reasons, corroboration(coverage), ...signals.map(({ reason }) => reason)],
       flags: signals.map(({ flag }) => flag),
     },
-    outlets: coverage.voices.length,
+    outlets: coverage.independentReports.length,
     articles: coverage.reports.map(({ article: { title, url, summary }, outlet }) => ({
       title,
       url,

@@ -1,5 +1,5 @@
-import { contentWords, isStopWord, type Language, languageOf, stem, terms } from '../../text/language.ts';
-import { fold, pieces, words } from '../../text/words.ts';
+import { contentWords, detectLanguage, isStopWord, type Language, stem, terms } from '../../text/language.ts';
+import { bigrams, fold, words } from '../../text/words.ts';
 import type { Article } from '../article.ts';
 
 interface Index {
@@ -17,7 +17,7 @@ const capitalsIn = (text: string): string[] => text.match(/(?<![\p{L}\p{N}])\p{L
 function indexOf(article: Article): Index {
   const text = undotted(`${article.title} ${article.summary}`);
   // A headline is little to tell a language by, so English always applies too.
-  const languages = new Set<Language>(['english', languageOf(words(text))]);
+  const languages = new Set<Language>(['english', detectLanguage(words(text))]);
   return {
     stems: [...languages].map((language) => [language, ` ${terms(text, language).join(' ')} `]),
     acronyms: capitalsIn(text).map(fold),
@@ -37,7 +37,7 @@ export function topicMatcher(typed: string): (article: Article) => boolean {
   const topic = undotted(typed);
   const acronyms = acronymsOf(topic);
   const subject = [...acronyms, ...contentWords(topic)];
-  const wanted = [...new Set((subject.length > 0 ? subject : words(topic)).flatMap(pieces))];
+  const wanted = [...new Set((subject.length > 0 ? subject : words(topic)).flatMap(bigrams))];
   const needed = wanted.length > 3 ? Math.ceil(wanted.length * 0.75) : Math.max(1, wanted.length);
   return (article) => {
     const index = indexed.get(article) ?? indexOf(article);

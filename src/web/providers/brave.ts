@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import type { Http } from '../../infra/http/http.ts';
-import { type Provider, parseBody, optionalText as text } from './provider.ts';
+import { parseBody, type SearchProvider, optionalText as text } from './provider.ts';
 
 const results = z.array(z.object({ title: text, url: text, description: text, page_age: text }));
 const schema = z.object({ web: z.object({ results }).optional() });
 
-export function brave(http: Http, apiKey: string, baseUrl: string): Provider {
+export function brave(http: Http, apiKey: string, baseUrl: string): SearchProvider {
   return {
     name: 'Brave',
     async search(q, { limit, news, signal }) {

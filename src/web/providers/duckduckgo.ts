@@ -2,13 +2,13 @@ import { DomUtils, parseDocument } from 'htmlparser2';
 import { NewsdeskError } from '../../errors.ts';
 import type { Http } from '../../infra/http/http.ts';
 import { webAddress } from '../../text/text.ts';
-import type { Provider } from './provider.ts';
+import type { SearchProvider } from './provider.ts';
 
 const hasClass = (name: string) => (element: { attribs: Record<string, string> }) =>
   element.attribs.class?.split(/\s+/).includes(name) ?? false;
 
 /** DuckDuckGo has no API, so this reads its plain HTML page. */
-export function duckDuckGo(http: Http, baseUrl: string): Provider {
+export function duckDuckGo(http: Http, baseUrl: string): SearchProvider {
   return {
     name: 'DuckDuckGo',
     async search(query, { news, signal }) {

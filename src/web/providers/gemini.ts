@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Http } from '../../infra/http/http.ts';
-import { type Provider, parseBody, optionalText as text } from './provider.ts';
+import { parseBody, type SearchProvider, optionalText as text } from './provider.ts';
 
 const grounding = z.object({
   groundingChunks: z.array(z.object({ web: z.object({ uri: text, title: text }).optional() })).default([]),
@@ -13,7 +13,7 @@ const schema = z.object({ candidates: z.array(z.object({ groundingMetadata: grou
 const MODEL = 'gemini-3.5-flash-lite';
 
 /** Gemini's search grounding. A snippet is Gemini's wording of what a page supports, not the page's own. */
-export function geminiSearch(http: Http, apiKey: string, baseUrl: string): Provider {
+export function geminiSearch(http: Http, apiKey: string, baseUrl: string): SearchProvider {
   /** Its links are redirects, which say nothing of the outlet. One that cannot be resolved stays. */
   async function resolved(uri: string | null | undefined, signal?: AbortSignal) {
     if (!uri?.includes('/grounding-api-redirect/')) return uri;

@@ -10,7 +10,7 @@ export interface RawResult {
   date?: string | null;
 }
 
-export interface Provider {
+export interface SearchProvider {
   readonly name: string;
   search(query: string, options: WebQuery & { limit: number }): Promise<RawResult[]>;
 }

@@ -1,14 +1,14 @@
 import { z } from 'zod';
 import { NewsdeskError } from '../../errors.ts';
 import { type Http, HttpError } from '../../infra/http/http.ts';
-import { type Provider, parseBody, optionalText as text } from './provider.ts';
+import { parseBody, type SearchProvider, optionalText as text } from './provider.ts';
 
 const schema = z.object({
   results: z.array(z.object({ title: text, url: text, content: text, publishedDate: text })),
   unresponsive_engines: z.array(z.unknown()).default([]),
 });
 
-export function searxng(http: Http, baseUrl: string): Provider {
+export function searxng(http: Http, baseUrl: string): SearchProvider {
   return {
     name: 'SearXNG',
     async search(query, { news, signal }) {

@@ -1,12 +1,12 @@
 import { z } from 'zod';
 import type { Http } from '../../infra/http/http.ts';
-import { type Provider, parseBody, optionalText as text } from './provider.ts';
+import { parseBody, type SearchProvider, optionalText as text } from './provider.ts';
 
 const schema = z.object({
   results: z.array(z.object({ title: text, url: text, content: text, published_date: text })),
 });
 
-export function tavily(http: Http, apiKey: string, baseUrl: string): Provider {
+export function tavily(http: Http, apiKey: string, baseUrl: string): SearchProvider {
   return {
     name: 'Tavily',
     async search(query, { limit, news, signal }) {

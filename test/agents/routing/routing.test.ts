@@ -1,9 +1,9 @@
 import { describe, expect, it } from 'vitest';
 import { chooseStrategy, mergeRankings } from '../../../agents/retrieval/strategy.ts';
 import { searchQuery } from '../../../agents/routing/follow-up.ts';
-import { route } from '../../../agents/routing/router.ts';
-import { storiesMeant } from '../../../agents/routing/story-reference.ts';
-import { flattened } from '../../../src/chat/assistant.ts';
+import { chooseRoute } from '../../../agents/routing/router.ts';
+import { findReferencedStories } from '../../../agents/routing/story-reference.ts';
+import { toPlainAnswer } from '../../../src/chat/assistant.ts';
 import { categoryName, STANDARD_CATEGORIES } from '../../../src/news/categories.ts';
 import { fakeModel } from '../../fakes/openai.ts';
 import { fakeClock, using } from '../../support/kit.ts';
@@ -26,21 +26,21 @@ it.each([
   ['How do I get the news?', { kind: 'agent' }],
   ['what about sports?', { kind: 'agent' }],
 ])('routes %j without a model', (text, expected) => {
-  expect(route({ text, history: [] }, news, false)).toMatchObject(expected);
+  expect(chooseRoute({ text, history: [] }, news, false)).toMatchObject(expected);
 });
 
 it('takes "what about sports?" as news after news, and leaves other news requests to a model', () => {
-  expect(route({ text: 'what about sports?', history: [], stories: [story('Dam')] }, news, true)).toMatchObject({
+  expect(chooseRoute({ text: 'what about sports?', history: [], stories: [story('Dam')] }, news, true)).toMatchObject({
     query: { category: 'sports' },
   });
-  expect(route({ text: 'latest AI news', history: [] }, news, true).kind).toBe('agent');
+  expect(chooseRoute({ text: 'latest AI news', history: [] }, news, true).kind).toBe('agent');
 });
 
 it('answers small talk with no search and no model, and a mixed question with an answer and stories', async () => {
   const model = await using(fakeModel());
   const { ask } = await testApp({ OPENAI_BASE_URL: model.url, FEEDS_FILE: 'examples/news/feeds.txt' });
   expect([(await ask('hello')).trace.map(({ step }) => step), model.calls]).toEqual([['route'], []]);
-  const { answer, sources } = flattened(await ask('world: what is inflation?'));
+  const { answer, sources } = toPlainAnswer(await ask('world: what is inflation?'));
   expect(answer).toMatch(/^Inflation is .*\[1\]\n\n1\. .*Moon colony.*\[2\]/);
   expect(sources.slice(0, 2)).toMatchObject([{ kind: 'document' }, { n: 2, kind: 'news' }]);
 });
@@ -62,7 +62,7 @@ it.each([
   ['what is the wifi password for floor 2?', []],
   ['can I expense 2 monitors or 1?', []],
 ])('takes %j under a news post to mean the stories %j', (text, titles) => {
-  expect(storiesMeant({ text, history: [], stories: ['a', 'b', 'c'].map((title) => story(title)) })).toEqual({
+  expect(findReferencedStories({ text, history: [], stories: ['a', 'b', 'c'].map((title) => story(title)) })).toEqual({
     stories: titles.map((title) => expect.objectContaining({ title })),
   });
 });

@@ -19,11 +19,16 @@ describe.each([['SQLite'], ...(skip ? [] : [['Redis']])])('the store on %s', (na
   it('claims once, counts, lists by prefix and expires', async () => {
     const { storage } = await testApp(name === 'Redis' ? { REDIS_URL: (await using(realRedis())).url } : {});
     const table = storage.store.table('things');
-    expect(await Promise.all([table.claim('a/1', { é: ':x' }), table.claim('a/1', 2)])).toEqual([true, false]);
-    expect([await table.add('b', 2, 1e6), await table.add('b', 3, 1e6), await table.get('b')]).toEqual([2, 5, 5]);
+    expect(await Promise.all([table.setIfAbsent('a/1', { é: ':x' }), table.setIfAbsent('a/1', 2)])).toEqual([
+      true,
+      false,
+    ]);
+    expect([await table.increment('b', 2, 1e6), await table.increment('b', 3, 1e6), await table.get('b')]).toEqual([
+      2, 5, 5,
+    ]);
     await table.set('a/2', 'brief', 20);
     await expect.poll(() => table.entries('a/')).toEqual([['a/1', { é: ':x' }]]);
-    expect(await table.claim('a/2', 'again')).toBe(true);
+    expect(await table.setIfAbsent('a/2', 'again')).toBe(true);
     await table.delete('a/1');
     expect(await table.size()).toBe(2);
   });

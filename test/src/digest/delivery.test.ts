@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { createAudiences } from '../../../src/access/audience.ts';
 import { createPresenter } from '../../../src/chat/present.ts';
-import { applyDeclared, parseDeclared } from '../../../src/digest/configured.ts';
+import { applyConfiguredDigests, parseConfiguredDigests } from '../../../src/digest/configured.ts';
 import { createDigests } from '../../../src/digest/digests.ts';
 import { DAY, HOUR, MINUTE } from '../../../src/infra/clock.ts';
 import { harnesses } from '../../adapters/harnesses.ts';
@@ -188,7 +188,8 @@ describe('setting up', () => {
 
   it("keeps the operator's digests in step with the settings", async () => {
     const { command, digests, news, clock, at, fake } = await setUp('slack');
-    const declare = (setting) => applyDeclared(parseDeclared(setting, news), digests().subscriptions, clock.now());
+    const declare = (setting) =>
+      applyConfiguredDigests(parseConfiguredDigests(setting, news), digests().subscriptions, clock.now());
     await declare('slack:C1 7am UTC world');
     clock.advance(DAY / 24);
     await declare('slack:C1 7am UTC world');

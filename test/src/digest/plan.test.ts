@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { DateTime } from 'luxon';
 import { describe, expect, it } from 'vitest';
-import { parseDeclared } from '../../../src/digest/configured.ts';
+import { parseConfiguredDigests } from '../../../src/digest/configured.ts';
 import { parsePlan } from '../../../src/digest/parse/request.ts';
 import { nextSlot } from '../../../src/digest/schedule.ts';
 import { UsageError } from '../../../src/errors.ts';
@@ -80,7 +80,7 @@ describe('what people type', () => {
   });
 
   it('names the entry of DIGESTS that is wrong', () => {
-    expect(() => parseDeclared('slack:C1 8am UTC; slack:C2 8am', news)).toThrow(
+    expect(() => parseConfiguredDigests('slack:C1 8am UTC; slack:C2 8am', news)).toThrow(
       'DIGESTS, "slack:C2 8am": In which time zone?',
     );
   });

@@ -9,33 +9,26 @@ const exchanges = (n) =>
 
 it('keeps the last six messages across a restart', async () => {
   const dir = tempDir();
-  await open(dir).keep(address, exchanges(4));
-  expect((await open(dir).recall(address)).remarks.map(({ text }) => text)).toEqual([
-    'q1',
-    'a1',
-    'q2',
-    'a2',
-    'q3',
-    'a3',
-  ]);
+  await open(dir).save(address, exchanges(4));
+  expect((await open(dir).load(address)).remarks.map(({ text }) => text)).toEqual(['q1', 'a1', 'q2', 'a2', 'q3', 'a3']);
 });
 
 it('keeps no message when told to keep none', async () => {
   const memory = open(tempDir(), 0);
-  await memory.keep(address, exchanges(1));
-  expect((await memory.recall(address)).remarks).toEqual([]);
+  await memory.save(address, exchanges(1));
+  expect((await memory.load(address)).remarks).toEqual([]);
 });
 
 it.each(Object.keys(address))('shares nothing with another %s', async (part) => {
   const memory = open();
-  await memory.keep(address, exchanges(1));
-  expect(await memory.recall({ ...address, [part]: 'other' })).toBeUndefined();
+  await memory.save(address, exchanges(1));
+  expect(await memory.load({ ...address, [part]: 'other' })).toBeUndefined();
 });
 
 it('expires', async () => {
   const memory = open();
-  await memory.keep(address, exchanges(1));
+  await memory.save(address, exchanges(1));
   vi.setSystemTime(Date.now() + 61_000);
   onTestFinished(() => void vi.useRealTimers());
-  expect(await memory.recall(address)).toBeUndefined();
+  expect(await memory.load(address)).toBeUndefined();
 });

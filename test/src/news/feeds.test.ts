@@ -6,7 +6,7 @@ import { NewsdeskError } from '../../../src/errors.ts';
 import { DAY, HOUR, MINUTE } from '../../../src/infra/clock.ts';
 import { STANDARD_CATEGORIES } from '../../../src/news/categories.ts';
 import { rateOutlet } from '../../../src/news/credibility/outlet.ts';
-import { feedsOf, parseFeedList } from '../../../src/news/feeds/list.ts';
+import { loadFeeds, parseFeedList } from '../../../src/news/feeds/list.ts';
 import { readFeed } from '../../../src/news/feeds/parse.ts';
 import { feedSource } from '../../../src/news/feeds/source.ts';
 import { parseDate } from '../../../src/text/dates.ts';
@@ -86,7 +86,7 @@ describe('reading', () => {
 
 describe('the list of feeds', () => {
   it('has a rated, built-in feed for every category', () => {
-    const feeds = feedsOf({ OFFLINE: false });
+    const feeds = loadFeeds({ OFFLINE: false });
     expect([...new Set(['general', ...feeds.flatMap(({ categories }) => categories)])]).toEqual(STANDARD_CATEGORIES);
     const outlets = feeds.map(({ url }) => rateOutlet(url.replace('bbci.', 'bbc.'), []));
     expect(outlets.filter(({ level }) => level === 'unrated')).toEqual([]);
@@ -136,7 +136,7 @@ describe('the list of feeds', () => {
   });
 
   it.each(recorded('opml/expected.json'))('reads the real list $file', ({ file, feeds, first_url }) => {
-    const found = feedsOf({ FEEDS_FILE: `${EVAL_DATA}/feeds/opml/${file}` });
+    const found = loadFeeds({ FEEDS_FILE: `${EVAL_DATA}/feeds/opml/${file}` });
     expect([found.length, found[0].url]).toEqual([feeds, first_url]);
   });
 });

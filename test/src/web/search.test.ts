@@ -1,13 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { parseSettings } from '../../../src/infra/config/load.ts';
-import { createWebSearch, providersOf } from '../../../src/web/search.ts';
+import { createSearchProviders, createWebSearch } from '../../../src/web/search.ts';
 import { fakeSearch } from '../../fakes/search.ts';
 import { serve } from '../../fakes/server.ts';
 import { EVAL_DATA, http, silentLog, using } from '../../support/kit.ts';
 import { EVEREST } from '../../support/samples.ts';
 
-const webWith = (env) => createWebSearch(providersOf(parseSettings({ OFFLINE: '1', ...env }), http), silentLog);
+const webWith = (env) =>
+  createWebSearch(createSearchProviders(parseSettings({ OFFLINE: '1', ...env }), http), silentLog);
 
 async function setUp(results = [EVEREST]) {
   const fake = await using(fakeSearch(results));

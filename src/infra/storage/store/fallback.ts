@@ -11,7 +11,7 @@ const MAX_HELD = 10_000;
  * A store that never fails, for the things without which people should still get their answer. What cannot be written
  * is held in this process, and what cannot be read counts as absent.
  */
-export function forgivingStore(store: Store, clock: Clock, log: Log): Store & { throwIfFailed(): void } {
+export function createFallbackStore(store: Store, clock: Clock, log: Log): Store & { throwIfFailed(): void } {
   // A locked database or a silent Redis costs seconds a call, so one failure is enough to stop asking for a while.
   const breakers = createBreakers(clock, () => true, 1);
   const heldByTable = new Map<string, Map<string, unknown>>();
@@ -60,11 +60,11 @@ export function forgivingStore(store: Store, clock: Clock, log: Log): Store & { 
         get,
         set: (key, value, ttlMs) => write(key, value, () => table.set(key, value, ttlMs)),
         delete: (key) => write(key, undefined, () => table.delete(key)),
-        async claim(key, value, ttlMs) {
+        async setIfAbsent(key, value, ttlMs) {
           if (held.get(key) !== undefined) return false;
           const won = await attempt<boolean | undefined>(
             'write',
-            () => table.claim(key, value, ttlMs),
+            () => table.setIfAbsent(key, value, ttlMs),
             () => undefined,
           );
           if (won) held.delete(key);
@@ -83,10 +83,10 @@ export function forgivingStore(store: Store, clock: Clock, log: Log): Store & { 
           hold(key, value);
           return true;
         },
-        add: (key, amount, ttlMs) =>
+        increment: (key, amount, ttlMs) =>
           attempt(
             'write',
-            () => table.add(key, amount, ttlMs),
+            () => table.increment(key, amount, ttlMs),
             () => amount,
           ),
         size: () =>

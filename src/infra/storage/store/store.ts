@@ -6,9 +6,9 @@ export interface Table<T> {
   set(key: string, value: T, ttlMs?: number): Promise<void>;
   delete(key: string): Promise<void>;
   /** Sets the key only if it is free. Of all callers in all processes, exactly one gets true. */
-  claim(key: string, value: T, ttlMs?: number): Promise<boolean>;
+  setIfAbsent(key: string, value: T, ttlMs?: number): Promise<boolean>;
   /** Adds to a counter, which lasts `ttlMs` from its first use, and resolves with the sum. */
-  add(key: string, amount: number, ttlMs: number): Promise<number>;
+  increment(key: string, amount: number, ttlMs: number): Promise<number>;
   entries(prefix?: string): Promise<[key: string, value: T][]>;
   size(): Promise<number>;
 }
@@ -54,9 +54,9 @@ export function createStore(backend: Backend): Store {
         get: (key) => keyv.get<T>(full(key)),
         set: async (key, value, ttlMs) => void (await keyv.set(full(key), value, ttlMs)),
         delete: async (key) => void (await keyv.delete(full(key))),
-        claim: (key, value, ttlMs) =>
+        setIfAbsent: (key, value, ttlMs) =>
           backend.setIfAbsent(full(key), JSON.stringify({ value, expires: ttlMs && Date.now() + ttlMs }), ttlMs),
-        add: (key, amount, ttlMs) => backend.increment(full(key), Math.round(amount), ttlMs),
+        increment: (key, amount, ttlMs) => backend.increment(full(key), Math.round(amount), ttlMs),
         entries: async (prefix = '') =>
           (await backend.scan(full(prefix))).map(([key, raw]) => [key.slice(name.length + 1), JSON.parse(raw).value]),
         size: () => backend.count(full('')),

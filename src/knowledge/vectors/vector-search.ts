@@ -1,19 +1,19 @@
 import { messageOf } from '../../errors.ts';
 import { createBreakers } from '../../infra/async/breaker.ts';
-import { pacer } from '../../infra/async/yielder.ts';
+import { createYielder } from '../../infra/async/yielder.ts';
 import { type Clock, MINUTE, SECOND } from '../../infra/clock.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { EmbedderSource } from '../../models/embeddings/choose.ts';
 import { EMBEDDING_BATCH, type Embedder } from '../../models/embeddings/embedder.ts';
 import { ModelError } from '../../models/errors.ts';
-import type { Facts } from '../index/metadata.ts';
+import type { IndexMetadata } from '../index/metadata.ts';
 import { embeddingText } from '../index/prepare.ts';
 import type { SyncOptions, VectorReport } from '../types.ts';
 import type { VectorStore } from './store.ts';
 import { probe } from './strength.ts';
 
 /** A query, ready to be compared with the passages' vectors. */
-export interface Meaning {
+export interface VectorMatches {
   /** How far the model can be trusted, from 0 to 1. */
   strength: number;
   vector: Float32Array;
@@ -22,34 +22,34 @@ export interface Meaning {
   vectorsOf: VectorStore['get'];
 }
 
-export interface Semantic {
+export interface VectorSearch {
   sync(options: SyncOptions): Promise<VectorReport>;
   /** Undefined when vectors cannot help just now. */
-  understand(query: string, limit: number, hidden: Set<string>): Promise<Meaning | undefined>;
+  searchByVector(query: string, limit: number, hidden: Set<string>): Promise<VectorMatches | undefined>;
 }
 
-interface Dependencies {
+interface VectorSearchDeps {
   db: Database;
-  facts: Facts;
+  metadata: IndexMetadata;
   clock: Clock;
   sources: EmbedderSource[];
-  openStore(model: string, width: number): VectorStore;
+  openStore(model: string, dimensions: number): VectorStore;
 }
 
 const MAX_QUERY = 4000;
 
 /** Keeps a vector for every passage. Whatever goes wrong here, keyword search carries on. */
-export function createSemantic({ db, facts, clock, sources, openStore }: Dependencies): Semantic {
+export function createVectorSearch({ db, metadata, clock, sources, openStore }: VectorSearchDeps): VectorSearch {
   const selectHashes = db
     .prepare<[string], string>('SELECT hash FROM passages WHERE hash > ? ORDER BY hash LIMIT 2000')
     .pluck();
   const selectText = db.prepare<[string], { location: string; title: string; headings: string; text: string }>(
     'SELECT location, title, headings, text FROM passages JOIN documents ON documents.id = document WHERE passages.hash = ?',
   );
-  const pace = pacer();
+  const yieldIfDue = createYielder();
   const breakers = createBreakers(clock);
 
-  let model: { embedder: Embedder; strength: number; width: number; store: VectorStore } | undefined;
+  let model: { embedder: Embedder; strength: number; dimensions: number; store: VectorStore } | undefined;
   let syncedRevision: number | undefined;
   /** Names the passages that the model refused in the latest run. */
   const refusals = new Set<string>();
@@ -59,22 +59,26 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
     for (const source of sources) {
       try {
         const embedder = await source(options);
-        if (!facts.get(embedder.name)) facts.set(embedder.name, JSON.stringify(await probe(embedder, options.signal)));
-        const { strength, width } = JSON.parse(facts.get(embedder.name) ?? '');
-        return { embedder, strength, width, store: openStore(`${embedder.name} × ${width}`, width) };
+        if (!metadata.get(embedder.name))
+          metadata.set(embedder.name, JSON.stringify(await probe(embedder, options.signal)));
+        const { strength, width: dimensions } = JSON.parse(metadata.get(embedder.name) ?? '');
+        return { embedder, strength, dimensions, store: openStore(`${embedder.name} × ${dimensions}`, dimensions) };
       } catch (error) {
-        if (source === sources.at(-1) || !(error instanceof ModelError) || error.passing) throw error;
+        if (source === sources.at(-1) || !(error instanceof ModelError) || error.retryable) throw error;
       }
     }
   }
 
   /** A server may put another model behind the same name. Its vectors must not meet the old ones, so all starts anew. */
-  function checkWidth({ embedder, width }: NonNullable<typeof model>, vectors: (Float32Array | undefined)[]): void {
-    if (vectors.every((vector) => !vector || vector.length === width)) return;
-    facts.set(embedder.name, '');
+  function checkDimensions(
+    { embedder, dimensions }: NonNullable<typeof model>,
+    vectors: (Float32Array | undefined)[],
+  ): void {
+    if (vectors.every((vector) => !vector || vector.length === dimensions)) return;
+    metadata.set(embedder.name, '');
     model = syncedRevision = undefined;
     throw new ModelError(`${embedder.name} has become another model, so the documents will be embedded again.`, {
-      passing: true,
+      retryable: true,
     });
   }
 
@@ -84,7 +88,7 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
     const wanted = new Set<string>();
     for (let page = selectHashes.all(''); page.length > 0; page = selectHashes.all(page.at(-1) ?? '')) {
       for (const hash of page) wanted.add(hash);
-      await pace();
+      await yieldIfDue();
     }
     const present = await store.hashes();
     const missing = [...wanted].filter((hash) => !present.has(hash));
@@ -105,7 +109,7 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
         batch.map(({ text }) => text),
         { signal, onRefused: (i, { message }) => reasons.set(i, message) },
       );
-      checkWidth(current, vectors);
+      checkDimensions(current, vectors);
       await store.add(batch.flatMap(({ hash }, i) => (vectors[i] ? [[hash, vectors[i]]] : [])));
       for (const [i, reason] of reasons)
         refusals.add(
@@ -117,12 +121,12 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
         total: missing.length,
       });
     }
-    await store.settle(wanted, signal);
+    await store.prune(wanted, signal);
   }
 
   return {
     async sync(options) {
-      const revision = facts.revision();
+      const revision = metadata.revision();
       if (revision !== syncedRevision && clock.now() >= (failure?.retryAt ?? 0)) {
         try {
           model ??= await openModel(options);
@@ -148,13 +152,13 @@ export function createSemantic({ db, facts, clock, sources, openStore }: Depende
       };
     },
 
-    async understand(query, limit, hidden) {
+    async searchByVector(query, limit, hidden) {
       const current = model;
       if (!current || syncedRevision === undefined || !query.trim()) return undefined;
       const { strength, store } = current;
       const attempt = async () => {
         const vector = await current.embedder.embedQuery(query.slice(0, MAX_QUERY));
-        checkWidth(current, [vector]);
+        checkDimensions(current, [vector]);
         const vectorsOf = (hashes: string[]) => store.get(hashes).catch(() => new Map());
         return vector.some(Boolean)
           ? { strength, vector, vectorsOf, nearest: await store.nearest(vector, limit, hidden) }
