@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { openApp } from '../../cli/app/app.ts';
 import { platformAdapters } from '../../cli/app/platforms.ts';
-import { createAudiences } from '../../src/access/audience.ts';
+import { createAccessLookup } from '../../src/chat/look-up-access.ts';
 import { createPresenter } from '../../src/chat/present.ts';
 import { createDigests } from '../../src/digest/digests.ts';
 import { DAY, HOUR, MINUTE } from '../../src/infra/clock.ts';
@@ -77,7 +77,7 @@ export async function run() {
       ...app,
       store,
       log,
-      audiences: createAudiences({ allowedChannels: [], deniedChannels: [] }),
+      lookUpAccess: createAccessLookup({ allowedChannels: [], deniedChannels: [] }),
       present: createPresenter(app.knowledge, store),
       graceMs: 3 * HOUR,
     });

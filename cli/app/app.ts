@@ -1,5 +1,7 @@
 import { createAssistant } from '../../agents/assistant.ts';
 import { loadCustomTools } from '../../agents/tools/custom.ts';
+import { hiddenFolders } from '../../src/access/restrictions.ts';
+import { folderConnector } from '../../src/connectors/folder/connector.ts';
 import { createFeedback } from '../../src/feedback/feedback.ts';
 import { type Clock, HOUR, SECOND, systemClock } from '../../src/infra/clock.ts';
 import { readEnvironment } from '../../src/infra/config/env-file.ts';
@@ -76,15 +78,19 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
 
   const corpusDir =
     settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : packageFile('corpus'));
+  const restrictions = settings.RESTRICTED_FOLDERS;
   const knowledge = createKnowledge({
     db: storage.db,
     clock,
-    corpusDir,
+    connector: folderConnector({
+      path: corpusDir,
+      baseUrl: settings.CORPUS_BASE_URL,
+      restrictedFolders: restrictions.map(({ folder }) => folder),
+    }),
     dataDir: settings.DATA_DIR,
     embedders: embedderSources(settings, http, clock),
     sharedVectors: storage.vectors?.open,
-    baseUrl: settings.CORPUS_BASE_URL,
-    restrictions: settings.RESTRICTED_FOLDERS,
+    hiddenFolders: (channel) => hiddenFolders(restrictions, channel),
   });
   const models = createModels(settings, deps);
   const web = createWebSearch(createSearchProviders(settings, http), log);

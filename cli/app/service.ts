@@ -1,8 +1,8 @@
-import { createAudiences } from '../../src/access/audience.ts';
 import { type Bot, createBot } from '../../src/chat/bot.ts';
 import { createPressHandler } from '../../src/chat/buttons.ts';
 import { commandsFor } from '../../src/chat/catalogue.ts';
 import { createLimits } from '../../src/chat/limits.ts';
+import { createAccessLookup } from '../../src/chat/look-up-access.ts';
 import { createPresenter } from '../../src/chat/present.ts';
 import { createResponder } from '../../src/chat/respond.ts';
 import type { Adapter } from '../../src/chat/types.ts';
@@ -36,7 +36,7 @@ const STOP_MS = 20 * SECOND;
 
 function conversationParts(app: App, isTerminal: boolean) {
   const { settings, store } = app;
-  const audiences = createAudiences({
+  const lookUpAccess = createAccessLookup({
     allowedChannels: settings.ALLOWED_CHANNELS,
     deniedChannels: settings.DENIED_CHANNELS,
     allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
@@ -46,13 +46,13 @@ function conversationParts(app: App, isTerminal: boolean) {
   const digests = createDigests({
     ...app,
     store: app.storage.store,
-    audiences,
+    lookUpAccess,
     present,
     graceMs: settings.DIGEST_GRACE_HOURS * HOUR,
   });
   return {
     digests,
-    respond: createResponder({ ...app, audiences, present, digestCommand: digests.command }),
+    respond: createResponder({ ...app, lookUpAccess, present, digestCommand: digests.command }),
     limits: createLimits(isTerminal ? 0 : settings.USER_RATE_LIMIT, store),
     controls: { press: createPressHandler(app.feedback, store), commands: commandsFor(app.news.categories()) },
   };

@@ -1,9 +1,9 @@
 import { SECOND } from '../../src/infra/clock.ts';
-import type { SyncProgress } from '../../src/knowledge/types.ts';
+import type { TaskProgress } from '../../src/infra/progress.ts';
 
 const BAR_WIDTH = 24;
 
-function progressLine({ task, done, total }: SyncProgress): string {
+function progressLine({ task, done, total }: TaskProgress): string {
   if (!total) return `${task}…`;
   const share = Math.min(1, done / total);
   const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
@@ -11,7 +11,7 @@ function progressLine({ task, done, total }: SyncProgress): string {
 }
 
 /** Calls `show` at most once per interval, and not at all for work that is over within the first. */
-export function throttled(intervalMs: number, show: (line: string) => void): (progress: SyncProgress) => void {
+export function throttled(intervalMs: number, show: (line: string) => void): (progress: TaskProgress) => void {
   let shownAt: number | undefined;
   return (progress) => {
     shownAt ??= Date.now();
@@ -22,7 +22,7 @@ export function throttled(intervalMs: number, show: (line: string) => void): (pr
 }
 
 /** Runs work with a bar on a terminal, or an occasional line anywhere else. */
-export async function withProgress<T>(work: (onProgress: (progress: SyncProgress) => void) => Promise<T>): Promise<T> {
+export async function withProgress<T>(work: (onProgress: (progress: TaskProgress) => void) => Promise<T>): Promise<T> {
   const { stderr } = process;
   if (!stderr.isTTY) return work(throttled(2 * SECOND, (line) => stderr.write(`${line}\n`)));
   try {

@@ -1,4 +1,4 @@
-import type { Audience } from '../access/audience.ts';
+import type { Access } from '../access/access.ts';
 import { DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
 import { keyOf, type Store } from '../infra/storage/store/store.ts';
@@ -7,14 +7,14 @@ import type { Badged } from './badges-reply.ts';
 import { type Place, type Reply, storiesOf } from './types.ts';
 
 /** Readies a reply's stories for one channel: links to related documents, and a button that explains the badges. */
-export type Presenter = (reply: Reply, place: Place, audience: Audience) => Promise<Reply>;
+export type Presenter = (reply: Reply, place: Place, access: Pick<Access, 'channel' | 'teamContent'>) => Promise<Reply>;
 
 const KEPT_MS = 30 * DAY;
 
 export const badgeTable = (store: Store) => store.table<Badged[]>('badges');
 
 export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: Store): Presenter {
-  return async (reply, place, { channel, hasOutsiders }) => {
+  return async (reply, place, { channel, teamContent }) => {
     const badged = storiesOf(reply).map(({ title, source, badge }) => ({ title, source, badge }));
     if (badged.length === 0) return reply;
     const id = fingerprint(JSON.stringify(badged));
@@ -25,7 +25,9 @@ export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: St
       const shown = [];
       for (const story of stories) {
         const match =
-          hasOutsiders === false ? await knowledge.related(story.title, { channel }).catch(() => undefined) : undefined;
+          teamContent === 'everyone'
+            ? await knowledge.related(story.title, { channel }).catch(() => undefined)
+            : undefined;
         shown.push({ ...story, related: match && { title: match.title, location: match.location, url: match.url } });
       }
       sections.push({ title, stories: shown });

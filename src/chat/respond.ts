@@ -1,4 +1,4 @@
-import { type Audience, type Audiences, whyNotAllowed } from '../access/audience.ts';
+import type { Access } from '../access/access.ts';
 import { UsageError } from '../errors.ts';
 import type { Feedback } from '../feedback/feedback.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
@@ -10,6 +10,7 @@ import { badgesReply } from './badges-reply.ts';
 import { answerButtons } from './buttons.ts';
 import { parseCommand } from './commands.ts';
 import { helpText } from './help.ts';
+import type { LookUpAccess } from './look-up-access.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
 import type { Presenter } from './present.ts';
 import { type Adapter, type Message, type Progress, type Reply, storiesOf, type ThreadMessage } from './types.ts';
@@ -28,24 +29,18 @@ interface ResponderDeps {
   memory: Memory;
   feedback: Feedback;
   present: Presenter;
-  audiences: Audiences;
+  lookUpAccess: LookUpAccess;
   digestCommand(text: string, message: Message, adapter: Adapter): Promise<Reply>;
 }
 
 interface Request {
   message: Message;
   adapter: Adapter;
-  audience: Audience;
+  access: Access;
   progress: Progress;
 }
 
 const HEARD_KEPT = 50;
-
-const UNKNOWN_ASKER = 'I could not look you up just now, so I treated you as a visitor. Please try again in a minute.';
-const MAY_NOT_MANAGE = {
-  outsider: 'Guests and people of other organisations may not change digests.',
-  unknown: UNKNOWN_ASKER,
-};
 
 const forMemory = ({ user, text }: ThreadMessage) => ({ user, text: maskSecrets(text) });
 
@@ -56,7 +51,7 @@ export function createResponder({
   memory,
   feedback,
   present,
-  audiences,
+  lookUpAccess,
   digestCommand,
 }: ResponderDeps): Respond {
   const threadsOf = (message: Message) =>
@@ -76,15 +71,15 @@ export function createResponder({
 
   async function ask(
     text: string,
-    { message, adapter, audience, progress }: Request,
+    { message, adapter, access, progress }: Request,
     research = false,
   ): Promise<Outcome> {
     const [before, said] = await Promise.all([
       loadConversation(message),
       adapter.readThread ? adapter.readThread(message) : [],
     ]);
-    // Where it is unknown who reads the channel, a command's answer goes to its author alone.
-    const isPrivate = audience.hasOutsiders === undefined && message.thread === null;
+    // Only the reply to a slash command can be private.
+    const isPrivate = access.teamContent === 'asker' && message.thread === null;
     const heard = said && [
       ...new Map([...(before.heard ?? []), ...said].map((one) => [JSON.stringify(one), one])).values(),
     ];
@@ -94,17 +89,16 @@ export function createResponder({
       history: before.remarks,
       stories: before.stories,
       thread: heard ?? 'unreadable',
-      channel: audience.channel,
-      isForOutsiders: audience.hasOutsiders,
+      channel: access.channel,
+      isForOutsiders: access.teamContent === 'nobody',
       progress: isPrivate ? undefined : progress,
     });
 
-    const question = audience.isDirect ? undefined : (answer.gap ?? text);
+    const question = access.isConfidential ? undefined : (answer.gap ?? text);
     await feedback.record(message, { user: message.user, question, isGap: Boolean(answer.gap), trace: answer.trace });
     const buttons = answer.retrieved.length > 0 || answer.gap ? answerButtons(message.id) : [];
-    const reply = await present({ ...toReply(answer), buttons, isPrivate }, message, audience);
-    if (audience.asker === 'unknown' && audience.hasOutsiders)
-      reply.notices = [...(reply.notices ?? []), UNKNOWN_ASKER];
+    const reply = await present({ ...toReply(answer), buttons, isPrivate }, message, access);
+    if (access.notice) reply.notices = [...(reply.notices ?? []), access.notice];
     // Nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
     return {
@@ -119,20 +113,21 @@ export function createResponder({
   }
 
   async function showNews(text: string, request: Request): Promise<Outcome> {
-    const { message, audience } = request;
+    const { message, access } = request;
     const query = parseNewsQuery(text, news);
     // A category with a question gets an answer as well.
     if (query.category && /^(what|why|how|who|when|where|which)\b.*\?$/is.test(query.topic ?? ''))
       return ask(`${query.category}: ${query.topic}`, request);
     return withStories(
-      await present(newsReply(query, await news.stories(query)), message, audience),
+      await present(newsReply(query, await news.stories(query)), message, access),
       await loadConversation(message),
     );
   }
 
   return async (message, adapter, progress) => {
-    const request = { message, adapter, progress, audience: await audiences(message, adapter) };
-    if (!request.audience.isAllowed) return { reply: { markdown: whyNotAllowed(request.audience), isPrivate: true } };
+    const request = { message, adapter, progress, access: await lookUpAccess(message, adapter) };
+    const { refusal, mayNotManage = message.mayNotManage } = request.access;
+    if (refusal) return { reply: { markdown: refusal.message, isPrivate: true } };
     const command = parseCommand(message.text);
     switch (command.name) {
       case 'ask':
@@ -140,14 +135,11 @@ export function createResponder({
         return ask(command.text, request, command.name === 'research');
       case 'news':
         return showNews(command.text, request);
-      case 'digest': {
-        const { asker } = request.audience;
-        const mayNotManage = asker === 'member' ? message.mayNotManage : MAY_NOT_MANAGE[asker];
+      case 'digest':
         return withStories(
           await digestCommand(command.text, { ...message, mayNotManage }, adapter),
           await loadConversation(message),
         );
-      }
       case 'badges':
         return { reply: badgesReply((await loadConversation(message)).stories ?? [], command.number) };
       case 'forget':

@@ -1,3 +1,4 @@
+import type { Membership } from '../access/access.ts';
 import { NewsdeskError } from '../errors.ts';
 import { keyOf } from '../infra/storage/store/store.ts';
 import type { Badge, Story } from '../news/types.ts';
@@ -23,9 +24,6 @@ export interface Channel {
   /** It holds threads alone, and takes no messages of its own. */
   isForum?: boolean;
 }
-
-/** Whether the writer of a message belongs to the team. 'unknown' means that the platform would not say. */
-export type Membership = 'member' | 'outsider' | 'unknown';
 
 /** Something a person asked of the bot. It is plain JSON, so it can wait in a queue or a store. */
 export interface Message extends Place {

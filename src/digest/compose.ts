@@ -1,5 +1,5 @@
 import { DateTime } from 'luxon';
-import { type Audiences, whyNotAllowed } from '../access/audience.ts';
+import type { LookUpAccess } from '../chat/look-up-access.ts';
 import type { Presenter } from '../chat/present.ts';
 import { type Adapter, DeliveryError, type Reply, type Section } from '../chat/types.ts';
 import { categoryTitle } from '../news/categories.ts';
@@ -14,13 +14,12 @@ export function createComposer(
   news: Pick<News, 'stories'>,
   history: History,
   present: Presenter,
-  audiences: Audiences,
+  lookUpAccess: LookUpAccess,
 ): Composer {
   return async (subscription, date, adapter) => {
     const { number, place, categories, topics, size } = subscription;
-    const audience = await audiences(place, adapter);
-    if (!audience.isAllowed)
-      throw new DeliveryError(whyNotAllowed(audience), { permanent: audience.isAllowed === false });
+    const access = await lookUpAccess(place, adapter);
+    if (access.refusal) throw new DeliveryError(access.refusal.message, access.refusal);
     const noveltyOf = await history.noveltyChecker(recordKey(subscription), date);
     const taken = new Set<string>();
     const accept = (story: Story) => noveltyOf(story) !== 'repeat' && !story.articles.some(({ url }) => taken.has(url));
@@ -53,6 +52,6 @@ export function createComposer(
         : 'No new stories.',
       ...(unreachable.size > 0 ? [`These sources could not be reached: ${[...unreachable].join(', ')}.`] : []),
     ];
-    return present({ markdown: heading, sections, notices }, place, audience);
+    return present({ markdown: heading, sections, notices }, place, access);
   };
 }

@@ -1,4 +1,4 @@
-import type { Audiences } from '../access/audience.ts';
+import type { LookUpAccess } from '../chat/look-up-access.ts';
 import type { Presenter } from '../chat/present.ts';
 import type { Clock } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
@@ -14,7 +14,7 @@ import { createSubscriptions } from './subscriptions.ts';
 export interface DigestOptions {
   news: News;
   present: Presenter;
-  audiences: Audiences;
+  lookUpAccess: LookUpAccess;
   memory: Memory;
   store: Store;
   clock: Clock;
@@ -29,7 +29,7 @@ export function createDigests(options: DigestOptions) {
     ...options,
     subscriptions,
     history,
-    compose: createComposer(options.news, history, options.present, options.audiences),
+    compose: createComposer(options.news, history, options.present, options.lookUpAccess),
   };
   return { subscriptions, command: createDigestCommand(parts), deliver: createScheduler(parts) };
 }

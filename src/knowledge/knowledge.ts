@@ -1,17 +1,18 @@
 import { setImmediate } from 'node:timers/promises';
-import { hiddenFolders, type Restriction } from '../access/restrictions.ts';
 import { createKeyedQueue, singleFlight } from '../infra/async/keyed-queue.ts';
 import type { Clock } from '../infra/clock.ts';
+import type { TaskOptions } from '../infra/progress.ts';
 import type { Database } from '../infra/storage/database.ts';
 import type { EmbedderSource } from '../models/embeddings/choose.ts';
+import type { Connector } from './connector.ts';
 import { createDocuments } from './index/documents.ts';
 import { createIndexMetadata } from './index/metadata.ts';
-import { syncText as syncFolder } from './index/sync-text.ts';
+import { syncText as syncDocuments } from './index/sync-text.ts';
 import { findAnswer } from './search/answer.ts';
 import type { Ranked } from './search/rank.ts';
 import { findRelated } from './search/related.ts';
 import { createRetriever } from './search/retrieve.ts';
-import type { Knowledge, Passage, SearchOptions, SyncOptions } from './types.ts';
+import type { Knowledge, Passage, SearchOptions } from './types.ts';
 import { localVectorStore } from './vectors/local-store.ts';
 import type { VectorStore } from './vectors/store.ts';
 import { createVectorSearch } from './vectors/vector-search.ts';
@@ -19,25 +20,23 @@ import { createVectorSearch } from './vectors/vector-search.ts';
 export interface KnowledgeOptions {
   db: Database;
   clock: Clock;
-  corpusDir: string;
+  connector: Connector;
   dataDir: string;
   embedders: EmbedderSource[];
   /** In place of the vectors in SQLite. */
   sharedVectors?(model: string, dimensions: number): VectorStore;
-  /** Where the corpus folder is published. */
-  baseUrl?: string;
-  restrictions?: Restriction[];
+  /** The folders that a channel, given by its id and name, may not see. */
+  hiddenFolders(channel: string[]): string[];
 }
 
 export function createKnowledge({
   db,
   clock,
-  corpusDir,
+  connector,
   dataDir,
   embedders,
   sharedVectors,
-  baseUrl,
-  restrictions = [],
+  hiddenFolders,
 }: KnowledgeOptions): Knowledge {
   const metadata = createIndexMetadata(db);
   const documents = createDocuments(db, metadata);
@@ -49,19 +48,14 @@ export function createKnowledge({
   let firstText: Promise<unknown> | undefined;
   let latestText: Promise<unknown> | undefined;
 
-  const syncText = singleFlight((options: SyncOptions = {}) => {
-    const run = syncFolder(
-      corpusDir,
-      documents,
-      restrictions.map(({ folder }) => folder),
-      options,
-    );
+  const syncText = singleFlight((options: TaskOptions = {}) => {
+    const run = syncDocuments(connector, documents, options);
     latestText = run.catch(() => undefined);
     firstText ??= latestText;
     return run;
   });
 
-  const syncVectors = singleFlight(async (options: SyncOptions = {}) => {
+  const syncVectors = singleFlight(async (options: TaskOptions = {}) => {
     await latestText;
     return vectorSearch.sync(options);
   });
@@ -70,11 +64,11 @@ export function createKnowledge({
     await firstText;
     // One search a turn of the event loop, or a crowd of waiting questions would hold up acknowledgements.
     await turns.run('search', setImmediate);
-    return retriever(text, { ...options, hiddenFolders: hiddenFolders(restrictions, options.channel ?? []) });
+    return retriever(text, { ...options, hiddenFolders: hiddenFolders(options.channel ?? []) });
   }
 
   function toPassage({ location, title, headings, text, score, page, url, date }: Ranked): Passage {
-    const address = url ?? (baseUrl && `${baseUrl}/${location.split('/').map(encodeURIComponent).join('/')}`);
+    const address = url ?? connector.link(location);
     const link = address && page ? `${address}#page=${page}` : address;
     return { location, title, headings: JSON.parse(headings), text, score, page: page ?? undefined, url: link, date };
   }
@@ -87,7 +81,7 @@ export function createKnowledge({
 
     async related(headline, { channel = [] } = {}) {
       const match = findRelated(
-        await retriever(headline, { limit: 3, hiddenFolders: hiddenFolders(restrictions, channel), useVectors: false }),
+        await retriever(headline, { limit: 3, hiddenFolders: hiddenFolders(channel), useVectors: false }),
       );
       return match && toPassage(match);
     },

@@ -1,3 +1,5 @@
+import type { TaskOptions } from '../infra/progress.ts';
+
 export interface Passage {
   /** The path below the corpus folder, with forward slashes. */
   location: string;
@@ -59,24 +61,13 @@ export interface VectorReport {
   notices: string[];
 }
 
-export interface SyncProgress {
-  task: string;
-  done: number;
-  total?: number;
-}
-
-export interface SyncOptions {
-  onProgress?(progress: SyncProgress): void;
-  signal?: AbortSignal;
-}
-
 /** Each kind of sync is cheap when nothing changed, and calls that overlap share one run. */
 export interface Knowledge {
-  syncText(options?: SyncOptions): Promise<TextReport>;
+  syncText(options?: TaskOptions): Promise<TextReport>;
   /** Apart from the text, so that a deleted file never waits for a download or a slow provider. */
-  syncVectors(options?: SyncOptions): Promise<VectorReport>;
+  syncVectors(options?: TaskOptions): Promise<VectorReport>;
   /** Both, in turn. */
-  sync(options?: SyncOptions): Promise<TextReport & VectorReport>;
+  sync(options?: TaskOptions): Promise<TextReport & VectorReport>;
   /** Waits for the first sync of the text if that is under way, but never for vectors. */
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */

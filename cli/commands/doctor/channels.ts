@@ -1,5 +1,5 @@
 import { type Check, failed, ok, type PlatformChecks, warning } from '../../../adapters/shared/check.ts';
-import { namesChannel } from '../../../src/access/restrictions.ts';
+import { listsChannel } from '../../../src/access/channels.ts';
 import { parseConfiguredDigests } from '../../../src/digest/configured.ts';
 import { messageOf } from '../../../src/errors.ts';
 import type { App } from '../../app/app.ts';
@@ -37,7 +37,7 @@ async function checkNames({ settings }: App, platforms: Platforms): Promise<Chec
   if (entries.length === 0 || Object.keys(platforms).length === 0) return [];
   try {
     const known = ['terminal', ...(await listChannels(platforms)).flatMap(({ id, name }) => [id, name])];
-    const unknown = entries.filter(({ name }) => !namesChannel([name], known));
+    const unknown = entries.filter(({ name }) => !listsChannel([name], known));
     if (unknown.length === 0) return [ok('Every channel that the settings name exists.')];
     return unknown.map(({ setting, name }) =>
       warning(
@@ -65,7 +65,7 @@ export async function checkPost(app: App, given: string): Promise<Check[]> {
   const byId = /^[CDG][A-Z\d]+$/.test(wanted) ? 'slack' : /^\d+$/.test(wanted) && 'discord';
   const [found, other] = byId
     ? [{ platform: byId, id: wanted }]
-    : (await listChannels(platforms)).filter(({ name }) => namesChannel([wanted], [name]));
+    : (await listChannels(platforms)).filter(({ name }) => listsChannel([wanted], [name]));
   if (other) return [failed(`Several channels are called ${given}.`, "Give the channel's id.")];
   const platform = found && platforms[found.platform];
   return platform

@@ -1,24 +1,18 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import { codeOf, messageOf, NewsdeskError } from '../../errors.ts';
-import type { TextReport } from '../../knowledge/types.ts';
+import type { DocumentRef, Listing } from '../../knowledge/connector.ts';
 import { readerFor } from '../../readers/formats.ts';
 
-export interface CorpusFile {
-  location: string;
-  path: string;
-  size: number;
-  modified: number;
-  /** Changes whenever the content may have. */
-  stamp: string;
-}
+export const cannotOpen = (error: unknown) => `it cannot be opened (${codeOf(error) ?? messageOf(error)})`;
 
+/** Hidden files, Office's lock files, and folders that tools leave behind. */
 const LEFT_OUT = /^(\.|~\$|node_modules$|__MACOSX$)/;
 
 /** Lists the files to index. Links are never followed: what they point to is indexed where it lies, or is not ours. */
-export async function walk(corpusDir: string): Promise<{ files: CorpusFile[]; skipped: TextReport['skipped'] }> {
-  const files: CorpusFile[] = [];
-  const skipped: TextReport['skipped'] = [];
+export async function walk(corpusDir: string): Promise<Listing> {
+  const documents: DocumentRef[] = [];
+  const skipped: Listing['skipped'] = [];
 
   async function visit(root: string, folder: string, prefix: string): Promise<void> {
     const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !LEFT_OUT.test(name));
@@ -33,10 +27,15 @@ export async function walk(corpusDir: string): Promise<{ files: CorpusFile[]; sk
             if (!inside) skipped.push({ location, cause: 'it is a link that leaves the folder' });
           } else if (entry.isFile() && readerFor(path)) {
             const { size, mtimeMs, ctimeMs } = await stat(path);
-            files.push({ location, path, size, modified: Math.round(mtimeMs), stamp: `${size}:${mtimeMs}:${ctimeMs}` });
+            documents.push({
+              id: location,
+              bytes: size,
+              modified: Math.round(mtimeMs),
+              version: `${size}:${mtimeMs}:${ctimeMs}`,
+            });
           }
         } catch (error) {
-          skipped.push({ location, cause: `it cannot be opened (${codeOf(error) ?? messageOf(error)})` });
+          skipped.push({ location, cause: cannotOpen(error) });
         }
       }),
     );
@@ -51,5 +50,5 @@ export async function walk(corpusDir: string): Promise<{ files: CorpusFile[]; sk
       cause,
     });
   }
-  return { files: files.sort((a, b) => (a.location < b.location ? -1 : 1)), skipped };
+  return { documents: documents.sort((a, b) => (a.id < b.id ? -1 : 1)), skipped };
 }

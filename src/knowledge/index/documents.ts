@@ -1,10 +1,10 @@
 import { setTimeout } from 'node:timers/promises';
-import type { CorpusFile } from '../../connectors/folder/walk.ts';
 import { SLICE_MS } from '../../infra/async/yielder.ts';
 import type { Database } from '../../infra/storage/database.ts';
+import type { DocumentRef } from '../connector.ts';
 import type { IndexMetadata } from './metadata.ts';
+import type { ReadResult } from './parse.ts';
 import type { Prepared } from './prepare.ts';
-import type { ReadResult } from './read-file.ts';
 
 interface StoredDocument {
   location: string;
@@ -61,10 +61,14 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
   }
 
   /** Marks a document and empties it, inserts `passages`, and returns its id unless it was taken over. */
-  function* refill(file: Pick<CorpusFile, 'location' | 'modified'>, prepared: Prepared, problem?: string) {
-    const { title, url, date = file.modified, language, passages } = prepared;
+  function* refill(
+    { id: location, modified }: Pick<DocumentRef, 'id' | 'modified'>,
+    prepared: Prepared,
+    problem?: string,
+  ) {
+    const { title, url, date = modified, language, passages } = prepared;
     const stamp = `writing:${crypto.randomUUID()}`;
-    const id = upsert.get({ location: file.location, stamp, title, url, date, language, problem }) as number;
+    const id = upsert.get({ location, stamp, title, url, date, language, problem }) as number;
     const isOurs = () => selectStamp.get(id) === stamp;
     while (isOurs() && deletePassages.run(id).changes === STEP) yield;
     for (let done = 0; done < passages.length && isOurs(); done += STEP) {
@@ -78,16 +82,16 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
   }
 
   function* saving(readings: ReadResult[]): Generator<void> {
-    for (const { file, hash, prepared, problem, guessed } of readings) {
-      if (prepared || problem)
-        seal.run(file.stamp, hash, guessed ? 1 : 0, yield* refill(file, prepared ?? NOTHING, problem));
-      else restamp.run(file.stamp, file.location, hash);
+    for (const { document, hash, prepared, error, isNotUnicode } of readings) {
+      if (prepared || error)
+        seal.run(document.version, hash, isNotUnicode ? 1 : 0, yield* refill(document, prepared ?? NOTHING, error));
+      else restamp.run(document.version, document.id, hash);
     }
   }
 
   function* removing(locations: string[]): Generator<void> {
     for (const location of locations) {
-      deleteDocument.run(yield* refill({ location, modified: 0 }, NOTHING));
+      deleteDocument.run(yield* refill({ id: location, modified: 0 }, NOTHING));
       yield;
     }
   }

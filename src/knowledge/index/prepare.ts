@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { basename, extname } from 'node:path';
+import { hashContent } from '../../infra/fingerprint.ts';
 import type { Content } from '../../readers/types.ts';
 import { parseDate } from '../../text/dates.ts';
 import { detectLanguage, type Language, terms } from '../../text/language.ts';
@@ -23,8 +23,6 @@ export interface Prepared {
   passages: PreparedPassage[];
 }
 
-export const hashOf = (data: string | Buffer) => createHash('sha256').update(data).digest('base64url').slice(0, 22);
-
 export const embeddingText = (title: string, { headings, text }: Chunk) => [title, ...headings, text].join('\n');
 
 /** Turns what a reader found into what the index stores. */
@@ -43,7 +41,7 @@ export function prepare(location: string, content: Content): Prepared {
     const head = new Set(terms([title, ...path, /\p{L}{3}/u.test(fileName) ? fileName : ''].join('\n'), language));
     return {
       ...passage,
-      hash: hashOf(embeddingText(title, passage)),
+      hash: hashContent(embeddingText(title, passage)),
       head: [...head].join(' '),
       body: terms(passage.text, language).join(' '),
     };

@@ -1,78 +1,88 @@
-import { join } from 'node:path';
-import { walk } from '../../connectors/folder/walk.ts';
-import { NewsdeskError } from '../../errors.ts';
+import { messageOf, NewsdeskError } from '../../errors.ts';
 import { inWorker } from '../../infra/async/in-worker.ts';
 import { MINUTE } from '../../infra/clock.ts';
-import { kindOf } from '../../infra/config/fields.ts';
 import { pack } from '../../infra/pack.ts';
+import type { TaskOptions } from '../../infra/progress.ts';
 import { isBinaryFormat } from '../../readers/formats.ts';
-import type { SyncOptions, TextReport } from '../types.ts';
+import type { Connector, DocumentRef } from '../connector.ts';
+import type { TextReport } from '../types.ts';
 import type { Documents } from './documents.ts';
-import { type ReadRequest, type ReadResult, readDocuments } from './read-file.ts';
+import { type ParseRequest, parseDocuments, type ReadResult } from './parse.ts';
 
-/** This much text is read faster than a thread starts. */
+const MAX_DOCUMENT_BYTES = 50e6;
+/** This much text is parsed faster than a worker thread starts, so it is parsed on the main one. */
 const SMALL_BYTES = 16_000;
-const GROUP_BYTES = 200_000;
+/** Documents are read and written in batches of about this size. */
+const BATCH_BYTES = 200_000;
 
-const readAside = inWorker<ReadRequest[], ReadResult[]>('knowledge/index/read-file', 'readDocuments', 2 * MINUTE);
+const parseOnWorker = inWorker<ParseRequest[], ReadResult[]>('knowledge/index/parse', 'parseDocuments', 2 * MINUTE);
 
-/** A packed file may hold any amount, whatever its size. */
-const weightOf = (requests: ReadRequest[]) =>
-  requests.reduce((sum, { file }) => sum + (isBinaryFormat(file.path) ? GROUP_BYTES : file.size + 500), 0);
+/** Estimates the work of parsing documents, as bytes of text. A binary file may unpack to any amount, so it fills a batch. */
+const estimateWork = (documents: DocumentRef[]) =>
+  documents.reduce((sum, { id, bytes }) => sum + (isBinaryFormat(id) ? BATCH_BYTES : bytes + 500), 0);
 
-async function read(group: ReadRequest[], signal?: AbortSignal): Promise<ReadResult[]> {
+/** Parses a batch on the worker thread. If that takes too long or too much memory, each document is tried alone. */
+async function parseSafely(requests: ParseRequest[], signal?: AbortSignal): Promise<ReadResult[]> {
   try {
-    return await readAside(group, signal);
+    return await parseOnWorker(requests, signal);
   } catch (error) {
     if (!(error instanceof NewsdeskError)) throw error;
-    if (group.length === 1) return group.map(({ file }) => ({ file, problem: error.message }));
-    // One of them took too long or too much memory.
-    return (await Promise.all(group.map((request) => read([request], signal)))).flat();
+    if (requests.length === 1) return requests.map(({ document }) => ({ document, error: error.message }));
+    return (await Promise.all(requests.map((request) => parseSafely([request], signal)))).flat();
   }
 }
 
-/** Makes the stored passages match the files in the folder. */
+/** Makes the stored passages match the connector's documents. */
 export async function syncText(
-  corpusDir: string,
-  documents: Documents,
-  restricted: string[],
-  { signal, onProgress }: SyncOptions,
+  connector: Pick<Connector, 'list' | 'read'>,
+  index: Documents,
+  { signal, onProgress }: TaskOptions,
 ): Promise<TextReport> {
-  const { files: listed, skipped } = await walk(corpusDir);
-  const stored = new Map(documents.list().map((document) => [document.location, document]));
-  // A restricted folder that was renamed would turn up as new documents that everybody may see.
-  const lost = restricted.find((folder) => !kindOf(join(corpusDir, folder)));
-  const files = listed.filter(({ location }) => !lost || stored.has(location));
-  if (lost)
-    skipped.push({
-      location: 'all new files',
-      cause: `the restricted folder "${lost}" is gone; update RESTRICTED_FOLDERS and restart`,
-    });
-  const present = new Set(files.map((file) => file.location));
+  const { documents: listed, skipped, holdNew } = await connector.list(signal);
+  const stored = new Map(index.list().map((document) => [document.location, document]));
+  const wanted = listed.filter(({ id }) => !holdNew || stored.has(id));
+  if (holdNew) skipped.push({ location: 'all new files', cause: holdNew });
+  const present = new Set(wanted.map(({ id }) => id));
   const gone = [...stored.keys()].filter((location) => !present.has(location));
-  if (gone.length > 0) await documents.remove(gone);
+  if (gone.length > 0) await index.remove(gone);
   const counts = { added: 0, changed: 0, removed: gone.length };
 
-  const touched = files
-    .filter((file) => stored.get(file.location)?.stamp !== file.stamp)
-    .map((file) => ({ file, knownHash: stored.get(file.location)?.hash }));
-  const readGroup = weightOf(touched) <= SMALL_BYTES ? readDocuments : read;
-  let previous: ReadResult[] = [];
-  let done = 0;
-  // Each group is read while the one before it is written.
-  for (const group of [...pack(touched, (group) => weightOf(group) <= GROUP_BYTES), []]) {
-    signal?.throwIfAborted();
-    const [readings] = await Promise.all([
-      group.length > 0 ? readGroup(group, signal) : [],
-      previous.length > 0 && documents.save(previous),
-    ]);
-    for (const { file, prepared } of readings) if (prepared) counts[stored.has(file.location) ? 'changed' : 'added']++;
-    done += previous.length;
-    if (touched.length > 0) onProgress?.({ task: 'Reading documents', done, total: touched.length });
-    previous = readings;
+  const outdated = wanted.filter(({ id, version }) => stored.get(id)?.stamp !== version);
+  const parse = estimateWork(outdated) <= SMALL_BYTES ? parseDocuments : parseSafely;
+
+  async function readBatch(batch: DocumentRef[]): Promise<ReadResult[]> {
+    const requests: ParseRequest[] = [];
+    const failures: ReadResult[] = [];
+    for (const document of batch) {
+      try {
+        if (document.bytes > MAX_DOCUMENT_BYTES)
+          throw new Error(`it is larger than the limit of ${MAX_DOCUMENT_BYTES / 1e6} MB`);
+        requests.push({
+          document,
+          content: await connector.read(document.id, signal),
+          knownHash: stored.get(document.id)?.hash,
+        });
+      } catch (error) {
+        signal?.throwIfAborted();
+        failures.push({ document, error: messageOf(error) });
+      }
+    }
+    return [...failures, ...(requests.length > 0 ? await parse(requests, signal) : [])];
   }
 
-  const now = touched.length + counts.removed > 0 ? documents.list() : [...stored.values()];
+  let previous: ReadResult[] = [];
+  let done = 0;
+  // Each batch is read while the one before it is written, so an empty one comes last.
+  for (const batch of [...pack(outdated, (batch) => estimateWork(batch) <= BATCH_BYTES), []]) {
+    signal?.throwIfAborted();
+    const [results] = await Promise.all([readBatch(batch), previous.length > 0 && index.save(previous)]);
+    for (const { document, prepared } of results) if (prepared) counts[stored.has(document.id) ? 'changed' : 'added']++;
+    done += previous.length;
+    if (outdated.length > 0) onProgress?.({ task: 'Reading documents', done, total: outdated.length });
+    previous = results;
+  }
+
+  const now = outdated.length + counts.removed > 0 ? index.list() : [...stored.values()];
   for (const { location, problem } of now) if (problem) skipped.push({ location, cause: problem });
   return {
     documents: now.filter(({ problem }) => !problem).length,

@@ -2,13 +2,14 @@ import { messageOf } from '../../errors.ts';
 import { createBreakers } from '../../infra/async/breaker.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
 import { type Clock, MINUTE, SECOND } from '../../infra/clock.ts';
+import type { TaskOptions } from '../../infra/progress.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { EmbedderSource } from '../../models/embeddings/choose.ts';
 import { EMBEDDING_BATCH, type Embedder } from '../../models/embeddings/embedder.ts';
 import { ModelError } from '../../models/errors.ts';
 import type { IndexMetadata } from '../index/metadata.ts';
 import { embeddingText } from '../index/prepare.ts';
-import type { SyncOptions, VectorReport } from '../types.ts';
+import type { VectorReport } from '../types.ts';
 import type { VectorStore } from './store.ts';
 import { probe } from './strength.ts';
 
@@ -23,7 +24,7 @@ export interface VectorMatches {
 }
 
 export interface VectorSearch {
-  sync(options: SyncOptions): Promise<VectorReport>;
+  sync(options: TaskOptions): Promise<VectorReport>;
   /** Undefined when vectors cannot help just now. */
   searchByVector(query: string, limit: number, hidden: Set<string>): Promise<VectorMatches | undefined>;
 }
@@ -55,7 +56,7 @@ export function createVectorSearch({ db, metadata, clock, sources, openStore }: 
   const refusals = new Set<string>();
   let failure: { reason: string; count: number; retryAt: number } | undefined;
 
-  async function openModel(options: SyncOptions): Promise<typeof model> {
+  async function openModel(options: TaskOptions): Promise<typeof model> {
     for (const source of sources) {
       try {
         const embedder = await source(options);
@@ -82,7 +83,7 @@ export function createVectorSearch({ db, metadata, clock, sources, openStore }: 
     });
   }
 
-  async function embedMissing(current: NonNullable<typeof model>, { signal, onProgress }: SyncOptions) {
+  async function embedMissing(current: NonNullable<typeof model>, { signal, onProgress }: TaskOptions) {
     const { store } = current;
     refusals.clear();
     const wanted = new Set<string>();

@@ -5,14 +5,14 @@ import type { Clock } from '../../infra/clock.ts';
 import { expandPath } from '../../infra/config/fields.ts';
 import { isModelFolder, type Settings } from '../../infra/config/schema.ts';
 import type { Http } from '../../infra/http/http.ts';
-import type { SyncOptions } from '../../knowledge/types.ts';
+import type { TaskOptions } from '../../infra/progress.ts';
 import { chooseProvider } from '../provider.ts';
 import { downloadModel } from './download.ts';
 import type { Embedder } from './embedder.ts';
 import { loadModel2vec } from './model2vec.ts';
 import { providerEmbedder } from './provider-embedder.ts';
 
-export type EmbedderSource = (options: SyncOptions) => Promise<Embedder>;
+export type EmbedderSource = (options: TaskOptions) => Promise<Embedder>;
 
 const LOCAL_MODEL = 'potion-base-8M';
 const LOCAL_MODEL_URL = `https://huggingface.co/minishlab/${LOCAL_MODEL}/resolve/main`;

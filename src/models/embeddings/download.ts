@@ -3,11 +3,11 @@ import { mkdir, mkdtemp, rename, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { MINUTE, SECOND } from '../../infra/clock.ts';
 import type { Http } from '../../infra/http/http.ts';
-import type { SyncOptions } from '../../knowledge/types.ts';
+import type { TaskOptions } from '../../infra/progress.ts';
 import { loadModel2vec } from './model2vec.ts';
 
 /** Fetches a model2vec model into `folder`, which appears only once the model in it has been seen to load. */
-export async function downloadModel(http: Http, baseUrl: string, folder: string, options: SyncOptions): Promise<void> {
+export async function downloadModel(http: Http, baseUrl: string, folder: string, options: TaskOptions): Promise<void> {
   const { signal, onProgress } = options;
   // The tiny file goes first, so that a closed network is noticed in seconds.
   await http(`${baseUrl}/config.json`, { signal, timeoutMs: 3 * SECOND, retries: 0 });

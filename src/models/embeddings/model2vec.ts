@@ -4,7 +4,7 @@ import { Tokenizer } from '@huggingface/tokenizers';
 import { z } from 'zod';
 import { messageOf, NewsdeskError } from '../../errors.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
-import { hashOf } from '../../knowledge/index/prepare.ts';
+import { hashContent } from '../../infra/fingerprint.ts';
 import { type Embedder, normalise } from './embedder.ts';
 
 const headerSchema = z.object({
@@ -49,7 +49,7 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
     }
 
     return {
-      name: `${basename(folder)} (${hashOf(file).slice(0, 8)})`,
+      name: `${basename(folder)} (${hashContent(file).slice(0, 8)})`,
       embedQuery: async (text) => vectorOf(text),
       async embedDocuments(texts) {
         const vectors: Float32Array[] = [];

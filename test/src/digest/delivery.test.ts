@@ -1,5 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { createAudiences } from '../../../src/access/audience.ts';
+import { createAccessLookup } from '../../../src/chat/look-up-access.ts';
 import { createPresenter } from '../../../src/chat/present.ts';
 import { applyConfiguredDigests, parseConfiguredDigests } from '../../../src/digest/configured.ts';
 import { createDigests } from '../../../src/digest/digests.ts';
@@ -31,7 +31,7 @@ async function setUp(platform, feeds = FEEDS, deniedChannels = []) {
     createDigests({
       ...app,
       log,
-      audiences: createAudiences({ allowedChannels: [], deniedChannels }),
+      lookUpAccess: createAccessLookup({ allowedChannels: [], deniedChannels }),
       present: createPresenter(app.knowledge, app.store),
       graceMs: 3 * HOUR,
     });

@@ -1,0 +1,86 @@
+import { isChannelId, listsChannel } from './channels.ts';
+
+/** The operator's settings on who gets what. */
+export interface AccessRules {
+  allowedChannels: string[];
+  deniedChannels: string[];
+  /** Whether people of other organisations get answers from the documents. */
+  allowOutsiders: boolean;
+}
+
+/** Whether the writer of a message belongs to the team. 'unknown' means that the platform would not say. */
+export type Membership = 'member' | 'outsider' | 'unknown';
+
+/** What is known of a place and of the person who asks there. What the platform will not say is left out. */
+export interface Circumstances {
+  channelId: string;
+  channelName?: string;
+  /** A direct conversation with the bot. */
+  isDirect?: boolean;
+  isGroupChat?: boolean;
+  /** Whether people of another organisation can read the channel. */
+  isShared?: boolean;
+  /** What the bot posts unasked counts as asked for by a member. */
+  asker: Membership;
+}
+
+/** What the bot may do in a place, given who will read it. */
+export interface Access {
+  /** The channel's id and, if known, its name. They decide which restricted folders it sees. */
+  channel: string[];
+  /** Set when the bot does not work here. It is not `permanent` while the channel merely cannot be looked up. */
+  refusal?: { message: string; permanent: boolean };
+  /**
+   * Who may be shown what is the team's own: its documents, the operator's tools and private hosts. With 'asker' it is
+   * unknown who else reads the channel, so a reply that can be private must be.
+   */
+  teamContent: 'everyone' | 'asker' | 'nobody';
+  /** Why the asker may not change digests, whatever the platform's own permissions say. */
+  mayNotManage?: string;
+  /** What to tell an asker who is treated as an outsider only for want of knowing better. */
+  notice?: string;
+  /** What is asked in a direct conversation, between two or more, is kept off the list of gaps. */
+  isConfidential: boolean;
+}
+
+const NOT_ALLOWED = { message: 'The operator has not turned me on in this channel.', permanent: true };
+const UNKNOWN_CHANNEL = {
+  message: 'I could not look this channel up, and so cannot tell whether I may work here.',
+  permanent: false,
+};
+const UNKNOWN_ASKER = 'I could not look you up just now, so I treated you as a visitor. Please try again in a minute.';
+
+const MAY_NOT_MANAGE: Record<Membership, string | undefined> = {
+  member: undefined,
+  outsider: 'Guests and people of other organisations may not change digests.',
+  unknown: UNKNOWN_ASKER,
+};
+
+function findRefusal({ allowedChannels, deniedChannels }: AccessRules, channel: string[]): Access['refusal'] {
+  if (listsChannel(deniedChannels, channel)) return NOT_ALLOWED;
+  const isListed = allowedChannels.length === 0 || listsChannel(allowedChannels, channel);
+  const lacksName = channel.length === 1;
+  if (lacksName && !(isListed ? deniedChannels : allowedChannels).every(isChannelId)) return UNKNOWN_CHANNEL;
+  return isListed ? undefined : NOT_ALLOWED;
+}
+
+function decideTeamContent({ allowOutsiders }: AccessRules, { asker, isShared }: Circumstances): Access['teamContent'] {
+  if (allowOutsiders) return 'everyone';
+  if (asker !== 'member' || isShared) return 'nobody';
+  return isShared === undefined ? 'asker' : 'everyone';
+}
+
+/** Decides access for one reply, before anything is retrieved. Adapters supply the facts, and other code only obeys. */
+export function decideAccess(rules: AccessRules, circumstances: Circumstances): Access {
+  const { channelId, channelName, isDirect, isGroupChat, asker } = circumstances;
+  const channel = channelName ? [channelId, channelName] : [channelId];
+  const teamContent = decideTeamContent(rules, circumstances);
+  return {
+    channel,
+    refusal: isDirect ? undefined : findRefusal(rules, channel),
+    teamContent,
+    mayNotManage: MAY_NOT_MANAGE[asker],
+    notice: asker === 'unknown' && teamContent === 'nobody' ? UNKNOWN_ASKER : undefined,
+    isConfidential: Boolean(isDirect || isGroupChat),
+  };
+}

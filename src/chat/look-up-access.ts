@@ -1,0 +1,24 @@
+import { type Access, type AccessRules, decideAccess } from '../access/access.ts';
+import type { Adapter, Message, Place } from './types.ts';
+
+export type LookUpAccess = (place: Place | Message, adapter: Pick<Adapter, 'describe' | 'identify'>) => Promise<Access>;
+
+/** Asks the platform about a channel and about the person who writes there, and has access decided from that. */
+export function createAccessLookup(rules: AccessRules): LookUpAccess {
+  return async (place, adapter) => {
+    const message = 'user' in place ? place : undefined;
+    const [channel = { isShared: false }, asker = 'member'] = await Promise.all([
+      adapter.describe?.(place),
+      message && adapter.identify?.(message),
+    ]);
+    return decideAccess(rules, {
+      channelId: place.channel,
+      channelName: channel.name,
+      isDirect: channel.isDirect ?? message?.direct,
+      isGroupChat: channel.isGroupChat,
+      // The message may be newer than what is known of its channel.
+      isShared: message?.hasOutsiders || (channel.isShared ?? message?.hasOutsiders),
+      asker,
+    });
+  };
+}

@@ -1,0 +1,30 @@
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { kindOf } from '../../infra/config/fields.ts';
+import type { Connector } from '../../knowledge/connector.ts';
+import { cannotOpen, walk } from './walk.ts';
+
+export interface FolderOptions {
+  path: string;
+  /** Where the folder is published. */
+  baseUrl?: string;
+  /** Subfolders that only some channels may see. */
+  restrictedFolders: string[];
+}
+
+/** The files in a folder and below it. */
+export function folderConnector({ path, baseUrl, restrictedFolders }: FolderOptions): Connector {
+  return {
+    async list() {
+      const listing = await walk(path);
+      // A restricted folder that was renamed would turn up as new documents that everybody may see.
+      const lost = restrictedFolders.find((folder) => !kindOf(join(path, folder)));
+      return {
+        ...listing,
+        holdNew: lost && `the restricted folder "${lost}" is gone; update RESTRICTED_FOLDERS and restart`,
+      };
+    },
+    read: (id) => readFile(join(path, id)).catch((cause) => Promise.reject(new Error(cannotOpen(cause), { cause }))),
+    link: (id) => baseUrl && `${baseUrl}/${id.split('/').map(encodeURIComponent).join('/')}`,
+  };
+}

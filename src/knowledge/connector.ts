@@ -1,0 +1,28 @@
+/** A document as its connector lists it. */
+export interface DocumentRef {
+  /** A path with forward slashes, which citations show. Its extension chooses the reader. */
+  id: string;
+  /** Changes whenever the content may have. A document is read only when this differs from what the index has. */
+  version: string;
+  /** In milliseconds since 1970. */
+  modified: number;
+  bytes: number;
+}
+
+export interface Listing {
+  documents: DocumentRef[];
+  /** What could not be listed, and why. */
+  skipped: { location: string; cause: string }[];
+  /** Set, to the reason, while it is not safe to index documents that are new. */
+  holdNew?: string;
+}
+
+/** Where documents come from, such as a folder. Reading formats, indexing and deleting are the same for all. */
+export interface Connector {
+  /** Lists every document. It must reject if it cannot, because whatever is missing from a listing is deleted. */
+  list(signal?: AbortSignal): Promise<Listing>;
+  /** Rejects with an error whose message completes "Skipped X: …". */
+  read(id: string, signal?: AbortSignal): Promise<Uint8Array>;
+  /** Where a person can open a document, if anywhere. */
+  link(id: string): string | undefined;
+}

@@ -1,0 +1,44 @@
+import { expect, it } from 'vitest';
+import { createKnowledge } from '../../../src/knowledge/knowledge.ts';
+import { fakeClock, tempDatabase, tempDir } from '../../support/kit.ts';
+
+it('indexes any connector, and reads only what has a new version', async () => {
+  const pages = new Map([
+    ['wiki/leave.md', [1, 'Vacation is 27 days.']],
+    ['wiki/parking.md', [1, 'Parking is free.']],
+    ['wiki/locked.md', [1]],
+  ]);
+  const reads = [];
+  const connector = {
+    list: async () => ({
+      documents: [...pages].map(([id, [version]]) => ({ id, version: `v${version}`, modified: 0, bytes: 20 })),
+      skipped: [],
+    }),
+    async read(id) {
+      reads.push(id);
+      if (!pages.get(id)[1]) throw new Error('the wiki refused it');
+      return new TextEncoder().encode(pages.get(id)[1]);
+    },
+    link: (id) => `https://team.example/${id}`,
+  };
+  const knowledge = createKnowledge({
+    db: tempDatabase(),
+    clock: fakeClock(),
+    dataDir: tempDir(),
+    connector,
+    embedders: [],
+    hiddenFolders: () => [],
+  });
+  expect(await knowledge.sync()).toMatchObject({
+    added: 2,
+    skipped: [{ location: 'wiki/locked.md', cause: 'the wiki refused it' }],
+  });
+
+  reads.length = 0;
+  pages.set('wiki/leave.md', [2, 'Vacation is 28 days.']).delete('wiki/parking.md');
+  expect(await knowledge.sync()).toMatchObject({ changed: 1, removed: 1 });
+  expect(reads).toEqual(['wiki/leave.md']);
+  expect(await knowledge.search('vacation parking')).toMatchObject([
+    { text: 'Vacation is 28 days.', url: 'https://team.example/wiki/leave.md' },
+  ]);
+});
