@@ -4,7 +4,7 @@ import { newsReply } from '../src/chat/news-reply.ts';
 import { messageOf } from '../src/errors.ts';
 import { withDeadline } from '../src/infra/async/deadline.ts';
 import { MINUTE } from '../src/infra/clock.ts';
-import type { Log } from '../src/infra/log.ts';
+import { keepOutOfLog, withLogId } from '../src/infra/log.ts';
 import { ModelError } from '../src/models/errors.ts';
 import type { ChatModel } from '../src/models/llm/chat-model.ts';
 import type { NewsQuery } from '../src/news/types.ts';
@@ -27,7 +27,6 @@ export interface AssistantOptions extends SearchServices {
   fastModel?: ChatModel;
   customTools?: StructuredToolInterface[];
   budget: ResearchBudget;
-  log: Log;
 }
 
 const NO_MODEL = 'no model is set';
@@ -43,16 +42,21 @@ export function createAssistant({
   fastModel,
   customTools = [],
   budget,
-  log,
   ...services
 }: AssistantOptions): Assistant {
-  const { news, clock } = services;
+  const { news, clock, log } = services;
   // LangChain takes most of a second to load, which a bot with no model never pays.
   const loadAgent = once(async (model: ChatModel) =>
     (await import('./answering/react.ts')).createReactAgent(model, services, customTools),
   );
   const loadResearcher = once(async (model: ChatModel) =>
-    (await import('./research/graph.ts')).createResearcher({ model, fastModel: fastModel ?? model, clock, budget }),
+    (await import('./research/graph.ts')).createResearcher({
+      model,
+      fastModel: fastModel ?? model,
+      clock,
+      log,
+      budget,
+    }),
   );
 
   async function answer(context: AnswerContext): Promise<CheckedAnswer> {
@@ -61,7 +65,7 @@ export function createAssistant({
       return textAnswer(`The stories here are numbered 1 to ${stories.length}.`);
     if (thread === 'unreadable' && stories.length === 0 && asksForSummary(text)) return textAnswer(UNREADABLE);
     if (!model) return answerByQuoting(context, NO_MODEL);
-    const end = context.startSpan('fallback');
+    const end = context.trace.startSpan('fallback');
     try {
       const reply = await (await loadAgent(model))(context);
       if (reply && gaveUp(reply.text)) return nothingFound(context);
@@ -70,7 +74,7 @@ export function createAssistant({
       const basis = Array.isArray(thread) && thread.length > 0 ? FROM_THREAD : OWN_KNOWLEDGE;
       return withNotes(draft, [reply && truncationNote(reply), draft.sources.length === 0 ? basis : undefined]);
     } catch (error) {
-      log.warn(`Quoting instead of answering: ${messageOf(error)}`);
+      log.warn({ err: error }, 'Quoting instead of answering');
       end(messageOf(error));
       return answerByQuoting(context, (error instanceof ModelError && error.userMessage) || 'the model is unavailable');
     }
@@ -83,9 +87,10 @@ export function createAssistant({
   }
 
   async function stories(query: NewsQuery, context: AnswerContext): Promise<Answer['news']> {
-    const end = context.startSpan('news');
+    const end = context.trace.startSpan('news');
     const result = await news.stories(query);
-    end(count(result.stories.length, 'story', 'stories'));
+    const ms = end(count(result.stories.length, 'story', 'stories'));
+    log.debug({ search: 'news', results: result.stories.length, ms }, 'Search finished');
     return newsReply(query, result);
   }
 
@@ -97,35 +102,42 @@ export function createAssistant({
     return { ...draft, news };
   }
 
-  return (given) =>
-    withDeadline(TIMEOUT_MS, undefined, async (signal) => {
-      const asked: Question = { ...given, text: maskSecrets(given.text) };
-      const route: Route = asked.research
-        ? { kind: 'agent', reason: 'research was asked for' }
-        : chooseRoute(asked, news, Boolean(model));
-      const context = createAnswerContext(
-        route.kind === 'mixed' ? { ...asked, text: route.question } : asked,
-        services,
-        signal,
-      );
-      context.startSpan('route')(`${route.kind}: ${route.reason}`);
-      const draft = await runRoute(route, context);
+  async function respond(given: Question, signal: AbortSignal): Promise<Answer> {
+    keepOutOfLog(given.text);
+    const asked: Question = { ...given, text: maskSecrets(given.text) };
+    const route: Route = asked.research
+      ? { kind: 'agent', reason: 'research was asked for' }
+      : chooseRoute(asked, news, Boolean(model));
+    const context = createAnswerContext(
+      route.kind === 'mixed' ? { ...asked, text: route.question } : asked,
+      services,
+      signal,
+    );
+    context.trace.add('route', `${route.kind}: ${route.reason}`);
+    log.debug({ route: route.kind, reason: route.reason }, 'Route chosen');
+    const draft = await runRoute(route, context);
 
-      // A question about the news, a link or the thread is none for the documents.
-      const isForDocuments =
-        context.searched('documents') &&
-        !context.errors.get('documents') &&
-        !asksForSummary(asked.text) &&
-        addressesIn(asked.text).length === 0;
-      const isGap = isForDocuments && draft.sources.every(({ kind }) => kind === 'web');
-      return {
-        ...draft,
-        trace: context.trace,
-        gap: isGap ? searchQuery(context.question) : undefined,
-        tokens: context.spent.tokens,
-        retrieved: context.evidence.all.map(({ text }) => text),
-      };
-    });
+    // A question about the news, a link or the thread is none for the documents.
+    const isForDocuments =
+      context.trace.has('documents') &&
+      !context.errors.get('documents') &&
+      !asksForSummary(asked.text) &&
+      addressesIn(asked.text).length === 0;
+    const isGap = isForDocuments && draft.sources.every(({ kind }) => kind === 'web');
+    log.debug({ sources: draft.sources.length, ...draft.checks }, 'Answer checked');
+    return {
+      ...draft,
+      trace: context.trace.steps,
+      gap: isGap ? searchQuery(context.question) : undefined,
+      tokens: context.spent.tokens,
+      retrieved: context.evidence.all.map(({ text }) => text),
+    };
+  }
+
+  return (question) =>
+    withLogId(crypto.randomUUID().slice(0, 8), () =>
+      withDeadline(TIMEOUT_MS, undefined, (signal) => respond(question, signal)),
+    );
 }
 
 function once<Input, Result>(make: (input: Input) => Result): (input: Input) => Result {

@@ -1,3 +1,4 @@
+import type { Keyv } from 'keyv';
 import { toPlainAnswer } from '../src/chat/assistant.ts';
 import type { Adapter, Source } from '../src/chat/types.ts';
 import type { TraceStep } from '../src/feedback/feedback.ts';
@@ -28,11 +29,17 @@ export interface Newsdesk {
   close(): Promise<void>;
 }
 
+export interface NewsdeskOptions {
+  /** Holds the threads' memory, in the place of SQLite or Redis. It stays the caller's to close, back up and erase. */
+  memory?: Keyv;
+}
+
 /** Opens Newsdesk with `settings`, which are named as in the environment. Without any, it reads that and `.env`. */
 export async function openNewsdesk(
   settings: Record<string, string | undefined> = readEnvironment(),
+  { memory }: NewsdeskOptions = {},
 ): Promise<Newsdesk> {
-  const app = await openApp(parseSettings(settings));
+  const app = await openApp(parseSettings(settings), { memory });
   let service: Service | undefined;
   // A running service keeps the index current by itself.
   const updateIndex = async () => (service ? undefined : app.knowledge.sync());
@@ -58,7 +65,7 @@ export async function openNewsdesk(
 
     async serve(adapters = []) {
       service = await startService(app, [...adapters, ...(await platformAdapters(app))], {
-        tell: (line) => app.log.info(line),
+        tell: (detail) => app.log.info({ detail }, 'Index'),
       });
       await service.connected;
     },

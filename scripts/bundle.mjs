@@ -4,7 +4,19 @@ import { readFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 /** Small, pure JavaScript, and needed at every start. */
-const BUNDLED = ['csv-parse', 'entities', 'htmlparser2', 'jsonrepair', 'luxon', 'marked', 'tldts', 'zod'];
+const BUNDLED = [
+  'cockatiel',
+  'csv-parse',
+  'entities',
+  'htmlparser2',
+  'jsonrepair',
+  'lru-cache',
+  'luxon',
+  'marked',
+  'p-queue',
+  'tldts',
+  'zod',
+];
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
 

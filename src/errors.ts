@@ -1,17 +1,49 @@
-/** A failure whose message is written for the person who has to act on it, so it is shown without a stack trace. */
+/** The kinds of failure. Code branches on these and logs show them, while a message may be reworded at any time. */
+export type ErrorCode =
+  | 'usage'
+  | 'settings'
+  | 'storage'
+  | 'network'
+  | 'timeout'
+  | 'too_large'
+  | 'status'
+  | 'malformed'
+  | 'unreadable'
+  | 'forbidden'
+  | 'auth'
+  | 'quota'
+  | 'not_found'
+  | 'unavailable'
+  | 'delivery'
+  | 'check_failed';
+
+/** A failure whose message is written for the person who has to act on it, so a command shows it without a stack trace. */
 export class NewsdeskError extends Error {
   readonly exitStatus: number = 1;
+  readonly code: ErrorCode;
+
+  constructor(message: string, { code, cause }: { code: ErrorCode; cause?: unknown }) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+  }
 }
 
 /** Something a person typed cannot be used. The message says what would work. */
 export class UsageError extends NewsdeskError {
   override readonly exitStatus = 2;
+
+  constructor(message: string, options?: ErrorOptions) {
+    super(message, { code: 'usage', ...options });
+  }
 }
 
 /** The operator's settings cannot be used. Each problem comes with its remedy. */
 export class SettingsError extends UsageError {
-  constructor(...problems: string[]) {
-    super(problems.length === 1 ? problems[0] : ['Some settings need attention:', ...problems].join('\n  - '));
+  override readonly code = 'settings';
+
+  constructor(problems: string | string[], options?: ErrorOptions) {
+    const all = [problems].flat();
+    super(all.length === 1 ? all.join() : ['Some settings need attention:', ...all].join('\n  - '), options);
   }
 }
 
@@ -19,13 +51,14 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The `code` of a system, SQLite or SDK error. */
+/** The `code` of one of these errors, or of a system, SQLite or SDK error. */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && error.code != null ? String(error.code) : undefined;
 }
 
-/** The message of an error's deepest cause. After a network failure, only that one says what happened. */
+/** The message of an error's deepest cause. After a network failure only that one says what happened, unless one of ours has put it into words. */
 export function rootMessageOf(error: unknown): string {
-  const deeper = error instanceof Error && error.cause ? rootMessageOf(error.cause) : '';
+  const deeper =
+    error instanceof Error && error.cause && !(error instanceof NewsdeskError) ? rootMessageOf(error.cause) : '';
   return deeper || messageOf(error) || (codeOf(error) ?? '');
 }

@@ -54,10 +54,10 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
   // Apart from the client's own, which forgets the token whenever a connection is given up.
   const rest = new REST(apiOptions).setToken(token);
   const outbox = createOutbox(rest, log);
-  const cleanUp = createCleanUp(deliveryError, options.clock, log);
+  const cleanUp = createCleanUp(deliveryError, log);
   const servers = createServers(rest, options);
   const arrivals = createKeyedQueue();
-  const warn = (what: string) => (error: unknown) => log.warn(`Discord: ${what}: ${messageOf(error)}`);
+  const warn = (message: string) => (err: unknown) => log.warn({ err, platform: 'discord' }, message);
   let client: Client | undefined;
 
   function listen(client: Client, inbox: Inbox): void {
@@ -68,20 +68,20 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
           const message = await parseEvent(event, client);
           if (message && (await servers.admits(message))) await inbox.receive(message);
         })
-        .catch(warn('a message could not be read'));
+        .catch(warn('Message not read'));
 
     const joined = (guilds: { id: string }[]) =>
-      servers.joined(guilds.map(({ id }) => id)).catch(warn('the servers could not be pinned'));
+      servers.joined(guilds.map(({ id }) => id)).catch(warn('Servers not pinned'));
     client.ws.on(GatewayDispatchEvents.Ready, ({ guilds }) => joined(guilds));
     client.ws.on(GatewayDispatchEvents.GuildCreate, (guild) => joined([guild]));
     client.ws.on(GatewayDispatchEvents.MessageCreate, onMessage);
     // An edit may add the mention. Updates without a time of editing are previews and pins.
     client.ws.on(GatewayDispatchEvents.MessageUpdate, (event) => event.edited_timestamp && onMessage(event));
     client.ws.on(GatewayDispatchEvents.InteractionCreate, (interaction) =>
-      handleInteraction(interaction, { inbox, rest, outbox, servers }).catch(warn('a command could not be read')),
+      handleInteraction(interaction, { inbox, rest, outbox, servers }).catch(warn('Command not read')),
     );
-    client.on(Events.Error, warn('the client failed'));
-    client.on(Events.ShardError, warn('the connection failed'));
+    client.on(Events.Error, warn('Client failed'));
+    client.on(Events.ShardError, warn('Connection failed'));
   }
 
   async function connect(inbox: Inbox, readsContent: boolean): Promise<void> {
@@ -102,8 +102,8 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
     client.on(Events.ShardDisconnect, ({ code }) => {
       // Somebody has turned Message Content off in the portal.
       if (readsContent && code === GatewayCloseCodes.DisallowedIntents)
-        connect(inbox, false).catch(warn('the connection failed'));
-      else log.error(`Discord closed the connection for good (code ${code}). Check DISCORD_TOKEN, and restart.`);
+        connect(inbox, false).catch(warn('Connection failed'));
+      else log.error({ code }, 'Discord closed the connection for good. Check DISCORD_TOKEN, and restart.');
     });
   }
 
@@ -118,15 +118,16 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
         await connect(inbox, hasMessageContent(application));
         await rest
           .put(Routes.applicationCommands(application.id), { body: inbox.commands.map(toRegistration) })
-          .catch(warn('the slash commands could not be registered'));
+          .catch(warn('Slash commands not registered'));
       } catch (error) {
         const isUnauthorised = error instanceof DiscordAPIError && error.status === 401;
         if (isUnauthorised || codeOf(error) === 'TokenInvalid' || /authentication failed/i.test(messageOf(error))) {
           throw new SettingsError(
             'Discord refused DISCORD_TOKEN. Reset it under Bot at https://discord.com/developers/applications.',
+            { cause: error },
           );
         }
-        throw new NewsdeskError(`Discord could not be reached: ${messageOf(error)}`);
+        throw new NewsdeskError(`Discord could not be reached: ${messageOf(error)}`, { code: 'network', cause: error });
       }
     },
 

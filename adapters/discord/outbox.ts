@@ -1,7 +1,7 @@
 import { type APIMessage, type REST, RESTJSONErrorCodes, Routes } from 'discord.js';
 import { fingerprint } from '../../src/infra/fingerprint.ts';
 import type { Log } from '../../src/infra/log.ts';
-import { deliveryError, discordErrorOf, unlessGone } from './errors.ts';
+import { discordErrorOf, unlessGone } from './errors.ts';
 import type { DiscordPost } from './posts.ts';
 
 export interface Destination {
@@ -43,8 +43,7 @@ export function createOutbox(rest: REST, log: Log) {
   const edit = (channel: string, id: string, body: DiscordPost) =>
     rest.patch(Routes.channelMessage(channel, id), { body });
   const nonceOf = ({ channel }: Destination, key: string, part: number) => `${fingerprint(`${channel}/${key}`)}${part}`;
-  const warnOfEdit = (error: unknown) =>
-    log.warn(`A draft could not be edited, so the reply is posted anew: ${deliveryError(error).message}`);
+  const warnOfEdit = (error: unknown) => log.warn({ err: error }, 'Draft not edited, so the reply is posted anew');
 
   async function create({ channel, replyTo }: Destination, post: DiscordPost, nonce: string): Promise<APIMessage> {
     const message_reference = replyTo ? { message_id: replyTo, fail_if_not_exists: false } : undefined;

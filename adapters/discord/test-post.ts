@@ -45,7 +45,7 @@ export async function testPost(channel: string, { token, apiUrl, clock, log }: D
     const { id, author } = (await rest.post(Routes.channelMessages(channel), { body })) as APIMessage;
     const place = { platform: 'discord', workspace: '', channel };
     const message: Message = { ...place, id, thread: id, user: author.id, text: 'Newsdesk test', direct: false };
-    const tools = { rest, outbox, cleanUp: createCleanUp(deliveryError, clock, log), self: author.id };
+    const tools = { rest, outbox, cleanUp: createCleanUp(deliveryError, log), self: author.id };
     await playTestAnswer(mentionTurn(message, tools), id, clock);
     const written = await readMessages(rest, [...rest.standing.values()].at(-1) ?? channel, 'after', id);
     return written.filter((one) => rest.standing.has(one.id)).map(({ content }) => content);

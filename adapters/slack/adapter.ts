@@ -34,7 +34,7 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
   const { digestAdmins = [], allowGuests = true, clock } = options;
   const api = createSlackApi(new webApi.WebClient(options.botToken, clientOptions(options)), options);
   const { client, outbox } = api;
-  const directory = createDirectory(client, clock);
+  const directory = createDirectory(client);
   let self: Identity = { userId: '', botId: '', teamId: '' };
   let connection: ReturnType<typeof createApp> | undefined;
 
@@ -61,7 +61,9 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
       for (const post of slackPosts(reply, clock.now()))
         await outbox.sendByUrl(body.response_url, post, 'ephemeral', body.message?.thread_ts);
     });
-    app.error(async (error) => options.log.warn(`Slack: an event could not be handled: ${error.message}`));
+    app.error(async (error) =>
+      options.log.error({ err: error.original ?? error, platform: 'slack' }, 'Event not handled'),
+    );
   }
 
   return {
@@ -123,6 +125,8 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
 const refusal = (setting: string) => (error: unknown) => {
   const code = slackErrorOf(error);
   if (!code || !/auth|token|inactive|scope/.test(code))
-    throw new NewsdeskError(`Slack could not be reached: ${rootMessageOf(error)}`);
-  throw new SettingsError(`Slack refused ${setting} (${code}). Copy it again from https://api.slack.com/apps.`);
+    throw new NewsdeskError(`Slack could not be reached: ${rootMessageOf(error)}`, { code: 'network', cause: error });
+  throw new SettingsError(`Slack refused ${setting} (${code}). Copy it again from https://api.slack.com/apps.`, {
+    cause: error,
+  });
 };

@@ -1,5 +1,5 @@
 import type { webApi } from '@slack/bolt';
-import { type Clock, SECOND } from '../../src/infra/clock.ts';
+import { SECOND } from '../../src/infra/clock.ts';
 import type { Http } from '../../src/infra/http/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { createCleanUp } from '../shared/clean-up.ts';
@@ -17,13 +17,10 @@ export const clientOptions = ({ apiUrl, log }: { apiUrl?: string; log: Log }): w
 });
 
 /** Slack's Web API, with the ways of sending and removing that are built on it. */
-export const createSlackApi = (
-  client: webApi.WebClient,
-  { http, clock, log }: { http: Http; clock: Clock; log: Log },
-) => ({
+export const createSlackApi = (client: webApi.WebClient, { http, log }: { http: Http; log: Log }) => ({
   client,
   outbox: createOutbox(client, http, log),
-  cleanUp: createCleanUp(deliveryError, clock, log),
+  cleanUp: createCleanUp(deliveryError, log),
 });
 
 export type SlackApi = ReturnType<typeof createSlackApi>;

@@ -82,7 +82,7 @@ export function slackChecks(options: SlackOptions): PlatformChecks {
       return found.map(({ id = '', name = '' }) => ({ id, name }));
     },
 
-    postingProblem: createDirectory(bot, options.clock).postingProblem,
+    postingProblem: createDirectory(bot).postingProblem,
     testPost: (channel) => testPost(channel, options),
   };
 }

@@ -16,7 +16,7 @@ class RecordingApp extends App {
 /** The SDK's debug lines hold message text and its information is chatter, so only its problems are logged. */
 export function sdkLogger(log: Log): Logger {
   const ignore = () => {};
-  const warn = (...parts: unknown[]) => log.warn(`Slack: ${parts.join(' ')}`);
+  const warn = (...parts: unknown[]) => log.warn({ detail: parts.join(' ') }, 'Slack SDK');
   return {
     debug: ignore,
     info: ignore,

@@ -1,22 +1,21 @@
 import type { webApi } from '@slack/bolt';
 import { createBreakers } from '../../src/infra/async/breaker.ts';
 import { cached } from '../../src/infra/async/cached.ts';
-import { type Clock, MINUTE } from '../../src/infra/clock.ts';
+import { MINUTE } from '../../src/infra/clock.ts';
 import { CLOSED, deliveryError, slackErrorOf } from './errors.ts';
 
 const FRESH_MS = 5 * MINUTE;
 
 /** Slack's events name channels and people by id alone. What is looked up is undefined where Slack does not say. */
-export function createDirectory(client: webApi.WebClient, clock: Clock) {
-  const breakers = createBreakers(clock);
+export function createDirectory(client: webApi.WebClient) {
+  const breakers = createBreakers();
   /** A refusal is an answer too, and is remembered as one. */
   const unlessRefused = (error: unknown) => (deliveryError(error).permanent ? undefined : Promise.reject(error));
   const lookUpChannel = async (channel: string) =>
     (await breakers('info', () => client.conversations.info({ channel }).catch(unlessRefused)))?.channel;
-  const channel = cached(FRESH_MS, clock, lookUpChannel);
+  const channel = cached(FRESH_MS, lookUpChannel);
   const user = cached(
     FRESH_MS,
-    clock,
     async (user) => (await breakers('info', () => client.users.info({ user }).catch(unlessRefused)))?.user,
   );
   const isDirect = (id: string) => id.startsWith('D');

@@ -4,7 +4,7 @@ import { fingerprint } from '../../src/infra/fingerprint.ts';
 import type { Http } from '../../src/infra/http/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { forUpdate, type SlackPost } from './blocks.ts';
-import { deliveryError, slackErrorOf, unless } from './errors.ts';
+import { slackErrorOf, unless } from './errors.ts';
 import { readMessages } from './history.ts';
 
 export interface Target {
@@ -54,7 +54,7 @@ export function createOutbox(client: webApi.WebClient, http: Http, log: Log) {
       });
       return true;
     } catch (error) {
-      log.warn(`A draft could not be edited, so the reply is posted anew: ${deliveryError(error).message}`);
+      log.warn({ err: error }, 'Draft not edited, so the reply is posted anew');
       return false;
     }
   }

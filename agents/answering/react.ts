@@ -126,7 +126,7 @@ export function createReactAgent(
     // A model without tools cannot ask for the web, so an answer with no source stands for that request.
     const lacksSources =
       !model.takesTools() && !isAboutThread(context) && findCitations(reply.text, context.evidence.all).length === 0;
-    return (gaveUp(reply.text) || lacksSources) && context.hasWeb && !context.searched('web') ? 'web' : END;
+    return (gaveUp(reply.text) || lacksSources) && context.hasWeb && !context.trace.has('web') ? 'web' : END;
   }
 
   const graph = new StateGraph(State)

@@ -3,6 +3,7 @@ import { Annotation, END, START, StateGraph } from '@langchain/langgraph';
 import type { z } from 'zod';
 import { messageOf } from '../../src/errors.ts';
 import { type Clock, SECOND } from '../../src/infra/clock.ts';
+import type { Log } from '../../src/infra/log.ts';
 import type { ChatModel } from '../../src/models/llm/chat-model.ts';
 import { parseModelJson } from '../../src/models/llm/json.ts';
 import { oneLine } from '../../src/text/text.ts';
@@ -30,6 +31,7 @@ interface ResearchDeps {
   /** Plans and checks. */
   fastModel: ChatModel;
   clock: Clock;
+  log: Log;
   budget: ResearchBudget;
 }
 
@@ -59,6 +61,7 @@ export function createResearcher({
   model,
   fastModel,
   clock,
+  log,
   budget,
 }: ResearchDeps): (context: AnswerContext) => Promise<CheckedAnswer> {
   const { rounds, ms = 90 * SECOND, tokens = 60_000 } = budget;
@@ -74,7 +77,7 @@ export function createResearcher({
     user: string,
   ): Promise<{ text: string; cutNote?: string }> {
     context.question.progress?.step(activity);
-    const end = context.startSpan(step);
+    const end = context.trace.startSpan(step);
     return context
       .call(step, asked, [
         ['system', system],
@@ -82,7 +85,11 @@ export function createResearcher({
       ])
       .then(
         (reply) => ({ text: reply.text, cutNote: truncationNote(reply) }),
-        (error) => end(`failed (${messageOf(error)})`) ?? { text: '' },
+        (err) => {
+          end(`failed (${messageOf(err)})`);
+          log.warn({ err, step }, 'Research step passed over');
+          return { text: '' };
+        },
       );
   }
 

@@ -1,6 +1,7 @@
 import type { Question } from '../../src/chat/assistant.ts';
-import { messageOf } from '../../src/errors.ts';
+import { messageOf, NewsdeskError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
+import { keepOutOfLog, type Log } from '../../src/infra/log.ts';
 import { explainStorageFailure } from '../../src/infra/storage/failures.ts';
 import type { Knowledge } from '../../src/knowledge/types.ts';
 import type { News, NewsQuery, Story } from '../../src/news/types.ts';
@@ -9,6 +10,7 @@ import { addressesIn, clip, count, oneLine, webAddress } from '../../src/text/te
 import type { PageReader } from '../../src/web/reader.ts';
 import type { WebSearch } from '../../src/web/types.ts';
 import { searchContext } from '../routing/follow-up.ts';
+import type { Trace } from '../trace.ts';
 import type { Evidence, EvidenceItem } from './evidence.ts';
 import { excerpt } from './excerpt.ts';
 import { chooseStrategy, retrieve } from './strategy.ts';
@@ -19,6 +21,7 @@ export interface SearchServices {
   readPage: PageReader;
   news: Pick<News, 'stories' | 'badgeFor' | 'categoryOf' | 'categories'>;
   clock: Clock;
+  log: Log;
   /** Also those from a cited team document. */
   masksAllContacts: boolean;
 }
@@ -40,7 +43,7 @@ interface SearchContext {
   question: Question;
   evidence: Evidence;
   signal: AbortSignal;
-  startSpan(step: string): (detail: string) => void;
+  trace: Trace;
 }
 
 const ACTIVITIES = {
@@ -58,8 +61,8 @@ const PAGE_EXCERPT = 6000;
 
 /** Every way of finding evidence, with a model or without. A search never throws, and is never made twice. */
 export function createSearches(
-  { question, evidence, signal, startSpan }: SearchContext,
-  { knowledge, web, readPage, news, clock }: SearchServices,
+  { question, evidence, signal, trace }: SearchContext,
+  { knowledge, web, readPage, news, clock, log }: SearchServices,
 ) {
   const made = new Map<string, Promise<SearchResult>>();
   /** Why the latest search of each kind could not be made. */
@@ -78,16 +81,19 @@ export function createSearches(
     run: () => Promise<SearchResult & { outcome: string }>,
   ): Promise<SearchResult> {
     async function attempt() {
-      const end = startSpan(step);
+      const end = trace.startSpan(step);
+      keepOutOfLog(query);
       question.progress?.step(ACTIVITIES[step]);
-      const found = await run().catch((error) => ({
-        items: [],
-        error: explainStorageFailure(error) ? 'my storage has a fault' : messageOf(error),
-        outcome: `failed (${messageOf(error)})`,
-      }));
+      const found = await run().catch((err) => {
+        // The reply names an expected failure, such as a page that may not be opened. Any other may be a bug.
+        log[err instanceof NewsdeskError ? 'debug' : 'warn']({ err, search: step }, 'Search failed');
+        const error = explainStorageFailure(err) ? 'my storage has a fault' : messageOf(err);
+        return { items: [], error, outcome: `failed (${messageOf(err)})` };
+      });
       errors.set(step, found.error);
       for (const { kind, url } of found.items) if (kind !== 'document' && url) openable.add(url);
-      end(`"${clip(oneLine(query), 200)}": ${found.outcome}`);
+      const ms = end(`"${clip(oneLine(query), 200)}": ${found.outcome}`);
+      log.debug({ search: step, results: found.items.length, ms }, 'Search finished');
       return found;
     }
     const key = `${step} ${query}`;
@@ -101,7 +107,7 @@ export function createSearches(
 
     documents: (query: string) =>
       search('documents', query, async () => {
-        if (question.isForOutsiders) throw new Error(WITHHELD);
+        if (question.isForOutsiders) throw new NewsdeskError(WITHHELD, { code: 'forbidden' });
         const strategy = chooseStrategy(query, clock.now());
         const { passages, quotes, usedVectors } = await retrieve(knowledge, strategy, {
           channel: question.channel,
@@ -128,7 +134,9 @@ export function createSearches(
     page: (address: string, about: string, max = PAGE_EXCERPT) =>
       search('page', address, async () => {
         if (!openable.has(webAddress(address) ?? ''))
-          throw new Error('only an address that a person gave or a search returned may be opened');
+          throw new NewsdeskError('only an address that a person gave or a search returned may be opened', {
+            code: 'forbidden',
+          });
         const { url, title, text } = await readPage(address, signal, question.isForOutsiders);
         const item = evidence.addWebResult(
           { url, title, snippet: excerpt(text, about, max) },
@@ -167,7 +175,7 @@ export function createSearches(
     /** One of the operator's own tools. */
     tool: (name: string, input: unknown, use: () => Promise<string>) =>
       search('tool', `${name} ${JSON.stringify(input)}`, async () => {
-        if (question.isForOutsiders) throw new Error(WITHHELD);
+        if (question.isForOutsiders) throw new NewsdeskError(WITHHELD, { code: 'forbidden' });
         const output = clip(await use(), PAGE_EXCERPT);
         for (const address of addressesIn(output)) openable.add(address);
         return { items: [evidence.addToolOutput(name, output)], outcome: count(output.length, 'character') };

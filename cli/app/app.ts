@@ -1,3 +1,4 @@
+import type { Keyv } from 'keyv';
 import { createAssistant } from '../../agents/assistant.ts';
 import { loadCustomTools } from '../../agents/tools/custom.ts';
 import { hiddenFolders } from '../../src/access/restrictions.ts';
@@ -39,12 +40,15 @@ interface CommonDeps {
 
 export const loadSettings = () => parseSettings(readEnvironment());
 
-function createModels(settings: Settings, { store, clock }: CommonDeps): { model?: ChatModel; fastModel?: ChatModel } {
+function createModels(
+  settings: Settings,
+  { store, clock, log }: CommonDeps,
+): { model?: ChatModel; fastModel?: ChatModel } {
   const provider = chooseProvider(settings);
   if (!provider) return {};
   const open = (name: string) =>
     withDailyBudget(
-      createChatModel(provider, name, clock, settings.MODEL_TIMEOUT_SECONDS * SECOND),
+      createChatModel(provider, name, { silenceMs: settings.MODEL_TIMEOUT_SECONDS * SECOND, clock, log }),
       settings.DAILY_TOKEN_BUDGET,
       store,
       clock,
@@ -67,13 +71,21 @@ function createNewsServices(settings: Settings, deps: CommonDeps, web: WebSearch
   };
 }
 
+export interface AppOptions {
+  /** Applies unless LOG_LEVEL is set. */
+  logLevel?: 'info' | 'warn';
+  clock?: Clock;
+  /** Holds the threads' memory, in the place of SQLite or Redis. */
+  memory?: Keyv;
+}
+
 /** Wires the parts that every command shares. It contacts nothing but Redis, if that is set. */
-export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' = 'warn', clock = systemClock) {
-  const log = createLog(settings.LOG_LEVEL ?? defaultLevel, process.stderr, listSecrets(settings));
+export async function openApp(settings: Settings, { logLevel = 'warn', clock = systemClock, memory }: AppOptions = {}) {
+  const log = createLog(settings.LOG_LEVEL ?? logLevel, process.stderr, listSecrets(settings));
   await useProxy(settings);
-  const http = createHttp(clock);
+  const http = createHttp();
   const customTools = settings.TOOLS_MODULE ? await loadCustomTools(settings.TOOLS_MODULE) : [];
-  const storage = await openStorage(settings, clock, log);
+  const storage = await openStorage(settings, log);
   const deps = { store: storage.fallbackStore, http, clock, log };
 
   const corpusDir =
@@ -81,6 +93,7 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
   const restrictions = settings.RESTRICTED_FOLDERS;
   const knowledge = createKnowledge({
     db: storage.db,
+    log,
     clock,
     connector: folderConnector({
       path: corpusDir,
@@ -101,7 +114,7 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
     knowledge,
     web,
     customTools,
-    readPage: createPageReader({ http, clock, privateHosts: settings.ALLOW_PRIVATE_HOSTS, offline: settings.OFFLINE }),
+    readPage: createPageReader({ http, privateHosts: settings.ALLOW_PRIVATE_HOSTS, offline: settings.OFFLINE }),
     masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
     budget: { rounds: settings.RESEARCH_ROUNDS },
   };
@@ -111,7 +124,10 @@ export async function openApp(settings: Settings, defaultLevel: 'info' | 'warn' 
     storage,
     corpusDir,
     assistant: createAssistant(parts),
-    memory: createMemory(deps.store, { messages: settings.MEMORY_MESSAGES, ttlMs: settings.MEMORY_TTL_HOURS * HOUR }),
+    memory: createMemory(memory ?? deps.store.keyv('thread'), {
+      maxMessages: settings.MEMORY_MESSAGES,
+      ttlMs: settings.MEMORY_TTL_HOURS * HOUR,
+    }),
     feedback: createFeedback(deps.store, clock),
     close: storage.close,
   };
@@ -124,7 +140,7 @@ export async function withApp(work: (app: App) => Promise<void>): Promise<void> 
   const app = await openApp(loadSettings());
   try {
     await work(app);
-    app.storage.fallbackStore.throwIfFailed();
+    app.storage.throwIfFailed();
   } finally {
     await app.close();
   }

@@ -58,7 +58,9 @@ export async function serveHealth(port: number, adapters: Adapter[]): Promise<()
   });
   await once(server.listen(port), 'listening').catch((error) => {
     stop();
-    throw new SettingsError(`HEALTH_PORT ${port} cannot be opened (${codeOf(error)}). Choose another port.`);
+    throw new SettingsError(`HEALTH_PORT ${port} cannot be opened (${codeOf(error)}). Choose another port.`, {
+      cause: error,
+    });
   });
   return () => {
     stop();

@@ -8,8 +8,9 @@ import { createResponder } from '../../src/chat/respond.ts';
 import type { Adapter } from '../../src/chat/types.ts';
 import { applyConfiguredDigests, parseConfiguredDigests } from '../../src/digest/configured.ts';
 import { createDigests } from '../../src/digest/digests.ts';
-import { messageOf, SettingsError } from '../../src/errors.ts';
+import { SettingsError } from '../../src/errors.ts';
 import { type Repeating, repeat } from '../../src/infra/async/repeat.ts';
+import { withRetry } from '../../src/infra/async/retry.ts';
 import { HOUR, MINUTE, SECOND, systemClock } from '../../src/infra/clock.ts';
 import { localWorkers } from '../../src/infra/jobs/local.ts';
 import { lockDataDir } from '../../src/infra/storage/lock.ts';
@@ -35,7 +36,7 @@ export interface ServiceOptions {
 const STOP_MS = 20 * SECOND;
 
 function conversationParts(app: App, isTerminal: boolean) {
-  const { settings, store } = app;
+  const { settings, store, assistant, news, memory, feedback, clock, log } = app;
   const lookUpAccess = createAccessLookup({
     allowedChannels: settings.ALLOWED_CHANNELS,
     deniedChannels: settings.DENIED_CHANNELS,
@@ -44,7 +45,10 @@ function conversationParts(app: App, isTerminal: boolean) {
   const present = createPresenter(app.knowledge, store);
   // A digest that cannot be recorded must not be sent, so digests get the store that fails.
   const digests = createDigests({
-    ...app,
+    news,
+    memory,
+    clock,
+    log,
     store: app.storage.store,
     lookUpAccess,
     present,
@@ -52,9 +56,18 @@ function conversationParts(app: App, isTerminal: boolean) {
   });
   return {
     digests,
-    respond: createResponder({ ...app, lookUpAccess, present, digestCommand: digests.command }),
+    respond: createResponder({
+      assistant,
+      news,
+      memory,
+      feedback,
+      lookUpAccess,
+      present,
+      digestCommand: digests.command,
+      log,
+    }),
     limits: createLimits(isTerminal ? 0 : settings.USER_RATE_LIMIT, store),
-    controls: { press: createPressHandler(app.feedback, store), commands: commandsFor(app.news.categories()) },
+    controls: { press: createPressHandler(feedback, store), commands: commandsFor(news.categories()) },
   };
 }
 
@@ -64,14 +77,14 @@ export async function startService(
   adapters: Adapter[],
   { tell, isTerminal = false }: ServiceOptions,
 ): Promise<Service> {
-  const { settings, storage, news, clock, log } = app;
+  const { settings, storage, store, memory, news, clock, log } = app;
   const declared = parseConfiguredDigests(settings.DIGESTS ?? '', news);
   const unlock = storage.redis || isTerminal ? undefined : lockDataDir(settings.DATA_DIR);
   const workers =
     storage.redis && !isTerminal
-      ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, app)
-      : localWorkers(app);
-  const { digests, controls, ...parts } = conversationParts(app, isTerminal);
+      ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, { clock, log })
+      : localWorkers({ clock, log });
+  const { digests, controls, respond, limits } = conversationParts(app, isTerminal);
   if (!isTerminal) await applyConfiguredDigests(declared, digests.subscriptions, clock.now());
   // Loading takes most of a second, in which nothing could be acknowledged.
   if (app.model)
@@ -93,38 +106,38 @@ export async function startService(
     workers.every('Updating the ratings', HOUR, async (signal) => {
       const problems = await app.ratings.updateIfOld(signal);
       if (problems.length > 0 && !signal.aborted)
-        log.info(`Some rating lists could not be downloaded: ${problems.join('; ')}`);
+        log.info({ detail: problems.join('; ') }, 'Some rating lists could not be downloaded');
     }),
   ];
 
   /** Each platform keeps trying by itself, so that one being down never holds up another. */
   async function connect(adapter: Adapter): Promise<void> {
+    const { platform } = adapter;
     let bot: Bot | undefined;
     // A replica must not take work for a platform before it can answer there.
-    function botOf(): Bot {
+    function getBot(): Bot {
       if (!bot) {
-        bot = createBot(adapter, { ...app, ...parts, workers });
+        bot = createBot(adapter, { respond, limits, memory, workers, store, clock, log });
         bots.push(bot);
       }
       return bot;
     }
-    for (let pauseMs = SECOND; !stopping.signal.aborted; pauseMs = Math.min(pauseMs * 2, 2 * MINUTE)) {
+    async function start(): Promise<void> {
+      if (stopping.signal.aborted) return;
       try {
-        await adapter.start({ ...controls, receive: (message) => botOf().receive(message) });
-        if (stopping.signal.aborted) return;
-        tasks.push(
-          workers.every(`Delivering digests on ${adapter.platform}`, 5 * SECOND, () => digests.deliver([adapter])),
-        );
-        if (!isTerminal) tasks.push(repeat('Resuming work', MINUTE, botOf().resume, app));
-        log.info(`Connected to ${adapter.platform}.`);
-        return;
-      } catch (error) {
-        log.error(messageOf(error));
+        await adapter.start({ ...controls, receive: (message) => getBot().receive(message) });
+      } catch (err) {
+        log.error({ err, platform }, 'Not connected');
         await adapter.stop();
-        if (error instanceof SettingsError) throw error;
-        await clock.sleep(pauseMs, stopping.signal);
+        throw err;
       }
     }
+    await withRetry(start, { isRetryable: (error) => !(error instanceof SettingsError), isBackground: true });
+    if (stopping.signal.aborted) return;
+    tasks.push(workers.every(`Delivering digests on ${platform}`, 5 * SECOND, () => digests.deliver([adapter])));
+    if (!isTerminal) tasks.push(repeat('Resuming work', MINUTE, getBot().resume, { clock, log }));
+    // Scripts wait for this line, so the platform is in its message as well.
+    log.info({ platform }, `Connected to ${platform}.`);
   }
 
   return {

@@ -1,13 +1,12 @@
-import type { Clock } from '../../src/infra/clock.ts';
 import type { Settings } from '../../src/infra/config/schema.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { openDatabase } from '../../src/infra/storage/database.ts';
-import { createFallbackStore } from '../../src/infra/storage/store/fallback.ts';
+import { withFallback } from '../../src/infra/storage/store/fallback.ts';
 import { sqliteBackend } from '../../src/infra/storage/store/sqlite.ts';
 import { createStore } from '../../src/infra/storage/store/store.ts';
 
 /** SQLite, and whatever the settings put in the place of its parts. Their clients are loaded only then. */
-export async function openStorage({ DATA_DIR, REDIS_URL, PGVECTOR_URL }: Settings, clock: Clock, log: Log) {
+export async function openStorage({ DATA_DIR, REDIS_URL, PGVECTOR_URL }: Settings, log: Log) {
   const db = openDatabase(DATA_DIR);
   const shared = REDIS_URL ? await import('../../src/infra/storage/store/redis.ts') : undefined;
   const redis = REDIS_URL ? await shared?.connectRedis(REDIS_URL, log) : undefined;
@@ -15,15 +14,16 @@ export async function openStorage({ DATA_DIR, REDIS_URL, PGVECTOR_URL }: Setting
   const vectors = PGVECTOR_URL
     ? (await import('../../src/knowledge/vectors/shared-store.ts')).sharedVectorStores(PGVECTOR_URL)
     : undefined;
-  const store = createStore(backend);
+  const fallback = withFallback(backend, log);
   return {
     db,
     redis,
     backend,
     vectors,
-    store,
+    store: createStore(backend),
     /** For what a reply must not depend on. */
-    fallbackStore: createFallbackStore(store, clock, log),
+    fallbackStore: createStore(fallback),
+    throwIfFailed: fallback.throwIfFailed,
     async close(): Promise<void> {
       redis?.disconnect();
       await vectors?.close();

@@ -93,7 +93,10 @@ export async function evaluate(file: string, { out, threshold, json, channel }: 
       writeFile(files.ragas, ragasRows(rows)),
       writeFile(files.athina, athinaRows(rows)),
     ]).catch((error) => {
-      throw new NewsdeskError(`The results cannot be written (${codeOf(error)}). Choose another folder with --out.`);
+      throw new NewsdeskError(`The results cannot be written (${codeOf(error)}). Choose another folder with --out.`, {
+        code: 'storage',
+        cause: error,
+      });
     });
 
     if (json) printJson({ ...evaluation, files });
@@ -103,7 +106,7 @@ export async function evaluate(file: string, { out, threshold, json, channel }: 
     }
     summary.warnings.forEach(tell);
     if (!verdict) return;
-    if (!verdict.passed) throw new NewsdeskError(verdictText(verdict));
+    if (!verdict.passed) throw new NewsdeskError(verdictText(verdict), { code: 'check_failed' });
     tell(verdictText(verdict));
   });
 }

@@ -21,13 +21,14 @@ export const update = () =>
     if (settings.OFFLINE)
       throw new NewsdeskError(
         `OFFLINE forbids downloads. Fetch a list yourself and use: ${commandLine('ratings import FILE')}`,
+        { code: 'usage' },
       );
     const results = await ratings.update();
     for (const result of results) if (!result.problem) print(storedLine(result));
     const problems = results.flatMap(({ kind, problem }) =>
       problem ? `Could not download ${CREDITS[kind]}: ${problem}.` : [],
     );
-    if (problems.length > 0) throw new NewsdeskError(problems.join('\n'));
+    if (problems.length > 0) throw new NewsdeskError(problems.join('\n'), { code: 'unavailable' });
   });
 
 export const importFile = (file: string) =>

@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
 import { createTerminalAdapter } from '../../adapters/terminal/adapter.ts';
 import { printable } from '../../adapters/terminal/render.ts';
-import { messageOf } from '../../src/errors.ts';
 import { loadSettings, openApp, withApp } from '../app/app.ts';
 import { platformAdapters, platformsOn } from '../app/platforms.ts';
 import { startService } from '../app/service.ts';
@@ -18,12 +17,14 @@ export async function start(): Promise<void> {
   // Left alone, V8 lets garbage grow to twice what the bot uses. This trades a little speed for a quarter of the memory.
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=45');
-  const app = await openApp(settings, 'info');
+  const app = await openApp(settings, { logLevel: 'info' });
   // The SDKs reject in the background when a connection fails, which must not end the other platform.
-  process.on('unhandledRejection', (error) => app.log.error(`Unexpected failure: ${messageOf(error)}`));
-  for (const line of statusLines(app)) app.log.info(line);
+  process.on('unhandledRejection', (err) => app.log.error({ err }, 'Unexpected failure'));
+  for (const detail of statusLines(app)) app.log.info({ detail }, 'Setting');
   const stopped = signalled();
-  const service = await startService(app, await platformAdapters(app), { tell: (line) => app.log.info(line) });
+  const service = await startService(app, await platformAdapters(app), {
+    tell: (detail) => app.log.info({ detail }, 'Index'),
+  });
   try {
     await Promise.race([stopped, service.connected.then(() => stopped)]);
   } finally {

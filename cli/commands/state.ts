@@ -44,6 +44,7 @@ export const moveToRedis = () =>
       if (clash)
         throw new NewsdeskError(
           `Redis already holds another ${clash.key}. Nothing was moved. Use an empty Redis database.`,
+          { code: 'storage' },
         );
       let moved = 0;
       for (const { key, value, ttlMs } of records)

@@ -33,12 +33,12 @@ async function* linesOf(input: NodeJS.ReadableStream): AsyncGenerator<string> {
 /** Hands the text of a file that the operator named to `use`, and puts the file's name on what goes wrong with it. */
 export async function readUserFile<T>(file: string, use: (text: string) => T | Promise<T>): Promise<T> {
   const bytes = await readFile(file).catch((error) => {
-    throw new UsageError(`${file} cannot be read (${codeOf(error)}). Check the path.`);
+    throw new UsageError(`${file} cannot be read (${codeOf(error)}). Check the path.`, { cause: error });
   });
   try {
     return await use(decodeText(bytes));
   } catch (error) {
-    throw error instanceof UsageError ? new UsageError(`${file}: ${error.message}`) : error;
+    throw error instanceof UsageError ? new UsageError(`${file}: ${error.message}`, { cause: error }) : error;
   }
 }
 

@@ -1,8 +1,8 @@
-import { messageOf, UsageError } from '../errors.ts';
+import { UsageError } from '../errors.ts';
 import { type Clock, DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
 import type { JobQueues, Workers } from '../infra/jobs/types.ts';
-import { type Log, withLogId } from '../infra/log.ts';
+import { keepOutOfLog, type Log, withLogId } from '../infra/log.ts';
 import { recordMetric } from '../infra/metrics.ts';
 import { explainStorageFailure } from '../infra/storage/failures.ts';
 import { keyOf, type Store } from '../infra/storage/store/store.ts';
@@ -55,6 +55,8 @@ const SILENT: Progress = { step() {}, draft() {} };
 
 const threadKey = ({ platform, channel, thread, id }: Message) => keyOf(platform, channel, thread ?? id, '');
 const jobKey = (message: Message) => threadKey(message) + keyOf(message.id);
+/** The same in every process that works on a message, and short enough to search a log for. */
+const logId = (message: Message) => fingerprint(postKeyOf(message)).slice(0, 8);
 const textOutcome = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
 
 export function createBot(adapter: Adapter, { respond, limits, memory, workers, store, clock, log }: BotDeps): Bot {
@@ -65,7 +67,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
   function apologise(error: unknown): Outcome {
     if (error instanceof UsageError) return textOutcome(error.message);
     const storage = explainStorageFailure(error);
-    log.error(`A message could not be answered: ${storage ?? messageOf(error)}`);
+    log.error({ err: error }, 'Message not answered');
     return textOutcome(
       storage
         ? 'Sorry, I cannot use my storage just now, so nothing was changed. The log tells the operator why.'
@@ -83,20 +85,22 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     const { message, accepted, starts } = job;
     const save = (outcome?: Job['outcome']) =>
       jobs.set(jobKey(message), { ...job, starts: starts + 1, outcome }, JOB_TTL_MS);
+    keepOutOfLog(message.text);
+    log.debug({ waitedMs: clock.now() - accepted, attempt: starts + 1 }, 'Work started');
     await save(job.outcome);
     const turn = adapter.begin(message);
     const outcome = job.outcome ?? { ...(await decide(job, turn)), at: clock.now() };
     await save(outcome);
     try {
       const { reply, conversation, at } = outcome;
-      const { anchors } = await deliver(turn, { reply, key: postKeyOf(message), at }, starts > 0, clock);
+      const { anchors } = await deliver(turn, { reply, key: postKeyOf(message), at }, starts > 0, { clock, log });
       for (const thread of [message.thread, ...anchors])
         if (thread && conversation) await memory.save({ ...message, thread }, conversation);
       const answered = { platform: message.platform, ms: clock.now() - accepted };
       recordMetric({ kind: 'answer', ...answered });
       log.info({ ...answered, channel: message.channel }, 'Answered a message.');
     } catch (error) {
-      log.error(`A reply could not be delivered: ${messageOf(error)}`);
+      log.error({ err: error, platform: message.platform, channel: message.channel }, 'Reply not delivered');
     }
   }
 
@@ -106,7 +110,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
       .sort((a, b) => order.compare(a.message.id, b.message.id));
     if (!job) return false;
     const identity = postKeyOf(job.message);
-    if (!(await seen.get(identity))) await withLogId(fingerprint(identity).slice(0, 8), () => work(job));
+    if (!(await seen.get(identity))) await withLogId(logId(job.message), () => work(job));
     await seen.set(identity, true, SEEN_TTL_MS);
     await jobs.delete(jobKey(job.message));
     return true;
@@ -119,6 +123,8 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     async receive(given) {
       const message = { ...given, text: maskSecrets(given.text.slice(0, 2 * MAX_MESSAGE_CHARS)) };
       if (await seen.get(postKeyOf(message))) return;
+      const { platform, channel, thread, id: messageId } = message;
+      log.debug({ id: logId(message), platform, channel, thread, messageId }, 'Message received');
       await jobs.setIfAbsent(
         jobKey(message),
         { message, accepted: clock.now(), waiting: await jobs.size(), starts: 0 },

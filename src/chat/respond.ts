@@ -1,6 +1,7 @@
 import type { Access } from '../access/access.ts';
 import { UsageError } from '../errors.ts';
 import type { Feedback } from '../feedback/feedback.ts';
+import type { Log } from '../infra/log.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
 import type { News } from '../news/types.ts';
 import { maskSecrets } from '../text/mask.ts';
@@ -29,6 +30,7 @@ interface ResponderDeps {
   memory: Memory;
   feedback: Feedback;
   present: Presenter;
+  log: Log;
   lookUpAccess: LookUpAccess;
   digestCommand(text: string, message: Message, adapter: Adapter): Promise<Reply>;
 }
@@ -53,6 +55,7 @@ export function createResponder({
   present,
   lookUpAccess,
   digestCommand,
+  log,
 }: ResponderDeps): Respond {
   const threadsOf = (message: Message) =>
     [message.thread, message.replyTo].flatMap((thread) => (thread ? { ...message, thread } : []));
@@ -129,6 +132,7 @@ export function createResponder({
     const { refusal, mayNotManage = message.mayNotManage } = request.access;
     if (refusal) return { reply: { markdown: refusal.message, isPrivate: true } };
     const command = parseCommand(message.text);
+    log.debug({ command: command.name, teamContent: request.access.teamContent }, 'Command chosen');
     switch (command.name) {
       case 'ask':
       case 'research':

@@ -176,7 +176,7 @@ export class DeliveryError extends NewsdeskError {
   readonly retryAfterMs?: number;
 
   constructor(message: string, options: { permanent: boolean; retryAfterMs?: number; cause?: unknown }) {
-    super(message, options);
+    super(message, { code: 'delivery', cause: options.cause });
     this.permanent = options.permanent;
     this.retryAfterMs = options.retryAfterMs;
   }

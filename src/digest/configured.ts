@@ -28,7 +28,7 @@ export function parseConfiguredDigests(
         return [];
       }
     });
-  if (problems.length > 0) throw new SettingsError(...problems);
+  if (problems.length > 0) throw new SettingsError(problems);
   return digests;
 }
 

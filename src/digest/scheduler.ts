@@ -1,5 +1,4 @@
 import { type Adapter, DeliveryError, type Post, storiesOf } from '../chat/types.ts';
-import { messageOf } from '../errors.ts';
 import { createKeyedQueue } from '../infra/async/keyed-queue.ts';
 import { type Clock, DAY, MINUTE, SECOND } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
@@ -37,6 +36,8 @@ interface SchedulerDeps {
   graceMs: number;
 }
 
+const OUTCOME_MESSAGES = { sent: 'Digest was posted', skipped: 'Digest was skipped', failed: 'Digest is paused' };
+
 const KEPT_MS = 400 * DAY;
 /** A digest is always a moment late, even with no grace. */
 const MIN_GRACE_MS = MINUTE;
@@ -69,16 +70,16 @@ export function createScheduler({
   async function recordOutcome(
     subscription: Subscription,
     { slot, lastSent }: Pick<Delivery, 'slot' | 'lastSent'>,
-    outcome: Delivery['outcome'],
-    why: string,
+    outcome: keyof typeof OUTCOME_MESSAGES,
+    reason?: string,
   ) {
     const { id, place, number } = subscription;
     const settled = { slot, outcome, lastSent: outcome === 'sent' ? clock.now() : lastSent };
     await deliveries.set(recordKey(subscription), settled, KEPT_MS);
     recordMetric({ kind: 'digest', outcome });
     log[outcome === 'sent' ? 'info' : 'warn'](
-      { digest: outcome, subscription: id, date: slot.date },
-      `Digest ${number} of ${place.channel} ${why}`,
+      { digest: outcome, subscription: id, date: slot.date, number, channel: place.channel, detail: reason },
+      OUTCOME_MESSAGES[outcome],
     );
     return settled;
   }
@@ -89,7 +90,7 @@ export function createScheduler({
     { message }: DeliveryError,
   ) {
     await subscriptions.update(subscription, { paused: message });
-    return recordOutcome(subscription, delivery, 'failed', `is paused: ${message}`);
+    return recordOutcome(subscription, delivery, 'failed', message);
   }
 
   async function send(
@@ -103,19 +104,19 @@ export function createScheduler({
     try {
       const already = maybeSent ? await adapter.find(place, post) : undefined;
       if (!already?.anchors.length && (subscription.paused || isTooLate(delivery.slot)))
-        return recordOutcome(subscription, delivery, 'skipped', 'was skipped: it could not be posted in time.');
+        return recordOutcome(subscription, delivery, 'skipped', 'It could not be posted in time.');
       const { anchors } = await adapter.post(place, post, already);
       const workspace = place.workspace || ((await adapter.describe?.(place))?.workspace ?? '');
       for (const thread of anchors)
         await memory.save({ ...place, workspace, thread }, { remarks: [], stories: storiesOf(post.reply) });
       await history.record(recordKey(subscription), delivery.slot.date, storiesOf(post.reply));
-      return recordOutcome(subscription, delivery, 'sent', 'was posted.');
+      return recordOutcome(subscription, delivery, 'sent');
     } catch (error) {
       if (!(error instanceof DeliveryError)) throw error;
       if (error.permanent) return pause(subscription, delivery, error);
       const tries = (delivery.tries ?? 0) + 1;
       const pauseMs = Math.max(error.retryAfterMs ?? 0, Math.min(5 * SECOND * 2 ** (tries - 1), 5 * MINUTE));
-      if (tries === 1) log.warn(`A digest will be tried again: ${error.message}`);
+      if (tries === 1) log.warn({ err: error, subscription: subscription.id }, 'Digest not sent, and will be retried');
       return deliveries.set(recordKey(subscription), { ...delivery, tries, retryAt: clock.now() + pauseMs }, KEPT_MS);
     }
   }
@@ -133,7 +134,7 @@ export function createScheduler({
       if (slot.at > clock.now()) return;
       const next = { slot, lastSent: last?.lastSent };
       if (isTooLate(slot)) {
-        last = await recordOutcome(subscription, next, 'skipped', `for ${slot.date} was skipped: it is too late.`);
+        last = await recordOutcome(subscription, next, 'skipped', 'It is too late.');
         continue;
       }
       const reply = await compose(subscription, slot.date, adapter).catch(async (error) => {
@@ -163,7 +164,7 @@ export function createScheduler({
       if (!adapter || dueAt > clock.now()) return undefined;
       return channels
         .run(subscription.place.channel, () => advance(subscription, adapter))
-        .catch((error) => log.error(`A digest failed, and will be tried again: ${messageOf(error)}`));
+        .catch((err) => log.error({ err, subscription: subscription.id }, 'Digest failed, and will be retried'));
     });
     await Promise.all(runs);
   };

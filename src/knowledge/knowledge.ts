@@ -1,6 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
-import { createKeyedQueue, singleFlight } from '../infra/async/keyed-queue.ts';
+import PQueue from 'p-queue';
+import { singleFlight } from '../infra/async/single-flight.ts';
 import type { Clock } from '../infra/clock.ts';
+import type { Log } from '../infra/log.ts';
 import type { TaskOptions } from '../infra/progress.ts';
 import type { Database } from '../infra/storage/database.ts';
 import type { EmbedderSource } from '../models/embeddings/choose.ts';
@@ -20,6 +22,7 @@ import { createVectorSearch } from './vectors/vector-search.ts';
 export interface KnowledgeOptions {
   db: Database;
   clock: Clock;
+  log: Log;
   connector: Connector;
   dataDir: string;
   embedders: EmbedderSource[];
@@ -32,6 +35,7 @@ export interface KnowledgeOptions {
 export function createKnowledge({
   db,
   clock,
+  log,
   connector,
   dataDir,
   embedders,
@@ -41,15 +45,15 @@ export function createKnowledge({
   const metadata = createIndexMetadata(db);
   const documents = createDocuments(db, metadata);
   const openStore = sharedVectors ?? ((model: string) => localVectorStore(db, metadata, dataDir, model));
-  const vectorSearch = createVectorSearch({ db, metadata, clock, sources: embedders, openStore });
+  const vectorSearch = createVectorSearch({ db, metadata, clock, log, sources: embedders, openStore });
   const retriever = createRetriever(db, metadata, vectorSearch);
 
-  const turns = createKeyedQueue();
+  const turns = new PQueue({ concurrency: 1 });
   let firstText: Promise<unknown> | undefined;
   let latestText: Promise<unknown> | undefined;
 
   const syncText = singleFlight((options: TaskOptions = {}) => {
-    const run = syncDocuments(connector, documents, options);
+    const run = syncDocuments({ connector, index: documents, log }, options);
     latestText = run.catch(() => undefined);
     firstText ??= latestText;
     return run;
@@ -63,7 +67,7 @@ export function createKnowledge({
   async function retrieve(text: string, options: SearchOptions) {
     await firstText;
     // One search a turn of the event loop, or a crowd of waiting questions would hold up acknowledgements.
-    await turns.run('search', setImmediate);
+    await turns.add(() => setImmediate());
     return retriever(text, { ...options, hiddenFolders: hiddenFolders(options.channel ?? []) });
   }
 

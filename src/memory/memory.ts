@@ -1,4 +1,5 @@
-import { keyOf, type Store } from '../infra/storage/store/store.ts';
+import type { Keyv } from 'keyv';
+import { keyOf } from '../infra/storage/store/store.ts';
 import type { Story } from '../news/types.ts';
 
 export interface ChatMessage {
@@ -30,20 +31,26 @@ export interface Memory {
   forget(address: ThreadAddress): Promise<void>;
 }
 
-export function createMemory(store: Store, { messages, ttlMs }: { messages: number; ttlMs: number }): Memory {
-  const threads = store.table<Conversation>('thread');
+export interface MemoryOptions {
+  maxMessages: number;
+  ttlMs: number;
+}
+
+/** Each thread's conversation, in any Keyv. */
+export function createMemory(threads: Keyv<Conversation>, { maxMessages, ttlMs }: MemoryOptions): Memory {
   const key = ({ platform, workspace, channel, thread }: ThreadAddress) => keyOf(platform, channel, workspace, thread);
   const latest = (conversation: Conversation) => ({
     ...conversation,
-    remarks: messages > 0 ? conversation.remarks.slice(-messages) : [],
+    remarks: maxMessages > 0 ? conversation.remarks.slice(-maxMessages) : [],
   });
   return {
     async load(address) {
       const conversation = await threads.get(key(address));
       return conversation && latest(conversation);
     },
-    save: (address, conversation) => threads.set(key(address), latest(conversation), Math.ceil(ttlMs)),
-    forget: (address) => threads.delete(key(address)),
+    save: async (address, conversation) =>
+      void (await threads.set(key(address), latest(conversation), Math.ceil(ttlMs))),
+    forget: async (address) => void (await threads.delete(key(address))),
   };
 }
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { NewsdeskError, rootMessageOf } from '../errors.ts';
+import { type ErrorCode, NewsdeskError, rootMessageOf } from '../errors.ts';
 import { SECOND } from '../infra/clock.ts';
 import { parseRetryAfter } from '../infra/http/http.ts';
 import { recordMetric } from '../infra/metrics.ts';
@@ -17,7 +17,7 @@ export class ModelError extends NewsdeskError {
 
   constructor(
     message: string,
-    options: { retryable?: boolean; retryAfterMs?: number; userMessage?: string; cause?: unknown } = {},
+    options: { code: ErrorCode; retryable?: boolean; retryAfterMs?: number; userMessage?: string; cause?: unknown },
   ) {
     super(message, options);
     this.retryable = options.retryable ?? false;
@@ -94,19 +94,24 @@ function explainRefusal(cause: ProviderError, model: string, setting: string): M
     status === 401 ||
     ((status === 400 || status === 403) && /api[ _]key/i.test(cause.message) && !cause.match(/model_not_found/))
   )
-    return new ModelError('The model provider refused the API key. Check that it is current and complete.');
+    return new ModelError('The model provider refused the API key. Check that it is current and complete.', {
+      code: 'auth',
+    });
   const said = cause.message ? clip(oneLine(maskSecrets(cause.message)), 400) : 'no reason was given';
-  const lasting = (message: string) => new ModelError(`${message} The provider says: ${said}`, { cause });
+  const lasting = (code: ErrorCode, message: string) =>
+    new ModelError(`${message} The provider says: ${said}`, { code, cause });
   if (status === 402 || cause.match(QUOTA))
-    return lasting("The model provider's quota is used up. Add credit or raise the spending limit.");
+    return lasting('quota', "The model provider's quota is used up. Add credit or raise the spending limit.");
   if (status === 403 && cause.match(/model_not_found/))
-    return lasting(`The API key has no access to the model "${model}". Grant it, or change ${setting}.`);
+    return lasting('forbidden', `The API key has no access to the model "${model}". Grant it, or change ${setting}.`);
   if (status === 404 || cause.match(/model_not_found/))
     return lasting(
+      'not_found',
       `The provider has no model "${model}": it is retired, misspelt or not pulled. Set ${setting} to a current one.`,
     );
   const retryable = status === undefined || status === 408 || status === 429 || status >= 500;
   return new ModelError(`${model} failed${status ? ` (HTTP ${status})` : ''}: ${said}`, {
+    code: 'status',
     retryable,
     retryAfterMs: retryable ? (retryAfterMs ?? (status === 429 ? DEFAULT_WAIT_MS : undefined)) : undefined,
     cause,
@@ -118,8 +123,8 @@ export function explainModelFailure(cause: unknown, model: string, setting: stri
   recordMetric({ kind: 'provider error', provider: model });
   if (cause instanceof ModelError) return cause;
   if (cause instanceof ProviderError) return explainRefusal(cause, model, setting);
-  if (isTimeout(cause)) return new ModelError(`${model} did not answer in time.`, { cause });
-  return new ModelError(`${model} failed: ${rootMessageOf(cause)}`, { retryable: true, cause });
+  if (isTimeout(cause)) return new ModelError(`${model} did not answer in time.`, { code: 'timeout', cause });
+  return new ModelError(`${model} failed: ${rootMessageOf(cause)}`, { code: 'unavailable', retryable: true, cause });
 }
 
-export const isTimeout = (error: unknown) => error instanceof Error && /^(Timeout|Abort)Error$/.test(error.name);
+const isTimeout = (error: unknown) => error instanceof Error && /^(Timeout|Abort)Error$/.test(error.name);

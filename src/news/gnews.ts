@@ -1,6 +1,6 @@
+import PQueue from 'p-queue';
 import { z } from 'zod';
 import { NewsdeskError } from '../errors.ts';
-import { createKeyedQueue } from '../infra/async/keyed-queue.ts';
 import { type Clock, DAY, HOUR, MINUTE } from '../infra/clock.ts';
 import { type Http, HttpError } from '../infra/http/http.ts';
 import type { Store } from '../infra/storage/store/store.ts';
@@ -50,17 +50,17 @@ export function createGNews(
 ): GNews {
   const quota = store.table<number>('gnews');
   const searches = store.table<FeedItem[]>('gnews-search');
-  const queue = createKeyedQueue();
+  const queue = new PQueue({ concurrency: 1 });
 
   const request = (path: string, parameters: Record<string, string>, signal?: AbortSignal) =>
-    queue.run('gnews', async (): Promise<FeedItem[]> => {
-      const exhausted = new NewsdeskError('its daily quota is used up until 00:00 UTC');
+    queue.add(async (): Promise<FeedItem[]> => {
+      const exhausted = new NewsdeskError('its daily quota is used up until 00:00 UTC', { code: 'quota' });
       if (((await quota.get('exhausted-until')) ?? 0) > clock.now()) throw exhausted;
       await clock.sleep(Math.max(0, ((await quota.get('last-request')) ?? 0) + SPACING_MS - clock.now()), signal);
       try {
         const query = new URLSearchParams({ ...parameters, lang: 'en', max: '10', apikey: apiKey });
         const body = schema.safeParse((await http(`${baseUrl}/${path}?${query}`, { signal, retries: 0 })).json());
-        if (!body.success) throw new NewsdeskError('its answer has an unexpected form');
+        if (!body.success) throw new NewsdeskError('its answer has an unexpected form', { code: 'malformed' });
         return body.data.articles.map(({ title, description, url, publishedAt }) => ({
           title: clip(htmlToText(title ?? ''), 300),
           summary: clip(htmlToText(description ?? ''), 600),
@@ -69,7 +69,7 @@ export function createGNews(
         }));
       } catch (error) {
         const status = error instanceof HttpError ? error.status : undefined;
-        if (status === 401) throw new NewsdeskError('it refused GNEWS_API_KEY');
+        if (status === 401) throw new NewsdeskError('it refused GNEWS_API_KEY', { code: 'auth' });
         if (status !== 403) throw error;
         await quota.set('exhausted-until', (Math.floor(clock.now() / DAY) + 1) * DAY, DAY);
         throw exhausted;

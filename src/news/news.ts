@@ -1,4 +1,3 @@
-import { messageOf } from '../errors.ts';
 import type { ChatModel } from '../models/llm/chat-model.ts';
 import { parseDate } from '../text/dates.ts';
 import type { WebSearch } from '../web/types.ts';
@@ -54,7 +53,7 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     const { topic, category, limit = DEFAULT_LIMIT, accept } = query;
     async function including(known: Cluster[], name: string, search?: Promise<FeedItem[]>): Promise<Cluster[]> {
       const items = await search?.catch((error) => {
-        log.warn(`${name} failed: ${messageOf(error)}`);
+        log.warn({ err: error, source: name }, 'News search failed');
         unreachable.push(name);
       });
       if (!items?.length) return known.slice(0, limit);

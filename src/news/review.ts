@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { messageOf } from '../errors.ts';
 import { type Clock, DAY, MINUTE } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
 import type { Store } from '../infra/storage/store/store.ts';
@@ -113,7 +112,7 @@ export function createReviewer(
           );
         }
       } catch (error) {
-        if (!signal?.aborted) log.warn(`The model's check of the news failed: ${messageOf(error)}`);
+        if (!signal?.aborted) log.warn({ err: error }, 'Headlines not checked by the model');
       }
     },
 

@@ -1,5 +1,4 @@
-import { messageOf } from '../errors.ts';
-import { createKeyedQueue } from '../infra/async/keyed-queue.ts';
+import PQueue from 'p-queue';
 import { createYielder } from '../infra/async/yielder.ts';
 import { type Clock, DAY, HOUR, MINUTE, SECOND } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
@@ -38,7 +37,7 @@ const PATIENCE_MS = 2 * SECOND;
 export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, log }: StoryCacheOptions) {
   const maxAgeMs = maxAgeHours * HOUR || Number.POSITIVE_INFINITY;
   const poller = createPoller({ store, clock, log, retentionMs: maxAgeHours ? Math.max(maxAgeMs, 7 * DAY) : 30 * DAY });
-  const compiling = createKeyedQueue();
+  const compiling = new PQueue({ concurrency: 1 });
   let edition: StorySnapshot | undefined;
   let polledAt = Number.NEGATIVE_INFINITY;
 
@@ -55,7 +54,7 @@ export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, 
   }
 
   const compile = () =>
-    compiling.run('edition', async (): Promise<StorySnapshot> => {
+    compiling.add(async (): Promise<StorySnapshot> => {
       const { signature, lists, yes } = await isUpToDate(edition);
       if (edition && yes) return edition;
       const articles = new Map<string, Article>();
@@ -133,8 +132,7 @@ export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, 
       if (due.length > 0) await gather(due, states, hasArticles);
       const ready = edition;
       if (!isPolled || due.length > 0 || !ready?.stories.length) return compile();
-      if (!(await isUpToDate(ready)).yes)
-        compile().catch((error) => log.error(`Compiling the news failed: ${messageOf(error)}`));
+      if (!(await isUpToDate(ready)).yes) compile().catch((err) => log.error({ err }, 'News not grouped'));
       return ready;
     },
   };

@@ -3,7 +3,7 @@ import { NewsdeskError } from '../errors.ts';
 import { cached } from '../infra/async/cached.ts';
 import { withDeadline } from '../infra/async/deadline.ts';
 import { inWorker } from '../infra/async/in-worker.ts';
-import { type Clock, HOUR, SECOND } from '../infra/clock.ts';
+import { HOUR, SECOND } from '../infra/clock.ts';
 import { type Http, HttpError, type HttpResponse } from '../infra/http/http.ts';
 import { clip, webAddress } from '../text/text.ts';
 import type { Download, Extract } from './extract.ts';
@@ -16,7 +16,6 @@ export type PageReader = (
 
 export interface ReaderOptions {
   http: Http;
-  clock: Clock;
   /** As "host" or "host:port". */
   privateHosts: string[];
   /** Leaves `privateHosts` as the only hosts that may be opened. */
@@ -33,7 +32,7 @@ const MAX_BYTES = 15e6;
 const extractAside = inWorker<Download, Extract>('web/extract', 'extract', 20 * SECOND);
 
 /** Reads pages whose addresses come from outside. Every redirect is held to the same rules as the first address. */
-export function createPageReader({ http, clock, privateHosts, offline }: ReaderOptions): PageReader {
+export function createPageReader({ http, privateHosts, offline }: ReaderOptions): PageReader {
   const allowed = privateHosts.map((host) => host.toLowerCase());
   const isAllowed = (url: URL) => allowed.includes(url.host) || allowed.includes(url.hostname);
 
@@ -45,7 +44,8 @@ export function createPageReader({ http, clock, privateHosts, offline }: ReaderO
     let next = webAddress(address);
     for (let hops = 0; next && hops <= MAX_REDIRECTS; hops++) {
       const url = new URL(next);
-      if (offline && !isAllowed(url)) throw new NewsdeskError(`OFFLINE forbids opening ${url.host}`);
+      if (offline && !isAllowed(url))
+        throw new NewsdeskError(`OFFLINE forbids opening ${url.host}`, { code: 'forbidden' });
       await mayOpen?.(url);
       const response = await http(url, {
         signal,
@@ -58,10 +58,12 @@ export function createPageReader({ http, clock, privateHosts, offline }: ReaderO
       if (!location) return response;
       next = webAddress(location, url.href);
     }
-    throw new NewsdeskError(next ? 'it redirects too often' : 'it leads to something other than a web address');
+    throw new NewsdeskError(next ? 'it redirects too often' : 'it leads to something other than a web address', {
+      code: 'malformed',
+    });
   }
 
-  const robotsOf = cached(HOUR, clock, async (origin) => {
+  const robotsOf = cached(HOUR, async (origin) => {
     const address = `${origin}/robots.txt`;
     // A site without the file allows everything. One that fails to serve it has not said so.
     const response = await follow(address).catch((error) =>
@@ -72,13 +74,15 @@ export function createPageReader({ http, clock, privateHosts, offline }: ReaderO
 
   async function mayOpen(url: URL): Promise<void> {
     if ((await robotsOf(url.origin)).isDisallowed(url.href, 'Newsdesk'))
-      throw new NewsdeskError(`the robots.txt of ${url.host} forbids reading it`);
+      throw new NewsdeskError(`the robots.txt of ${url.host} forbids reading it`, { code: 'forbidden' });
   }
 
   return async (address, outer, publicOnly) => {
     const check = (url: URL) =>
       publicOnly && isAllowed(url)
-        ? Promise.reject(new NewsdeskError(`${url.host} is not available to other organisations`))
+        ? Promise.reject(
+            new NewsdeskError(`${url.host} is not available to other organisations`, { code: 'forbidden' }),
+          )
         : mayOpen(url);
     const { url, bytes, charset, headers } = await withDeadline(15 * SECOND, outer, (signal) =>
       follow(address, signal, check),

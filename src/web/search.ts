@@ -57,10 +57,11 @@ export function createWebSearch(providers: SearchProvider[], log: Log): WebSearc
           options.signal?.throwIfAborted();
           recordMetric({ kind: 'provider error', provider: provider.name });
           failures.push(`${provider.name}: ${messageOf(error)}`);
-          log.warn(`Web search failed. ${failures.at(-1)}`);
+          log.warn({ err: error, provider: provider.name }, 'Web search failed');
         }
       }
-      if (!answered) throw new NewsdeskError(failures.join('; ') || 'no search provider is on');
+      if (!answered)
+        throw new NewsdeskError(failures.join('; ') || 'no search provider is on', { code: 'unavailable' });
       return { provider: answered, results: [] };
     },
   };

@@ -42,7 +42,7 @@ export const tempStore = (dir) => createStore(sqliteBackend(tempDatabase(dir)));
 /** The real clock, except that pauses between retries take next to no time. */
 export const hastyClock = { now: systemClock.now, sleep: (ms, signal) => systemClock.sleep(Math.min(ms, 10), signal) };
 
-export const http = createHttp(hastyClock);
+export const http = createHttp();
 
 /** Awaits a fake server, and closes it when the test ends. */
 export async function using(starting) {

@@ -17,7 +17,7 @@ export const feedsFile = (lines) => join(tempDir({ 'feeds.txt': lines.join('\n')
 
 /** The product's parts, wired as the command wires them, with the documents indexed. */
 export async function testApp(env = {}, { files, clock = systemClock } = {}) {
-  const app = await openApp(parseSettings({ LOG_LEVEL: 'silent', ...environment(env, files) }), 'warn', clock);
+  const app = await openApp(parseSettings({ LOG_LEVEL: 'silent', ...environment(env, files) }), { clock });
   onTestFinished(() => app.close());
   await app.knowledge.sync();
   return Object.assign(app, { ask: (text, more) => app.assistant({ text, history: [], ...more }) });

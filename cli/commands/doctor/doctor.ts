@@ -31,5 +31,5 @@ export const doctor = ({ json, post }: OutputOptions & { post?: string }) =>
     }
     if (json) printJson({ checks });
     const failures = checks.filter(({ status }) => status === 'failed').length;
-    if (failures > 0) throw new NewsdeskError(`\n${count(failures, 'check')} failed.`);
+    if (failures > 0) throw new NewsdeskError(`\n${count(failures, 'check')} failed.`, { code: 'check_failed' });
   });

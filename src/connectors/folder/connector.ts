@@ -1,5 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { NewsdeskError } from '../../errors.ts';
 import { kindOf } from '../../infra/config/fields.ts';
 import type { Connector } from '../../knowledge/connector.ts';
 import { cannotOpen, walk } from './walk.ts';
@@ -24,7 +25,10 @@ export function folderConnector({ path, baseUrl, restrictedFolders }: FolderOpti
         holdNew: lost && `the restricted folder "${lost}" is gone; update RESTRICTED_FOLDERS and restart`,
       };
     },
-    read: (id) => readFile(join(path, id)).catch((cause) => Promise.reject(new Error(cannotOpen(cause), { cause }))),
+    read: (id) =>
+      readFile(join(path, id)).catch((cause) =>
+        Promise.reject(new NewsdeskError(cannotOpen(cause), { code: 'unreadable', cause })),
+      ),
     link: (id) => baseUrl && `${baseUrl}/${id.split('/').map(encodeURIComponent).join('/')}`,
   };
 }

@@ -47,6 +47,7 @@ export async function walk(corpusDir: string): Promise<Listing> {
   } catch (cause) {
     // An unmounted folder must not look like an empty one, or the whole index would be dropped.
     throw new NewsdeskError(`Cannot read the documents in ${corpusDir} (${codeOf(cause)}). Check CORPUS_DIR.`, {
+      code: 'unreadable',
       cause,
     });
   }

@@ -1,34 +1,40 @@
-import { type Clock, SECOND } from '../clock.ts';
+import { BrokenCircuitError, CircuitState, ConsecutiveBreaker, circuitBreaker, handleWhen } from 'cockatiel';
+import { LRUCache } from 'lru-cache';
+import { SECOND } from '../clock.ts';
 
-const FAILURES_TO_OPEN = 5;
 const OPEN_MS = 15 * SECOND;
 const MAX_CIRCUITS = 1000;
+
+export interface BreakerOptions {
+  /** Which errors say that the service is down. By default, all. */
+  isFailure?(error: unknown): boolean;
+  failuresToOpen?: number;
+}
 
 /**
  * Circuit breakers, one per name. After five failures in a row, calls fail at once with the last error, and one is let
  * through every fifteen seconds to see whether the service is back.
  */
-export function createBreakers(
-  clock: Clock,
-  counts: (error: unknown) => boolean = () => true,
-  threshold = FAILURES_TO_OPEN,
-) {
-  const failing = new Map<string, { failures: number; error: unknown; nextTry: number }>();
+export function createBreakers({ isFailure = () => true, failuresToOpen = 5 }: BreakerOptions = {}) {
+  const circuits = new LRUCache({
+    max: MAX_CIRCUITS,
+    memoMethod: (_name: string) => ({
+      policy: circuitBreaker(handleWhen(isFailure), {
+        halfOpenAfter: OPEN_MS,
+        breaker: new ConsecutiveBreaker(failuresToOpen),
+      }),
+      lastError: undefined as unknown,
+    }),
+  });
   return async <T>(name: string, call: () => Promise<T>): Promise<T> => {
-    const circuit = failing.get(name);
-    if (circuit && circuit.failures >= threshold) {
-      if (clock.now() < circuit.nextTry) throw circuit.error;
-      circuit.nextTry = clock.now() + OPEN_MS;
-    }
+    const circuit = circuits.memo(name);
+    // cockatiel would have this call wait for the trial that is under way, which may hang.
+    if (circuit.policy.state === CircuitState.HalfOpen) throw circuit.lastError;
     try {
-      const result = await call();
-      failing.delete(name);
-      return result;
+      return await circuit.policy.execute(call);
     } catch (error) {
-      if (failing.size >= MAX_CIRCUITS) failing.clear();
-      if (counts(error))
-        failing.set(name, { failures: (failing.get(name)?.failures ?? 0) + 1, error, nextTry: clock.now() + OPEN_MS });
-      throw error;
+      if (!(error instanceof BrokenCircuitError)) circuit.lastError = error;
+      throw circuit.lastError;
     }
   };
 }

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import { codeOf, NewsdeskError } from '../../errors.ts';
+import PQueue from 'p-queue';
+import { codeOf, messageOf, NewsdeskError } from '../../errors.ts';
 import { SECOND } from '../clock.ts';
 import { withDeadline } from './deadline.ts';
-import { createKeyedQueue } from './keyed-queue.ts';
 
 const MAX_HEAP_MB = 1024;
 /** Parsers' libraries are large, so the thread and its memory go soon after the last job. */
@@ -15,7 +15,7 @@ const IDLE_MS = 2 * SECOND;
  * at a time. Parsing files from outside may take long or never end; there it stalls nothing and can be stopped.
  */
 export function inWorker<Input, Result>(module: string, name: string, timeoutMs: number) {
-  const queue = createKeyedQueue();
+  const queue = new PQueue({ concurrency: 1 });
   let worker: Worker | undefined;
   let idle: NodeJS.Timeout | undefined;
 
@@ -24,7 +24,7 @@ export function inWorker<Input, Result>(module: string, name: string, timeoutMs:
     worker = undefined;
   }
 
-  async function run(input: unknown, signal: AbortSignal): Promise<{ result?: unknown; problem?: string }> {
+  async function run(input: unknown, signal: AbortSignal): Promise<{ result?: unknown; error?: unknown }> {
     clearTimeout(idle);
     // A thread runs JavaScript only, so it takes the built files even when this one is run from source.
     worker ??= new Worker(createRequire(import.meta.url).resolve('#built/infra/async/worker'), {
@@ -42,17 +42,20 @@ export function inWorker<Input, Result>(module: string, name: string, timeoutMs:
     } catch (error) {
       dismiss();
       if (codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY')
-        return { problem: `reading it takes more than ${MAX_HEAP_MB} MB of memory` };
+        throw new NewsdeskError(`reading it takes more than ${MAX_HEAP_MB} MB of memory`, {
+          code: 'too_large',
+          cause: error,
+        });
       if (signal.reason?.name === 'TimeoutError')
-        return { problem: `reading it takes more than ${timeoutMs / SECOND} s` };
+        throw new NewsdeskError(`reading it takes more than ${timeoutMs / SECOND} s`, { code: 'timeout' });
       throw error;
     }
   }
 
   return (input: Input, signal?: AbortSignal): Promise<Result> =>
-    queue.run(name, async () => {
-      const { result, problem } = await withDeadline(timeoutMs, signal, (deadline) => run(input, deadline));
-      if (problem !== undefined) throw new NewsdeskError(problem);
+    queue.add(async () => {
+      const { result, error } = await withDeadline(timeoutMs, signal, (deadline) => run(input, deadline));
+      if (error) throw new NewsdeskError(messageOf(error), { code: 'unreadable', cause: error });
       return result as Result;
     });
 }

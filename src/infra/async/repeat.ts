@@ -1,7 +1,6 @@
 import { messageOf } from '../../errors.ts';
 import type { Clock } from '../clock.ts';
 import type { Log } from '../log.ts';
-import { explainStorageFailure } from '../storage/failures.ts';
 
 export interface Repeating {
   /** Aborts the task's signal and waits for the current run. */
@@ -24,7 +23,7 @@ export function repeat(
         lastFailure = undefined;
       } catch (error) {
         if (!stopping.signal.aborted && messageOf(error) !== lastFailure)
-          log.error(`${name} failed: ${explainStorageFailure(error) ?? messageOf(error)}`);
+          log.error({ err: error, task: name }, 'Background task failed');
         lastFailure = messageOf(error);
       }
       await clock.sleep(pauseMs, stopping.signal);

@@ -21,10 +21,11 @@ export function readEnvironment(file = '.env', env: Environment = process.env): 
   try {
     text = decodeText(readFileSync(file));
   } catch (error) {
-    if (codeOf(error) !== 'ENOENT') throw new SettingsError(`${file} cannot be read: ${messageOf(error)}`);
+    if (codeOf(error) !== 'ENOENT')
+      throw new SettingsError(`${file} cannot be read: ${messageOf(error)}`, { cause: error });
   }
   const problems = [...findTypos(text)].map((typo) => `${file}, ${typo}`);
-  if (problems.length > 0) throw new SettingsError(...problems);
+  if (problems.length > 0) throw new SettingsError(problems);
   // Node 20's own parser joins an indented comment to the next name, which loses that setting.
   return { ...parse(text), ...Object.fromEntries(Object.entries(env).filter(([, value]) => value?.trim())) };
 }

@@ -18,7 +18,7 @@ export function parseSettings(env: Environment): Settings {
     ...(parsed.error?.issues ?? []).map((issue) => `${String(issue.path[0])} ${issue.message}`),
     ...conflicts(given),
   ];
-  if (!parsed.success || problems.length > 0) throw new SettingsError(...problems);
+  if (!parsed.success || problems.length > 0) throw new SettingsError(problems);
   return parsed.data;
 }
 

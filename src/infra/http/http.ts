@@ -4,7 +4,8 @@ import { codeOf, NewsdeskError, rootMessageOf } from '../../errors.ts';
 import { decodeText } from '../../text/decode.ts';
 import { createBreakers } from '../async/breaker.ts';
 import { withDeadline } from '../async/deadline.ts';
-import { type Clock, SECOND } from '../clock.ts';
+import { withRetry } from '../async/retry.ts';
+import { SECOND } from '../clock.ts';
 import { currentProxy } from './proxy.ts';
 
 export interface HttpRequest {
@@ -45,14 +46,17 @@ type Failure = 'timeout' | 'network' | 'too_large' | 'status' | 'malformed';
 
 /** Its message names the host alone, since a path or query may hold a key. */
 export class HttpError extends NewsdeskError {
-  readonly code: Failure;
   readonly status?: number;
   readonly body?: string;
   readonly retryAfterMs?: number;
 
-  constructor(code: Failure, url: URL, what: string, reply?: { status: number; body: string; retryAfterMs?: number }) {
-    super(`${url.host} ${what}`);
-    this.code = code;
+  constructor(
+    code: Failure,
+    url: URL,
+    what: string,
+    reply?: { status?: number; body?: string; retryAfterMs?: number; cause?: unknown },
+  ) {
+    super(`${url.host} ${what}`, { code, cause: reply?.cause });
     this.status = reply?.status;
     this.body = reply?.body;
     this.retryAfterMs = reply?.retryAfterMs;
@@ -62,37 +66,38 @@ export class HttpError extends NewsdeskError {
 const USER_AGENT = 'Newsdesk/1.0 (self-hosted team bot)';
 const FIRST_PAUSE_MS = 250;
 
-export function createHttp(clock: Clock): Http {
-  const breakers = createBreakers(
-    clock,
-    (error) => error instanceof HttpError && (isRetryable(error) || error.code === 'timeout'),
-  );
+export function createHttp(): Http {
+  const breakers = createBreakers({
+    isFailure: (error) => error instanceof HttpError && (isRetryable(error) || error.code === 'timeout'),
+  });
   return async (address, request = {}) => {
     const url = new URL(address);
-    // By path, since one host's feeds fail apart from each other.
-    return breakers(url.origin + url.pathname, () => withRetry(url, request));
+    // One circuit per path, since one host's feeds fail apart from each other.
+    return breakers(url.origin + url.pathname, () => sendWithRetry(url, request));
   };
-
-  function withRetry(url: URL, request: HttpRequest): Promise<HttpResponse> {
-    const { timeoutMs = 10 * SECOND, retries = 1 } = request;
-    return withDeadline(timeoutMs, request.signal, async (signal) => {
-      for (let attempt = 0; ; attempt++) {
-        try {
-          return await send(url, request, signal, clock);
-        } catch (cause) {
-          request.signal?.throwIfAborted();
-          if (signal.aborted) throw new HttpError('timeout', url, `did not answer within ${timeoutMs / SECOND} s`);
-          const error = cause instanceof HttpError ? cause : networkError(url, cause);
-          const pauseMs = error.retryAfterMs ?? FIRST_PAUSE_MS * 2 ** attempt;
-          if (attempt >= retries || !isRetryable(error) || pauseMs > timeoutMs / 4) throw error;
-          await clock.sleep(pauseMs, signal);
-        }
-      }
-    });
-  }
 }
 
-async function send(url: URL, request: HttpRequest, signal: AbortSignal, clock: Clock): Promise<HttpResponse> {
+function sendWithRetry(url: URL, request: HttpRequest): Promise<HttpResponse> {
+  const { timeoutMs = 10 * SECOND, retries = 1 } = request;
+  return withDeadline(timeoutMs, request.signal, (signal) => {
+    const attempt = () =>
+      send(url, request, signal).catch((cause) => {
+        request.signal?.throwIfAborted();
+        if (signal.aborted)
+          throw new HttpError('timeout', url, `did not answer within ${timeoutMs / SECOND} s`, { cause });
+        throw cause instanceof HttpError ? cause : networkError(url, cause);
+      });
+    return withRetry(attempt, {
+      retries,
+      firstPauseMs: FIRST_PAUSE_MS,
+      // A long wait would leave the retry no time.
+      isRetryable: (error) =>
+        error instanceof HttpError && isRetryable(error) && (error.retryAfterMs ?? 0) <= timeoutMs / 4,
+    });
+  });
+}
+
+async function send(url: URL, request: HttpRequest, signal: AbortSignal): Promise<HttpResponse> {
   const { method, body, redirect, maxBytes = 5_000_000, onProgress } = request;
   const { fetch } = await import('undici');
   const dispatcher = request.publicOnly ? await publicDispatcher(url) : undefined;
@@ -122,14 +127,14 @@ async function send(url: URL, request: HttpRequest, signal: AbortSignal, clock: 
   const charset = /charset=["']?([\w-]+)/i.exec(headers.get('content-type') ?? '')?.[1];
   const text = () => decodeText(bytes, charset);
   if (status >= 400) {
-    const retryAfterMs = parseRetryAfter(headers.get('retry-after'), clock.now());
+    const retryAfterMs = parseRetryAfter(headers.get('retry-after'), Date.now());
     throw new HttpError('status', url, `answered with HTTP ${status}`, { status, body: text(), retryAfterMs });
   }
   const json = (): unknown => {
     try {
       return JSON.parse(text());
-    } catch {
-      throw new HttpError('malformed', url, 'sent something other than JSON');
+    } catch (cause) {
+      throw new HttpError('malformed', url, 'sent something other than JSON', { cause });
     }
   };
   return { status, url: response.url, headers, bytes, charset, text, json };
@@ -159,7 +164,7 @@ function networkError(url: URL, error: unknown): HttpError {
   const reason = cause
     ? (/^E[A-Z_]+$/.exec(codeOf(cause) ?? '')?.[0] ?? rootMessageOf(cause))
     : 'the request was refused as invalid';
-  return new HttpError('network', url, `could not be reached (${reason})`);
+  return new HttpError('network', url, `could not be reached (${reason})`, { cause: error });
 }
 
 function isRetryable({ code, status = 0 }: HttpError): boolean {

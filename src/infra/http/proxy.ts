@@ -89,6 +89,9 @@ export async function checkProxyReaches(socketUrl: string): Promise<void> {
     });
     await body.dump();
   } catch (error) {
-    throw new NewsdeskError(`the proxy does not let ${url.hostname} be reached (${rootMessageOf(error)})`);
+    throw new NewsdeskError(`the proxy does not let ${url.hostname} be reached (${rootMessageOf(error)})`, {
+      code: 'network',
+      cause: error,
+    });
   }
 }

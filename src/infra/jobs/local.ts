@@ -1,4 +1,3 @@
-import { messageOf } from '../../errors.ts';
 import { createKeyedQueue } from '../async/keyed-queue.ts';
 import { repeat } from '../async/repeat.ts';
 import type { Clock } from '../clock.ts';
@@ -14,9 +13,7 @@ export function localWorkers(tools: { clock: Clock; log: Log }): Workers {
       }
       return {
         enqueue: async (lane) =>
-          void lanes
-            .run(lane, () => drain(lane))
-            .catch((error) => tools.log.error(`${name} failed: ${messageOf(error)}`)),
+          void lanes.run(lane, () => drain(lane)).catch((err) => tools.log.error({ err, task: name }, 'Job failed')),
         idle: lanes.idle,
         stop: lanes.idle,
       };

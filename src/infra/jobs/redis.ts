@@ -1,6 +1,5 @@
 import { DelayedError, type Processor, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { messageOf } from '../../errors.ts';
 import { type Clock, SECOND } from '../clock.ts';
 import type { Log } from '../log.ts';
 import { localWorkers } from './local.ts';
@@ -18,7 +17,7 @@ const IF_OURS =
 const TRANSIENT = { removeOnComplete: true, removeOnFail: true };
 
 export function redisWorkers(redis: Redis, tools: { clock: Clock; log: Log }): Workers {
-  const warn = (error: unknown) => tools.log.warn(`Redis queue: ${messageOf(error)}`);
+  const warn = (err: unknown) => tools.log.warn({ err }, 'Redis queue failed');
 
   // Every queue listens to the one connection.
   redis.setMaxListeners(100);

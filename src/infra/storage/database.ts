@@ -31,7 +31,10 @@ export function openDatabase(dataDir: string): Database {
     return db;
   } catch (cause) {
     db?.close();
-    throw new NewsdeskError(`Cannot open ${path}. ${explainStorageFailure(cause) ?? messageOf(cause)}`, { cause });
+    throw new NewsdeskError(`Cannot open ${path}. ${explainStorageFailure(cause) ?? messageOf(cause)}`, {
+      code: 'storage',
+      cause,
+    });
   }
 }
 

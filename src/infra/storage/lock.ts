@@ -20,6 +20,7 @@ export function lockDataDir(dataDir: string): () => void {
     if (codeOf(error) !== 'SQLITE_BUSY') throw error;
     throw new NewsdeskError(
       `Newsdesk is already running on ${dataDir}. Stop it first, or set REDIS_URL to run several.`,
+      { code: 'storage', cause: error },
     );
   }
 }

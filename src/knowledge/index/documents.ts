@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { messageOf } from '../../errors.ts';
 import { SLICE_MS } from '../../infra/async/yielder.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { DocumentRef } from '../connector.ts';
@@ -84,7 +85,12 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
   function* saving(readings: ReadResult[]): Generator<void> {
     for (const { document, hash, prepared, error, isNotUnicode } of readings) {
       if (prepared || error)
-        seal.run(document.version, hash, isNotUnicode ? 1 : 0, yield* refill(document, prepared ?? NOTHING, error));
+        seal.run(
+          document.version,
+          hash,
+          isNotUnicode ? 1 : 0,
+          yield* refill(document, prepared ?? NOTHING, error ? messageOf(error) : undefined),
+        );
       else restamp.run(document.version, document.id, hash);
     }
   }

@@ -1,4 +1,3 @@
-import { messageOf } from '../../errors.ts';
 import { hashContent } from '../../infra/fingerprint.ts';
 import { isBinaryFormat, readerFor } from '../../readers/formats.ts';
 import { isUnicode } from '../../text/decode.ts';
@@ -17,8 +16,8 @@ export interface ReadResult {
   document: DocumentRef;
   hash?: string;
   prepared?: Prepared;
-  /** Why it could not be read. */
-  error?: string;
+  /** Why it could not be read: an error, or just a message. */
+  error?: unknown;
   /** It is text in a legacy code page, which had to be guessed. */
   isNotUnicode?: boolean;
 }
@@ -46,6 +45,6 @@ async function parseDocument({
       ? { hash, prepared, isNotUnicode: !isBinaryFormat(id) && !isUnicode(bytes) }
       : { error: 'it holds no text' };
   } catch (error) {
-    return { error: messageOf(error) };
+    return { error };
   }
 }

@@ -1,6 +1,7 @@
-import { messageOf, NewsdeskError } from '../../errors.ts';
+import { NewsdeskError } from '../../errors.ts';
 import { inWorker } from '../../infra/async/in-worker.ts';
 import { MINUTE } from '../../infra/clock.ts';
+import type { Log } from '../../infra/log.ts';
 import { pack } from '../../infra/pack.ts';
 import type { TaskOptions } from '../../infra/progress.ts';
 import { isBinaryFormat } from '../../readers/formats.ts';
@@ -27,15 +28,14 @@ async function parseSafely(requests: ParseRequest[], signal?: AbortSignal): Prom
     return await parseOnWorker(requests, signal);
   } catch (error) {
     if (!(error instanceof NewsdeskError)) throw error;
-    if (requests.length === 1) return requests.map(({ document }) => ({ document, error: error.message }));
+    if (requests.length === 1) return requests.map(({ document }) => ({ document, error }));
     return (await Promise.all(requests.map((request) => parseSafely([request], signal)))).flat();
   }
 }
 
 /** Makes the stored passages match the connector's documents. */
 export async function syncText(
-  connector: Pick<Connector, 'list' | 'read'>,
-  index: Documents,
+  { connector, index, log }: { connector: Pick<Connector, 'list' | 'read'>; index: Documents; log: Log },
   { signal, onProgress }: TaskOptions,
 ): Promise<TextReport> {
   const { documents: listed, skipped, holdNew } = await connector.list(signal);
@@ -56,7 +56,9 @@ export async function syncText(
     for (const document of batch) {
       try {
         if (document.bytes > MAX_DOCUMENT_BYTES)
-          throw new Error(`it is larger than the limit of ${MAX_DOCUMENT_BYTES / 1e6} MB`);
+          throw new NewsdeskError(`it is larger than the limit of ${MAX_DOCUMENT_BYTES / 1e6} MB`, {
+            code: 'too_large',
+          });
         requests.push({
           document,
           content: await connector.read(document.id, signal),
@@ -64,7 +66,7 @@ export async function syncText(
         });
       } catch (error) {
         signal?.throwIfAborted();
-        failures.push({ document, error: messageOf(error) });
+        failures.push({ document, error });
       }
     }
     return [...failures, ...(requests.length > 0 ? await parse(requests, signal) : [])];
@@ -77,6 +79,9 @@ export async function syncText(
     signal?.throwIfAborted();
     const [results] = await Promise.all([readBatch(batch), previous.length > 0 && index.save(previous)]);
     for (const { document, prepared } of results) if (prepared) counts[stored.has(document.id) ? 'changed' : 'added']++;
+    // The report names the cause for the operator. This line adds the stack, for a reader that has a bug.
+    for (const { document, error } of results)
+      if (error) log.debug({ err: error, document: document.id }, 'Document not read');
     done += previous.length;
     if (outdated.length > 0) onProgress?.({ task: 'Reading documents', done, total: outdated.length });
     previous = results;

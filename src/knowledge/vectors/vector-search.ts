@@ -2,6 +2,7 @@ import { messageOf } from '../../errors.ts';
 import { createBreakers } from '../../infra/async/breaker.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
 import { type Clock, MINUTE, SECOND } from '../../infra/clock.ts';
+import type { Log } from '../../infra/log.ts';
 import type { TaskOptions } from '../../infra/progress.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { EmbedderSource } from '../../models/embeddings/choose.ts';
@@ -33,6 +34,7 @@ interface VectorSearchDeps {
   db: Database;
   metadata: IndexMetadata;
   clock: Clock;
+  log: Log;
   sources: EmbedderSource[];
   openStore(model: string, dimensions: number): VectorStore;
 }
@@ -40,7 +42,7 @@ interface VectorSearchDeps {
 const MAX_QUERY = 4000;
 
 /** Keeps a vector for every passage. Whatever goes wrong here, keyword search carries on. */
-export function createVectorSearch({ db, metadata, clock, sources, openStore }: VectorSearchDeps): VectorSearch {
+export function createVectorSearch({ db, metadata, clock, log, sources, openStore }: VectorSearchDeps): VectorSearch {
   const selectHashes = db
     .prepare<[string], string>('SELECT hash FROM passages WHERE hash > ? ORDER BY hash LIMIT 2000')
     .pluck();
@@ -48,7 +50,7 @@ export function createVectorSearch({ db, metadata, clock, sources, openStore }: 
     'SELECT location, title, headings, text FROM passages JOIN documents ON documents.id = document WHERE passages.hash = ?',
   );
   const yieldIfDue = createYielder();
-  const breakers = createBreakers(clock);
+  const breakers = createBreakers();
 
   let model: { embedder: Embedder; strength: number; dimensions: number; store: VectorStore } | undefined;
   let syncedRevision: number | undefined;
@@ -79,6 +81,7 @@ export function createVectorSearch({ db, metadata, clock, sources, openStore }: 
     metadata.set(embedder.name, '');
     model = syncedRevision = undefined;
     throw new ModelError(`${embedder.name} has become another model, so the documents will be embedded again.`, {
+      code: 'malformed',
       retryable: true,
     });
   }
@@ -136,6 +139,7 @@ export function createVectorSearch({ db, metadata, clock, sources, openStore }: 
           failure = undefined;
         } catch (error) {
           options.signal?.throwIfAborted();
+          log.debug({ err: error }, 'Embedding failed');
           const count = (failure?.count ?? 0) + 1;
           failure = {
             reason: messageOf(error),
@@ -165,7 +169,7 @@ export function createVectorSearch({ db, metadata, clock, sources, openStore }: 
           ? { strength, vector, vectorsOf, nearest: await store.nearest(vector, limit, hidden) }
           : undefined;
       };
-      return breakers('query', attempt).catch(() => undefined);
+      return breakers('query', attempt).catch((err) => void log.debug({ err }, 'Searching without vectors'));
     },
   };
 }

@@ -28,7 +28,9 @@ export function embedderSources(settings: Settings, http: Http, clock: Clock): E
     const folder = join(DATA_DIR, 'models', LOCAL_MODEL);
     if (!existsSync(folder)) {
       if (OFFLINE)
-        throw new NewsdeskError('OFFLINE forbids downloading a model. Set EMBEDDING_MODEL to a model2vec folder.');
+        throw new NewsdeskError('OFFLINE forbids downloading a model. Set EMBEDDING_MODEL to a model2vec folder.', {
+          code: 'forbidden',
+        });
       await downloadModel(http, LOCAL_MODEL_URL, folder, options);
     }
     return loadModel2vec(folder);

@@ -63,7 +63,10 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
   } catch (cause) {
     const reason =
       cause instanceof z.ZodError ? 'its tensors are not those of a plain model2vec model' : messageOf(cause);
-    throw new NewsdeskError(`The embedding model in ${folder} cannot be read: ${reason}.`, { cause });
+    throw new NewsdeskError(`The embedding model in ${folder} cannot be read: ${reason}.`, {
+      code: 'unreadable',
+      cause,
+    });
   }
 }
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { withDeadline } from '../../infra/async/deadline.ts';
 import { type Clock, SECOND } from '../../infra/clock.ts';
 import { clip } from '../../text/text.ts';
-import { explainModelFailure, isTimeout, ModelError, ProviderError } from '../errors.ts';
+import { explainModelFailure, ModelError, ProviderError } from '../errors.ts';
 import { parsePayload } from '../events.ts';
 import type { ModelProvider } from '../provider.ts';
 import { createRetrier } from '../retry.ts';
@@ -119,7 +119,7 @@ export function providerEmbedder(provider: ModelProvider, model: string, clock: 
         vectors.push(...(await embedRange(start, start + size)));
         if (size === batchSize && clock.now() - startedAt < QUICK_MS) batchSize *= 2;
       } catch (error) {
-        if (size === 1 || signal?.aborted || !(error instanceof ModelError && isTimeout(error.cause))) throw error;
+        if (size === 1 || signal?.aborted || !(error instanceof ModelError && error.code === 'timeout')) throw error;
         batchSize = 1;
       }
     }

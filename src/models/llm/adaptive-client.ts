@@ -1,4 +1,5 @@
 import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
+import type { Log } from '../../infra/log.ts';
 import { createClient } from '../client.ts';
 import { ProviderError } from '../errors.ts';
 import type { ModelProvider } from '../provider.ts';
@@ -16,7 +17,7 @@ const MAX_REQUESTS = 10;
 const MAX_MALFORMED_CALLS = 2;
 
 /** Talks to one model, and remembers for as long as the process lives what its server turned out to take. */
-export function createAdaptiveClient(provider: ModelProvider, model: string, silenceMs: number) {
+export function createAdaptiveClient(provider: ModelProvider, model: string, silenceMs: number, log: Log) {
   const client = createClient(provider);
   const known = guessCapabilities(provider, model);
   let startsInReasoning = false;
@@ -64,6 +65,7 @@ export function createAdaptiveClient(provider: ModelProvider, model: string, sil
         }
         const change = adapt(error, current, { tried, hadTools: hasTools, tokens });
         if (!change) throw error;
+        log.info({ model, change, status: error.status }, 'Model request refused, so it is changed');
         Object.assign(changes, change);
       }
     }

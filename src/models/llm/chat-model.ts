@@ -2,6 +2,7 @@ import type { ToolDefinition } from '@langchain/core/language_models/base';
 import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
 import { createBreakers } from '../../infra/async/breaker.ts';
 import type { Clock } from '../../infra/clock.ts';
+import type { Log } from '../../infra/log.ts';
 import { explainModelFailure } from '../errors.ts';
 import type { ModelProvider } from '../provider.ts';
 import { createRetrier } from '../retry.ts';
@@ -24,18 +25,38 @@ export interface ChatModel {
   takesTools(): boolean;
 }
 
-/** `silenceMs` is the longest that the model may say nothing, before its first word or between two. */
-export function createChatModel(provider: ModelProvider, name: string, clock: Clock, silenceMs: number): ChatModel {
+export interface ChatModelOptions {
+  /** The longest that the model may say nothing, before its first word or between two. */
+  silenceMs: number;
+  clock: Clock;
+  log: Log;
+}
+
+export function createChatModel(
+  provider: ModelProvider,
+  name: string,
+  { silenceMs, clock, log }: ChatModelOptions,
+): ChatModel {
   const setting = name === provider.chatModel ? 'CHAT_MODEL' : 'FAST_MODEL';
-  const breakers = createBreakers(clock);
+  const breakers = createBreakers();
   const withRetries = createRetrier(clock);
   let client: ReturnType<typeof createAdaptiveClient> | undefined;
 
   async function attempt(prompt: BaseMessageLike[], options: ModelCall): Promise<AIMessage> {
     // The SDK and LangChain are slow to load, which a command that asks no model never pays.
     const { createAdaptiveClient } = await import('./adaptive-client.ts');
-    client ??= createAdaptiveClient(provider, name, silenceMs);
-    return client.call(prompt, options).catch((error) => Promise.reject(explainModelFailure(error, name, setting)));
+    client ??= createAdaptiveClient(provider, name, silenceMs, log);
+    const startedAt = clock.now();
+    try {
+      const reply = await client.call(prompt, options);
+      const [tokens, toolCalls] = [reply.usage_metadata?.total_tokens, reply.tool_calls?.length];
+      log.debug({ model: name, tokens, toolCalls, ms: clock.now() - startedAt }, 'Model call finished');
+      return reply;
+    } catch (cause) {
+      const err = explainModelFailure(cause, name, setting);
+      log.debug({ err, model: name, ms: clock.now() - startedAt }, 'Model call failed');
+      throw err;
+    }
   }
 
   return {

@@ -13,6 +13,7 @@ export function withDailyBudget(model: ChatModel, budget: number, store: Store, 
     async call(messages, options) {
       if (budget > 0 && ((await spent.get(today())) ?? 0) >= budget) {
         throw new ModelError('DAILY_TOKEN_BUDGET is used up until 00:00 UTC.', {
+          code: 'quota',
           userMessage: "sorry, today's budget for the model is used up",
         });
       }

@@ -25,7 +25,9 @@ export async function requestReply(
   const controller = new AbortController();
   const silence = setTimeout(() => {
     const remedy = 'Raise MODEL_TIMEOUT_SECONDS if it runs on a slow machine.';
-    controller.abort(new ModelError(`${request.model} was silent for ${silenceMs / SECOND} s. ${remedy}`));
+    controller.abort(
+      new ModelError(`${request.model} was silent for ${silenceMs / SECOND} s. ${remedy}`, { code: 'timeout' }),
+    );
   }, silenceMs);
   const signal = outer ? AbortSignal.any([outer, controller.signal]) : controller.signal;
   const reply: WireReply = { text: '', callPieces: [], echo: {} };

@@ -40,7 +40,7 @@ export function parseFeedList(text: string, folder: string): Feed[] {
         `FEEDS_FILE line ${line}: "${clip(withoutLogin(target), 80)}" is no web address and no file. Write "category URL-or-path".`,
       );
   }
-  if (problems.length > 0) throw new SettingsError(...problems.slice(0, 10));
+  if (problems.length > 0) throw new SettingsError(problems.slice(0, 10));
   return [...feeds.values()];
 }
 

@@ -55,7 +55,7 @@ function parse(text: string): AnyFeed {
   } catch (cause) {
     throw new NewsdeskError(
       /^<(!doctype )?html/i.test(text) ? 'it is a web page, not a feed' : 'it is not a readable feed',
-      { cause },
+      { code: 'malformed', cause },
     );
   }
 }

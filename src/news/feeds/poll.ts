@@ -1,5 +1,5 @@
+import PQueue from 'p-queue';
 import { messageOf } from '../../errors.ts';
-import { createKeyedQueue } from '../../infra/async/keyed-queue.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
 import { type Clock, DAY, HOUR, MINUTE } from '../../infra/clock.ts';
 import { HttpError } from '../../infra/http/http.ts';
@@ -38,7 +38,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
   const states = store.table<SourceState>('source');
   const articles = store.table<Article[]>('articles');
   const running = new Map<string, Poll>();
-  const reading = createKeyedQueue();
+  const reading = new PQueue({ concurrency: 1 });
   const yieldIfDue = createYielder();
 
   /** An article keeps the dates with which it was first seen, because some feeds re-date what they touch. */
@@ -71,7 +71,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     const fresh = await download;
     const healthy = { ...state, due: clock.now() + source.intervalMs, failures: 0, problem: undefined };
     if (!fresh) return healthy;
-    return reading.run('feeds', async () => {
+    return reading.add(async () => {
       await yieldIfDue();
       const known = (await articles.get(source.key)) ?? [];
       const merged = await merge(known, await fresh.read());
@@ -83,7 +83,8 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
   }
 
   function failed(source: NewsSource, state: SourceState, error: unknown): SourceState {
-    if (state.failures === 0) log.warn(`The news source ${source.name} (${source.detail}) failed: ${messageOf(error)}`);
+    if (state.failures === 0)
+      log.warn({ err: error, source: source.name, detail: source.detail }, 'News source failed');
     const asked = error instanceof HttpError ? Math.min(error.retryAfterMs ?? 0, DAY) : 0;
     const backOff = source.intervalMs && Math.min(2 * MINUTE * 2 ** state.failures, 6 * HOUR);
     return {
@@ -106,7 +107,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     const done = record(source, state, download)
       .catch((error) => (signal?.aborted ? state : failed(source, state, error)))
       .then((next) => states.set(source.key, next))
-      .catch((error) => log.error(`The state of ${source.name} could not be stored: ${messageOf(error)}`))
+      .catch((err) => log.error({ err, source: source.name }, 'State of a news source not stored'))
       .finally(() => running.delete(source.key));
     const started = {
       downloaded: download.then(

@@ -57,7 +57,8 @@ export function feedSource({ url, categories, line }: Feed, http: Http): NewsSou
       intervalMs: 0,
       async download(known) {
         const { size, mtimeMs } = await stat(path);
-        if (size > MAX_FEED_BYTES) throw new NewsdeskError(`it is larger than the limit of ${MAX_FEED_BYTES / 1e6} MB`);
+        if (size > MAX_FEED_BYTES)
+          throw new NewsdeskError(`it is larger than the limit of ${MAX_FEED_BYTES / 1e6} MB`, { code: 'too_large' });
         const etag = `${size}:${mtimeMs}`;
         return etag === known.etag
           ? undefined

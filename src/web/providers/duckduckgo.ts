@@ -18,12 +18,12 @@ export function duckDuckGo(http: Http, baseUrl: string): SearchProvider {
       const response = await http(`${baseUrl.replace(/\/html$/, '')}/html/`, { method: 'POST', body, signal });
       const page = parseDocument(response.text()).children;
       if (response.status === 202 || DomUtils.getElementById('challenge-form', page)) {
-        throw new NewsdeskError('it asked for proof of being human');
+        throw new NewsdeskError('it asked for proof of being human', { code: 'forbidden' });
       }
 
       const results = DomUtils.findAll(hasClass('result'), page).filter((result) => !hasClass('result--ad')(result));
       if (results.length === 0 && !DomUtils.getElementById('links', page))
-        throw new NewsdeskError('it sent no result page');
+        throw new NewsdeskError('it sent no result page', { code: 'malformed' });
       return results.map(({ children }) => {
         const [link, snippet] = ['result__a', 'result__snippet'].map((name) =>
           DomUtils.findOne(hasClass(name), children),

@@ -17,7 +17,7 @@ export interface SearchProvider {
 
 export function parseBody<T>(schema: z.ZodType<T>, body: unknown): T {
   const parsed = schema.safeParse(body);
-  if (!parsed.success) throw new NewsdeskError('its answer has an unexpected form');
+  if (!parsed.success) throw new NewsdeskError('its answer has an unexpected form', { code: 'malformed' });
   return parsed.data;
 }
 

@@ -17,11 +17,13 @@ export function searxng(http: Http, baseUrl: string): SearchProvider {
       const parameters = new URLSearchParams({ q, format: 'json', ...(news && { categories: 'news' }) });
       const response = await http(`${baseUrl}/search?${parameters}`, { signal }).catch((error) => {
         if (!(error instanceof HttpError) || error.status !== 403) throw error;
-        throw new NewsdeskError('JSON output is off; add "json" to search.formats in its settings.yml');
+        throw new NewsdeskError('JSON output is off; add "json" to search.formats in its settings.yml', {
+          code: 'forbidden',
+        });
       });
       const { results, unresponsive_engines } = parseBody(schema, response.json());
       if (results.length === 0 && unresponsive_engines.length > 0)
-        throw new NewsdeskError('its engines did not respond');
+        throw new NewsdeskError('its engines did not respond', { code: 'unavailable' });
       return results.map(({ title, url, content, publishedDate }) => ({
         title,
         url,

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { deliver } from '../../../src/chat/deliver.ts';
-import { hastyClock } from '../../support/kit.ts';
+import { hastyClock, silentLog } from '../../support/kit.ts';
 import { eventually } from '../../support/world.ts';
 import { harnesses, postOf } from '../harnesses.ts';
 
@@ -17,7 +17,7 @@ async function begin(ask = (fake) => fake.mention('Leave?'), prepare = () => {})
   prepare(fake);
   const message = await receive(() => ask(fake));
   const turn = adapter.begin(message);
-  const finish = (reply = REPLY) => deliver(turn, postOf(reply), false, hastyClock);
+  const finish = (reply = REPLY) => deliver(turn, postOf(reply), false, { clock: hastyClock, log: silentLog });
   async function stream() {
     turn.draft('It is 28 days [1].');
     await eventually(fake.texts, '28 days');

@@ -1,12 +1,12 @@
 import Sqlite from 'better-sqlite3';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { createBreakers } from '../../../src/infra/async/breaker.ts';
 import { fakeDiscord } from '../../fakes/discord/server.ts';
 import { fakeFiles } from '../../fakes/feeds.ts';
 import { fakeModel } from '../../fakes/openai.ts';
 import { fakeSearch } from '../../fakes/search.ts';
 import { fakeSlack } from '../../fakes/slack/server.ts';
-import { fakeClock, using } from '../../support/kit.ts';
+import { using } from '../../support/kit.ts';
 import { eventually, feedsFile, testBot } from '../../support/world.ts';
 
 const QUESTION = 'How many vacation days?';
@@ -102,8 +102,9 @@ it('gives one useful reply in every cell of the fault matrix', async () => {
 });
 
 it('stops calling a service after five failures, and tries again later', async () => {
-  const clock = fakeClock();
-  const breakers = createBreakers(clock);
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const breakers = createBreakers();
   let calls = 0;
   const call = (name) =>
     breakers(name, async () => (++calls > 6 ? 'back' : Promise.reject(new Error('down')))).catch(
@@ -112,6 +113,6 @@ it('stops calling a service after five failures, and tries again later', async (
   for (let i = 0; i < 9; i++) await call('a');
   expect(calls).toBe(5);
   await call('b');
-  clock.advance(15_000);
+  vi.setSystemTime(Date.now() + 15_000);
   expect([await call('a'), await call('a')]).toEqual(['back', 'back']);
 });

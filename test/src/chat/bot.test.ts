@@ -17,7 +17,7 @@ function setUp(respond) {
     limits: async () => undefined,
     workers: localWorkers({ log: silentLog }),
     store,
-    memory: createMemory(store, { messages: 6, ttlMs: 1e6 }),
+    memory: createMemory(store.keyv('thread'), { maxMessages: 6, ttlMs: 1e6 }),
     clock: hastyClock,
     log: silentLog,
   });

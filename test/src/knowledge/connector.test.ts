@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { createKnowledge } from '../../../src/knowledge/knowledge.ts';
-import { fakeClock, tempDatabase, tempDir } from '../../support/kit.ts';
+import { fakeClock, silentLog, tempDatabase, tempDir } from '../../support/kit.ts';
 
 it('indexes any connector, and reads only what has a new version', async () => {
   const pages = new Map([
@@ -24,6 +24,7 @@ it('indexes any connector, and reads only what has a new version', async () => {
   const knowledge = createKnowledge({
     db: tempDatabase(),
     clock: fakeClock(),
+    log: silentLog,
     dataDir: tempDir(),
     connector,
     embedders: [],

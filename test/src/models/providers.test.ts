@@ -6,7 +6,7 @@ import { parseSettings } from '../../../src/infra/config/load.ts';
 import { createChatModel } from '../../../src/models/llm/chat-model.ts';
 import { fakeModel, quoteFirstSource } from '../../fakes/openai.ts';
 import { fakeSearch } from '../../fakes/search.ts';
-import { EVAL_DATA, fakeClock, using } from '../../support/kit.ts';
+import { EVAL_DATA, fakeClock, silentLog, using } from '../../support/kit.ts';
 import { EVEREST } from '../../support/samples.ts';
 import { testApp } from '../../support/world.ts';
 
@@ -282,7 +282,7 @@ describe.skipIf(!EVAL_DATA)('the recording', () => {
       apiKey: 'k',
       contextTokens: 4096,
     };
-    const model = createChatModel(provider, 'model', fakeClock(), 60_000);
+    const model = createChatModel(provider, 'model', { silenceMs: 60_000, clock: fakeClock(), log: silentLog });
     const tools = [{ type: 'function', function: { name: 'weather', parameters: {} } }];
     const reply = await model.call([['user', 'Hello']], { tools }).catch((error) => error);
     return { reply, model, bodies: () => server.requests.map(({ body }) => JSON.parse(body)) };

@@ -1,110 +1,102 @@
+import { LRUCache } from 'lru-cache';
 import { messageOf, NewsdeskError } from '../../../errors.ts';
 import { createBreakers } from '../../async/breaker.ts';
-import type { Clock } from '../../clock.ts';
 import type { Log } from '../../log.ts';
 import { explainStorageFailure } from '../failures.ts';
-import type { Store, Table } from './store.ts';
+import type { Backend } from './store.ts';
 
-const MAX_HELD = 10_000;
+const MAX_HELD_WRITES = 30_000;
+/** Held in the place of a value. */
+const DELETED = '';
 
 /**
- * A store that never fails, for the things without which people should still get their answer. What cannot be written
- * is held in this process, and what cannot be read counts as absent.
+ * Wraps a backend so that it never fails, for records without which people should still get their answer. What cannot be
+ * written is held in this process, and what cannot be read counts as absent.
  */
-export function createFallbackStore(store: Store, clock: Clock, log: Log): Store & { throwIfFailed(): void } {
+export function withFallback(backend: Backend, log: Log): Backend & { throwIfFailed(): void } {
   // A locked database or a silent Redis costs seconds a call, so one failure is enough to stop asking for a while.
-  const breakers = createBreakers(clock, () => true, 1);
-  const heldByTable = new Map<string, Map<string, unknown>>();
-  let reported: unknown;
+  const breakers = createBreakers({ failuresToOpen: 1 });
+  const held = new LRUCache<string, string>({ max: MAX_HELD_WRITES });
+  let lastError: unknown;
 
   function attempt<R>(kind: 'read' | 'write', call: () => Promise<R>, instead: () => R): Promise<R> {
-    return breakers(kind, call).catch((error) => {
-      if (error !== reported)
-        log.error(`Carrying on without storage. ${explainStorageFailure(error) ?? messageOf(error)}`);
-      reported = error;
+    return breakers(kind, call).catch((err) => {
+      if (err !== lastError) log.error({ err }, 'Carrying on without storage');
+      lastError = err;
       return instead();
     });
   }
 
+  /** Throws if a value is damaged, so that this counts as a failed read and not as a fault of the caller. */
+  const checked = (json: string) => (JSON.parse(json) ? json : DELETED);
+  const read = (key: string) => backend.keyv.get(key).then((json) => (json ? checked(String(json)) : DELETED));
+  const get = async (key: string) =>
+    held.get(key) ??
+    attempt(
+      'read',
+      () => read(key),
+      () => DELETED,
+    );
+  const write = (key: string, value: string, call: () => Promise<unknown>) =>
+    attempt(
+      'write',
+      () => call().then(() => held.delete(key)),
+      () => Boolean(held.set(key, value)),
+    );
+
+  const keyv: Backend['keyv'] = {
+    ...backend.keyv,
+    get: async <Value>(key: string) => ((await get(key)) || undefined) as Value | undefined,
+    set: (key, value, ttlMs) => write(key, value, () => backend.keyv.set(key, value, ttlMs)).then(() => true),
+    delete: (key) => write(key, DELETED, () => backend.keyv.delete(key)),
+  };
+
   return {
-    throwIfFailed() {
-      if (reported)
-        throw new NewsdeskError(explainStorageFailure(reported) ?? `The store failed: ${messageOf(reported)}`);
+    keyv,
+
+    async setIfAbsent(key, value, ttlMs) {
+      if (held.get(key)) return false;
+      const wasSet = await attempt<boolean | undefined>(
+        'write',
+        () => backend.setIfAbsent(key, value, ttlMs),
+        () => undefined,
+      );
+      if (wasSet === false) return false;
+      if (wasSet) held.delete(key);
+      const stored = await get(key);
+      // Another call may have taken the key while this one was reading.
+      if (!wasSet && (stored || held.get(key))) return false;
+      // The record is held too when it was written but cannot be read back.
+      if (!stored) held.set(key, value);
+      return true;
     },
 
-    table<T>(name: string): Table<T> {
-      const table = store.table<T>(name);
-      // A deletion is held as undefined.
-      const held = (heldByTable.get(name) ?? new Map()) as Map<string, T | undefined>;
-      heldByTable.set(name, held);
-      function hold(key: string, value: T | undefined): void {
-        if (held.size >= MAX_HELD) held.delete(held.keys().next().value as string);
-        held.set(key, value);
-      }
-      const write = (key: string, value: T | undefined, call: () => Promise<void>) =>
-        attempt(
-          'write',
-          () => call().then(() => void held.delete(key)),
-          () => hold(key, value),
-        );
-      const get = async (key: string) =>
-        held.has(key)
-          ? held.get(key)
-          : attempt(
-              'read',
-              () => table.get(key),
-              () => undefined,
-            );
+    increment: (key, amount, ttlMs) =>
+      attempt(
+        'write',
+        () => backend.increment(key, amount, ttlMs),
+        () => amount,
+      ),
 
-      return {
-        get,
-        set: (key, value, ttlMs) => write(key, value, () => table.set(key, value, ttlMs)),
-        delete: (key) => write(key, undefined, () => table.delete(key)),
-        async setIfAbsent(key, value, ttlMs) {
-          if (held.get(key) !== undefined) return false;
-          const won = await attempt<boolean | undefined>(
-            'write',
-            () => table.setIfAbsent(key, value, ttlMs),
-            () => undefined,
-          );
-          if (won) held.delete(key);
-          // A claim that cannot be read back is not safe where it is.
-          if (
-            won &&
-            (await attempt(
-              'read',
-              () => table.get(key).then(() => false),
-              () => true,
-            ))
-          )
-            hold(key, value);
-          if (won !== undefined) return won;
-          if ((await get(key)) !== undefined || held.get(key) !== undefined) return false;
-          hold(key, value);
-          return true;
-        },
-        increment: (key, amount, ttlMs) =>
-          attempt(
-            'write',
-            () => table.increment(key, amount, ttlMs),
-            () => amount,
-          ),
-        size: () =>
-          attempt(
-            'read',
-            () => table.size(),
-            () => 0,
-          ),
-        async entries(prefix = '') {
-          const stored = await attempt(
-            'read',
-            () => table.entries(prefix),
-            () => [],
-          );
-          const merged = new Map([...stored, ...[...held].filter(([key]) => key.startsWith(prefix))]);
-          return [...merged].filter((entry): entry is [string, T] => entry[1] !== undefined);
-        },
-      };
+    count: (prefix) =>
+      attempt(
+        'read',
+        () => backend.count(prefix),
+        () => 0,
+      ),
+
+    async scan(prefix) {
+      const scan = async () => (await backend.scan(prefix)).map(([key, json]) => [key, checked(json)] as const);
+      const stored = await attempt('read', scan, () => []);
+      const merged = new Map([...stored, ...[...held].filter(([key]) => key.startsWith(prefix))]);
+      return [...merged].filter(([, value]) => value !== DELETED);
+    },
+
+    /** For a command that ends, and so would lose what is held. */
+    throwIfFailed() {
+      if (!lastError) return;
+      const message = explainStorageFailure(lastError) ?? `The store failed: ${messageOf(lastError)}`;
+      throw new NewsdeskError(message, { code: 'storage', cause: lastError });
     },
   };
 }

@@ -49,7 +49,7 @@ export async function connectRedis(url: string, log: Log): Promise<Redis> {
   });
   let lastError = '';
   redis.on('error', (error) => {
-    if (messageOf(error) !== lastError) log.warn(`Redis: ${messageOf(error)}`);
+    if (messageOf(error) !== lastError) log.warn({ err: error }, 'Redis connection failed');
     lastError = messageOf(error);
   });
   try {
@@ -59,6 +59,7 @@ export async function connectRedis(url: string, log: Log): Promise<Redis> {
     if (format > FORMAT)
       throw new NewsdeskError(
         `The data in Redis has format ${format}, and this release reads up to ${FORMAT}. Upgrade Newsdesk.`,
+        { code: 'storage' },
       );
     return redis;
   } catch (error) {
@@ -67,6 +68,7 @@ export async function connectRedis(url: string, log: Log): Promise<Redis> {
       ? error
       : new NewsdeskError(
           `Cannot use Redis at ${new URL(url).host} (${lastError || messageOf(error)}). Check REDIS_URL.`,
+          { code: 'storage', cause: error },
         );
   }
 }

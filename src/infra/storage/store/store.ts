@@ -19,6 +19,8 @@ export interface Table<T> {
  */
 export interface Store {
   table<T>(name: string): Table<T>;
+  /** The same records as the table of that name, for code that needs no more than Keyv has. */
+  keyv<T>(name: string): Keyv<T>;
 }
 
 /** A Keyv store, with what Keyv lacks. Values are as Keyv serialised them. */
@@ -38,22 +40,33 @@ export interface StateRecord {
 }
 
 export function createStore(backend: Backend): Store {
-  const keyv = new Keyv({
-    store: backend.keyv,
-    namespace: undefined,
-    useKeyPrefix: false,
-    serialize: JSON.stringify,
-    deserialize: JSON.parse,
-    // Keyv otherwise swallows a store's errors, and a failed write looks like a success.
-    throwOnErrors: true,
-  });
+  const instances = new Map<string, Keyv>();
+
+  /** Keyv puts the name and a colon before each key. */
+  function keyv<T>(name: string): Keyv<T> {
+    const instance =
+      instances.get(name) ??
+      new Keyv({
+        store: backend.keyv,
+        namespace: name,
+        serialize: JSON.stringify,
+        deserialize: JSON.parse,
+        // Keyv otherwise swallows a store's errors, and a failed write looks like a success.
+        throwOnErrors: true,
+      });
+    instances.set(name, instance);
+    return instance;
+  }
+
   return {
+    keyv,
     table<T>(name: string): Table<T> {
+      const records = keyv<T>(name);
       const full = (key: string) => `${name}:${key}`;
       return {
-        get: (key) => keyv.get<T>(full(key)),
-        set: async (key, value, ttlMs) => void (await keyv.set(full(key), value, ttlMs)),
-        delete: async (key) => void (await keyv.delete(full(key))),
+        get: (key) => records.get(key),
+        set: async (key, value, ttlMs) => void (await records.set(key, value, ttlMs)),
+        delete: async (key) => void (await records.delete(key)),
         setIfAbsent: (key, value, ttlMs) =>
           backend.setIfAbsent(full(key), JSON.stringify({ value, expires: ttlMs && Date.now() + ttlMs }), ttlMs),
         increment: (key, amount, ttlMs) => backend.increment(full(key), Math.round(amount), ttlMs),
