@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import { LRUCache } from 'lru-cache';
 import { bigrams, fold, words } from './words.ts';
 
 // Importing these two large CommonJS bundles takes three times as long as requiring them.
@@ -66,22 +67,20 @@ export function detectLanguage(sample: string[], candidates: Language[] = LANGUA
   return best.language;
 }
 
-const STEMS_KEPT = 50_000;
-const stemmers = new Map<Language, { stem(word: string): string; known: Map<string, string> }>();
+const MAX_CACHED_STEMS = 50_000;
+const stemCaches = new Map<Language, LRUCache<string, string>>();
 
 export function stem(word: string, language: Language = 'english'): string {
-  let stemmer = stemmers.get(language);
-  if (!stemmer) {
-    stemmer = { ...snowball.newStemmer(language), known: new Map() };
-    stemmers.set(language, stemmer);
+  let cache = stemCaches.get(language);
+  if (!cache) {
+    const stemmer = snowball.newStemmer(language);
+    cache = new LRUCache({
+      max: MAX_CACHED_STEMS,
+      memoMethod: (one) => (/\d/.test(one) ? one : stemmer.stem(one)) || one,
+    });
+    stemCaches.set(language, cache);
   }
-  let result = stemmer.known.get(word);
-  if (result === undefined) {
-    result = (/\d/.test(word) ? word : stemmer.stem(word)) || word;
-    if (stemmer.known.size >= STEMS_KEPT) stemmer.known.clear();
-    stemmer.known.set(word, result);
-  }
-  return result;
+  return cache.memo(word);
 }
 
 /** What a text is indexed under, in order. */

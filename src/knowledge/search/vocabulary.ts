@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import type { Database } from '../../infra/storage/database.ts';
 import type { Language } from '../../text/language.ts';
 
@@ -12,7 +13,7 @@ export interface Vocabulary {
   startingWith(prefix: string): string[];
 }
 
-const TERMS_KEPT = 20_000;
+const MAX_CACHED_TERMS = 20_000;
 
 export function readVocabulary(db: Database): Vocabulary {
   const totals = db
@@ -27,17 +28,12 @@ export function readVocabulary(db: Database): Vocabulary {
     )
     .pluck();
   const sum = (column: 'passages' | 'terms') => totals.reduce((total, row) => total + row[column], 0);
-  const known = new Map<string, number>();
+  const known = new LRUCache({ max: MAX_CACHED_TERMS, memoMethod: (term: string) => selectFrequency.get(term) ?? 0 });
   return {
     passages: sum('passages'),
     meanLength: sum('terms') / sum('passages') || 1,
     languages: totals.map(({ language }) => language),
     startingWith: (prefix) => selectRange.all(prefix, `${prefix}\u{10ffff}`),
-    frequency(term) {
-      const frequency = known.get(term) ?? selectFrequency.get(term) ?? 0;
-      if (known.size >= TERMS_KEPT) known.clear();
-      known.set(term, frequency);
-      return frequency;
-    },
+    frequency: (term) => known.memo(term),
   };
 }

@@ -1,6 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { Tokenizer } from '@huggingface/tokenizers';
+import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { messageOf, NewsdeskError } from '../../errors.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
@@ -16,7 +17,7 @@ const headerSchema = z.object({
   mapping: z.never('is a quantised vocabulary, which is not supported').optional(),
 });
 
-const WORDS_KEPT = 50_000;
+const MAX_CACHED_WORDS = 50_000;
 
 /** A static embedding model: a text's vector is the mean of its tokens' rows in one table. */
 export async function loadModel2vec(folder: string): Promise<Embedder> {
@@ -29,20 +30,19 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
     const yieldIfDue = createYielder();
 
     // Tokenising is most of the work, and no token spans a space, so each word is tokenised once.
-    const known = new Map<string, number[]>();
-    function idsOf(word: string): number[] {
-      const ids: number[] =
-        known.get(word) ??
-        tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
-      if (known.size >= WORDS_KEPT) known.clear();
+    const known = new LRUCache<string, number[]>({ max: MAX_CACHED_WORDS });
+    function tokenise(word: string): number[] {
+      const cached = known.get(word);
+      if (cached) return cached;
+      const ids = tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
       // A copy, since a piece of a string keeps the whole of it in memory.
-      if (!known.has(word)) known.set(structuredClone(word), ids);
+      known.set(structuredClone(word), ids);
       return ids;
     }
 
     function vectorOf(text: string): Float32Array {
       const sum = new Float32Array(dimensions);
-      for (const id of text.split(/\s+/).flatMap(idsOf)) {
+      for (const id of text.split(/\s+/).flatMap(tokenise)) {
         for (let i = 0; i < dimensions; i++) sum[i] = (sum[i] as number) + (table[id * dimensions + i] ?? 0);
       }
       return normalise(sum);
