@@ -34,7 +34,7 @@ export function createProgram(): Command {
   program
     .command('chat')
     .description('chat in the terminal; reads piped lines too')
-    .action(async () => (await import('./commands/start.ts')).chat());
+    .action(async () => (await import('./commands/chat.ts')).chat());
 
   program
     .command('ask [question...]')
@@ -104,24 +104,24 @@ export function createProgram(): Command {
   program
     .command('backup <file>')
     .description('write all state to a new file; safe while the bot runs')
-    .action(async (file) => (await import('./commands/state.ts')).backup(file));
+    .action(async (file) => (await import('./commands/backup.ts')).backup(file));
 
   program
     .command('restore <file>')
     .description('put a backup in the place of the database, while the bot is stopped')
-    .action(async (file) => (await import('./commands/state.ts')).restore(file));
+    .action(async (file) => (await import('./commands/restore.ts')).restore(file));
 
   program
     .command('erase')
     .description('delete what is stored about a user or a channel')
     .option('--user <id>', "the user's id on Slack or Discord")
     .option('--channel <id>', "the channel's id; its digests go too")
-    .action(async (options) => (await import('./commands/state.ts')).erase(options));
+    .action(async (options) => (await import('./commands/erase.ts')).erase(options));
 
   program
     .command('move-to-redis')
     .description('copy all state from SQLite to REDIS_URL, while the bot is stopped')
-    .action(async () => (await import('./commands/state.ts')).moveToRedis());
+    .action(async () => (await import('./commands/move-to-redis.ts')).moveToRedis());
 
   return program;
 }

@@ -1,8 +1,10 @@
+import { existsSync } from 'node:fs';
 import type { Keyv } from 'keyv';
 import { createAssistant } from '../../agents/assistant.ts';
 import { loadCustomTools } from '../../agents/tools/custom.ts';
 import { hiddenFolders } from '../../src/access/restrictions.ts';
 import { folderConnector } from '../../src/connectors/folder/connector.ts';
+import { UsageError } from '../../src/errors.ts';
 import { createFeedback } from '../../src/feedback/feedback.ts';
 import { type Clock, HOUR, SECOND, systemClock } from '../../src/infra/clock.ts';
 import { readEnvironment } from '../../src/infra/config/env-file.ts';
@@ -13,6 +15,7 @@ import { createHttp, type Http } from '../../src/infra/http/http.ts';
 import { useProxy } from '../../src/infra/http/proxy.ts';
 import { createLog, type Log } from '../../src/infra/log.ts';
 import { packageFile } from '../../src/infra/package-files.ts';
+import { databasePath } from '../../src/infra/storage/database.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
 import { createKnowledge } from '../../src/knowledge/knowledge.ts';
 import { createMemory } from '../../src/memory/memory.ts';
@@ -144,4 +147,12 @@ export async function withApp(work: (app: App) => Promise<void>): Promise<void> 
   } finally {
     await app.close();
   }
+}
+
+/** Like `withApp`, for commands that would otherwise succeed on a new, empty database when run in the wrong folder. */
+export function withExistingState(work: (app: App) => Promise<void>): Promise<void> {
+  const { DATA_DIR, REDIS_URL } = loadSettings();
+  if (!REDIS_URL && !existsSync(databasePath(DATA_DIR)))
+    throw new UsageError(`There is no database in ${DATA_DIR}. Set DATA_DIR to the bot's.`);
+  return withApp(work);
 }

@@ -1,14 +1,10 @@
-import { once } from 'node:events';
 import { setFlagsFromString } from 'node:v8';
-import { createTerminalAdapter } from '../../adapters/terminal/adapter.ts';
-import { printable } from '../../adapters/terminal/render.ts';
-import { loadSettings, openApp, withApp } from '../app/app.ts';
+import { loadSettings, openApp } from '../app/app.ts';
 import { platformAdapters, platformsOn } from '../app/platforms.ts';
 import { startService } from '../app/service.ts';
-import { commandLine, tell } from '../output/io.ts';
+import { stopSignal } from '../output/io.ts';
 import { statusLines } from '../output/status.ts';
-
-const signalled = () => Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
+import { chat } from './chat.ts';
 
 export async function start(): Promise<void> {
   const settings = loadSettings();
@@ -21,7 +17,7 @@ export async function start(): Promise<void> {
   // The SDKs reject in the background when a connection fails, which must not end the other platform.
   process.on('unhandledRejection', (err) => app.log.error({ err }, 'Unexpected failure'));
   for (const detail of statusLines(app)) app.log.info({ detail }, 'Setting');
-  const stopped = signalled();
+  const stopped = stopSignal();
   const service = await startService(app, await platformAdapters(app), {
     tell: (detail) => app.log.info({ detail }, 'Index'),
   });
@@ -32,18 +28,3 @@ export async function start(): Promise<void> {
     await app.close();
   }
 }
-
-export const chat = () =>
-  withApp(async (app) => {
-    const terminal = createTerminalAdapter({ input: process.stdin, output: process.stdout, clock: app.clock });
-    console.log(
-      `Newsdesk. Settings go in .env, and \`${commandLine('init')}\` helps to write it.\n\n${statusLines(app).join('\n')}\n`,
-    );
-    console.log('Ask a question, such as "How do I schedule a digest?", or type /news, help or exit.\n');
-    const service = await startService(app, [terminal], {
-      tell: process.stdout.isTTY ? (line) => terminal.note(printable(line)) : tell,
-      isTerminal: true,
-    });
-    await Promise.race([terminal.ended.then(service.idle), signalled()]);
-    await service.stop();
-  });

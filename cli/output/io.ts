@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { hasColours, printable, terminalText } from '../../adapters/terminal/render.ts';
@@ -45,3 +46,6 @@ export async function readUserFile<T>(file: string, use: (text: string) => T | P
 /** How the operator runs a command: by name or, in a checkout, through npm. */
 export const commandLine = (command: string) =>
   process.env.npm_lifecycle_event === 'start' ? `npm start -- ${command}` : `newsdesk ${command}`;
+
+/** Resolves when the operator stops the command. */
+export const stopSignal = () => Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);
