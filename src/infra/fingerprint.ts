@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 
-/** A short, stable name for `key`, which reveals nothing of it. */
+/** A short, stable hash of `key`, which reveals nothing of it. */
 export const fingerprint = (key: string) => createHash('sha256').update(key).digest('base64url').slice(0, 20);
 
 /** A longer hash, under which the index stores a file's content and a passage's vector. */

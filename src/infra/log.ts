@@ -17,7 +17,7 @@ interface LoggedError {
 }
 
 const MAX_CAUSES = 5;
-/** Anything shorter, such as "help", would be found in every other error message, and gives nothing away. */
+/** Anything shorter, such as "help", is not redacted: it occurs in many error messages and reveals nothing. */
 const MIN_PRIVATE_CHARS = 8;
 
 const current = new AsyncLocalStorage<{ id: string; privateTexts: string[] }>();
@@ -26,7 +26,7 @@ const current = new AsyncLocalStorage<{ id: string; privateTexts: string[] }>();
 export const withLogId = <T>(id: string, work: () => T): T =>
   current.run(current.getStore() ?? { id, privateTexts: [] }, work);
 
-/** Names a message or a query of the current work, so that it is left out if an error from outside quotes it. */
+/** Registers a message or query of the current work as private, so that it is redacted if a logged error quotes it. */
 export function keepOutOfLog(text: string): void {
   if (text.length >= MIN_PRIVATE_CHARS) current.getStore()?.privateTexts.push(text);
 }
@@ -86,7 +86,7 @@ function describeError({ message, remedy, stack, cause }: LoggedError, showsStac
   return [summary, stack, cause && `  caused by: ${describeError(cause, true)}`].filter(Boolean).join('\n');
 }
 
-/** A person who is watching gets stack traces for errors, and for warnings only when debugging. */
+/** Turns a JSON line into plain text, with a stack trace at level error, and at other levels only when debugging. */
 function formatForTerminal(line: string, isDebugging: boolean): string {
   const { time, level, msg, detail, err, ...fields } = JSON.parse(line) as Record<
     'time' | 'level' | 'msg' | 'detail',

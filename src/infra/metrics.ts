@@ -6,14 +6,14 @@ export type Metric =
   | { kind: 'provider error'; provider: string }
   | { kind: 'digest'; outcome: string };
 
-const measurements = channel('newsdesk');
+const metrics = channel('newsdesk');
 
 /** Reports something that an operator may want to count. It costs nothing while nobody listens. */
-export const recordMetric = (measurement: Metric) => measurements.publish(measurement);
+export const recordMetric = (metric: Metric) => metrics.publish(metric);
 
-/** Returns the function that stops listening. */
-export function onMetric(listener: (measurement: Metric) => void): () => void {
+/** Subscribes to metrics, and returns the function that unsubscribes. */
+export function onMetric(listener: (metric: Metric) => void): () => void {
   const pass = (message: unknown) => listener(message as Metric);
-  measurements.subscribe(pass);
-  return () => void measurements.unsubscribe(pass);
+  metrics.subscribe(pass);
+  return () => void metrics.unsubscribe(pass);
 }

@@ -5,7 +5,7 @@ export interface TaskProgress {
   total?: number;
 }
 
-/** What long work takes, so that it can be watched and stopped. */
+/** Options of a long task, for progress reports and cancellation. */
 export interface TaskOptions {
   onProgress?(progress: TaskProgress): void;
   signal?: AbortSignal;

@@ -13,7 +13,7 @@ export interface Listing {
   documents: DocumentRef[];
   /** What could not be listed, and why. */
   skipped: { location: string; cause: string }[];
-  /** Set, to the reason, while it is not safe to index documents that are new. */
+  /** The reason why new documents must not be indexed for now, if there is one. */
   holdNew?: string;
 }
 
@@ -23,6 +23,6 @@ export interface Connector {
   list(signal?: AbortSignal): Promise<Listing>;
   /** Rejects with an error whose message completes "Skipped X: …". */
   read(id: string, signal?: AbortSignal): Promise<Uint8Array>;
-  /** Where a person can open a document, if anywhere. */
+  /** The URL at which a person can open a document, if it has one. */
   link(id: string): string | undefined;
 }

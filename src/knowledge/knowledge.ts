@@ -26,7 +26,7 @@ export interface KnowledgeOptions {
   connector: Connector;
   dataDir: string;
   embedders: EmbedderSource[];
-  /** In place of the vectors in SQLite. */
+  /** Opens a vector store that replicas share. By default, vectors are kept in SQLite. */
   sharedVectors?(model: string, dimensions: number): VectorStore;
   /** The folders that a channel, given by its id and name, may not see. */
   hiddenFolders(channel: string[]): string[];
@@ -48,32 +48,32 @@ export function createKnowledge({
   const vectorSearch = createVectorSearch({ db, metadata, clock, log, sources: embedders, openStore });
   const retriever = createRetriever(db, metadata, vectorSearch);
 
-  const turns = new PQueue({ concurrency: 1 });
-  let firstText: Promise<unknown> | undefined;
-  let latestText: Promise<unknown> | undefined;
+  const searchQueue = new PQueue({ concurrency: 1 });
+  let firstTextSync: Promise<unknown> | undefined;
+  let latestTextSync: Promise<unknown> | undefined;
 
   const syncText = singleFlight((options: TaskOptions = {}) => {
     const run = syncDocuments({ connector, index: documents, log }, options);
-    latestText = run.catch(() => undefined);
-    firstText ??= latestText;
+    latestTextSync = run.catch(() => undefined);
+    firstTextSync ??= latestTextSync;
     return run;
   });
 
   const syncVectors = singleFlight(async (options: TaskOptions = {}) => {
-    await latestText;
+    await latestTextSync;
     return vectorSearch.sync(options);
   });
 
   async function retrieve(text: string, options: SearchOptions) {
-    await firstText;
-    // One search a turn of the event loop, or a crowd of waiting questions would hold up acknowledgements.
-    await turns.add(() => setImmediate());
+    await firstTextSync;
+    // Start one search per event loop turn, so that a burst of questions does not delay acknowledgements.
+    await searchQueue.add(() => setImmediate());
     return retriever(text, { ...options, hiddenFolders: hiddenFolders(options.channel ?? []) });
   }
 
   function toPassage({ location, title, headings, text, score, page, url, date }: Ranked): Passage {
-    const address = url ?? connector.link(location);
-    const link = address && page ? `${address}#page=${page}` : address;
+    const documentUrl = url ?? connector.link(location);
+    const link = documentUrl && page ? `${documentUrl}#page=${page}` : documentUrl;
     return { location, title, headings: JSON.parse(headings), text, score, page: page ?? undefined, url: link, date };
   }
 

@@ -10,13 +10,13 @@ export interface Passage {
   text: string;
   score: number;
   page?: number;
-  /** Where a person can open it, if anywhere. */
+  /** The URL at which a person can open it, if it has one. */
   url?: string;
   /** When the document was written or last changed, in milliseconds since 1970. */
   date: number;
 }
 
-/** In milliseconds since 1970. With neither end, it means that newer is better. */
+/** A date range in milliseconds since 1970. An empty one means "prefer newer documents". */
 export interface Period {
   from?: number;
   to?: number;
@@ -26,7 +26,7 @@ export interface SearchOptions {
   limit?: number;
   /** The id and name of the channel that asks. Without them, no restricted folder is searched. */
   channel?: string[];
-  /** Earlier words of the conversation. They help to rank, and count for nothing in deciding whether there is an answer. */
+  /** Earlier text of the conversation. It affects ranking, but not the decision whether there is an answer. */
   context?: string;
   /** Prefers documents of this period. */
   period?: Period;
@@ -39,7 +39,7 @@ export interface LookUpResult {
   passages: Passage[];
   /** False when there is no embedding model, or it failed. */
   usedVectors: boolean;
-  /** Present only when the documents answer: the plain text that does, and the one of `passages` it comes from. */
+  /** The plain text that answers the question, and which of `passages` it is from. Absent if there is no answer. */
   quote?: { text: string; passage: Passage };
 }
 
@@ -64,14 +64,14 @@ export interface VectorReport {
 /** Each kind of sync is cheap when nothing changed, and calls that overlap share one run. */
 export interface Knowledge {
   syncText(options?: TaskOptions): Promise<TextReport>;
-  /** Apart from the text, so that a deleted file never waits for a download or a slow provider. */
+  /** Separate from `syncText`, so that removing a deleted file never waits for a model download or a slow provider. */
   syncVectors(options?: TaskOptions): Promise<VectorReport>;
-  /** Both, in turn. */
+  /** `syncText`, then `syncVectors`. */
   sync(options?: TaskOptions): Promise<TextReport & VectorReport>;
   /** Waits for the first sync of the text if that is under way, but never for vectors. */
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */
   lookUp(question: string, options?: SearchOptions): Promise<LookUpResult>;
-  /** A passage on the very subject of a headline. It goes by keywords, and waits for nothing. */
+  /** A passage on the same subject as a news headline. It uses keywords only, and does not wait for a sync. */
   related(headline: string, options?: SearchOptions): Promise<Passage | undefined>;
 }

@@ -5,7 +5,7 @@ import { currentProxy } from '../infra/http/proxy.ts';
 import { ProviderError } from './errors.ts';
 import type { ModelProvider } from './provider.ts';
 
-/** The SDK keeps only an `error` field of a refusal's body, which many providers do not have. */
+/** The SDK keeps only the `error` field of an error response, which many providers do not send. This keeps the body. */
 class ProviderClient extends OpenAI {
   protected override makeStatusError(status: number, body: object, text: string | undefined, headers: Headers) {
     return new ProviderError(body ?? text, status, headers) as unknown as APIError;

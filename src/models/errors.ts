@@ -10,7 +10,7 @@ import { clip, oneLine } from '../text/text.ts';
 export class ModelError extends NewsdeskError {
   /** True when the same call may work a moment later. */
   readonly retryable: boolean;
-  /** How long the provider asks to be left alone. */
+  /** How long the provider asks to wait before a retry. */
   readonly retryAfterMs?: number;
   /** What to tell people in chat, where there is more to say than that the model is unavailable. */
   readonly userMessage?: string;
@@ -53,7 +53,7 @@ const errorBody = z.union([
   errorFields,
 ]);
 
-/** A provider's own refusal, read from any of the shapes in which providers send one. */
+/** A provider's error response, parsed from any of the known body formats. */
 export class ProviderError extends Error {
   /** Undefined for an error inside a successful response that names no status. */
   readonly status?: number;
@@ -75,13 +75,13 @@ export class ProviderError extends Error {
       (amount ? Number(amount) * (unit === 's' ? SECOND : 1) : undefined);
   }
 
-  /** Searches the whole body, since providers put the telling word in different fields. */
+  /** Searches the whole body, since providers put the error code in different fields. */
   match(pattern: RegExp): RegExpExecArray | null {
     return pattern.exec(this.#body);
   }
 }
 
-/** Gemini's message speaks of quota for a minute's limit too, and only the id of the quota tells them apart. */
+/** Matches an exhausted quota. Gemini also says "quota" for a per-minute rate limit, so its `quotaId` decides. */
 const QUOTA = /insufficient_quota|credit_balance_exhausted|(usage|spend)_limit_exceeded|"quotaId":"[^"]*PerDay/;
 
 /** For a rate limit that does not say how long it lasts. */
@@ -97,20 +97,20 @@ function explainRefusal(cause: ProviderError, model: string, setting: string): M
     return new ModelError('The model provider refused the API key. Check that it is current and complete.', {
       code: 'auth',
     });
-  const said = cause.message ? clip(oneLine(maskSecrets(cause.message)), 400) : 'no reason was given';
-  const lasting = (code: ErrorCode, message: string) =>
-    new ModelError(`${message} The provider says: ${said}`, { code, cause });
+  const reason = cause.message ? clip(oneLine(maskSecrets(cause.message)), 400) : 'no reason was given';
+  const permanent = (code: ErrorCode, message: string) =>
+    new ModelError(`${message} The provider says: ${reason}`, { code, cause });
   if (status === 402 || cause.match(QUOTA))
-    return lasting('quota', "The model provider's quota is used up. Add credit or raise the spending limit.");
+    return permanent('quota', "The model provider's quota is used up. Add credit or raise the spending limit.");
   if (status === 403 && cause.match(/model_not_found/))
-    return lasting('forbidden', `The API key has no access to the model "${model}". Grant it, or change ${setting}.`);
+    return permanent('forbidden', `The API key has no access to the model "${model}". Grant it, or change ${setting}.`);
   if (status === 404 || cause.match(/model_not_found/))
-    return lasting(
+    return permanent(
       'not_found',
       `The provider has no model "${model}": it is retired, misspelt or not pulled. Set ${setting} to a current one.`,
     );
   const retryable = status === undefined || status === 408 || status === 429 || status >= 500;
-  return new ModelError(`${model} failed${status ? ` (HTTP ${status})` : ''}: ${said}`, {
+  return new ModelError(`${model} failed${status ? ` (HTTP ${status})` : ''}: ${reason}`, {
     code: 'status',
     retryable,
     retryAfterMs: retryable ? (retryAfterMs ?? (status === 429 ? DEFAULT_WAIT_MS : undefined)) : undefined,
@@ -118,7 +118,7 @@ function explainRefusal(cause: ProviderError, model: string, setting: string): M
   });
 }
 
-/** `setting` is the one that names `model`. */
+/** Turns any failure of a model call into a ModelError, and counts it. `setting` is the setting that names `model`. */
 export function explainModelFailure(cause: unknown, model: string, setting: string): ModelError {
   recordMetric({ kind: 'provider error', provider: model });
   if (cause instanceof ModelError) return cause;

@@ -28,7 +28,7 @@ export async function* readEvents(response: Response): AsyncGenerator<unknown> {
   const parser = createParser({ onEvent: ({ data }) => events.push(data.trim()) });
   const decoder = new TextDecoder();
   const parsed = () => events.splice(0).filter(Boolean);
-  /** All that has come, until the first event shows that this is a stream. */
+  /** The body so far, in case it is plain JSON. Dropped at the first server-sent event. */
   let plain: string | undefined = '';
   for await (const bytes of response.body ?? []) {
     const text = decoder.decode(bytes, { stream: true });

@@ -15,8 +15,8 @@ export const geminiUrl = (settings: Settings) =>
 
 const OPENAI = { chatModel: 'gpt-6-luna', embeddingModel: 'text-embedding-3-small', contextTokens: 16_000 };
 const GEMINI = { ...OPENAI, chatModel: 'gemini-3.8-flash', embeddingModel: 'gemini-embedding-001' };
-/** Ollama's default, past which it cuts a prompt without a word. */
-const LOCAL_CONTEXT = 4096;
+/** Ollama's default context window. It silently truncates a longer prompt. */
+const LOCAL_CONTEXT_TOKENS = 4096;
 
 function standardProvider(settings: Settings): ModelProvider | undefined {
   const { OPENAI_API_KEY, OPENAI_BASE_URL, GEMINI_API_KEY, OFFLINE } = settings;
@@ -30,7 +30,7 @@ function standardProvider(settings: Settings): ModelProvider | undefined {
       kind: 'custom',
       baseUrl: OPENAI_BASE_URL,
       apiKey: OPENAI_API_KEY ?? 'none',
-      contextTokens: LOCAL_CONTEXT,
+      contextTokens: LOCAL_CONTEXT_TOKENS,
     };
   if (OFFLINE || !OPENAI_API_KEY) return undefined;
   return { ...OPENAI, kind: 'openai', baseUrl: 'https://api.openai.com/v1', apiKey: OPENAI_API_KEY };

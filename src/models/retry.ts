@@ -8,25 +8,25 @@ const RETRY_PAUSE_MS = SECOND / 2;
 
 export interface RetryOptions {
   signal?: AbortSignal;
-  /** For a call that is better left out than late. */
+  /** Fails at once, with no retry and no wait for a rate limit. */
   isUrgent?: boolean;
 }
 
 /**
- * Runs calls to one model, which reject with a ModelError. A failure that may pass is retried once. When the provider
+ * Runs calls to one model, which reject with a ModelError. A retryable error is retried once. When a rate limit
  * says how long to wait, no call goes out until then: each waits, or fails at once if that would take too long.
  */
 export function createRetrier(clock: Clock) {
-  let limit: { until: number; error: ModelError } | undefined;
+  let rateLimit: { until: number; error: ModelError } | undefined;
 
   return async <T>(call: () => Promise<T>, { signal, isUrgent }: RetryOptions = {}): Promise<T> => {
-    let patienceMs = isUrgent ? 0 : MAX_WAIT_MS;
+    let waitBudgetMs = isUrgent ? 0 : MAX_WAIT_MS;
     let [waits, retries] = [0, isUrgent ? 0 : 1];
     for (;;) {
-      const waitMs = (limit?.until ?? 0) - clock.now();
-      if (waitMs > patienceMs) throw limit?.error;
+      const waitMs = (rateLimit?.until ?? 0) - clock.now();
+      if (waitMs > waitBudgetMs) throw rateLimit?.error;
       if (waitMs > 0) {
-        patienceMs -= waitMs;
+        waitBudgetMs -= waitMs;
         await clock.sleep(waitMs, signal);
       }
       try {
@@ -37,7 +37,7 @@ export function createRetrier(clock: Clock) {
           if (retries-- === 0) throw error;
           await clock.sleep(RETRY_PAUSE_MS, signal);
         } else {
-          limit = { until: clock.now() + Math.min(error.retryAfterMs, HOUR), error };
+          rateLimit = { until: clock.now() + Math.min(error.retryAfterMs, HOUR), error };
           if (++waits > MAX_WAITS) throw error;
         }
       }

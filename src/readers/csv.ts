@@ -1,13 +1,13 @@
 import { csvRows, filledCells } from '../text/csv.ts';
 import { firstRowRole, isDatum } from './header.ts';
 import { recordBlocks, rowText } from './table.ts';
-import { textOf } from './text.ts';
+import { decodeTextFile } from './text.ts';
 import type { Content } from './types.ts';
 
 const SAMPLE_ROWS = 50;
 
 export function readCsv(bytes: Buffer): Content {
-  const rows = csvRows(textOf(bytes));
+  const rows = csvRows(decodeTextFile(bytes));
   const start = tableStart(rows.slice(0, SAMPLE_ROWS));
   const table = rows.slice(start);
   const hasHeader = table.length > 1 && firstRowRole(table) !== 'record';
@@ -23,7 +23,7 @@ export function readCsv(bytes: Buffer): Content {
   return { title, blocks: recordBlocks([...notes, ...records.map((cells) => rowText(header, cells))]) };
 }
 
-/** Such as "Exported on:,2025-03-01". */
+/** Whether a row is a label and its value, such as "Exported on:,2025-03-01". */
 const isProperty = ([label = '', value = '']: string[]) => /:\s*$/.test(label) && /[^:\s]\s*$/.test(value);
 
 /** Where the table begins, below any title and notes. */
@@ -35,7 +35,7 @@ function tableStart(rows: string[][]): number {
     rows.findIndex((row) => filledCells(row) >= Math.min(width, Math.max(2, width * 0.6))),
   );
 
-  // A note of two cells is as wide as a narrow table. It shows by having a plain header below it.
+  // A note of two cells is as wide as a narrow table. It is recognised by the plain header row below it.
   const mayBeNote = (row: string[]) =>
     filledCells(row) <= 2 && (isProperty(row) || row.some(isDatum) || row.length < width);
   for (let at = wide + 1; mayBeNote(rows[at - 1] ?? []) && at < rows.length - 1; at++) {

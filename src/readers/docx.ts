@@ -5,13 +5,13 @@ import { htmlBlocks } from './html.ts';
 import type { Content } from './types.ts';
 
 const MAX_UNPACKED_BYTES = 100e6;
-const COMPOUND_FILE = 'd0cf11e0';
+const COMPOUND_FILE_MAGIC = 'd0cf11e0';
 
 export async function readDocx(bytes: Buffer): Promise<Content> {
-  if (bytes.toString('hex', 0, 4) === COMPOUND_FILE)
+  if (bytes.toString('hex', 0, 4) === COMPOUND_FILE_MAGIC)
     throw new Error('it is encrypted, or an old .doc file under a new name');
   const parts = unpack(bytes);
-  // Repacked from what was just unpacked within the limit, since an archive may lie about its sizes.
+  // Repacked from what was just unpacked within the limit, since a zip bomb may lie about its sizes.
   const buffer = Buffer.from(zipSync(parts, { level: 0 }));
   const { value } = await mammoth
     .convertToHtml(

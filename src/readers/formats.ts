@@ -14,7 +14,7 @@ const FORMATS: [extensions: string, load: () => Promise<Reader>][] = [
   ['html htm xhtml', async () => (await import('./web-page.ts')).readWebPage],
   ['csv tsv', async () => (await import('./csv.ts')).readCsv],
   ['jsonl ndjson', async () => (await import('./json-lines.ts')).readJsonLines],
-  // People expect these to be read, so they are told. Pictures and the like are passed over in silence.
+  // People expect these to be indexed, so they are reported as skipped. Other formats, such as images, are ignored.
   ['doc odt rtf pages ppt pptx odp', refuse('PDF or DOCX')],
   ['xls xlsx ods numbers', refuse('CSV')],
 ];

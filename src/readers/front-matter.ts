@@ -14,13 +14,13 @@ export function splitFrontMatter(text: string): { fields: Fields; body: string }
   return fields ? { fields, body: text.slice((yaml ?? toml)?.[0].length) } : { fields: {}, body: text };
 }
 
-/** Undefined when the text between the two rules is prose after all. */
+/** Undefined when the text between the two `---` lines is prose and not front matter. */
 function yamlFields(yaml: string): Fields | undefined {
   try {
     return fieldsSchema.parse(parse(yaml, { schema: 'failsafe', logLevel: 'error' }) ?? {});
   } catch {
     // "title: Leave: a guide" is not YAML, but people write it.
-    return fieldsOf([...yaml.matchAll(/^([\w-]+):[ \t]*(.*)$/gm)].map((pair) => pair.slice(1)));
+    return toFields([...yaml.matchAll(/^([\w-]+):[ \t]*(.*)$/gm)].map((pair) => pair.slice(1)));
   }
 }
 
@@ -28,7 +28,7 @@ function yamlFields(yaml: string): Fields | undefined {
 function tomlFields(toml: string): Fields | undefined {
   const [topLevel = ''] = toml.split(/^\s*\[/m);
   const pairs = topLevel.matchAll(/^[ \t]*([\w-]+)[ \t]*=[ \t]*(?:"((?:[^"\\\n]|\\.)*)"|'(.*?)'|([^#\n]*))/gm);
-  return fieldsOf(
+  return toFields(
     [...pairs].map(([, name, quoted, literal, bare]) => [
       name,
       quoted?.replace(/\\(["\\])/g, '$1') ?? literal ?? bare?.trim(),
@@ -36,5 +36,5 @@ function tomlFields(toml: string): Fields | undefined {
   );
 }
 
-const fieldsOf = (pairs: (string | undefined)[][]) =>
+const toFields = (pairs: (string | undefined)[][]) =>
   pairs.length > 0 ? fieldsSchema.parse(Object.fromEntries(pairs)) : undefined;

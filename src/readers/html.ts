@@ -8,19 +8,19 @@ type Node = ReturnType<typeof parseDocument>['children'][number];
 type Element = NonNullable<ReturnType<typeof DomUtils.findOne>>;
 
 const tags = (names: string) => new Set(names.split(' '));
-export const UNREAD = tags('head title script style template noscript nav footer svg iframe select');
-/** What is struck out no longer holds, and in plain text it would read as if it did. */
-const STRUCK = tags('s del strike');
+export const SKIPPED_TAGS = tags('head title script style template noscript nav footer svg iframe select');
+/** Strikethrough text is skipped: it is no longer true, and as plain text it would read as if it were. */
+const STRIKETHROUGH_TAGS = tags('s del strike');
 const INLINE = tags(
   'a abbr b bdi cite code em font i img input ins kbd label mark q samp small span strong sub sup time tt u var wbr',
 );
 
 /** Headings, paragraphs, list items and table rows. Markdown and DOCX come through here too. */
 export function htmlBlocks(html: string): Block[] {
-  return blocksOf(parseDocument(html).children);
+  return extractBlocks(parseDocument(html).children);
 }
 
-export function blocksOf(nodes: Node[]): Block[] {
+export function extractBlocks(nodes: Node[]): Block[] {
   const blocks: Block[] = [];
   let line = '';
   let bullet = '';
@@ -33,7 +33,7 @@ export function blocksOf(nodes: Node[]): Block[] {
   };
 
   const numbers = new Map<Element, number>();
-  function markerOf({ parent: list, attribs }: Element): string {
+  function nextListMarker({ parent: list, attribs }: Element): string {
     if (!list || !DomUtils.isTag(list) || list.name !== 'ol') return '• ';
     const number = Number(attribs.value) || (numbers.get(list) ?? (Number(list.attribs.start) || 1));
     numbers.set(list, number + 1);
@@ -56,7 +56,7 @@ export function blocksOf(nodes: Node[]): Block[] {
     } else if (node.name === 'table' && holdsData(node)) {
       for (const text of tableLines(node)) blocks.push({ kind: 'text', text });
     } else {
-      if (node.name === 'li') bullet = markerOf(node);
+      if (node.name === 'li') bullet = nextListMarker(node);
       node.children.forEach(visit);
       endLine();
       if (node.name === 'li') bullet = '';
@@ -68,7 +68,7 @@ export function blocksOf(nodes: Node[]): Block[] {
   return blocks.filter((block) => block.text);
 }
 
-/** A button that unfolds a section, and so names it. */
+/** A control that expands a section. Its text is read, because it is the section's title. */
 const isToggle = ({ name, attribs, parent }: Element) =>
   'aria-expanded' in attribs ||
   'aria-controls' in attribs ||
@@ -77,7 +77,7 @@ const isToggle = ({ name, attribs, parent }: Element) =>
 /** Hidden text is read only where a visitor could unfold it, as in an accordion or a tab. */
 function isRead(element: Element): boolean {
   const { name, attribs } = element;
-  if (UNREAD.has(name) || STRUCK.has(name)) return false;
+  if (SKIPPED_TAGS.has(name) || STRIKETHROUGH_TAGS.has(name)) return false;
   if (name === 'button') return isToggle(element) || nextIsHidden(element);
   if (!('hidden' in attribs) || attribs.hidden === 'until-found' || attribs.role === 'tabpanel') return true;
   const before = DomUtils.prevElementSibling(element);
@@ -88,7 +88,7 @@ const nextIsHidden = (element: Element) => 'hidden' in (DomUtils.nextElementSibl
 
 const textIn = (element: Element) =>
   oneLine(
-    blocksOf(element.children)
+    extractBlocks(element.children)
       .map((block) => block.text)
       .join(' '),
   );

@@ -1,6 +1,6 @@
 import { oneLine } from '../text/text.ts';
 import { recordBlocks, rowText } from './table.ts';
-import { textOf } from './text.ts';
+import { decodeTextFile } from './text.ts';
 import type { Block, Content } from './types.ts';
 
 const TITLE = /^(title|heading|subject)$/i;
@@ -8,12 +8,12 @@ const BODY = /^(text|content|body)$/i;
 
 /** A record with a title and a text reads as a section. Any other reads as a table row. */
 export function readJsonLines(bytes: Buffer): Content {
-  const lines = linesOf(textOf(bytes));
-  const records = lines.map(fieldsOf);
+  const lines = splitRecords(decodeTextFile(bytes));
+  const records = lines.map(parseFields);
   if (lines.length > 0 && !records.some(Boolean)) throw new Error('none of its lines is JSON');
 
   const blocks = records.flatMap((fields, i): Block[] => {
-    // A broken line is still worth finding.
+    // A line that is not valid JSON is indexed as plain text.
     if (!fields) return recordBlocks([oneLine(lines[i] ?? '')], lines.length);
     const [title, body] = [TITLE, BODY].map((name) => fields.find(([key]) => name.test(key)));
     if (!title || !body) return recordBlocks([row(fields)], lines.length);
@@ -36,7 +36,7 @@ const parseExactly = (json: string): unknown =>
   JSON.parse(json.replace(STRING_OR_NUMBER, (token) => (token.startsWith('"') ? token : `"${token}"`)));
 
 /** Some programs write one JSON array under this extension. */
-function linesOf(text: string): string[] {
+function splitRecords(text: string): string[] {
   try {
     return [parseExactly(text)].flat().map((record) => JSON.stringify(record));
   } catch {
@@ -52,7 +52,7 @@ const row = (fields: Field[]) =>
     fields.map(([, value]) => value),
   );
 
-function fieldsOf(line: string): Field[] | undefined {
+function parseFields(line: string): Field[] | undefined {
   try {
     return flatten(parseExactly(line), '');
   } catch {

@@ -1,12 +1,12 @@
 import { Marked } from 'marked';
 import { parseDate } from '../text/dates.ts';
 import { splitFrontMatter } from './front-matter.ts';
-import { htmlBlocks, UNREAD } from './html.ts';
-import { textOf } from './text.ts';
+import { htmlBlocks, SKIPPED_TAGS } from './html.ts';
+import { decodeTextFile } from './text.ts';
 import type { Content } from './types.ts';
 
 export function readMarkdown(bytes: Buffer): Content {
-  const { fields, body } = splitFrontMatter(textOf(bytes));
+  const { fields, body } = splitFrontMatter(decodeTextFile(bytes));
   const first = (...names: string[]) => names.map((name) => fields[name]).find(Boolean);
   return {
     title: first('title'),
@@ -21,16 +21,16 @@ const LEADING_TAG = new RegExp(`^ *${TAG.source}`, 'i');
 const CODE = /^ *(```|~~~)[\s\S]*?^ *\1|`[^`\n]+`/gm;
 const NEEDS_NO_END = /^(br|hr|wbr|p|li|tr|td|th)$/;
 
-/** People write `<title>` or `Bearer <token>` in prose. A tag is markup only if it looks used, not merely named. */
+/** People write `<title>` or `Bearer <token>` in prose. A tag is HTML only if used as such, e.g. with an end tag. */
 function toHtml(markdown: string): string {
   const ends = markdown.replace(CODE, '').matchAll(/<\/([\w.:-]+)\s*>/g);
   const closed = new Set(Array.from(ends, ([, name = '']) => name.toLowerCase()));
   const isMarkup = (name: string, attributes: string) =>
-    closed.has(name) || NEEDS_NO_END.test(name) || (!UNREAD.has(name) && /=|\/$/.test(attributes));
+    closed.has(name) || NEEDS_NO_END.test(name) || (!SKIPPED_TAGS.has(name) && /=|\/$/.test(attributes));
   function startsWithProse(source: string, isInline: boolean): boolean {
     const [, name, attributes = ''] = LEADING_TAG.exec(source) ?? [];
     if (!name) return false;
-    return !isMarkup(name.toLowerCase(), attributes) || (isInline && UNREAD.has(name.toLowerCase()));
+    return !isMarkup(name.toLowerCase(), attributes) || (isInline && SKIPPED_TAGS.has(name.toLowerCase()));
   }
 
   // To marked, `false` means "as usual" and `undefined` means "no such token here".

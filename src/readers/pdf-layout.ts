@@ -1,19 +1,19 @@
-import { isFigure, type Line, linesOf, type Run } from './pdf-lines.ts';
+import { buildLines, isFigure, type Line, type Run } from './pdf-lines.ts';
 import { rowText } from './table.ts';
 import { unwrap } from './text.ts';
 
 const isYear = (text: string) => /^(19|20)\d\d$/.test(text);
 const isValue = ({ text }: Run) => isFigure(text) && !isYear(text);
 
-/** Lines below a table that may be the page's footer. */
-const MAX_FOOTER = 2;
+/** How many lines at the top or bottom of a page may be a running head or footer. */
+const MAX_MARGIN_LINES = 2;
 
 /** A PDF knows only where its letters are. This recovers each page's paragraphs, and its rows with their headers. */
 export function pageTexts(pages: Run[][]): string[][] {
   let before: Line[] = [];
   let open: Run[] | undefined;
   return pages.map((runs) => {
-    const lines = linesOf(runs);
+    const lines = buildLines(runs);
     const page = readPage(lines, open && continuesTable(lines, before, open) ? open : undefined);
     [before, open] = [lines, page.open];
     return page.texts;
@@ -25,7 +25,7 @@ const textOf = (cells: Run[]) => cells.map(({ text }) => text).join(' ');
 /** True when the page starts in the columns of `header`, apart from a running head or a "continued". */
 function continuesTable(lines: Line[], before: Line[], header: Run[]): boolean {
   const pattern = (line: Line) => textOf(line).replace(/\d+/g, '0');
-  const margins = new Set([...before.slice(0, MAX_FOOTER), ...before.slice(-MAX_FOOTER)].map(pattern));
+  const margins = new Set([...before.slice(0, MAX_MARGIN_LINES), ...before.slice(-MAX_MARGIN_LINES)].map(pattern));
   const first = lines.find((line) => !margins.has(pattern(line)) && !/\bcont(inued|'d)\b/i.test(textOf(line)));
   return first !== undefined && first.length >= header.length - 1 && isAligned(first, header);
 }
@@ -50,16 +50,14 @@ function readPage(lines: Line[], carried?: Run[]): { texts: string[]; open?: Run
       header = cells;
       // What stands above the row labels is often the unit.
       if (first.text.length > 20) texts.push(first.text);
-    } else if (header && cells.length > 1 && columnsOf(cells, header).slice(1).every(Boolean)) {
+    } else if (header && cells.length > 1 && matchColumns(cells, header).slice(1).every(Boolean)) {
       endProse();
       lastRow = i;
-      const names = columnsOf(cells, header).map((column) => (column && column.text.length <= 40 ? column.text : ''));
-      texts.push(
-        rowText(
-          names,
-          cells.map(({ text }) => text),
-        ),
+      const names = matchColumns(cells, header).map((column) =>
+        column && column.text.length <= 40 ? column.text : '',
       );
+      const values = cells.map(({ text }) => text);
+      texts.push(rowText(names, values));
     } else {
       const apart =
         previous &&
@@ -71,18 +69,18 @@ function readPage(lines: Line[], carried?: Run[]): { texts: string[]; open?: Run
     previous = first;
   });
   endProse();
-  return { texts: texts.map(mendBrokenWords), open: lines.length - 1 - lastRow <= MAX_FOOTER ? header : undefined };
+  return { texts: texts.map(dehyphenate), open: lines.length - 1 - lastRow <= MAX_MARGIN_LINES ? header : undefined };
 }
 
-const mendBrokenWords = (text: string) => text.replace(/(\p{Ll}{2})- (?!and |or |und |oder )(?=\p{Ll}{2})/gu, '$1');
+const dehyphenate = (text: string) => text.replace(/(\p{Ll}{2})- (?!and |or |und |oder )(?=\p{Ll}{2})/gu, '$1');
 
 function isAligned(row: Run[], header: Run[]): boolean {
-  const columns = columnsOf(row, header).slice(1);
+  const columns = matchColumns(row, header).slice(1);
   return row.length > 1 && columns.every(Boolean) && new Set(columns).size === columns.length;
 }
 
 /** The header cell above each cell: the nearest one that it overlaps, or nearly does. */
-function columnsOf(cells: Run[], header: Run[]): (Run | undefined)[] {
+function matchColumns(cells: Run[], header: Run[]): (Run | undefined)[] {
   return cells.map((cell) => {
     const gaps = header.map((column) => Math.max(column.x - cell.x - cell.width, cell.x - column.x - column.width));
     const least = Math.min(...gaps);

@@ -14,7 +14,7 @@ export type Line = [Run, ...Run[]];
 export const isFigure = (text: string) => /^[-–(+$€£\s]*\d[\d.,\s]*\)?\s?(%|bp|[KMB]|x)?\)?$|^[-–—]$/.test(text);
 
 /** The lines of a page in reading order. A table row is one line, however its cells wrap. */
-export const linesOf = (runs: Run[]): Line[] => joinWrappedCells(separateProse(drawnLines(runs)));
+export const buildLines = (runs: Run[]): Line[] => joinWrappedCells(separateProse(drawnLines(runs)));
 
 /** Lines in the order in which the file draws them, which follows columns of prose. Wide gaps divide cells. */
 function drawnLines(runs: Run[]): Line[] {
@@ -25,12 +25,12 @@ function drawnLines(runs: Run[]): Line[] {
     const gap = cell ? run.x - cell.x - cell.width : 0;
     const height = Math.max(run.height, cell?.height ?? 0);
     if (!line || !cell || Math.abs(run.y - cell.y) > height * 0.6 || gap < -height) {
-      lines.push([{ ...run, text: closeUp(run.text) }]);
+      lines.push([{ ...run, text: removeLetterSpacing(run.text) }]);
     } else if (gap > height * 0.9 && !/^([$€£•▪◦-]|\d+[.)])$/.test(cell.text)) {
-      line.push({ ...run, text: closeUp(run.text) });
+      line.push({ ...run, text: removeLetterSpacing(run.text) });
     } else {
       const isFootnoteMark = run.height < height * 0.8 && run.y > cell.y;
-      cell.text += (gap > height * 0.12 || isFootnoteMark ? ' ' : '') + closeUp(run.text);
+      cell.text += (gap > height * 0.12 || isFootnoteMark ? ' ' : '') + removeLetterSpacing(run.text);
       cell.width = run.x + run.width - cell.x;
     }
   }
@@ -38,16 +38,17 @@ function drawnLines(runs: Run[]): Line[] {
   return lines;
 }
 
-/** Headings are often set as "S U M M A R Y". */
-const closeUp = (text: string) => (/^(\p{Lu} ){2,}\p{Lu}\s*$/u.test(text) ? text.replace(/ (?=\S)/g, '') : text);
+/** Removes the letter spacing of a heading that is set as "S U M M A R Y". */
+const removeLetterSpacing = (text: string) =>
+  /^(\p{Lu} ){2,}\p{Lu}\s*$/u.test(text) ? text.replace(/ (?=\S)/g, '') : text;
 
 const startsAlike = (a: Run, b: Run) => Math.abs(a.x - b.x) < a.height * 0.5;
-const goesOn = ({ text }: Run) => /^\p{Ll}/u.test(text);
+const startsLowerCase = ({ text }: Run) => /^\p{Ll}/u.test(text);
 
 const MIN_PROSE_LINES = 3;
 const MIN_PROSE_WORDS = 4;
 
-/** Columns of prose that are drawn straight across look like a table, but their sentences run on downwards. */
+/** Reorders columns of prose that are drawn line by line. They look like a table, but sentences run on downwards. */
 function separateProse(lines: Line[]): Line[] {
   const ordered: Line[] = [];
   for (let at = 0; at < lines.length; ) {
@@ -62,7 +63,7 @@ function separateProse(lines: Line[]): Line[] {
       (cells) =>
         cells.length >= MIN_PROSE_LINES &&
         cells.filter(isWordy).length >= cells.length * 0.7 &&
-        cells.filter(goesOn).length >= cells.length * 0.4,
+        cells.filter(startsLowerCase).length >= cells.length * 0.4,
     );
     ordered.push(...(isProse ? columns.flat().map((cell): Line => [cell]) : [top]));
     at = isProse ? end : at + 1;
@@ -72,7 +73,7 @@ function separateProse(lines: Line[]): Line[] {
 
 const isWordy = ({ text }: Run) => text.split(' ').length >= MIN_PROSE_WORDS;
 
-/** In heights of the text. Rows of a table stand further apart than the lines of one cell. */
+/** The largest line spacing within a cell, as a multiple of the text height. Table rows are further apart. */
 const MAX_LEADING = 1.4;
 const MAX_LABEL_LINES = 3;
 
@@ -93,17 +94,17 @@ function joinWrappedCells(lines: Line[]): Line[] {
   const isBeside = ([cell]: Line, row: Line) =>
     Math.abs(cell.y - row[0].y) < cell.height * 0.3 && row.every(({ x, width }) => x + width < cell.x);
 
-  /** Takes `line` into the row before it, if it holds the rest of some of that row's cells. */
-  function wraps(line: Line, row: Line): boolean {
+  /** Merges `line` into the previous row, if it holds the rest of some of that row's cells. */
+  function mergeWrapped(line: Line, row: Line): boolean {
     const above = line.flatMap((cell) => row.find((other) => isBelow(cell, other) && !isFigure(other.text)) ?? []);
-    const isRest = above[0] === row[0] || line.length > 1 ? line.every(goesOn) : true;
+    const isRest = above[0] === row[0] || line.length > 1 ? line.every(startsLowerCase) : true;
     if (row.length < 2 || above.length < line.length || line.length === row.length || !isRest) return false;
     for (const [i, cell] of line.entries()) extend(above[i] as Run, cell);
     return true;
   }
 
-  /** Takes `line` into an earlier row, if the pen went back up to it after a wrapped cell. */
-  function resumes(line: Line): boolean {
+  /** Merges `line` into an earlier row, if drawing returned to that row after a wrapped cell. */
+  function mergeResumed(line: Line): boolean {
     const recent = rows.slice(-MAX_LABEL_LINES);
     const at = recent.findLastIndex((row) => isBeside(line, row));
     const [row, ...rest] = at < 0 ? [] : recent.slice(at);
@@ -117,7 +118,7 @@ function joinWrappedCells(lines: Line[]): Line[] {
 
   for (const line of lines) {
     const row = rows.at(-1);
-    if (!(row && (wraps(line, row) || resumes(line)))) rows.push(line);
+    if (!(row && (mergeWrapped(line, row) || mergeResumed(line)))) rows.push(line);
   }
   return rows;
 }

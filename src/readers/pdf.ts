@@ -5,10 +5,12 @@ import { pageTexts } from './pdf-layout.ts';
 import type { Run } from './pdf-lines.ts';
 import type { Block, Content } from './types.ts';
 
+type TextItem = { str: string; transform: number[]; width: number; height: number };
+
 const infoSchema = z.object({ Title: z.string().catch(''), CreationDate: z.string().catch('') });
 
-/** Titles that a program made up. */
-const NO_TITLE = /^(untitled|microsoft |powerpoint |slide \d|document\d*$)|\.\w{3,4}$/i;
+/** Placeholder titles that a program generated. */
+const PLACEHOLDER_TITLE = /^(untitled|microsoft |powerpoint |slide \d|document\d*$)|\.\w{3,4}$/i;
 
 export async function readPdf(bytes: Buffer): Promise<Content> {
   const content = await extract(bytes).catch((cause) => {
@@ -22,18 +24,8 @@ export async function readPdf(bytes: Buffer): Promise<Content> {
   return content;
 }
 
-/** Turned so that the text runs from left to right, as a reader would turn a landscape page. */
-function runOf({
-  str,
-  transform,
-  width,
-  height,
-}: {
-  str: string;
-  transform: number[];
-  width: number;
-  height: number;
-}): Run {
+/** Converts a PDF.js text item, rotating its coordinates so that text on a landscape page also runs from left to right. */
+function toRun({ str, transform, width, height }: TextItem): Run {
   const [alongX = 1, alongY = 0, , , x = 0, y = 0] = transform;
   const angle = Math.atan2(alongY, alongX);
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
@@ -46,14 +38,14 @@ async function extract(bytes: Buffer): Promise<Content> {
     const pages: Run[][] = [];
     for (let page = 1; page <= pdf.numPages; page++) {
       const { items } = await (await pdf.getPage(page)).getTextContent();
-      pages.push(items.flatMap((item) => ('str' in item ? runOf(item) : [])));
+      pages.push(items.flatMap((item) => ('str' in item ? toRun(item) : [])));
     }
     const blocks = pageTexts(pages).flatMap((texts, i) =>
       texts.map((text): Block => ({ kind: 'text', text, page: i + 1 })),
     );
     const { Title, CreationDate } = infoSchema.parse((await pdf.getMetadata()).info);
     return {
-      title: NO_TITLE.test(Title) ? undefined : Title.trim(),
+      title: PLACEHOLDER_TITLE.test(Title) ? undefined : Title.trim(),
       date: parseDate(/(\d{4})(\d\d)(\d\d)/.exec(CreationDate)?.slice(1).join('-')),
       blocks,
     };

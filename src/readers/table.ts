@@ -12,9 +12,9 @@ export function rowText(headers: string[], cells: string[]): string {
   return [...new Set(labelled)].filter(Boolean).join(CELL_SEPARATOR);
 }
 
-/** A short table is worth reading whole. In a long one, words of different rows must not add up to a match. */
-const MAX_WHOLE_TABLE = 20;
+/** In a longer table each row is its own passage, so that words of different rows cannot add up to a match. */
+const MAX_WHOLE_TABLE_ROWS = 20;
 
 export function recordBlocks(lines: string[], tableLength = lines.length): Block[] {
-  return lines.filter(Boolean).map((text) => ({ kind: 'text', text, alone: tableLength > MAX_WHOLE_TABLE }));
+  return lines.filter(Boolean).map((text) => ({ kind: 'text', text, alone: tableLength > MAX_WHOLE_TABLE_ROWS }));
 }

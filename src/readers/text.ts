@@ -3,7 +3,7 @@ import { oneLine } from '../text/text.ts';
 import type { Block, Content } from './types.ts';
 
 /** Decodes a file that should be text, and refuses one that is not. */
-export function textOf(bytes: Buffer, declared?: string): string {
+export function decodeTextFile(bytes: Buffer, declared?: string): string {
   const text = decodeText(bytes, declared);
   const sample = text.slice(0, 10_000);
   if ((sample.match(/(?!\s)\p{Cc}/gu)?.length ?? 0) > 1 + sample.length / 50)
@@ -13,7 +13,7 @@ export function textOf(bytes: Buffer, declared?: string): string {
 
 export function readText(bytes: Buffer): Content {
   return {
-    blocks: textOf(bytes)
+    blocks: decodeTextFile(bytes)
       .split(/\n\s*\n/)
       .flatMap(paragraphBlocks),
   };

@@ -6,7 +6,7 @@ const SAMPLE_ROWS = 50;
 
 export const filledCells = (row: string[]) => row.filter((cell) => cell.trim()).length;
 
-function rowsOf(text: string, delimiter: string, to?: number): string[][] {
+function parseRows(text: string, delimiter: string, to?: number): string[][] {
   const rows: string[][] = parse(text, {
     delimiter,
     to,
@@ -17,11 +17,11 @@ function rowsOf(text: string, delimiter: string, to?: number): string[][] {
   return rows.filter((row) => filledCells(row) > 0);
 }
 
-/** The delimiter that gives the most rows the same number of columns. */
-function sniff(text: string): string {
+/** Picks the delimiter that gives the most rows the same number of columns. */
+function detectDelimiter(text: string): string {
   const scores = DELIMITERS.map((delimiter) => {
     try {
-      const rows = rowsOf(text.replace(/"(?:[^"]|"")*"/g, 'quoted'), delimiter, SAMPLE_ROWS);
+      const rows = parseRows(text.replace(/"(?:[^"]|"")*"/g, 'quoted'), delimiter, SAMPLE_ROWS);
       const alike = (width: number) =>
         width > 1 ? rows.filter((row) => row.length === width).length + width / 1000 : 0;
       return Math.max(0, ...rows.map((row) => alike(row.length))) / rows.length;
@@ -39,7 +39,7 @@ export function csvRows(whole: string): string[][] {
   const hint = /^"?sep=(.)"?.*\n/i.exec(whole);
   const text = whole.slice(hint?.[0].length);
   try {
-    return rowsOf(text, hint?.[1] ?? sniff(text.slice(0, 100_000)));
+    return parseRows(text, hint?.[1] ?? detectDelimiter(text.slice(0, 100_000)));
   } catch (cause) {
     throw new UsageError(`it is not valid CSV (${messageOf(cause)})`, { cause });
   }

@@ -12,19 +12,19 @@ export function decodeText(bytes: Uint8Array, declared?: string): string {
 }
 
 /** False for bytes whose encoding has to be declared or guessed. */
-export const isUnicode = (bytes: Buffer) => isUtf8(bytes) || wideEncodingOf(bytes) !== undefined;
+export const isUnicode = (bytes: Buffer) => isUtf8(bytes) || detectWideEncoding(bytes) !== undefined;
 
 function decode(bytes: Buffer, declared?: string): string {
-  if (isUnicode(bytes)) return iconv.decode(bytes, wideEncodingOf(bytes) ?? 'utf-8');
-  const mended = mendUtf8(bytes);
-  if (mended !== undefined) return mended;
-  const named = declared && !/^utf/i.test(declared) && iconv.encodingExists(declared) ? declared : guess(bytes);
+  if (isUnicode(bytes)) return iconv.decode(bytes, detectWideEncoding(bytes) ?? 'utf-8');
+  const repaired = repairUtf8(bytes);
+  if (repaired !== undefined) return repaired;
+  const named = declared && !/^utf/i.test(declared) && iconv.encodingExists(declared) ? declared : guessEncoding(bytes);
   // Text labelled Latin-1 is Windows-1252 in practice: curly quotes and the euro sign live in the difference.
   return iconv.decode(bytes, /^(iso-?8859-1|latin-?1|(us-)?ascii)$/i.test(named) ? 'windows-1252' : named);
 }
 
 /** Reads UTF-8 into which a few Windows-1252 characters were pasted. Undefined for anything else. */
-function mendUtf8(bytes: Buffer): string | undefined {
+function repairUtf8(bytes: Buffer): string | undefined {
   const runs = { valid: 0, stray: 0 };
   const text = bytes.toString('latin1').replace(/[\x80-\xff]+/g, (characters) => {
     const run = Buffer.from(characters, 'latin1');
@@ -34,11 +34,11 @@ function mendUtf8(bytes: Buffer): string | undefined {
   return runs.valid >= runs.stray ? text : undefined;
 }
 
-function wideEncodingOf(bytes: Buffer): string | undefined {
-  const mark = bytes.toString('hex', 0, 4);
-  if (mark === 'fffe0000' || mark === '0000feff') return 'utf-32';
-  if (mark.startsWith('fffe') || mark.startsWith('feff')) return 'utf-16';
-  // Without a mark, UTF-16 shows as a zero in every other byte.
+function detectWideEncoding(bytes: Buffer): string | undefined {
+  const bom = bytes.toString('hex', 0, 4);
+  if (bom === 'fffe0000' || bom === '0000feff') return 'utf-32';
+  if (bom.startsWith('fffe') || bom.startsWith('feff')) return 'utf-16';
+  // Without a byte order mark (BOM), UTF-16 shows as a zero in every other byte.
   const sample = bytes.subarray(0, 1000);
   const zerosAt = (parity: number) => sample.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
@@ -47,10 +47,11 @@ function wideEncodingOf(bytes: Buffer): string | undefined {
   return undefined;
 }
 
-function guess(bytes: Buffer): string {
+function guessEncoding(bytes: Buffer): string {
   const sample = bytes.toString('latin1', 0, 65_536);
   const runs = sample.match(/[\x80-\xff]+/g) ?? [];
-  // Accents come singly, or beside Latin letters. Long runs are another script, which the markup and numbers around them would drown out.
+  // Latin accents are single high bytes, or stand next to ASCII letters. Long runs of high bytes mean another script, and
+  // chardet then gets only those runs, because the markup and numbers around them would mislead it.
   const withinWords = sample.match(/(?<=[a-z])[\x80-\xff]{1,2}(?![\x80-\xff])/gi)?.length ?? 0;
   const isLatin = runs.join('').length < runs.length * 2 || withinWords > runs.length / 2;
   const evidence = isLatin ? sample : (sample.match(/(?:[\x80-\xff][\x40-\x7e]?)+/g) ?? []).join(' ');

@@ -7,19 +7,19 @@ const require = createRequire(import.meta.url);
 const snowball: typeof import('snowball-stemmers') = require('snowball-stemmers');
 const lists: typeof import('stopword') = require('stopword');
 
-/** The usual English list lacks most of the words that questions are made of. */
-const ASKING = `
+/** Extra stop words, because the standard list lacks most of the filler words in questions. */
+const ENGLISH_QUESTION_WORDS = `
   again am anyone anything cannot could d did didn do does doesn doing don down else having hello hers hey hi its just
   kindly let ll m may might mine myself no nor not ok okay once please re s shall she so someone something t tell thank
   thanks theirs us ve when whether whom whose why will won yes yours explain`;
 
-const FRAGEN = `
+const GERMAN_QUESTION_WORDS = `
   wozu wovon womit wofür wodurch worauf woraus worin worum wobei weshalb wieso wieviel wieviele heißen hieß hießen
   befindet befinden befand befanden lautet lautete nennt bitte`;
 
 const STOP_WORDS = {
-  english: [...lists.eng, ...ASKING.trim().split(/\s+/)],
-  german: [...lists.deu, ...FRAGEN.trim().split(/\s+/)],
+  english: [...lists.eng, ...ENGLISH_QUESTION_WORDS.trim().split(/\s+/)],
+  german: [...lists.deu, ...GERMAN_QUESTION_WORDS.trim().split(/\s+/)],
   french: lists.fra,
   spanish: lists.spa,
   italian: lists.ita,
@@ -56,7 +56,7 @@ export function isStopWord(word: string, language: Language = 'english'): boolea
   return stopWords.get(language)?.has(word) || spacelessStopWords.has(word);
 }
 
-/** Judged by stop words. English wins unless another of `candidates` is clearly ahead. */
+/** Detects the language by counting stop words. English wins unless another of `candidates` is clearly ahead. */
 export function detectLanguage(sample: string[], candidates: Language[] = LANGUAGES): Language {
   const hits = (language: Language) =>
     sample.filter((word) => word.length > 1 && stopWords.get(language)?.has(word)).length;
@@ -83,12 +83,12 @@ export function stem(word: string, language: Language = 'english'): string {
   return cache.memo(word);
 }
 
-/** What a text is indexed under, in order. */
+/** The index terms of a text, in order: its stemmed words, or bigrams for scripts without spaces. */
 export function terms(text: string, language?: Language): string[] {
   return words(text).flatMap((word) => bigrams(stem(word, language)));
 }
 
-/** The words that carry a text's subject. "IT" and "US" in capitals do, although "it" and "us" do not. */
+/** A text's words without stop words. Acronyms such as "IT" and "US" stay, although "it" and "us" do not. */
 export function contentWords(text: string, language?: Language): string[] {
   const acronyms = /\p{Ll}/u.test(text) ? text.match(/\b[A-Z]{2,}\b/g)?.map(fold) : undefined;
   return words(text).filter((word) => !isStopWord(word, language) || acronyms?.includes(word));

@@ -52,7 +52,7 @@ export function maskContacts(text: string, allowed = ''): string {
     .replace(PHONE, (match) => (isPhone(match) && !phones.includes(digitsOf(match)) ? '(phone number hidden)' : match));
 }
 
-/** For a query that leaves for a search service. */
+/** Removes secrets and contact details from a query before it is sent to a search service. */
 export const withoutPersonalData = (query: string) =>
   maskContacts(maskSecrets(query))
     .replace(/\([\w -]+ hidden\)/g, ' ')

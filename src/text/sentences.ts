@@ -1,6 +1,6 @@
 const segmenter = new Intl.Segmenter(undefined, { granularity: 'sentence' });
 
-/** The segmenter ends a sentence after an initial, a title or a German ordinal. */
+/** Intl.Segmenter wrongly ends a sentence after an initial, a title or a German ordinal. */
 const FALSE_END = /(?:^|[\s(.])(?:\p{Lu}|\d{1,2}|Mrs?|Ms|Dr|Prof|St|No|Nr|Fig|vs|e\.g|i\.e|ca|bzw|z\. ?B)\.\s*$/u;
 
 /** The sentences of one paragraph. */

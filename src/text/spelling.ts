@@ -1,4 +1,4 @@
-/** The number of letters to add, drop, change or swap with a neighbour in order to turn `a` into `b`. */
+/** Damerau-Levenshtein distance: the letters to add, drop, change or swap with a neighbour to turn `a` into `b`. */
 function editDistance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   const at = (i: number, j: number) => rows[i]?.[j] ?? Number.POSITIVE_INFINITY;
@@ -13,7 +13,7 @@ function editDistance(a: string, b: string): number {
   return at(a.length, b.length);
 }
 
-/** The first of the nearest `candidates`, if `word` could be a slip for it. */
+/** Corrects a typo: the candidate with the least edit distance from `word`, up to `maxEdits`. The first wins a tie. */
 export function closest(
   word: string,
   candidates: Iterable<string>,

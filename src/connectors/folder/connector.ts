@@ -7,22 +7,22 @@ import { cannotOpen, walk } from './walk.ts';
 
 export interface FolderOptions {
   path: string;
-  /** Where the folder is published. */
+  /** The URL at which the folder is published, for links in citations. */
   baseUrl?: string;
   /** Subfolders that only some channels may see. */
   restrictedFolders: string[];
 }
 
-/** The files in a folder and below it. */
+/** A connector for the files in a local folder and its subfolders. */
 export function folderConnector({ path, baseUrl, restrictedFolders }: FolderOptions): Connector {
   return {
     async list() {
       const listing = await walk(path);
       // A restricted folder that was renamed would turn up as new documents that everybody may see.
-      const lost = restrictedFolders.find((folder) => !kindOf(join(path, folder)));
+      const missing = restrictedFolders.find((folder) => !kindOf(join(path, folder)));
       return {
         ...listing,
-        holdNew: lost && `the restricted folder "${lost}" is gone; update RESTRICTED_FOLDERS and restart`,
+        holdNew: missing && `the restricted folder "${missing}" is gone; update RESTRICTED_FOLDERS and restart`,
       };
     },
     read: (id) =>

@@ -7,15 +7,15 @@ import { readerFor } from '../../readers/formats.ts';
 export const cannotOpen = (error: unknown) => `it cannot be opened (${codeOf(error) ?? messageOf(error)})`;
 
 /** Hidden files, Office's lock files, and folders that tools leave behind. */
-const LEFT_OUT = /^(\.|~\$|node_modules$|__MACOSX$)/;
+const IGNORED_NAMES = /^(\.|~\$|node_modules$|__MACOSX$)/;
 
-/** Lists the files to index. Links are never followed: what they point to is indexed where it lies, or is not ours. */
+/** Lists the files to index. Symlinks are not followed: the target is either listed anyway or outside the corpus. */
 export async function walk(corpusDir: string): Promise<Listing> {
   const documents: DocumentRef[] = [];
   const skipped: Listing['skipped'] = [];
 
   async function visit(root: string, folder: string, prefix: string): Promise<void> {
-    const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !LEFT_OUT.test(name));
+    const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !IGNORED_NAMES.test(name));
     await Promise.all(
       entries.map(async (entry) => {
         const [path, location] = [join(folder, entry.name), prefix + entry.name];

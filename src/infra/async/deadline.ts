@@ -16,7 +16,7 @@ export async function withDeadline<T>(
   outer?.addEventListener('abort', passOn);
   let grace: NodeJS.Timeout | undefined;
   try {
-    // Work that ignores its signal is left behind a moment later.
+    // Work that ignores its signal is abandoned after a grace period.
     const overdue = new Promise<never>((_, reject) => {
       controller.signal.addEventListener('abort', () => {
         grace = setTimeout(() => reject(controller.signal.reason), GRACE_MS);

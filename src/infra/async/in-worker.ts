@@ -7,7 +7,7 @@ import { SECOND } from '../clock.ts';
 import { withDeadline } from './deadline.ts';
 
 const MAX_HEAP_MB = 1024;
-/** Parsers' libraries are large, so the thread and its memory go soon after the last job. */
+/** Parsers' libraries are large, so an idle thread is soon terminated to free its memory. */
 const IDLE_MS = 2 * SECOND;
 
 /**
@@ -19,7 +19,7 @@ export function inWorker<Input, Result>(module: string, name: string, timeoutMs:
   let worker: Worker | undefined;
   let idle: NodeJS.Timeout | undefined;
 
-  function dismiss(): void {
+  function terminate(): void {
     worker?.terminate();
     worker = undefined;
   }
@@ -32,15 +32,15 @@ export function inWorker<Input, Result>(module: string, name: string, timeoutMs:
       // Keeps libraries' chatter out of the command's output.
       stdout: true,
       resourceLimits: { maxOldGenerationSizeMb: MAX_HEAP_MB },
-    }).on('error', dismiss);
+    }).on('error', terminate);
     try {
       worker.postMessage({ module, name, input });
       const [reply] = await once(worker, 'message', { signal });
       worker.unref();
-      idle = setTimeout(dismiss, IDLE_MS).unref();
+      idle = setTimeout(terminate, IDLE_MS).unref();
       return reply;
     } catch (error) {
-      dismiss();
+      terminate();
       if (codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY')
         throw new NewsdeskError(`reading it takes more than ${MAX_HEAP_MB} MB of memory`, {
           code: 'too_large',

@@ -13,7 +13,7 @@ export interface RetryOptions {
   isBackground?: boolean;
 }
 
-/** Runs `task` until it succeeds. The pause doubles each time, and is at least an error's `retryAfterMs`. */
+/** Retries `task` with exponential backoff. A pause is at least as long as the error's `retryAfterMs`. */
 export function withRetry<T>(
   task: (retries: number) => Promise<T>,
   { isRetryable, retries, firstPauseMs = SECOND, maxPauseMs = 2 * MINUTE, signal, isBackground }: RetryOptions,

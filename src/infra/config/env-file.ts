@@ -6,7 +6,7 @@ import { closest } from '../../text/spelling.ts';
 
 export type Environment = Record<string, string | undefined>;
 
-/** A slip in one of these would leave something open without a sign, so their lines are read strictly. */
+/** A typo in one of these would silently lift an access restriction, so their lines are checked strictly. */
 const ACCESS_SETTINGS = [
   'RESTRICTED_FOLDERS',
   'ALLOWED_CHANNELS',
@@ -24,8 +24,8 @@ export function readEnvironment(file = '.env', env: Environment = process.env): 
     if (codeOf(error) !== 'ENOENT')
       throw new SettingsError(`${file} cannot be read: ${messageOf(error)}`, { cause: error });
   }
-  const problems = [...findTypos(text)].map((typo) => `${file}, ${typo}`);
-  if (problems.length > 0) throw new SettingsError(problems);
+  const errors = [...findTypos(text)].map((typo) => `${file}, ${typo}`);
+  if (errors.length > 0) throw new SettingsError(errors);
   // Node 20's own parser joins an indented comment to the next name, which loses that setting.
   return { ...parse(text), ...Object.fromEntries(Object.entries(env).filter(([, value]) => value?.trim())) };
 }
@@ -34,9 +34,9 @@ function* findTypos(text: string): Generator<string> {
   const seen = new Set<string>();
   for (const [i, line] of text.split('\n').entries()) {
     const [, name = '', equals, value = ''] = /^\s*(?:export\s+)?(\w+)\s*([=:])?\s*(.*)$/.exec(line) ?? [];
-    const guard = closest(name.toUpperCase(), ACCESS_SETTINGS, 2);
-    if (!guard) continue;
-    if (name !== guard || !equals) yield `line ${i + 1}: did you mean ${guard}=…?`;
+    const setting = closest(name.toUpperCase(), ACCESS_SETTINGS, 2);
+    if (!setting) continue;
+    if (name !== setting || !equals) yield `line ${i + 1}: did you mean ${setting}=…?`;
     else if (seen.has(name)) yield `line ${i + 1}: ${name} is set twice. Put it all on one line.`;
     else if (!/^["'`]/.test(value) && /#\S/.test(value))
       yield `line ${i + 1}: "#" starts a comment, which cuts ${name} short. Put the value in quotes.`;

@@ -6,7 +6,7 @@ import type { Environment } from './env-file.ts';
 import { expandPath, kindOf } from './fields.ts';
 import { isModelFolder, type Settings, settingsSchema } from './schema.ts';
 
-/** Validates the settings and reports every problem at once. An empty value counts as unset. */
+/** Validates the settings and reports every error at once. An empty value counts as unset. */
 export function parseSettings(env: Environment): Settings {
   // By convention, the proxy variables may also be written in lower case.
   const read = (name: string) => env[name]?.trim() || (name.endsWith('_PROXY') && env[name.toLowerCase()]?.trim());
@@ -14,11 +14,11 @@ export function parseSettings(env: Environment): Settings {
     Object.keys(settingsSchema.shape).map((name) => [name, read(name) || undefined]),
   );
   const parsed = settingsSchema.safeParse(given);
-  const problems = [
+  const errors = [
     ...(parsed.error?.issues ?? []).map((issue) => `${String(issue.path[0])} ${issue.message}`),
     ...conflicts(given),
   ];
-  if (!parsed.success || problems.length > 0) throw new SettingsError(problems);
+  if (!parsed.success || errors.length > 0) throw new SettingsError(errors);
   return parsed.data;
 }
 

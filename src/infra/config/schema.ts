@@ -144,7 +144,7 @@ export const settingsSchema = z.object({
 
 export type Settings = z.output<typeof settingsSchema>;
 
-/** A service's address: the one that is set, else its standard one, which OFFLINE rules out. */
+/** A service's URL: the one that is set, or else the standard one unless OFFLINE is on. */
 export function serviceUrl(
   settings: Settings,
   name: Extract<keyof Settings, `${string}_URL`>,

@@ -21,7 +21,7 @@ export interface HttpRequest {
   signal?: AbortSignal;
   /** Returns a redirect in place of following it. */
   redirect?: 'manual';
-  /** For an address from outside: connects to no private address, whether it is named or resolved. Needs `redirect`. */
+  /** SSRF protection for an untrusted URL: refuses private IP addresses, literal or resolved. Needs `redirect`. */
   publicOnly?: boolean;
   onProgress?(receivedBytes: number, totalBytes?: number): void;
 }
@@ -29,7 +29,7 @@ export interface HttpRequest {
 export interface HttpResponse {
   /** 2xx or 3xx; anything else is thrown as an HttpError. */
   status: number;
-  /** The address after redirects. */
+  /** The URL after redirects. */
   url: string;
   headers: { get(name: string): string | null };
   bytes: Buffer;
@@ -39,7 +39,7 @@ export interface HttpResponse {
   json(): unknown;
 }
 
-/** The one way to the network for everything but the platform and model SDKs. */
+/** The HTTP client for everything but the platform and model SDKs. */
 export type Http = (url: string | URL, request?: HttpRequest) => Promise<HttpResponse>;
 
 type Failure = 'timeout' | 'network' | 'too_large' | 'status' | 'malformed';
@@ -72,7 +72,7 @@ export function createHttp(): Http {
   });
   return async (address, request = {}) => {
     const url = new URL(address);
-    // One circuit per path, since one host's feeds fail apart from each other.
+    // One circuit breaker per path, since the feeds of one host fail independently.
     return breakers(url.origin + url.pathname, () => sendWithRetry(url, request));
   };
 }
@@ -140,7 +140,7 @@ async function send(url: URL, request: HttpRequest, signal: AbortSignal): Promis
   return { status, url: response.url, headers, bytes, charset, text, json };
 }
 
-let guarded: Dispatcher | undefined;
+let publicAgent: Dispatcher | undefined;
 
 async function publicDispatcher(url: URL): Promise<Dispatcher> {
   const [{ Agent }, { isPublicAddress, looksPublic, NOT_PUBLIC, publicLookup }] = await Promise.all([
@@ -149,17 +149,17 @@ async function publicDispatcher(url: URL): Promise<Dispatcher> {
   ]);
   const proxy = currentProxy();
   const isProxied = proxy?.urlFor(url) !== undefined;
-  // A socket looks up names only, and one that goes to a proxy looks up nothing.
+  // `publicLookup` is not called for an IP literal or a proxied request, so those are checked here.
   const host = url.hostname.replace(/^\[|\]$/g, '');
   const isAllowed = isIP(host) ? isPublicAddress(host) : !isProxied || (await looksPublic(host));
   if (!isAllowed) throw new HttpError('network', url, `could not be reached (${NOT_PUBLIC})`);
   if (proxy && isProxied) return proxy.dispatcher;
-  guarded ??= new Agent({ connect: { lookup: publicLookup } });
-  return guarded;
+  publicAgent ??= new Agent({ connect: { lookup: publicLookup } });
+  return publicAgent;
 }
 
 function networkError(url: URL, error: unknown): HttpError {
-  // fetch wraps the system error, and its own message may quote the whole address.
+  // fetch wraps the system error, and its own message may quote the whole URL.
   const cause = error instanceof Error ? error.cause : undefined;
   const reason = cause
     ? (/^E[A-Z_]+$/.exec(codeOf(cause) ?? '')?.[0] ?? rootMessageOf(cause))
@@ -171,6 +171,7 @@ function isRetryable({ code, status = 0 }: HttpError): boolean {
   return code === 'network' || status === 429 || status >= 500;
 }
 
+/** Converts a Retry-After header, in seconds or as a date, to milliseconds from `now`. */
 export function parseRetryAfter(header: string | null, now: number): number | undefined {
   if (!header) return undefined;
   const ms = /^\d+(\.\d+)?$/.test(header) ? Number(header) * SECOND : Date.parse(header) - now;

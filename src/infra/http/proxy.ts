@@ -7,13 +7,13 @@ import type { Settings } from '../config/schema.ts';
 export interface OutgoingProxy {
   /** The proxy through which `url` is reached, or undefined if it is reached directly. */
   urlFor(url: URL): string | undefined;
-  /** Sends each request by its own way, for libraries that do not use the global dispatcher. */
+  /** Routes each request directly or through its proxy, for libraries that do not use the global dispatcher. */
   dispatcher: Dispatcher;
 }
 
 type ProxySettings = Pick<Settings, 'HTTPS_PROXY' | 'HTTP_PROXY' | 'NO_PROXY'>;
 
-/** A socket that is reconnecting has no deadline of its own, so a proxy that never answers would leave the bot deaf. */
+/** A socket that is reconnecting has no deadline of its own, so a proxy that never answers would keep the bot offline. */
 const TUNNEL_TIMEOUT_MS = 15 * SECOND;
 
 let current: OutgoingProxy | undefined;
@@ -76,7 +76,7 @@ export async function useProxy(settings: ProxySettings): Promise<void> {
   current = { urlFor, dispatcher };
 }
 
-/** Rejects if a proxy stands before a WebSocket's host and does not let it be reached. It opens no WebSocket. */
+/** Rejects if a WebSocket's host is behind a proxy that blocks it. It opens no WebSocket. */
 export async function checkProxyReaches(socketUrl: string): Promise<void> {
   const url = new URL(socketUrl.replace(/^ws/, 'http'));
   if (!current?.urlFor(url)) return;

@@ -11,7 +11,7 @@ export function isPublicAddress(ip: string): boolean {
   return address.range() === 'unicast' && (address.kind() === 'ipv4' || address.match(ipaddr.parseCIDR('2000::/3')));
 }
 
-/** Resolves a name for a socket, so that the address checked is the very one that is connected to. */
+/** A socket's DNS lookup that refuses private addresses. It checks the address that is used, which stops DNS rebinding. */
 export const publicLookup: LookupFunction = (hostname, options, done) =>
   lookup(hostname, { ...options, all: true }, (error, found) => {
     const [first] = found ?? [];
@@ -26,7 +26,7 @@ const INTERNAL_NAME =
   /^[^.]*\.?$|\.(localhost|local|localdomain|internal|intranet|private|corp|home|lan|arpa|svc)\.?$/i;
 
 /**
- * Judges a name that a proxy is going to resolve. A machine behind a proxy often cannot resolve public names itself, so
+ * Checks a host name that a proxy will resolve. A machine behind a proxy often cannot resolve public names itself, so
  * one that it cannot resolve passes unless it is plainly internal.
  */
 export async function looksPublic(hostname: string): Promise<boolean> {

@@ -4,20 +4,21 @@ import type { Clock } from '../clock.ts';
 import type { Log } from '../log.ts';
 import type { Workers } from './types.ts';
 
-export function localWorkers(tools: { clock: Clock; log: Log }): Workers {
+/** Runs all jobs in this process. */
+export function localWorkers(deps: { clock: Clock; log: Log }): Workers {
   return {
     queues(name, step) {
-      const lanes = createKeyedQueue();
-      async function drain(lane: string): Promise<void> {
-        while (await step(lane));
+      const queue = createKeyedQueue();
+      async function drain(key: string): Promise<void> {
+        while (await step(key));
       }
       return {
-        enqueue: async (lane) =>
-          void lanes.run(lane, () => drain(lane)).catch((err) => tools.log.error({ err, task: name }, 'Job failed')),
-        idle: lanes.idle,
-        stop: lanes.idle,
+        enqueue: async (key) =>
+          void queue.run(key, () => drain(key)).catch((err) => deps.log.error({ err, task: name }, 'Job failed')),
+        idle: queue.idle,
+        stop: queue.idle,
       };
     },
-    every: (name, pauseMs, task) => repeat(name, pauseMs, task, tools),
+    every: (name, pauseMs, task) => repeat(name, pauseMs, task, deps),
   };
 }

@@ -1,11 +1,11 @@
 import type { Repeating } from '../async/repeat.ts';
 
-/** Takes the next piece of work in a lane. Resolves with false if there is none. */
+/** Runs the next job in the queue `key`. Resolves with false if there is none. */
 export type Step = (key: string) => Promise<boolean>;
 
-/** Lanes whose work waits in the store. One step of a lane runs at a time, and lanes run side by side. */
+/** One queue per key, with its jobs kept in the store. Each queue runs one step at a time, and queues run concurrently. */
 export interface JobQueues {
-  /** Says that a lane has work. */
+  /** Signals that the queue `key` has a new job. */
   enqueue(key: string): Promise<void>;
   /** Resolves when this process has no step under way. */
   idle(): Promise<void>;

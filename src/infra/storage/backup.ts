@@ -5,7 +5,7 @@ import { type Database, databasePath, FORMAT } from './database.ts';
 import { lockDataDir } from './lock.ts';
 import type { StateRecord } from './store/store.ts';
 
-/** Writes a consistent copy of the database while others use it. `state` replaces its state, when that lives elsewhere. */
+/** Writes a consistent copy of the database while others use it. `state` replaces the state table when Redis is used. */
 export function backUp(db: Database, file: string, state?: StateRecord[]): void {
   try {
     writeFileSync(file, '', { flag: 'wx', mode: 0o600 });
@@ -46,7 +46,7 @@ function verify(file: string): void {
   }
 }
 
-/** Puts a backup in the place of the database, which need not be readable. Returns where that was moved to, if there was one. */
+/** Replaces the database, even a damaged one, with a backup. Returns the path that the old one was moved to, if any. */
 export function restore(file: string, dataDir: string): string | undefined {
   verify(file);
   mkdirSync(dataDir, { recursive: true, mode: 0o700 });

@@ -15,7 +15,7 @@ export const FORMAT = MIGRATIONS.length;
 
 export const databasePath = (dataDir: string) => join(dataDir, 'newsdesk.db');
 
-/** The wait blocks the whole process, and Slack wants an acknowledgement within three seconds. */
+/** SQLite's busy timeout. The wait blocks the whole process, and Slack wants an acknowledgement within three seconds. */
 const LOCK_WAIT_MS = 2000;
 
 /** Opens the one SQLite file in `dataDir`, creating or migrating it as needed. */
@@ -46,7 +46,7 @@ function migrate(db: Database): void {
   db.pragma('journal_mode = WAL');
   db.pragma('synchronous = NORMAL');
   db.pragma('foreign_keys = ON');
-  // What is deleted is overwritten, so that erasing a person's data really does.
+  // What is deleted is overwritten, so that a person's erased data cannot be recovered from the file.
   db.pragma('secure_delete = ON');
   if (format() === FORMAT) return;
   db.transaction(() => {

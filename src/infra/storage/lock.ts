@@ -4,7 +4,7 @@ import Sqlite from 'better-sqlite3';
 import { codeOf, NewsdeskError } from '../../errors.ts';
 
 /**
- * Makes this the only process that runs the bot on `dataDir`, and returns the function that gives that up. The operating
+ * Locks `dataDir`, so that only one process runs the bot on it, and returns the function that unlocks it. The operating
  * system releases SQLite's lock with the process, however that ends, so there is never a stale one.
  */
 export function lockDataDir(dataDir: string): () => void {

@@ -10,10 +10,10 @@ export interface Chunk {
 }
 
 /** A block up to this size is never divided. */
-export const MAX_CHUNK = 2400;
+export const MAX_CHUNK_CHARS = 2400;
 /** Blocks of one section and page are gathered up to this size. */
-const TARGET = 1200;
-const MAX_HEADING = 300;
+const TARGET_CHARS = 1200;
+const MAX_HEADING_CHARS = 300;
 
 /** Cuts a document along its structure: a chunk never crosses a heading or a page. */
 export function chunk(blocks: Block[]): Chunk[] {
@@ -26,9 +26,9 @@ export function chunk(blocks: Block[]): Chunk[] {
       path = path.filter(({ level }) => level < block.level);
       const next = blocks[i + 1];
       open = undefined;
-      // A heading with nothing under it would otherwise be lost.
+      // A heading with nothing under it is indexed as text, or it would be lost.
       if (!next || (next.kind === 'heading' && next.level <= block.level)) add(block.text);
-      path.push({ level: block.level, text: clip(block.text, MAX_HEADING) });
+      path.push({ level: block.level, text: clip(block.text, MAX_HEADING_CHARS) });
       open = undefined;
     } else {
       if (block.alone) open = undefined;
@@ -39,7 +39,7 @@ export function chunk(blocks: Block[]): Chunk[] {
   function add(text: string, page?: number): void {
     for (const piece of divide(text)) {
       // A short lead-in, such as a title line or "You need:", stays with what follows it.
-      const room = open && open.text.length < TARGET / 4 ? MAX_CHUNK + TARGET / 4 : TARGET;
+      const room = open && open.text.length < TARGET_CHARS / 4 ? MAX_CHUNK_CHARS + TARGET_CHARS / 4 : TARGET_CHARS;
       if (open && open.page === page && open.text.length + piece.length < room) {
         open.text += `\n${piece}`;
       } else {
@@ -53,23 +53,23 @@ export function chunk(blocks: Block[]): Chunk[] {
 
 /** Divides an oversized block into pieces of about equal size, between sentences where it can. */
 function divide(text: string): string[] {
-  if (text.length <= MAX_CHUNK) return [text];
+  if (text.length <= MAX_CHUNK_CHARS) return [text];
   if (text.includes('\n'))
     return text
       .split('\n')
       .filter((line) => line.trim())
       .flatMap(divide);
-  const size = text.length / Math.ceil(text.length / (MAX_CHUNK * 0.75));
+  const size = text.length / Math.ceil(text.length / (MAX_CHUNK_CHARS * 0.75));
   const pieces = [''];
-  // The segmenter slows down on very long input, so it gets a stretch at a time.
+  // Intl.Segmenter slows down on very long input, so it gets 20,000 characters at a time.
   for (const stretch of text.match(/.{1,20000}(?:[.!?。]\s|$)|.{1,20000}/gsu) ?? []) {
-    for (const part of sentences(stretch).flatMap(wrap)) {
+    for (const part of sentences(stretch).flatMap(splitLongSentence)) {
       const last = pieces.at(-1) ?? '';
-      if (last.length >= size || last.length + part.length >= MAX_CHUNK) pieces.push(part);
+      if (last.length >= size || last.length + part.length >= MAX_CHUNK_CHARS) pieces.push(part);
       else pieces[pieces.length - 1] = `${last} ${part}`.trim();
     }
   }
   return pieces.filter(Boolean);
 }
 
-const wrap = (sentence: string) => sentence.match(/\S.{0,1100}(?=\s|$)|\S.{0,1100}/gsu) ?? [];
+const splitLongSentence = (sentence: string) => sentence.match(/\S.{0,1100}(?=\s|$)|\S.{0,1100}/gsu) ?? [];

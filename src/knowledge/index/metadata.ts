@@ -1,12 +1,12 @@
 import type { Database } from '../../infra/storage/database.ts';
 
-/** Small notes that the index keeps about itself. */
+/** Key-value metadata of the index, such as its revision and the checksum of the HNSW graph. */
 export interface IndexMetadata {
   get(name: string): string | undefined;
   set(name: string, value: string): void;
   /** Grows with every change to the passages, whichever process made it. */
   revision(): number;
-  revise(): void;
+  bumpRevision(): void;
 }
 
 export function createIndexMetadata(db: Database): IndexMetadata {
@@ -19,16 +19,16 @@ export function createIndexMetadata(db: Database): IndexMetadata {
     get: (name) => select.get(name),
     set: (name, value) => void replace.run(name, value),
     revision: () => Number(select.get('revision') ?? 0),
-    revise: () => void increment.run(),
+    bumpRevision: () => void increment.run(),
   };
 }
 
-/** Keeps the result of `compute` until the passages change. */
-export function perRevision<T>(metadata: IndexMetadata, compute: () => T): () => T {
-  let kept: { revision: number; value: T } | undefined;
+/** Caches the result of `compute` until the passages change. */
+export function cachePerRevision<T>(metadata: IndexMetadata, compute: () => T): () => T {
+  let cached: { revision: number; value: T } | undefined;
   return () => {
     const revision = metadata.revision();
-    if (kept?.revision !== revision) kept = { revision, value: compute() };
-    return kept.value;
+    if (cached?.revision !== revision) cached = { revision, value: compute() };
+    return cached.value;
   };
 }

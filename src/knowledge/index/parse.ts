@@ -2,7 +2,7 @@ import { hashContent } from '../../infra/fingerprint.ts';
 import { isBinaryFormat, readerFor } from '../../readers/formats.ts';
 import { isUnicode } from '../../text/decode.ts';
 import type { DocumentRef } from '../connector.ts';
-import { type Prepared, prepare } from './prepare.ts';
+import { type PreparedDocument, prepare } from './prepare.ts';
 
 export interface ParseRequest {
   document: DocumentRef;
@@ -11,11 +11,11 @@ export interface ParseRequest {
   knownHash?: string | null;
 }
 
-/** What became of one document. With neither `prepared` nor `error`, its content has not changed. */
+/** The result of reading one document. With neither `prepared` nor `error`, its content has not changed. */
 export interface ReadResult {
   document: DocumentRef;
   hash?: string;
-  prepared?: Prepared;
+  prepared?: PreparedDocument;
   /** Why it could not be read: an error, or just a message. */
   error?: unknown;
   /** It is text in a legacy code page, which had to be guessed. */

@@ -8,14 +8,14 @@ import { words } from '../../text/words.ts';
 import { type Chunk, chunk } from './chunk.ts';
 
 export interface PreparedPassage extends Chunk {
-  /** Of the text that gets embedded. */
+  /** The hash of the text that gets embedded, which is the key of its vector. */
   hash: string;
-  /** The terms of the title and headings, and of the text, joined with spaces. */
+  /** Stemmed terms joined with spaces: `head` has those of the title and headings, `body` those of the text. */
   head: string;
   body: string;
 }
 
-export interface Prepared {
+export interface PreparedDocument {
   title: string;
   url?: string;
   date?: number;
@@ -26,7 +26,7 @@ export interface Prepared {
 export const embeddingText = (title: string, { headings, text }: Chunk) => [title, ...headings, text].join('\n');
 
 /** Turns what a reader found into what the index stores. */
-export function prepare(location: string, content: Content): Prepared {
+export function prepare(location: string, content: Content): PreparedDocument {
   const [first] = content.blocks;
   const topHeading = first?.kind === 'heading' && first.level === 1 ? first.text : undefined;
   const fileName = basename(location, extname(location)).replace(/[-_]+/g, ' ');

@@ -12,7 +12,7 @@ import { type ParseRequest, parseDocuments, type ReadResult } from './parse.ts';
 
 const MAX_DOCUMENT_BYTES = 50e6;
 /** This much text is parsed faster than a worker thread starts, so it is parsed on the main one. */
-const SMALL_BYTES = 16_000;
+const MAIN_THREAD_MAX_BYTES = 16_000;
 /** Documents are read and written in batches of about this size. */
 const BATCH_BYTES = 200_000;
 
@@ -48,7 +48,7 @@ export async function syncText(
   const counts = { added: 0, changed: 0, removed: gone.length };
 
   const outdated = wanted.filter(({ id, version }) => stored.get(id)?.stamp !== version);
-  const parse = estimateWork(outdated) <= SMALL_BYTES ? parseDocuments : parseSafely;
+  const parse = estimateWork(outdated) <= MAIN_THREAD_MAX_BYTES ? parseDocuments : parseSafely;
 
   async function readBatch(batch: DocumentRef[]): Promise<ReadResult[]> {
     const requests: ParseRequest[] = [];
@@ -74,7 +74,7 @@ export async function syncText(
 
   let previous: ReadResult[] = [];
   let done = 0;
-  // Each batch is read while the one before it is written, so an empty one comes last.
+  // Each batch is read while the previous one is written. The extra empty batch gets the last one written.
   for (const batch of [...pack(outdated, (batch) => estimateWork(batch) <= BATCH_BYTES), []]) {
     signal?.throwIfAborted();
     const [results] = await Promise.all([readBatch(batch), previous.length > 0 && index.save(previous)]);
@@ -87,13 +87,13 @@ export async function syncText(
     previous = results;
   }
 
-  const now = outdated.length + counts.removed > 0 ? index.list() : [...stored.values()];
-  for (const { location, problem } of now) if (problem) skipped.push({ location, cause: problem });
+  const indexed = outdated.length + counts.removed > 0 ? index.list() : [...stored.values()];
+  for (const { location, problem } of indexed) if (problem) skipped.push({ location, cause: problem });
   return {
-    documents: now.filter(({ problem }) => !problem).length,
-    passages: now.reduce((sum, { passages }) => sum + passages, 0),
+    documents: indexed.filter(({ problem }) => !problem).length,
+    passages: indexed.reduce((sum, { passages }) => sum + passages, 0),
     ...counts,
-    notUnicode: now.filter(({ guessed }) => guessed).map(({ location }) => location),
+    notUnicode: indexed.filter(({ guessed }) => guessed).map(({ location }) => location),
     skipped: skipped.sort((a, b) => a.location.localeCompare(b.location)),
   };
 }

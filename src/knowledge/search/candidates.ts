@@ -20,12 +20,13 @@ export interface Candidate {
   body: string;
 }
 
-/** FTS5 scores every passage that holds any term, so past this many the commonest terms are left to the reranking. */
+/** FTS5 scores every passage that has any query term, so above this many postings, common terms count in reranking only. */
 const MAX_POSTINGS = 6000;
 
 const VISIBLE = 'document NOT IN (SELECT value FROM json_each(?))';
 
-function matchOf(terms: QueryTerm[]): string {
+/** Builds an FTS5 MATCH expression from the rarest terms. */
+function buildMatch(terms: QueryTerm[]): string {
   let postings = 0;
   const rarest = terms
     .filter((term) => term.frequency > 0)
@@ -63,15 +64,15 @@ export function createCandidates(db: Database) {
 
   return {
     matching(terms: QueryTerm[], limit: number, hidden: Hidden): number[] {
-      const match = matchOf(terms);
+      const match = buildMatch(terms);
       if (!match) return [];
       return hidden.documents === '[]'
         ? selectMatches.all(match, limit)
         : selectVisibleMatches.all(match, hidden.documents, limit);
     },
-    /** Among years of weekly notes, the wanted week's may match no better than any other's. */
+    /** The newest matches up to the period's end. BM25 alone may miss the wanted week among years of similar notes. */
     newest(terms: QueryTerm[], { to = Number.MAX_SAFE_INTEGER }: Period, hidden: Hidden): number[] {
-      const match = matchOf(terms);
+      const match = buildMatch(terms);
       return match ? selectNewest.all(match, hidden.documents, to) : [];
     },
     withHashes: (hashes: string[], hidden: Hidden) =>

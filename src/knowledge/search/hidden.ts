@@ -1,12 +1,12 @@
 import { isInside } from '../../access/restrictions.ts';
 import type { Database } from '../../infra/storage/database.ts';
-import { type IndexMetadata, perRevision } from '../index/metadata.ts';
+import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
 
-/** What a search must not find. */
+/** The content of the restricted folders, which a search must not return. */
 export interface Hidden {
   /** Document ids, as a JSON array. */
   documents: string;
-  /** The texts that only those documents hold. */
+  /** The hashes of the passages that occur in those documents only. */
   hashes: Set<string>;
 }
 
@@ -17,7 +17,7 @@ export function createHiddenFinder(db: Database, metadata: IndexMetadata): (fold
       SELECT hash FROM passages AS own WHERE document IN (SELECT value FROM json_each(:ids)) AND NOT EXISTS (
         SELECT 1 FROM passages WHERE hash = own.hash AND document NOT IN (SELECT value FROM json_each(:ids)))`)
     .pluck();
-  const known = perRevision(metadata, () => new Map<string, Hidden>());
+  const cache = cachePerRevision(metadata, () => new Map<string, Hidden>());
 
   function find(folders: string[]): Hidden {
     const inside =
@@ -28,8 +28,8 @@ export function createHiddenFinder(db: Database, metadata: IndexMetadata): (fold
 
   return (folders) => {
     const key = JSON.stringify(folders);
-    const hidden = known().get(key) ?? find(folders);
-    known().set(key, hidden);
+    const hidden = cache().get(key) ?? find(folders);
+    cache().set(key, hidden);
     return hidden;
   };
 }

@@ -8,9 +8,9 @@ export interface QueryTerm {
   forms: string[];
   /** The number of passages that hold it. */
   frequency: number;
-  /** Inverse document frequency. */
+  /** Inverse document frequency (IDF). */
   weight: number;
-  /** True when the corpus lacks the word, and `forms` holds one that it may be a slip for. */
+  /** True when the corpus lacks the word, and `forms` holds its spelling correction. */
   isCorrected: boolean;
 }
 
@@ -18,37 +18,39 @@ export interface Query {
   terms: QueryTerm[];
   /** False for a text such as "Why not?", which holds only stop words. */
   hasSubject: boolean;
-  /** The weight of a word that no passage holds. */
-  topWeight: number;
+  /** The IDF of a word that is in no passage. */
+  maxIdf: number;
 }
 
 const MAX_TERMS = 48;
-const MAX_GUESSES = 4;
-/** Imagined passages that hold none of the words. Without them, a word missing from a tiny corpus outweighs all others. */
+const MAX_CORRECTIONS = 4;
+/** Added to the passage count in the IDF formula, so that in a tiny corpus one unknown word cannot outweigh the rest. */
 const IDF_SMOOTHING = 30;
 
-/** Any text is a valid query: only its words reach the index, never its punctuation. */
-export function parseQuery(text: string, vocabulary: Vocabulary, mayGuess = true): Query {
+/** Turns text into weighted terms. Punctuation is dropped, so no input can be read as FTS5 syntax. */
+export function parseQuery(text: string, vocabulary: Vocabulary, correctsTypos = true): Query {
   const all = words(text);
   const content = contentWords(text, detectLanguage(all, vocabulary.languages));
-  const weightOf = (frequency: number) => Math.log((vocabulary.passages + IDF_SMOOTHING + 1) / (frequency + 0.5));
-  function termOf(forms: string[], isCorrected: boolean): QueryTerm {
+  const idf = (frequency: number) => Math.log((vocabulary.passages + IDF_SMOOTHING + 1) / (frequency + 0.5));
+  function toTerm(forms: string[], isCorrected: boolean): QueryTerm {
     const frequency = Math.min(
       vocabulary.passages,
       forms.reduce((sum, form) => sum + vocabulary.frequency(form), 0),
     );
-    return { forms, frequency, weight: weightOf(frequency), isCorrected };
+    return { forms, frequency, weight: idf(frequency), isCorrected };
   }
 
-  let guesses = 0;
+  let corrections = 0;
   const terms = [...new Set((content.length > 0 ? content : all).flatMap(bigrams))]
     .slice(0, MAX_TERMS)
     .flatMap((word) => {
-      const term = termOf([...new Set(vocabulary.languages.map((language) => stem(word, language)))], false);
-      const isCorrected =
-        mayGuess && term.frequency === 0 && guesses++ < MAX_GUESSES ? correctSpelling(word, vocabulary) : [];
-      return isCorrected.length > 0 ? isCorrected.map((form) => termOf([form], true)) : term;
+      const term = toTerm([...new Set(vocabulary.languages.map((language) => stem(word, language)))], false);
+      const corrected =
+        correctsTypos && term.frequency === 0 && corrections++ < MAX_CORRECTIONS
+          ? correctSpelling(word, vocabulary)
+          : [];
+      return corrected.length > 0 ? corrected.map((form) => toTerm([form], true)) : term;
     });
   const distinct = new Map(terms.map((term) => [term.forms.join(), term]));
-  return { terms: [...distinct.values()], hasSubject: content.length > 0, topWeight: weightOf(0) };
+  return { terms: [...distinct.values()], hasSubject: content.length > 0, maxIdf: idf(0) };
 }

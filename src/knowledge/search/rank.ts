@@ -8,18 +8,22 @@ export interface Ranked extends Candidate {
   score: number;
 }
 
-// Chosen on SciFact's training queries.
+// Tuned on SciFact's training queries, for the `retrieval` suite.
 const BM25_K1 = 1.2;
 const BM25_B = 0.75;
-const HEAD_COUNT = 3;
+const HEAD_TERM_COUNT = 3;
 const PAIR_WEIGHT = 0.2;
-const PAIR_DISTANCE = 3;
-const LEADERS = 2;
+const PAIR_DISTANCE_TERMS = 3;
+const FEEDBACK_PASSAGES = 2;
 
-const GUESS_WEIGHT = 0.6;
+const CORRECTED_TERM_WEIGHT = 0.6;
 
-/** BM25, in which a word of the title or a heading counts more, and so do words that stand together as in the query. */
-export function keywordScore({ head, body }: Candidate, terms: QueryTerm[], meanLength: number): number {
+/** BM25, with a boost for terms in the title or a heading, and a proximity bonus for neighbouring query terms. */
+export function keywordScore(
+  { head, body }: Pick<Candidate, 'head' | 'body'>,
+  terms: QueryTerm[],
+  meanLength: number,
+): number {
   const termAt = new Map(terms.flatMap(({ forms }, i) => forms.map((form) => [form, i])));
   const counts = terms.map(() => 0);
   const pairs = terms.map(() => 0);
@@ -29,7 +33,7 @@ export function keywordScore({ head, body }: Candidate, terms: QueryTerm[], mean
     const i = termAt.get(term);
     if (i === undefined) return;
     counts[i] = (counts[i] ?? 0) + 1;
-    if (position - (lastSeen[i - 1] ?? Number.NEGATIVE_INFINITY) <= PAIR_DISTANCE) pairs[i] = (pairs[i] ?? 0) + 1;
+    if (position - (lastSeen[i - 1] ?? Number.NEGATIVE_INFINITY) <= PAIR_DISTANCE_TERMS) pairs[i] = (pairs[i] ?? 0) + 1;
     lastSeen[i] = position;
   });
   const inHead = new Set(head.split(' ').map((term) => termAt.get(term)));
@@ -37,15 +41,15 @@ export function keywordScore({ head, body }: Candidate, terms: QueryTerm[], mean
   const damping = BM25_K1 * (1 - BM25_B + (BM25_B * bodyTerms.length) / meanLength);
   const saturated = (count = 0) => count / (count + damping);
   return terms.reduce((score, { weight, isCorrected }, i) => {
-    const alone = weight * saturated((counts[i] ?? 0) + (inHead.has(i) ? HEAD_COUNT : 0));
+    const alone = weight * saturated((counts[i] ?? 0) + (inHead.has(i) ? HEAD_TERM_COUNT : 0));
     const together = Math.min(weight, terms[i - 1]?.weight ?? 0) * saturated(pairs[i]);
-    return score + (isCorrected ? GUESS_WEIGHT : 1) * (alone + PAIR_WEIGHT * together);
+    return score + (isCorrected ? CORRECTED_TERM_WEIGHT : 1) * (alone + PAIR_WEIGHT * together);
   }, 0);
 }
 
 /**
- * The part of a score that vectors decide. Equal shares with a weak model rank worse than keywords alone, so noise gets
- * next to nothing, a small static model about a third, and the best models more than half.
+ * The weight of vector similarity in the hybrid score. With a weak model, equal weights rank worse than keywords alone, so
+ * a random model gets almost none, a small static model about a third, and the best models more than half.
  */
 export const vectorShare = (strength: number) => Math.min(0.6, Math.max(0.02, strength - 0.2));
 
@@ -56,13 +60,13 @@ export interface Vectors {
   share: number;
 }
 
-/** Ranks by keywords and vectors, then again with the query moved towards the best passages of that first round. */
+/** Hybrid ranking with pseudo-relevance feedback: ranks again with the query vector moved towards the top passages. */
 export function rank(candidates: Ranked[], vectors?: Vectors): Ranked[] {
   const first = fuse(candidates, vectors);
   if (!vectors) return first;
-  const leaders = first.slice(0, LEADERS).flatMap(({ hash }) => vectors.passages.get(hash) ?? []);
+  const feedback = first.slice(0, FEEDBACK_PASSAGES).flatMap(({ hash }) => vectors.passages.get(hash) ?? []);
   const query = vectors.query.map((value, i) =>
-    leaders.reduce((sum, leader) => sum + (leader[i] ?? 0) / LEADERS, value),
+    feedback.reduce((sum, vector) => sum + (vector[i] ?? 0) / FEEDBACK_PASSAGES, value),
   );
   return fuse(candidates, { ...vectors, query });
 }
@@ -76,23 +80,27 @@ function fuse(candidates: Ranked[], vectors?: Vectors): Ranked[] {
   return candidates
     .map((candidate) => {
       const similarity = similarities.get(candidate.hash);
-      const byWords = candidate.score / best;
-      const byMeaning = similarity === undefined || high === low ? byWords : (similarity - low) / (high - low);
-      return { ...candidate, score: (1 - share) * byWords + share * byMeaning };
+      const byKeyword = candidate.score / best;
+      const byVector = similarity === undefined || high === low ? byKeyword : (similarity - low) / (high - low);
+      return { ...candidate, score: (1 - share) * byKeyword + share * byVector };
     })
     .sort((a, b) => b.score - a.score || a.id - b.id);
 }
 
 const HALF_LIFE_MS = 30 * DAY;
-/** What remains of the score of a document from the wrong time. It can still win where nothing else fits. */
-const UNTIMELY = 0.5;
+/** Multiplies the score of a document outside the period, which can then still win if nothing else matches. */
+const OUT_OF_PERIOD_FACTOR = 0.5;
 
+/** Reranks in favour of documents in the period, or of recent ones if it has no start. */
 export function boostByDate({ from, to = Number.POSITIVE_INFINITY }: Period, ranked: Ranked[]): Ranked[] {
-  const newest = Math.max(...ranked.filter(({ score }) => score > UNTIMELY).map(({ date }) => date));
+  const newest = Math.max(...ranked.filter(({ score }) => score > OUT_OF_PERIOD_FACTOR).map(({ date }) => date));
   // Falls quickly at first, which tells this week's notes from last week's, and then slowly.
   const recency = (date: number) => 1 / (1 + Math.sqrt(Math.max(0, newest - date) / HALF_LIFE_MS));
   const timeliness = (date: number) => (from === undefined ? recency(date) : Number(date >= from && date <= to));
   return ranked
-    .map((one) => ({ ...one, score: one.score * (UNTIMELY + (1 - UNTIMELY) * timeliness(one.date)) }))
+    .map((one) => ({
+      ...one,
+      score: one.score * (OUT_OF_PERIOD_FACTOR + (1 - OUT_OF_PERIOD_FACTOR) * timeliness(one.date)),
+    }))
     .sort((a, b) => b.score - a.score);
 }

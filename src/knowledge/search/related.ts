@@ -1,5 +1,5 @@
 import { contentWords, stem } from '../../text/language.ts';
-import { coverage, quoteFrom } from './quote.ts';
+import { coverage, selectQuote } from './quote.ts';
 import type { Ranked } from './rank.ts';
 import type { Retrieval } from './retrieve.ts';
 
@@ -8,12 +8,12 @@ const MIN_COVERAGE = 0.6;
 const MIN_HEADING_COVERAGE = 0.3;
 
 /**
- * A passage on the very subject of a headline. Either one of its sentences holds most of the headline, or the headline
- * holds the whole of its document's title. Silence is better than a weak match.
+ * Finds a passage on the same subject as a headline: one of its sentences contains most of the headline, or the headline
+ * contains most of its document's title. The thresholds are strict, because no link is better than a wrong one.
  */
 export function findRelated({ query, ranked }: Retrieval): Ranked | undefined {
-  // A guessed word counts as missing.
-  const wanted = query.terms.map((term) => (term.isCorrected ? { ...term, forms: [], weight: query.topWeight } : term));
+  // A word whose spelling was corrected counts as missing.
+  const wanted = query.terms.map((term) => (term.isCorrected ? { ...term, forms: [], weight: query.maxIdf } : term));
   const heldBy = (present: string[]) => wanted.filter(({ forms }) => forms.some((form) => present.includes(form)));
   return ranked.find(({ title, text, head, body, language }) => {
     const titleTerms = contentWords(title, language).map((word) => stem(word, language));
@@ -24,7 +24,7 @@ export function findRelated({ query, ranked }: Retrieval): Ranked | undefined {
     return (
       isNamed ||
       (heldBy(`${head} ${body}`.split(' ')).length >= MIN_WORDS &&
-        quoteFrom(text, wanted, language, head.split(' ')).best >= MIN_COVERAGE)
+        selectQuote(text, wanted, language, head.split(' ')).bestCoverage >= MIN_COVERAGE)
     );
   });
 }

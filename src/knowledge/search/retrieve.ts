@@ -1,5 +1,5 @@
 import type { Database } from '../../infra/storage/database.ts';
-import { type IndexMetadata, perRevision } from '../index/metadata.ts';
+import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
 import type { SearchOptions } from '../types.ts';
 import type { VectorSearch } from '../vectors/vector-search.ts';
 import { createCandidates } from './candidates.ts';
@@ -20,33 +20,33 @@ interface RetrievalOptions extends SearchOptions {
   useVectors?: boolean;
 }
 
-const BY_KEYWORD = 50;
-const BY_VECTOR = 25;
-/** Chosen on half of the MT-RAG conversations. */
+const KEYWORD_CANDIDATES = 50;
+const VECTOR_CANDIDATES = 25;
+/** The most that the conversation's context adds to a score. Tuned on half of MT-RAG, for the `follow-ups` suite. */
 const CONTEXT_BONUS = 0.5;
-const MEANING_BONUS = 1.25;
+const VECTOR_BOOST = 1.25;
 
 /** Gathers candidates from FTS5 and the vector index, and scores each of them both ways. */
 export function createRetriever(db: Database, metadata: IndexMetadata, vectorSearch: VectorSearch) {
   const candidates = createCandidates(db);
-  const hide = createHiddenFinder(db, metadata);
-  const currentVocabulary = perRevision(metadata, () => readVocabulary(db));
+  const findHidden = createHiddenFinder(db, metadata);
+  const currentVocabulary = cachePerRevision(metadata, () => readVocabulary(db));
 
   return async (text: string, options: RetrievalOptions): Promise<Retrieval> => {
     const { limit = 5, context = '', period, favourMeaning, hiddenFolders, useVectors = true } = options;
     const matches = useVectors
-      ? await vectorSearch.searchByVector(text, Math.max(BY_VECTOR, limit), hide(hiddenFolders).hashes)
+      ? await vectorSearch.searchByVector(text, Math.max(VECTOR_CANDIDATES, limit), findHidden(hiddenFolders).hashes)
       : undefined;
-    // One transaction, so that what is hidden is judged by the same state of the index that is read.
+    // One transaction, so that the access filter and the search see the same snapshot of the index.
     const { vocabulary, query, earlier, found } = db.transaction(() => {
-      const [vocabulary, hidden] = [currentVocabulary(), hide(hiddenFolders)];
+      const [vocabulary, hidden] = [currentVocabulary(), findHidden(hiddenFolders)];
       const query = parseQuery(text, vocabulary);
       const earlier = parseQuery(context, vocabulary, false).terms.filter(
         ({ forms }) => !query.terms.some((term) => term.forms[0] === forms[0]),
       );
       const ids = [
         ...(period ? candidates.newest(query.terms, period, hidden) : []),
-        ...candidates.matching(query.terms, Math.max(BY_KEYWORD, limit), hidden),
+        ...candidates.matching(query.terms, Math.max(KEYWORD_CANDIDATES, limit), hidden),
         ...candidates.withHashes(matches?.nearest ?? [], hidden),
       ];
       return { vocabulary, query, earlier, found: candidates.load(ids) };
@@ -54,7 +54,7 @@ export function createRetriever(db: Database, metadata: IndexMetadata, vectorSea
     const [own = [], inContext = []] = [query.terms, earlier].map((terms) =>
       found.map((one) => (terms.length > 0 ? keywordScore(one, terms, vocabulary.meanLength) : 0)),
     );
-    // The context multiplies, so that after a change of subject the old one cannot win by itself.
+    // The context multiplies the score and is not added, so after a change of subject the old one cannot win by itself.
     const bestInContext = Math.max(...inContext) || 1;
     const scored = found.map((one, i) => ({
       ...one,
@@ -62,8 +62,8 @@ export function createRetriever(db: Database, metadata: IndexMetadata, vectorSea
     }));
     const vectors = matches && {
       query: matches.vector,
-      passages: await matches.vectorsOf(found.map(({ hash }) => hash)),
-      share: vectorShare(matches.strength) * (favourMeaning ? MEANING_BONUS : 1),
+      passages: await matches.loadVectors(found.map(({ hash }) => hash)),
+      share: vectorShare(matches.strength) * (favourMeaning ? VECTOR_BOOST : 1),
     };
     const ranked = rank(scored, vectors);
     return {

@@ -4,18 +4,18 @@ import type { QueryTerm } from './query.ts';
 import { containsTerm, coverage, isRow, splitUnits } from './quote.ts';
 import type { Ranked } from './rank.ts';
 
-/** In words, stop words aside. */
-const NEARBY = 3;
-const OPENING = 2;
-const NAMING_FIT = 0.5;
+/** Both count content words, without stop words. */
+const NEARBY_WORDS = 3;
+const OPENING_WORDS = 2;
+const MIN_HEADING_FIT = 0.5;
 
 const isForm = (term: string, { forms }: QueryTerm) => containsTerm(new Set([term]), forms);
 
-const contentTerms = (text: string, { language }: Ranked) =>
+const contentTerms = (text: string, { language }: Pick<Ranked, 'language'>) =>
   contentWords(text, language).flatMap((word) => bigrams(stem(word, language)));
 
-/** For the title and for the passage's own heading, from 0 to 1: how nearly it says the query and nothing else. */
-export function headingFits(passage: Ranked, query: QueryTerm[]): [title: number, heading: number] {
+/** Scores the title and the passage's own heading from 0 to 1, where 1 means all of the query and no other word. */
+export function scoreHeadings(passage: Ranked, query: QueryTerm[]): [title: number, heading: number] {
   function fit(name: string): number {
     const terms = contentTerms(name, passage);
     const asked = terms.filter((term) => query.some((wanted) => isForm(term, wanted)));
@@ -37,24 +37,25 @@ export function isAbout(passage: Ranked, quote: string, query: QueryTerm[]): boo
   const [rarest, ...others] = known;
   if (!rarest) return true;
   const names = query.length > 1 ? passage.head.split(' ') : contentTerms(passage.title, passage);
-  if (containsTerm(new Set(names), rarest.forms) || Math.max(...headingFits(passage, query)) >= NAMING_FIT) return true;
+  if (containsTerm(new Set(names), rarest.forms) || Math.max(...scoreHeadings(passage, query)) >= MIN_HEADING_FIT)
+    return true;
 
   return splitUnits(quote).some(({ text }) => {
     const terms = contentTerms(text, passage);
     if (!containsTerm(new Set(terms), rarest.forms)) return false;
-    // Nobody mentions a cell or a code in passing.
+    // A match in a table row, or of a term with digits such as an error code, is never a passing mention.
     if (isRow(text) || /\d/.test(rarest.forms.join())) return true;
     if (query.length === 1) return isSubject(text, rarest, passage);
     const isAnchored = (at: number) => {
-      const around = new Set(terms.slice(Math.max(0, at - NEARBY), at + NEARBY + 1));
-      return at < OPENING || others.some(({ forms }) => containsTerm(around, forms));
+      const around = new Set(terms.slice(Math.max(0, at - NEARBY_WORDS), at + NEARBY_WORDS + 1));
+      return at < OPENING_WORDS || others.some(({ forms }) => containsTerm(around, forms));
     };
     return coverage(known, new Set(terms)) === 1 || terms.some((term, at) => isForm(term, rarest) && isAnchored(at));
   });
 }
 
 /** "Parking is free" and "Parking: level 2" are about parking. "Paid accounts are dear" is not about being paid. */
-function isSubject(sentence: string, wanted: QueryTerm, { language }: Ranked): boolean {
+function isSubject(sentence: string, wanted: QueryTerm, { language }: Pick<Ranked, 'language'>): boolean {
   const [clause = ''] = sentence.replace(/^\d+\. /, '').split(/[:(]| [-–—] /);
   const all = words(clause);
   const at = all.findIndex((word) => !isStopWord(word, language));

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import type { Database } from '../../infra/storage/database.ts';
 import type { Language } from '../../text/language.ts';
 
-/** What the index holds, as ranking needs to know it. Valid for one revision. */
+/** Corpus statistics for ranking and spelling correction. Valid for one revision of the index. */
 export interface Vocabulary {
   passages: number;
   meanLength: number;
@@ -28,12 +28,15 @@ export function readVocabulary(db: Database): Vocabulary {
     )
     .pluck();
   const sum = (column: 'passages' | 'terms') => totals.reduce((total, row) => total + row[column], 0);
-  const known = new LRUCache({ max: MAX_CACHED_TERMS, memoMethod: (term: string) => selectFrequency.get(term) ?? 0 });
+  const frequencies = new LRUCache({
+    max: MAX_CACHED_TERMS,
+    memoMethod: (term: string) => selectFrequency.get(term) ?? 0,
+  });
   return {
     passages: sum('passages'),
     meanLength: sum('terms') / sum('passages') || 1,
     languages: totals.map(({ language }) => language),
     startingWith: (prefix) => selectRange.all(prefix, `${prefix}\u{10ffff}`),
-    frequency: (term) => known.memo(term),
+    frequency: (term) => frequencies.memo(term),
   };
 }

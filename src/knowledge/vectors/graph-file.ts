@@ -14,7 +14,7 @@ async function checksum(path: string): Promise<string> {
   return hash.digest('hex');
 }
 
-/** The saved graph, unless it is missing, damaged or another model's. hnswlib would crash on a damaged one. */
+/** Loads the saved HNSW graph, unless it is missing, damaged or another model's. hnswlib would crash on a damaged one. */
 export async function loadGraph(
   dataDir: string,
   metadata: IndexMetadata,
@@ -40,7 +40,7 @@ export async function saveGraph(
 ): Promise<void> {
   const partial = join(dataDir, `${FILE}.${randomUUID()}`);
   try {
-    // A file that hnswlib creates is readable by all.
+    // Create the file first, because hnswlib would make it world-readable.
     await writeFile(partial, '', { mode: 0o600 });
     await graph.writeIndex(partial);
     // hnswlib reports success even when the disk is full.
@@ -54,7 +54,7 @@ export async function saveGraph(
   }
 }
 
-/** What a killed process left half written. */
+/** Deletes the half-written graph files of killed processes. */
 async function removeLeftovers(dataDir: string): Promise<void> {
   for (const name of await readdir(dataDir)) {
     if (!name.startsWith(`${FILE}.`)) continue;

@@ -8,7 +8,7 @@ import type { VectorStore } from './store.ts';
 const M = 16;
 const EF_CONSTRUCTION = 100;
 const EF_SEARCH = 200;
-const PAGE = 2000;
+const PAGE_ROWS = 2000;
 
 const toVector = (blob: Buffer) => new Float32Array(new Uint8Array(blob).buffer);
 
@@ -16,7 +16,7 @@ const toVector = (blob: Buffer) => new Float32Array(new Uint8Array(blob).buffer)
 export function localVectorStore(db: Database, metadata: IndexMetadata, dataDir: string, model: string): VectorStore {
   const selectPage = db
     .prepare<[string, string], [string, number]>(
-      `SELECT hash, id FROM vectors WHERE model = ? AND hash > ? ORDER BY hash LIMIT ${PAGE}`,
+      `SELECT hash, id FROM vectors WHERE model = ? AND hash > ? ORDER BY hash LIMIT ${PAGE_ROWS}`,
     )
     .raw();
   const selectVector = db
@@ -30,10 +30,10 @@ export function localVectorStore(db: Database, metadata: IndexMetadata, dataDir:
   const yieldIfDue = createYielder();
 
   let graph: HierarchicalNSW | undefined;
-  /** By label. The graph may hold further labels, of vectors that are gone; searches pass over them. */
+  /** Passage hashes by HNSW label. The graph may also have labels of deleted vectors, which searches filter out. */
   let live = new Map<number, string>();
 
-  async function stored(): Promise<Map<number, string>> {
+  async function loadHashes(): Promise<Map<number, string>> {
     const all = new Map<number, string>();
     for (let page = selectPage.all(model, ''); page.length > 0; page = selectPage.all(model, page.at(-1)?.[0] ?? '')) {
       for (const [hash, id] of page) all.set(id, hash);
@@ -71,7 +71,7 @@ export function localVectorStore(db: Database, metadata: IndexMetadata, dataDir:
   }
 
   return {
-    hashes: async () => new Set((await stored()).values()),
+    hashes: async () => new Set((await loadHashes()).values()),
 
     async add(vectors) {
       db.transaction(() => {
@@ -82,7 +82,7 @@ export function localVectorStore(db: Database, metadata: IndexMetadata, dataDir:
 
     async prune(hashes, signal) {
       while (removeOtherModels.run({ model }).changes > 0) await yieldIfDue();
-      const wanted = await stored();
+      const wanted = await loadHashes();
       for (const [id, hash] of wanted) {
         if (hashes.has(hash)) continue;
         remove.run(id);

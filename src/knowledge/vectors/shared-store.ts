@@ -4,9 +4,9 @@ import { SECOND } from '../../infra/clock.ts';
 import { fingerprint } from '../../infra/fingerprint.ts';
 import type { VectorStore } from './store.ts';
 
-/** pgvector indexes no wider vectors than this; half precision doubles it. */
-const MAX_INDEXED = 2000;
-const QUERY_MS = 3 * SECOND;
+/** pgvector's limit for an indexed `vector` column. For `halfvec` it is twice this. */
+const MAX_INDEXED_DIMENSIONS = 2000;
+const QUERY_TIMEOUT_MS = 3 * SECOND;
 
 /** Vectors in Postgres, a table per model, which replicas share so that each text is embedded once. */
 export function sharedVectorStores(url: string): {
@@ -16,26 +16,26 @@ export function sharedVectorStores(url: string): {
   const pool = new pg.Pool({
     connectionString: url,
     max: 4,
-    connectionTimeoutMillis: QUERY_MS,
+    connectionTimeoutMillis: QUERY_TIMEOUT_MS,
     query_timeout: 60 * SECOND,
   });
   // An idle connection that drops is replaced at the next query.
   pool.on('error', () => {});
-  const quickly = (text: string, values: unknown[]) =>
-    pool.query({ text, values, query_timeout: QUERY_MS } as pg.QueryConfig);
+  const queryWithTimeout = (text: string, values: unknown[]) =>
+    pool.query({ text, values, query_timeout: QUERY_TIMEOUT_MS } as pg.QueryConfig);
 
   function open(model: string, dimensions: number): VectorStore {
     const table = `newsdesk_vectors_${Buffer.from(fingerprint(model), 'base64url').toString('hex', 0, 8)}`;
-    const type = dimensions > MAX_INDEXED ? 'halfvec' : 'vector';
+    const type = dimensions > MAX_INDEXED_DIMENSIONS ? 'halfvec' : 'vector';
     const index = `CREATE INDEX IF NOT EXISTS ${table}_hnsw ON ${table} USING hnsw (embedding ${type}_ip_ops)`;
     return {
       async hashes() {
-        // The lock keeps replicas that start together from creating the same things at once.
+        // The advisory lock keeps replicas that start together from racing to create the extension and the table.
         await pool.query(`
           SELECT pg_advisory_xact_lock(hashtext('newsdesk'));
           CREATE EXTENSION IF NOT EXISTS vector;
           CREATE TABLE IF NOT EXISTS ${table} (hash text PRIMARY KEY, embedding ${type}(${dimensions}) NOT NULL, added timestamptz NOT NULL DEFAULT now());
-          ${dimensions <= 2 * MAX_INDEXED ? index : ''}`);
+          ${dimensions <= 2 * MAX_INDEXED_DIMENSIONS ? index : ''}`);
         return new Set((await pool.query(`SELECT hash FROM ${table}`)).rows.map(({ hash }) => hash));
       },
 
@@ -55,18 +55,17 @@ export function sharedVectorStores(url: string): {
       },
 
       async nearest(query, limit, hidden) {
-        // The index would choose before the filter applies, and "+ 0" keeps the planner from using it.
+        // The HNSW index would pick neighbours before the filter applies, so "+ 0" forces an exact scan.
         const order = `(embedding <#> $1)${hidden.size > 0 ? ' + 0' : ''}`;
-        const { rows } = await quickly(`SELECT hash FROM ${table} WHERE hash <> ALL ($2) ORDER BY ${order} LIMIT $3`, [
-          toSql([...query]),
-          [...hidden],
-          limit,
-        ]);
+        const { rows } = await queryWithTimeout(
+          `SELECT hash FROM ${table} WHERE hash <> ALL ($2) ORDER BY ${order} LIMIT $3`,
+          [toSql([...query]), [...hidden], limit],
+        );
         return rows.map(({ hash }) => hash);
       },
 
       async get(hashes) {
-        const { rows } = await quickly(`SELECT hash, embedding FROM ${table} WHERE hash = ANY ($1)`, [hashes]);
+        const { rows } = await queryWithTimeout(`SELECT hash, embedding FROM ${table} WHERE hash = ANY ($1)`, [hashes]);
         return new Map(rows.map(({ hash, embedding }) => [hash, Float32Array.from(fromSql(embedding) as number[])]));
       },
     };

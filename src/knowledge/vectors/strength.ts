@@ -1,6 +1,6 @@
 import { dot, type Embedder } from '../../models/embeddings/embedder.ts';
 
-/** Questions with an answer that shares no subject word with them. Neighbours share words with each other instead. */
+/** Test pairs that keywords cannot match: a question shares no subject word with its answer, but may with other pairs. */
 const PROBES: [question: string, answer: string][] = [
   ['How much vacation do I get?', 'Staff receive twenty-five days of paid leave a year.'],
   ['When do I get paid?', 'Salaries reach your bank account on the last Friday of each month.'],
@@ -28,8 +28,11 @@ const PROBES: [question: string, answer: string][] = [
   ['A supplier sent me a bottle of wine', 'Gifts from vendors must be declared.'],
 ];
 
-/** `strength` is the share of the probes for which the model puts the right answer first: about 0.04 for noise, 1 at best. */
-export async function probe(embedder: Embedder, signal?: AbortSignal): Promise<{ strength: number; width: number }> {
+/** Tests an embedding model. `strength` is the share of PROBES whose answer it ranks first: 0.04 by chance, 1 at best. */
+export async function probeEmbedder(
+  embedder: Embedder,
+  signal?: AbortSignal,
+): Promise<{ strength: number; width: number }> {
   const vectors = (await embedder.embedDocuments(PROBES.flat(), { signal })).map(
     (vector) => vector ?? new Float32Array(),
   );

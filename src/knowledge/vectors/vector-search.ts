@@ -6,27 +6,27 @@ import type { Log } from '../../infra/log.ts';
 import type { TaskOptions } from '../../infra/progress.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { EmbedderSource } from '../../models/embeddings/choose.ts';
-import { EMBEDDING_BATCH, type Embedder } from '../../models/embeddings/embedder.ts';
+import { type Embedder, MAX_BATCH_TEXTS } from '../../models/embeddings/embedder.ts';
 import { ModelError } from '../../models/errors.ts';
 import type { IndexMetadata } from '../index/metadata.ts';
 import { embeddingText } from '../index/prepare.ts';
 import type { VectorReport } from '../types.ts';
 import type { VectorStore } from './store.ts';
-import { probe } from './strength.ts';
+import { probeEmbedder } from './strength.ts';
 
-/** A query, ready to be compared with the passages' vectors. */
+/** A query's embedding and its nearest passages. */
 export interface VectorMatches {
-  /** How far the model can be trusted, from 0 to 1. */
+  /** The embedding model's quality from 0 to 1, as measured by `probeEmbedder`. */
   strength: number;
   vector: Float32Array;
   /** The hashes of the nearest texts. */
   nearest: string[];
-  vectorsOf: VectorStore['get'];
+  loadVectors: VectorStore['get'];
 }
 
 export interface VectorSearch {
   sync(options: TaskOptions): Promise<VectorReport>;
-  /** Undefined when vectors cannot help just now. */
+  /** Undefined if vectors are not ready, the model fails, or the query has no usable embedding. */
   searchByVector(query: string, limit: number, hidden: Set<string>): Promise<VectorMatches | undefined>;
 }
 
@@ -39,7 +39,14 @@ interface VectorSearchDeps {
   openStore(model: string, dimensions: number): VectorStore;
 }
 
-const MAX_QUERY = 4000;
+interface OpenModel {
+  embedder: Embedder;
+  strength: number;
+  dimensions: number;
+  store: VectorStore;
+}
+
+const MAX_QUERY_CHARS = 4000;
 
 /** Keeps a vector for every passage. Whatever goes wrong here, keyword search carries on. */
 export function createVectorSearch({ db, metadata, clock, log, sources, openStore }: VectorSearchDeps): VectorSearch {
@@ -52,18 +59,18 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
   const yieldIfDue = createYielder();
   const breakers = createBreakers();
 
-  let model: { embedder: Embedder; strength: number; dimensions: number; store: VectorStore } | undefined;
+  let model: OpenModel | undefined;
   let syncedRevision: number | undefined;
-  /** Names the passages that the model refused in the latest run. */
+  /** A notice for each passage that the model refused in the latest sync. */
   const refusals = new Set<string>();
   let failure: { reason: string; count: number; retryAt: number } | undefined;
 
-  async function openModel(options: TaskOptions): Promise<typeof model> {
+  async function openModel(options: TaskOptions): Promise<OpenModel | undefined> {
     for (const source of sources) {
       try {
         const embedder = await source(options);
         if (!metadata.get(embedder.name))
-          metadata.set(embedder.name, JSON.stringify(await probe(embedder, options.signal)));
+          metadata.set(embedder.name, JSON.stringify(await probeEmbedder(embedder, options.signal)));
         const { strength, width: dimensions } = JSON.parse(metadata.get(embedder.name) ?? '');
         return { embedder, strength, dimensions, store: openStore(`${embedder.name} × ${dimensions}`, dimensions) };
       } catch (error) {
@@ -72,11 +79,8 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
     }
   }
 
-  /** A server may put another model behind the same name. Its vectors must not meet the old ones, so all starts anew. */
-  function checkDimensions(
-    { embedder, dimensions }: NonNullable<typeof model>,
-    vectors: (Float32Array | undefined)[],
-  ): void {
+  /** A server may swap the model behind a name. Old and new vectors cannot be compared, so everything is re-embedded. */
+  function checkDimensions({ embedder, dimensions }: OpenModel, vectors: (Float32Array | undefined)[]): void {
     if (vectors.every((vector) => !vector || vector.length === dimensions)) return;
     metadata.set(embedder.name, '');
     model = syncedRevision = undefined;
@@ -86,7 +90,7 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
     });
   }
 
-  async function embedMissing(current: NonNullable<typeof model>, { signal, onProgress }: TaskOptions) {
+  async function embedMissing(current: OpenModel, { signal, onProgress }: TaskOptions) {
     const { store } = current;
     refusals.clear();
     const wanted = new Set<string>();
@@ -96,17 +100,13 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
     }
     const present = await store.hashes();
     const missing = [...wanted].filter((hash) => !present.has(hash));
-    for (let done = 0; done < missing.length; done += EMBEDDING_BATCH) {
+    for (let done = 0; done < missing.length; done += MAX_BATCH_TEXTS) {
       signal?.throwIfAborted();
-      const batch = missing.slice(done, done + EMBEDDING_BATCH).flatMap((hash) => {
+      const batch = missing.slice(done, done + MAX_BATCH_TEXTS).flatMap((hash) => {
         const row = selectText.get(hash);
-        return row
-          ? {
-              hash,
-              location: row.location,
-              text: embeddingText(row.title, { ...row, headings: JSON.parse(row.headings) }),
-            }
-          : [];
+        if (!row) return [];
+        const text = embeddingText(row.title, { ...row, headings: JSON.parse(row.headings) });
+        return { hash, location: row.location, text };
       });
       const reasons = new Map<number, string>();
       const vectors = await current.embedder.embedDocuments(
@@ -121,7 +121,7 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
         );
       onProgress?.({
         task: 'Embedding passages',
-        done: Math.min(done + EMBEDDING_BATCH, missing.length),
+        done: Math.min(done + MAX_BATCH_TEXTS, missing.length),
         total: missing.length,
       });
     }
@@ -162,11 +162,11 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
       if (!current || syncedRevision === undefined || !query.trim()) return undefined;
       const { strength, store } = current;
       const attempt = async () => {
-        const vector = await current.embedder.embedQuery(query.slice(0, MAX_QUERY));
+        const vector = await current.embedder.embedQuery(query.slice(0, MAX_QUERY_CHARS));
         checkDimensions(current, [vector]);
-        const vectorsOf = (hashes: string[]) => store.get(hashes).catch(() => new Map());
+        const loadVectors = (hashes: string[]) => store.get(hashes).catch(() => new Map());
         return vector.some(Boolean)
-          ? { strength, vector, vectorsOf, nearest: await store.nearest(vector, limit, hidden) }
+          ? { strength, vector, loadVectors, nearest: await store.nearest(vector, limit, hidden) }
           : undefined;
       };
       return breakers('query', attempt).catch((err) => void log.debug({ err }, 'Searching without vectors'));

@@ -37,6 +37,6 @@ export function embedderSources(settings: Settings, http: Http, clock: Clock): E
   };
   if (!provider) return [local];
   const remote = async () => providerEmbedder(provider, chosen ?? provider.embeddingModel, clock);
-  // Nobody knows which embedding models a custom server has, so the default name is only a first guess there.
+  // A custom server may not have the default embedding model, so the local one is the fallback.
   return !chosen && provider.kind === 'custom' ? [remote, local] : [remote];
 }

@@ -6,10 +6,10 @@ import type { Http } from '../../infra/http/http.ts';
 import type { TaskOptions } from '../../infra/progress.ts';
 import { loadModel2vec } from './model2vec.ts';
 
-/** Fetches a model2vec model into `folder`, which appears only once the model in it has been seen to load. */
+/** Downloads a model2vec model into `folder`, atomically: the folder appears only after the model has loaded. */
 export async function downloadModel(http: Http, baseUrl: string, folder: string, options: TaskOptions): Promise<void> {
   const { signal, onProgress } = options;
-  // The tiny file goes first, so that a closed network is noticed in seconds.
+  // The tiny file goes first, so that a blocked network is noticed in seconds.
   await http(`${baseUrl}/config.json`, { signal, timeoutMs: 3 * SECOND, retries: 0 });
   await mkdir(dirname(folder), { recursive: true, mode: 0o700 });
   const partial = await mkdtemp(`${folder}.partial-`);

@@ -2,21 +2,21 @@ import type { ModelError } from '../errors.ts';
 
 export interface EmbedOptions {
   signal?: AbortSignal;
-  /** Told of each text that the model refused as it stood. Its vector is then that of its beginning, or is missing. */
+  /** Called for each text that the model refused. Its vector is then that of a truncated text, or undefined. */
   onRefused?(index: number, error: ModelError): void;
 }
 
-/** Turns texts, none of them empty, into vectors of length 1. */
+/** Turns texts, none of them empty, into unit vectors. */
 export interface Embedder {
   /** Changes whenever the vectors would. */
   readonly name: string;
   embedDocuments(texts: string[], options?: EmbedOptions): Promise<(Float32Array | undefined)[]>;
-  /** Fails rather than keep a question waiting. */
+  /** Fails fast, so that a question is not kept waiting. */
   embedQuery(text: string): Promise<Float32Array>;
 }
 
 /** Gemini refuses more than 100 texts a call, and OpenAI more than 300,000 tokens. */
-export const EMBEDDING_BATCH = 64;
+export const MAX_BATCH_TEXTS = 64;
 
 export function dot(a: Float32Array, b: Float32Array): number {
   let sum = 0;

@@ -30,17 +30,17 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
     const yieldIfDue = createYielder();
 
     // Tokenising is most of the work, and no token spans a space, so each word is tokenised once.
-    const known = new LRUCache<string, number[]>({ max: MAX_CACHED_WORDS });
+    const tokenCache = new LRUCache<string, number[]>({ max: MAX_CACHED_WORDS });
     function tokenise(word: string): number[] {
-      const cached = known.get(word);
+      const cached = tokenCache.get(word);
       if (cached) return cached;
       const ids = tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
-      // A copy, since a piece of a string keeps the whole of it in memory.
-      known.set(structuredClone(word), ids);
+      // The key is copied, because a substring keeps its whole parent string in memory.
+      tokenCache.set(structuredClone(word), ids);
       return ids;
     }
 
-    function vectorOf(text: string): Float32Array {
+    function embed(text: string): Float32Array {
       const sum = new Float32Array(dimensions);
       for (const id of text.split(/\s+/).flatMap(tokenise)) {
         for (let i = 0; i < dimensions; i++) sum[i] = (sum[i] as number) + (table[id * dimensions + i] ?? 0);
@@ -50,11 +50,11 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
 
     return {
       name: `${basename(folder)} (${hashContent(file).slice(0, 8)})`,
-      embedQuery: async (text) => vectorOf(text),
+      embedQuery: async (text) => embed(text),
       async embedDocuments(texts) {
         const vectors: Float32Array[] = [];
         for (const text of texts) {
-          vectors.push(vectorOf(text));
+          vectors.push(embed(text));
           await yieldIfDue();
         }
         return vectors;
@@ -80,12 +80,12 @@ function readTable(file: Buffer): { table: Float32Array | Int8Array; dimensions:
       ? new Int8Array(buffer)
       : dtype === 'F32'
         ? new Float32Array(buffer)
-        : Float32Array.from(new Uint16Array(buffer), fromHalf);
+        : Float32Array.from(new Uint16Array(buffer), fromFloat16);
   if (table.length !== shape[0] * shape[1]) throw new Error('model.safetensors is incomplete');
   return { table, dimensions: shape[1] };
 }
 
-function fromHalf(bits: number): number {
+function fromFloat16(bits: number): number {
   const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
   return (bits >> 15 ? -1 : 1) * (exponent ? 2 ** (exponent - 15) * (1 + fraction) : 2 ** -14 * fraction);
 }

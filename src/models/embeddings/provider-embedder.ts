@@ -7,20 +7,20 @@ import { explainModelFailure, ModelError, ProviderError } from '../errors.ts';
 import { parsePayload } from '../events.ts';
 import type { ModelProvider } from '../provider.ts';
 import { createRetrier } from '../retry.ts';
-import { EMBEDDING_BATCH, type Embedder, type EmbedOptions, normalise } from './embedder.ts';
+import { type Embedder, type EmbedOptions, MAX_BATCH_TEXTS, normalise } from './embedder.ts';
 
 /** A question does not wait longer for its vector: keywords alone are better than a late answer. */
 const QUERY_TIMEOUT_MS = 3 * SECOND;
 const BATCH_TIMEOUT_MS = 30 * SECOND;
 /** Batches start at this size and double while they come back quickly, so a slow server is never given too much. */
-const FIRST_BATCH = 16;
-const QUICK_MS = BATCH_TIMEOUT_MS / 4;
-/** Every model takes this much, so shortening a text further cannot be what helps. */
+const FIRST_BATCH_TEXTS = 16;
+const QUICK_BATCH_MS = BATCH_TIMEOUT_MS / 4;
+/** Every model accepts a text of this length, so truncating further cannot help. */
 const MIN_SHORTENED_CHARS = 200;
 
 const SEARCH_INSTRUCTION = 'Represent this sentence for searching relevant passages: ';
 
-/** The words that these families were trained to find before a query and a document. Servers do not add them. */
+/** The query and document prefixes that these model families were trained with. Servers do not add them. */
 const PREFIXES: [family: RegExp, query: string, document: string][] = [
   [/nomic-embed-text/i, 'search_query: ', 'search_document: '],
   [/\be5-(small|base|large)(?!.*instruct)/i, 'query: ', 'passage: '],
@@ -31,18 +31,18 @@ const responseSchema = z.object({
   data: z.array(z.object({ index: z.number().optional(), embedding: z.array(z.number()).min(1) })),
 });
 
-/** The server may object to what it was given. llama.cpp and Ollama say so with status 500. */
-const mayBeInput = (error: unknown): error is ModelError =>
+/** Whether the input may have caused the error. llama.cpp and Ollama report bad input with status 500. */
+const mayBeInputError = (error: unknown): error is ModelError =>
   error instanceof ModelError &&
   error.cause instanceof ProviderError &&
   [400, 413, 422, 500].includes(error.cause.status ?? 0);
 
-/** Embeds through a server with OpenAI's API, in batches of the size that it turns out to take. */
+/** Embeds through a server with OpenAI's API, adapting the batch size to what the server accepts. */
 export function providerEmbedder(provider: ModelProvider, model: string, clock: Clock): Embedder {
   const [, queryPrefix = '', documentPrefix = ''] = PREFIXES.find(([family]) => family.test(model)) ?? [];
   const withRetries = createRetrier(clock);
   let client: OpenAI | undefined;
-  let [batchSize, maxBatchSize] = [FIRST_BATCH, EMBEDDING_BATCH];
+  let [batchSize, maxBatchSize] = [FIRST_BATCH_TEXTS, MAX_BATCH_TEXTS];
 
   async function request(input: string[], timeoutMs: number, outer?: AbortSignal): Promise<Float32Array[]> {
     client ??= (await import('../client.ts')).createClient(provider);
@@ -50,7 +50,7 @@ export function providerEmbedder(provider: ModelProvider, model: string, clock: 
     try {
       const body = await withDeadline(timeoutMs, outer, (signal) =>
         embeddings
-          // Left to itself the SDK asks for base64, which not every server honours.
+          // By default the SDK asks for base64, which not every server honours.
           .create({ model, input, encoding_format: 'float' }, { signal })
           .asResponse()
           .then((response) => response.text())
@@ -68,35 +68,29 @@ export function providerEmbedder(provider: ModelProvider, model: string, clock: 
   }
 
   async function embedDocuments(texts: string[], { signal, onRefused }: EmbedOptions = {}) {
-    const send = (batch: string[]) =>
-      withRetries(
-        () =>
-          request(
-            batch.map((text) => documentPrefix + text),
-            BATCH_TIMEOUT_MS,
-            signal,
-          ),
-        { signal },
-      );
+    function send(batch: string[]) {
+      const input = batch.map((text) => documentPrefix + text);
+      return withRetries(() => request(input, BATCH_TIMEOUT_MS, signal), { signal });
+    }
     let refusals = 0;
 
-    /** Tries ever shorter beginnings of a text that was refused. */
+    /** Truncates a refused text by half, repeatedly, until the model accepts it. */
     async function embedShortened(text: string): Promise<Float32Array | undefined> {
       if (text.length <= MIN_SHORTENED_CHARS) return undefined;
       const half = clip(text, Math.ceil(text.length / 2));
       return send([half]).then(
         ([vector]) => vector,
-        (error) => (mayBeInput(error) ? embedShortened(half) : Promise.reject(error)),
+        (error) => (mayBeInputError(error) ? embedShortened(half) : Promise.reject(error)),
       );
     }
 
-    /** Halves a refused batch until it is known whether its size was to blame, or one of its texts. */
+    /** Embeds a batch. A refused one is bisected, to find out whether its size or one of its texts is the cause. */
     async function embedRange(start: number, end: number): Promise<(Float32Array | undefined)[]> {
       try {
         return await send(texts.slice(start, end));
       } catch (error) {
-        if (!mayBeInput(error)) throw error;
-        // A server that refuses even this refuses everything, which is no fault of the batch.
+        if (!mayBeInputError(error)) throw error;
+        // If even this is refused, the batch is not the cause, and the error ends the run.
         await send(['test']);
         if (end - start === 1) {
           refusals++;
@@ -117,7 +111,7 @@ export function providerEmbedder(provider: ModelProvider, model: string, clock: 
       const size = Math.min(batchSize, maxBatchSize, texts.length - start);
       try {
         vectors.push(...(await embedRange(start, start + size)));
-        if (size === batchSize && clock.now() - startedAt < QUICK_MS) batchSize *= 2;
+        if (size === batchSize && clock.now() - startedAt < QUICK_BATCH_MS) batchSize *= 2;
       } catch (error) {
         if (size === 1 || signal?.aborted || !(error instanceof ModelError && error.code === 'timeout')) throw error;
         batchSize = 1;

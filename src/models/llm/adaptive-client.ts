@@ -3,7 +3,7 @@ import type { Log } from '../../infra/log.ts';
 import { createClient } from '../client.ts';
 import { ProviderError } from '../errors.ts';
 import type { ModelProvider } from '../provider.ts';
-import { adapt, type Capabilities, guessCapabilities } from './capabilities.ts';
+import { adaptToError, type Capabilities, guessCapabilities } from './capabilities.ts';
 import type { ModelCall } from './chat-model.ts';
 import { chatCompletions } from './completions.ts';
 import { fromWire, toWire } from './messages.ts';
@@ -11,18 +11,18 @@ import { lacksOpeningTag } from './reasoning.ts';
 import { requestReply } from './request.ts';
 import { responses } from './responses.ts';
 
-/** More than every kind of refusal together needs. */
+/** A limit per call, high enough to adapt to every kind of refusal in turn. */
 const MAX_REQUESTS = 10;
 /** Groq refuses a whole reply for one malformed tool call. After this many, the model must answer without tools. */
 const MAX_MALFORMED_CALLS = 2;
 
-/** Talks to one model, and remembers for as long as the process lives what its server turned out to take. */
+/** A client for one model. It learns the server's capabilities from refused requests, and keeps them in memory. */
 export function createAdaptiveClient(provider: ModelProvider, model: string, silenceMs: number, log: Log) {
   const client = createClient(provider);
   const known = guessCapabilities(provider, model);
   let startsInReasoning = false;
 
-  /** Asks again, in another way, for as long as a refusal says what to change. */
+  /** Retries with a changed request for as long as the server's error says what to change. */
   async function call(
     prompt: BaseMessageLike[],
     { tools = [], mustAnswer, signal, onText }: ModelCall,
@@ -63,7 +63,7 @@ export function createAdaptiveClient(provider: ModelProvider, model: string, sil
           if (++malformedCalls > MAX_MALFORMED_CALLS) throw error;
           continue;
         }
-        const change = adapt(error, current, { tried, hadTools: hasTools, tokens });
+        const change = adaptToError(error, current, { tried, hadTools: hasTools, tokens });
         if (!change) throw error;
         log.info({ model, change, status: error.status }, 'Model request refused, so it is changed');
         Object.assign(changes, change);

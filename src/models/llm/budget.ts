@@ -4,8 +4,8 @@ export function estimateTokens(text: string): number {
 }
 
 /**
- * Shortens texts until together they fit `budget` tokens. The longest paragraphs give way first, so a question outlasts
- * the sources around it, and every source keeps its number and its beginning.
+ * Shortens texts until together they fit `budget` tokens. The longest paragraphs are cut first, so the sources are cut
+ * before the question is, and every source keeps its number and its beginning.
  */
 export function fitToBudget(texts: string[], budget: number): string[] {
   const paragraphs = texts.map((text) => text.split('\n\n'));
@@ -22,11 +22,11 @@ export function fitToBudget(texts: string[], budget: number): string[] {
   if (firstTooLong < 0) return texts;
 
   const cap = Math.floor(left / (sizes.length - firstTooLong)) - 2;
-  function shortened(paragraph: string): string {
+  function truncate(paragraph: string): string {
     let kept = paragraph;
     while (kept && estimateTokens(kept) > cap)
       kept = kept.slice(0, Math.max(0, Math.floor((kept.length * cap) / estimateTokens(kept)) - 1));
     return kept === paragraph ? kept : `${kept.replace(/[\ud800-\udbff]$/, '')}…`;
   }
-  return paragraphs.map((own) => own.map(shortened).join('\n\n'));
+  return paragraphs.map((own) => own.map(truncate).join('\n\n'));
 }

@@ -1,7 +1,7 @@
 import type { ProviderError } from '../errors.ts';
 import type { ModelProvider } from '../provider.ts';
 
-/** What a server takes in a request for one model. It starts as a guess, which the server's refusals correct. */
+/** The request features that a server supports for one model. They start as a guess, which its errors correct. */
 export interface Capabilities {
   /**
    * Current OpenAI models take tools on Chat Completions only with reasoning off, and those that cannot turn it off
@@ -11,13 +11,13 @@ export interface Capabilities {
   tools: boolean;
   streams: boolean;
   streamOptions: boolean;
-  /** The most that a prompt may have. */
+  /** The maximum size of a prompt. */
   promptTokens: number;
 }
 
 const APIS: Capabilities['api'][] = ['noReasoning', 'responses', 'plain'];
 
-/** The rest of the context is left for the reply. */
+/** The share of the context window that the prompt may fill. The rest is left for the reply. */
 const PROMPT_SHARE = 0.75;
 /** With less room than this for the question and its sources, a quotation is the better answer. */
 const MIN_ROOM_TOKENS = 60;
@@ -30,13 +30,13 @@ export const guessCapabilities = ({ kind, contextTokens }: ModelProvider, model:
   promptTokens: contextTokens * PROMPT_SHARE,
 });
 
-/** No standard says how a server words these, so each pattern joins the wordings that are known. */
+/** Error messages are not standardised, so each of these patterns lists the known wordings. */
 const TOO_LONG =
   /context.(length|window|size)|input token count|(prompt|input) is too long|reduce the length|request too large|max(imum)?.model.len|tokens.{0,30}must be <=/i;
 const NAMED_SIZE =
   /"n_ctx":(\d+)|context (?:length|size|window) (?:is|of|\()(?: only)? ?(\d+)|tokens allowed \((\d+)|(\d+) maximum|(?:Limit|must be <=) (\d+)/i;
 const TOOLS = /\btools?\b|tool.(choice|use|call)|function.call/i;
-const NOT_TAKEN = /support|requires|enable|unknown|unrecogni[sz]ed|not (permitted|allowed|available)/i;
+const UNSUPPORTED = /support|requires|enable|unknown|unrecogni[sz]ed|not (permitted|allowed|available)/i;
 
 export interface Attempt {
   /** The APIs that this call has tried. */
@@ -46,30 +46,33 @@ export interface Attempt {
   tokens: { total: number; fixed: number };
 }
 
-function shortened(error: ProviderError, { total, fixed }: Attempt['tokens']): Partial<Capabilities> | undefined {
+function lowerPromptLimit(
+  error: ProviderError,
+  { total, fixed }: Attempt['tokens'],
+): Partial<Capabilities> | undefined {
   const named = Number(error.match(NAMED_SIZE)?.slice(1).find(Boolean)) * PROMPT_SHARE;
   // A prompt that already seemed to fit the named size was estimated too low.
   const promptTokens = named < total ? named : (total + fixed) / 2;
   return promptTokens - fixed >= MIN_ROOM_TOKENS ? { promptTokens } : undefined;
 }
 
-/** What to change so that the server may take the request that it refused, if its refusal says. */
-export function adapt(
+/** Infers from a server's error which capability to change before a retry. Undefined if no change would help. */
+export function adaptToError(
   error: ProviderError,
   current: Capabilities,
   { tried, hadTools, tokens }: Attempt,
 ): Partial<Capabilities> | undefined {
   const { status, message } = error;
-  // A rate limit speaks of tokens too.
+  // A rate limit error also mentions tokens, and must not be read as "prompt too long".
   if (status === 429 && !/request too large/i.test(message)) return undefined;
-  if (status === 413 || error.match(TOO_LONG)) return shortened(error, tokens);
+  if (status === 413 || error.match(TOO_LONG)) return lowerPromptLimit(error, tokens);
   const lacksResponses = current.api === 'responses' && tried.length > 1 && (status === 404 || status === 405);
   if (lacksResponses || error.match(/reasoning.effort/)) {
     const api = APIS.find((candidate) => !tried.includes(candidate));
     if (api) return { api };
   }
   if (current.streamOptions && error.match(/stream_options/)) return { streamOptions: false };
-  if (hadTools && TOOLS.test(message) && NOT_TAKEN.test(message)) return { tools: false };
+  if (hadTools && TOOLS.test(message) && UNSUPPORTED.test(message)) return { tools: false };
   if (current.streams && (status === 400 ? /\bstream(ing)?\b/i : /tools with stream/i).test(message))
     return { streams: false };
   return undefined;

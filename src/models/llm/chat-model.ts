@@ -26,7 +26,7 @@ export interface ChatModel {
 }
 
 export interface ChatModelOptions {
-  /** The longest that the model may say nothing, before its first word or between two. */
+  /** The idle timeout: the longest wait for the model's first output, or for its next. */
   silenceMs: number;
   clock: Clock;
   log: Log;
@@ -43,7 +43,7 @@ export function createChatModel(
   let client: ReturnType<typeof createAdaptiveClient> | undefined;
 
   async function attempt(prompt: BaseMessageLike[], options: ModelCall): Promise<AIMessage> {
-    // The SDK and LangChain are slow to load, which a command that asks no model never pays.
+    // The SDK and LangChain are slow to load, so they are imported on the first call.
     const { createAdaptiveClient } = await import('./adaptive-client.ts');
     client ??= createAdaptiveClient(provider, name, silenceMs, log);
     const startedAt = clock.now();

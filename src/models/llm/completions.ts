@@ -70,7 +70,7 @@ function read(reply: WireReply, payload: unknown): void {
   }
 }
 
-/** The API that every compatible server has. */
+/** The Chat Completions API, which every OpenAI-compatible server has. */
 export const chatCompletions: WireApi = {
   send: (client, { model, messages, tools, stream, asksForUsage, turnsReasoningOff }, signal) =>
     client.chat.completions

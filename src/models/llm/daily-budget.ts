@@ -4,8 +4,13 @@ import type { Store } from '../../infra/storage/store/store.ts';
 import { ModelError } from '../errors.ts';
 import type { ChatModel } from './chat-model.ts';
 
-/** A model that stops for the day, by UTC, once all models of all replicas have used `budget` tokens. 0 is no limit. */
-export function withDailyBudget(model: ChatModel, budget: number, store: Store, clock: Clock): ChatModel {
+/** Makes calls fail for the rest of the UTC day once all models and replicas have used `budget` tokens. 0 is no limit. */
+export function withDailyBudget(
+  model: ChatModel,
+  budget: number,
+  store: Pick<Store, 'table'>,
+  clock: Pick<Clock, 'now'>,
+): ChatModel {
   const spent = store.table<number>('tokens');
   const today = () => String(Math.floor(clock.now() / DAY));
   return {

@@ -9,7 +9,7 @@ export function parseModelJson<T>(text: string, schema: z.ZodType<T>): T | undef
       const parsed = schema.safeParse(JSON.parse(jsonrepair(candidate)));
       if (parsed.success) return parsed.data;
     } catch {
-      // The other cut may do.
+      // Try the next candidate.
     }
   }
   return undefined;

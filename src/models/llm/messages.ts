@@ -2,10 +2,10 @@ import type { ToolDefinition } from '@langchain/core/language_models/base';
 import { AIMessage, type BaseMessageLike, coerceMessageLikeToMessage, ToolMessage } from '@langchain/core/messages';
 import { estimateTokens, fitToBudget } from './budget.ts';
 import { withoutReasoning } from './reasoning.ts';
-import { argumentsOf, assembleCalls, callsWrittenIn } from './tool-calls.ts';
+import { assembleCalls, parseArguments, parseWrittenCalls } from './tool-calls.ts';
 import type { WireMessage, WireReply } from './wire.ts';
 
-// Between LangChain's messages, which the agent's graph holds, and those that go over the wire.
+// Converts between LangChain's messages, which the agent's graph holds, and the provider's wire format.
 
 const ROLES: Record<string, WireMessage['role']> = { system: 'system', ai: 'assistant', tool: 'tool' };
 
@@ -33,18 +33,18 @@ export function toWire(prompt: BaseMessageLike[], maxTokens: number, tools?: Too
 }
 
 /**
- * A reply whose text is for the reader alone, with no reasoning and no call in it. A call that the model wrote as text
- * is made if `mayCall`; otherwise the reply is empty, so that the agent asks again.
+ * Converts a reply, and strips reasoning and tool calls from its text. A tool call that the model wrote as text becomes
+ * a real one if `mayCall`; otherwise the reply is empty, so that the agent asks again.
  */
 export function fromWire(reply: WireReply, tools: ToolDefinition[], mayCall: boolean, promptTokens: number): AIMessage {
-  const written = callsWrittenIn(
+  const written = parseWrittenCalls(
     reply.text,
     tools.map((tool) => tool.function.name),
   );
   const calls = reply.callPieces.length > 0 ? assembleCalls(reply.callPieces) : (mayCall && written) || [];
   return new AIMessage({
     content: written ? '' : withoutReasoning(reply.text),
-    tool_calls: calls.map((call) => ({ id: call.id, name: call.function.name, args: argumentsOf(call) })),
+    tool_calls: calls.map((call) => ({ id: call.id, name: call.function.name, args: parseArguments(call) })),
     // LangChain's own form of a call has no room for a provider's signature.
     additional_kwargs: { wire: { calls, echo: reply.echo } },
     response_metadata: { finish_reason: reply.finishReason },

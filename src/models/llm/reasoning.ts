@@ -2,7 +2,7 @@ import { matchesInProse } from '../../text/markdown.ts';
 
 const OPENING = /<(?:think|thinking|thought|reasoning)>|\[THINK\]|<\|channel>/gi;
 const CLOSING_TAG = String.raw`(?:<\/(?:think|thinking|thought|reasoning)>|\[\/THINK\]|<channel\|>)`;
-/** Not in backticks, and not a word of a sentence, as in "ends with </think> and then". */
+/** A closing tag that is not in backticks and not part of a sentence, as in "ends with </think> and then". */
 const CLOSING = new RegExp(`(?!(?<=\`)${CLOSING_TAG}\`|(?<=[a-z] )${CLOSING_TAG}(?: [a-z]|[.,;]))${CLOSING_TAG}`, 'gi');
 const EITHER = new RegExp(`(${OPENING.source})|${CLOSING.source}`, 'gi');
 const LEADING = new RegExp(`^\\s*(?:${OPENING.source})`, 'i');
@@ -17,11 +17,11 @@ function afterClosingTag(text: string): string {
 }
 
 /**
- * A reply without the reasoning that a server leaves in it when it has no parser for the model. Tags in code, or in the
+ * Strips from a reply the reasoning that a server leaves in it when it has no parser for the model. Tags in code, or in the
  * middle of a sentence, are the reply's subject and stay.
  */
 export function withoutReasoning(reply: string): string {
-  // The usual case needs no lexer, which matters because a stream comes here with each piece.
+  // The usual case needs no lexer, which matters because this runs on every chunk of a stream.
   if (LEADING.test(reply)) return withoutReasoning(afterClosingTag(reply));
   if (matchesInProse(reply, CHANNEL).length > 0) return FINAL_CHANNEL.exec(reply)?.[1]?.trim() ?? '';
   let isMentioned = false;

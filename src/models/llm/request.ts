@@ -4,7 +4,7 @@ import { ModelError } from '../errors.ts';
 import { DONE, readEvents } from '../events.ts';
 import type { WireApi, WireReply, WireRequest } from './wire.ts';
 
-/** A model that is stuck in a loop never falls silent, so its reply is cut here. It is about forty pages. */
+/** A model that is stuck in a loop never hits the idle timeout, so its reply is cut at about forty pages. */
 const MAX_REPLY_CHARS = 100_000;
 
 export interface RequestOptions {
@@ -15,7 +15,7 @@ export interface RequestOptions {
   onText?(text: string): void;
 }
 
-/** Makes one request, and reads its reply to the end. However long that takes, only silence fails it. */
+/** Makes one request, and reads its reply to the end. There is no overall timeout, only the idle timeout. */
 export async function requestReply(
   client: OpenAI,
   api: WireApi,

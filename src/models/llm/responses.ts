@@ -62,7 +62,7 @@ function readResponse(reply: WireReply, payload: unknown): void {
   reply.tokens = usage?.total_tokens;
 }
 
-/** OpenAI's newer API, without which its reasoning models take no tools. Nothing is stored at OpenAI. */
+/** OpenAI's Responses API, which its reasoning models need for tool calls. Nothing is stored at OpenAI. */
 export const responses: WireApi = {
   send: (client, { model, messages, tools, stream }, signal) =>
     client.responses

@@ -20,8 +20,8 @@ const pieceSchema = z.object({
 
 const argumentsSchema = z.record(z.string(), z.unknown());
 
-/** Arguments beyond repair become none, and the tool's complaint then tells the model what it lacks. */
-export function argumentsOf({ function: { arguments: text } }: WireCall): Record<string, unknown> {
+/** Parses a call's JSON arguments. Unrepairable ones become `{}`, and the tool's error tells the model what is missing. */
+export function parseArguments({ function: { arguments: text } }: WireCall): Record<string, unknown> {
   const entries = Object.entries(parseModelJson(text, argumentsSchema) ?? {});
   return Object.fromEntries(entries.filter(([, value]) => value !== null));
 }
@@ -54,7 +54,7 @@ export function assembleCalls(pieces: unknown[]): WireCall[] {
     .filter((call) => call.function.name)
     .map(({ index: _, ...call }) => ({
       ...call,
-      function: { ...call.function, arguments: JSON.stringify(argumentsOf(call)) },
+      function: { ...call.function, arguments: JSON.stringify(parseArguments(call)) },
     }));
 }
 
@@ -64,7 +64,7 @@ const writtenSchema = z.object({
   parameters: z.unknown().optional(),
 });
 
-/** How the model families start a call that the server has left in the text. A tag before a word is only spoken of. */
+/** The tags that start a tool call which the server left unparsed in the text. A tag followed by prose is no call. */
 const CALL_START =
   /(?:<[|｜]?(?:DSML｜)?(?:tool|function)[_▁]calls?(?:[_▁]begin)?[|｜]?>|\[TOOL_CALLS\]|<\|python_tag\|>)(?=\s*(?:[{<[]|$)|[\w-]+(?:[:[{<(\n]|$))|(?<!<tool_call>\s*)<function=|to=functions\.(?=[\w-]+[^\n]*<\|message\|>)/g;
 const CALLED_NAME = /^(?:<tool_call>\s*)?(?:<function=|\[TOOL_CALLS\]|to=functions\.)([\w-]+)/;
@@ -89,9 +89,9 @@ function parseWrittenCall(text: string) {
   return [{ function: { name, arguments: args } }];
 }
 
-/** The calls that a reply holds as text. Empty when they cannot be read, and undefined when the reply is no call. */
-export function callsWrittenIn(reply: string, toolNames: string[]): WireCall[] | undefined {
-  // gpt-oss addresses a tool on a channel, which would go with the reasoning.
+/** Parses the tool calls that a model wrote as text. Empty if they are malformed, and undefined if there are none. */
+export function parseWrittenCalls(reply: string, toolNames: string[]): WireCall[] | undefined {
+  // gpt-oss addresses a tool on a channel, which `withoutReasoning` would strip.
   const text = withoutReasoning(reply) || (reply.includes('<|message|>') ? reply : '');
   const starts = matchesInProse(text, CALL_START).map(({ index }) => index);
   if (starts.length > 0)
@@ -100,7 +100,7 @@ export function callsWrittenIn(reply: string, toolNames: string[]): WireCall[] |
   if (toolNames.includes(name))
     return assembleCalls([{ function: { name, arguments: `{${list.replace(/(^|,\s*)(\w+)=/g, '$1"$2":')}}` } }]);
   const json = [...text.matchAll(JSON_CALL)].find(([, called = '']) => toolNames.includes(called));
-  // The call may be wrapped in another object, so the last brace is left to the repair of JSON.
+  // The call may be wrapped in another object, so the last brace is dropped, and jsonrepair closes what is open.
   const object = json && text.slice(json.index).replace(/\}\s*(?:\]\s*)?(?:```\s*)?$/, '');
   return object === undefined ? undefined : assembleCalls(jsonCalls(object));
 }

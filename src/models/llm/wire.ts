@@ -22,7 +22,7 @@ export interface WireRequest {
   turnsReasoningOff: boolean;
 }
 
-/** A reply as far as it has come. */
+/** A reply, which is filled in as its stream arrives. */
 export interface WireReply {
   text: string;
   /** Whole tool calls, or a stream's pieces of them. */

@@ -6,7 +6,7 @@ import { explainStorageFailure } from '../failures.ts';
 import type { Backend } from './store.ts';
 
 const MAX_HELD_WRITES = 30_000;
-/** Held in the place of a value. */
+/** A tombstone: the value of a deleted or absent key. */
 const DELETED = '';
 
 /**
@@ -14,16 +14,16 @@ const DELETED = '';
  * written is held in this process, and what cannot be read counts as absent.
  */
 export function withFallback(backend: Backend, log: Log): Backend & { throwIfFailed(): void } {
-  // A locked database or a silent Redis costs seconds a call, so one failure is enough to stop asking for a while.
+  // A locked database or a silent Redis costs seconds a call, so one failure opens the circuit breaker.
   const breakers = createBreakers({ failuresToOpen: 1 });
   const held = new LRUCache<string, string>({ max: MAX_HELD_WRITES });
   let lastError: unknown;
 
-  function attempt<R>(kind: 'read' | 'write', call: () => Promise<R>, instead: () => R): Promise<R> {
+  function attempt<R>(kind: 'read' | 'write', call: () => Promise<R>, fallback: () => R): Promise<R> {
     return breakers(kind, call).catch((err) => {
       if (err !== lastError) log.error({ err }, 'Carrying on without storage');
       lastError = err;
-      return instead();
+      return fallback();
     });
   }
 
@@ -92,7 +92,7 @@ export function withFallback(backend: Backend, log: Log): Backend & { throwIfFai
       return [...merged].filter(([, value]) => value !== DELETED);
     },
 
-    /** For a command that ends, and so would lose what is held. */
+    /** Reports a failure after all, for a command that is about to exit and lose the writes held in memory. */
     throwIfFailed() {
       if (!lastError) return;
       const message = explainStorageFailure(lastError) ?? `The store failed: ${messageOf(lastError)}`;

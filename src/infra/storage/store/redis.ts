@@ -11,7 +11,7 @@ const EXPIRIES = 'newsdesk:expiries';
 const FORMAT_KEY = 'newsdesk:format';
 const FORMAT = 1;
 
-/** KEYS: the key, NAMES, EXPIRIES. ARGV: its name, "set", "claim" or "add", the value, the time to live or 0, now. */
+/** KEYS: key, NAMES, EXPIRIES. ARGV: name, mode ("set", "claim" if absent, "add" to a counter), value, TTL or 0, now. */
 const WRITE = `
   local old = redis.call('GET', KEYS[1])
   if ARGV[2] == 'claim' and old then return false end
@@ -31,7 +31,7 @@ const WRITE = `
   end
   return result`;
 
-/** KEYS: NAMES, EXPIRIES. ARGV: now, PREFIX. */
+/** Removes expired keys from both indexes. KEYS: NAMES, EXPIRIES. ARGV: now, PREFIX. */
 const SWEEP = `
   for _, name in ipairs(redis.call('ZRANGEBYSCORE', KEYS[2], 0, ARGV[1], 'LIMIT', 0, 5000)) do
     if redis.call('EXISTS', ARGV[2] .. name) == 0 then
@@ -85,21 +85,12 @@ export function redisBackend(redis: Redis): Backend {
   ): Promise<number | null> {
     if (Date.now() - sweptAt > MINUTE) {
       sweptAt = Date.now();
-      // Should it fail, so will the write, which says why.
+      // If the sweep fails, so will the write, which reports the error.
       redis.eval(SWEEP, 2, NAMES, EXPIRIES, sweptAt, PREFIX).catch(() => {});
     }
-    return (await redis.eval(
-      WRITE,
-      3,
-      PREFIX + key,
-      NAMES,
-      EXPIRIES,
-      key,
-      mode,
-      value,
-      Math.ceil(ttlMs),
-      Date.now(),
-    )) as number | null;
+    const keys = [PREFIX + key, NAMES, EXPIRIES];
+    const args = [key, mode, value, Math.ceil(ttlMs), Date.now()];
+    return (await redis.eval(WRITE, keys.length, ...keys, ...args)) as number | null;
   }
 
   const keyv: Backend['keyv'] = {
@@ -107,17 +98,11 @@ export function redisBackend(redis: Redis): Backend {
     on: () => keyv,
     get: async <Value>(key: string) => ((await redis.get(PREFIX + key)) ?? undefined) as Value | undefined,
     set: (key, value, ttlMs) => write('set', key, value, ttlMs),
-    delete: async (key) =>
-      Boolean(
-        (
-          await redis
-            .multi()
-            .del(PREFIX + key)
-            .zrem(NAMES, key)
-            .zrem(EXPIRIES, key)
-            .exec()
-        )?.[0]?.[1],
-      ),
+    async delete(key) {
+      const transaction = redis.multi().del(PREFIX + key);
+      const results = await transaction.zrem(NAMES, key).zrem(EXPIRIES, key).exec();
+      return Boolean(results?.[0]?.[1]);
+    },
     async clear() {
       for (const key of await redis.zrangebylex(NAMES, '-', '+')) await keyv.delete(key);
     },
