@@ -2,13 +2,13 @@ import { parse } from 'csv-parse/sync';
 import { isClickbait } from '../../src/news/credibility/signals.ts';
 import { mean, readData, report } from '../support.ts';
 
-const rowsOf = (path) => parse(readData(path), { columns: true });
+const readRows = (path) => parse(readData(path), { columns: true });
 
 export async function run() {
   // The weights were fitted on the even rows.
   const sets = {
-    'webis17, odd rows': rowsOf('headlines/webis17.csv').filter((_, i) => i % 2),
-    chakraborty: rowsOf('headlines/chakraborty.csv'),
+    'webis17, odd rows': readRows('headlines/webis17.csv').filter((_, i) => i % 2),
+    chakraborty: readRows('headlines/chakraborty.csv'),
   };
   for (const [name, rows] of Object.entries(sets)) {
     const judged = rows.map((row) => ({ flagged: isClickbait(row.text ?? row.headline), bait: row.clickbait === '1' }));

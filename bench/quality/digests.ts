@@ -15,7 +15,7 @@ const ZONES =
   'UTC Europe/Berlin Europe/London America/New_York America/Los_Angeles America/Santiago Asia/Kolkata Asia/Tokyo Australia/Lord_Howe Pacific/Chatham'.split(
     ' ',
   );
-/** Among them the hours that daylight saving skips or repeats. */
+/** Includes the hours that daylight saving skips or repeats. */
 const TIMES = '00:00 00:30 01:30 02:00 02:15 02:45 07:00 08:00 08:30 23:30'.split(' ');
 const [START, END] = [Date.UTC(2027, 0, 1, 0, 5), Date.UTC(2028, 0, 1, 0, 5)];
 
@@ -52,10 +52,10 @@ export async function run() {
   const note = (fields) => Object.assign(counts, { skipped: counts.skipped + Number(fields.digest === 'skipped') });
   const log = { info: note, warn: note, error() {} };
 
-  /** A process. From the moment it is killed, before or after any write or post, nothing more of it takes effect. */
+  /** Simulates a process that may be killed before or after any write or post, and then has no further effect. */
   function boot() {
     const life = { over: false };
-    const mortal =
+    const killable =
       (action) =>
       async (...given) => {
         life.over ||= next() < 0.002;
@@ -69,19 +69,21 @@ export async function run() {
         const table = app.store.table(name);
         // An outcome is logged after it is written, so a kill in between would lose only the log's line.
         const set = (key, value, ttl) =>
-          (value?.outcome === 'skipped' && !life.over ? table.set : mortal(table.set))(key, value, ttl);
+          (value?.outcome === 'skipped' && !life.over ? table.set : killable(table.set))(key, value, ttl);
         return { ...table, set };
       },
     };
     const digests = createDigests({
-      ...app,
+      news: app.news,
+      memory: app.memory,
+      clock: app.clock,
       store,
       log,
       lookUpAccess: createAccessLookup({ allowedChannels: [], deniedChannels: [] }),
       present: createPresenter(app.knowledge, store),
       graceMs: 3 * HOUR,
     });
-    return { life, digests, adapters: adapters.map((adapter) => ({ ...adapter, post: mortal(adapter.post) })) };
+    return { life, digests, adapters: adapters.map((adapter) => ({ ...adapter, post: killable(adapter.post) })) };
   }
 
   let bot = boot();
@@ -99,7 +101,7 @@ export async function run() {
   }
 
   const posted = new Map();
-  function harvest(fake, before) {
+  function collectPosts(fake, before) {
     const old = (message) => (message.at ?? message.ts * 1000) < before;
     for (const message of fake.messages.filter(old)) {
       const key = `${message.channel ?? message.channel_id} ${/News digest, [\w ]+/.exec(message.text ?? message.content)[0]}`;
@@ -112,7 +114,7 @@ export async function run() {
     if (day !== Math.floor(now / DAY)) {
       day = Math.floor(now / DAY);
       writeFileSync(`${dir}/feed.xml`, rss([{ title: `Event${day}`, url: `https://apnews.com/${day}`, date: now }]));
-      for (const fake of Object.values(fakes)) harvest(fake, now - DAY);
+      for (const fake of Object.values(fakes)) collectPosts(fake, now - DAY);
     }
     const { slack, discord } = fakes;
     const errors = [
@@ -134,10 +136,10 @@ export async function run() {
     }
   }
 
-  // What is under way when the year ends may finish, and nothing new falls due in these minutes.
+  // Lets deliveries in progress at the end of the year finish. Nothing new falls due in these minutes.
   for (const fake of Object.values(fakes)) fake.recover();
   for (; now < END + 9 * MINUTE; now += MINUTE) await boot().digests.deliver(adapters);
-  for (const fake of Object.values(fakes)) harvest(fake, Number.POSITIVE_INFINITY);
+  for (const fake of Object.values(fakes)) collectPosts(fake, Number.POSITIVE_INFINITY);
 
   const doubled = [...posted.values()].filter((times) => times > 1).length;
   report('A year of digests: kills / spells of platform errors', `${counts.kills} / ${counts.errors}`);

@@ -5,7 +5,7 @@ import { headlines, productWithFeeds } from './stories.ts';
 export async function run() {
   const real = ['2014-03-24', '2014-04-20'].flatMap((day) => headlines(day, false));
   for (const size of [4000, 40_000]) {
-    // Past the real headlines, copies of them stand in, each set under other addresses and an hour older.
+    // When the real headlines run out they are repeated, each set under other URLs and an hour older.
     const items = Array.from({ length: size }, (_, i) => {
       const { title, url } = real[i % real.length];
       const copy = Math.floor(i / real.length);

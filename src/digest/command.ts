@@ -10,7 +10,7 @@ import { fold } from '../text/words.ts';
 import type { Composer } from './compose.ts';
 import { describeSubscription } from './describe.ts';
 import type { History } from './history.ts';
-import { DEFAULT_SIZE, EXAMPLE, MAX_TOPICS, parsePlan, topicsOf } from './parse/request.ts';
+import { DEFAULT_SIZE, EXAMPLE, MAX_TOPICS, parsePlan, parseTopics } from './parse/request.ts';
 import { localDate } from './schedule.ts';
 import { deliveryTable } from './scheduler.ts';
 import { recordKey, type Subscription, type Subscriptions } from './subscriptions.ts';
@@ -19,28 +19,29 @@ interface DigestCommandDeps {
   subscriptions: Subscriptions;
   history: History;
   compose: Composer;
-  news: News;
+  news: Pick<News, 'categories' | 'categoryOf'>;
   store: Store;
   clock: Clock;
 }
 
-interface Request {
-  /** What follows the action. */
+interface ActionRequest {
+  /** The text after the action word. */
   text: string;
   message: Message;
   adapter: Adapter;
+  /** The channel's subscriptions. */
   all: Subscription[];
 }
 
-const MAX_PER_CHANNEL = 20;
+const MAX_DIGESTS_PER_CHANNEL = 20;
 const ALIASES = new Map(
   Object.entries({ '': 'list', show: 'list', stop: 'pause', start: 'resume', delete: 'remove', cancel: 'remove' }),
 );
-const NONE = `This channel has no digest. Add one with: ${EXAMPLE}`;
+const NO_DIGEST = `This channel has no digest. Add one with: ${EXAMPLE}`;
 
 /** The digest that a request names by its number, or the channel's only one. */
-function chosen({ all }: Request, text: string): Subscription {
-  if (all.length === 0) throw new UsageError(NONE);
+function findRequested({ all }: ActionRequest, text: string): Subscription {
+  if (all.length === 0) throw new UsageError(NO_DIGEST);
   const number = text.replace(/^(number\s*|#)/i, '');
   const found = number ? all.find((one) => String(one.number) === number) : all.length === 1 && all[0];
   if (!found)
@@ -50,7 +51,7 @@ function chosen({ all }: Request, text: string): Subscription {
   return found;
 }
 
-function changeable(subscription: Subscription): Subscription {
+function requireEditable(subscription: Subscription): Subscription {
   if (subscription.declared)
     throw new UsageError(
       'The operator set this digest in the settings. It can be paused here, and changed only there.',
@@ -62,26 +63,27 @@ function changeable(subscription: Subscription): Subscription {
 export function createDigestCommand({ subscriptions, history, compose, news, store, clock }: DigestCommandDeps) {
   const deliveries = deliveryTable(store);
 
-  async function show(shown: Subscription[], problem?: string): Promise<Reply> {
+  async function show(shown: Subscription[], postingProblem?: string): Promise<Reply> {
     const texts = await Promise.all(
       shown.map(async (one) => describeSubscription(one, await deliveries.get(recordKey(one)), clock.now())),
     );
-    const warning = problem ? [`⚠️ I cannot post here yet. ${problem}`] : [];
-    return { markdown: [...warning, ...(texts.length > 0 ? texts : [NONE])].map(escapeMarkdown).join('\n\n') };
+    const warning = postingProblem ? [`⚠️ I cannot post here yet. ${postingProblem}`] : [];
+    return { markdown: [...warning, ...(texts.length > 0 ? texts : [NO_DIGEST])].map(escapeMarkdown).join('\n\n') };
   }
 
-  const changeTopics = (change: (own: string[], named: string[]) => string[]) => async (request: Request) => {
+  const changeTopics = (change: (current: string[], named: string[]) => string[]) => async (request: ActionRequest) => {
     const [, rest = '', number = ''] = /^(.*?)(?:\s+(?:number\s*|#)(\d+))?$/is.exec(request.text) ?? [];
-    const subscription = changeable(chosen(request, number));
-    if (topicsOf(rest).length === 0) throw new UsageError('Which topic? For example: /digest follow EU AI Act');
-    const topics = change(subscription.topics, topicsOf(rest));
+    const subscription = requireEditable(findRequested(request, number));
+    if (parseTopics(rest).length === 0) throw new UsageError('Which topic? For example: /digest follow EU AI Act');
+    const topics = change(subscription.topics, parseTopics(rest));
     if (topics.length > MAX_TOPICS) throw new UsageError(`A digest can follow ${MAX_TOPICS} topics at most.`);
     const categories = topics.length + subscription.categories.length > 0 ? subscription.categories : ['general'];
     return show([await subscriptions.update(subscription, { topics, categories })]);
   };
-  const without = (own: string[], named: string[]) => own.filter((topic) => !named.map(fold).includes(fold(topic)));
+  const without = (current: string[], named: string[]) =>
+    current.filter((topic) => !named.map(fold).includes(fold(topic)));
 
-  const actions: Record<string, (request: Request) => Promise<Reply>> = {
+  const actions: Record<string, (request: ActionRequest) => Promise<Reply>> = {
     list: ({ all }) => show(all),
 
     async now(request) {
@@ -99,7 +101,7 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
         topics: [],
         size: DEFAULT_SIZE,
       };
-      const subscription = all.length === 0 ? sample : chosen(request, text);
+      const subscription = all.length === 0 ? sample : findRequested(request, text);
       const date = localDate(subscription.zone, clock.now());
       const reply = await compose(subscription, date, adapter);
       if (subscription !== sample) await history.record(recordKey(subscription), date, storiesOf(reply));
@@ -116,8 +118,8 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
       const plan = parsePlan(text, news, await adapter.zoneOf?.(user));
       const isSame = (other: Subscription) =>
         Object.entries(plan).every(([name, value]) => String(other[name as keyof typeof plan]) === String(value));
-      if (all.length >= MAX_PER_CHANNEL)
-        throw new UsageError(`A channel can have ${MAX_PER_CHANNEL} digests at most. Remove one first.`);
+      if (all.length >= MAX_DIGESTS_PER_CHANNEL)
+        throw new UsageError(`A channel can have ${MAX_DIGESTS_PER_CHANNEL} digests at most. Remove one first.`);
       const draft = { ...plan, place: { platform, workspace, channel }, since: clock.now() };
       const subscription =
         all.find(isSame) ?? (await subscriptions.add(draft, fingerprint(`${channel}/${message.id}`)));
@@ -126,19 +128,19 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
       return { markdown: message.thread && !message.direct ? `${markdown}\n\n${escapeMarkdown(where)}` : markdown };
     },
 
-    follow: changeTopics((own, named) => [...without(own, named), ...named]),
+    follow: changeTopics((current, named) => [...without(current, named), ...named]),
 
-    unfollow: changeTopics((own, named) => {
-      if (without(own, named).length === own.length)
-        throw new UsageError(`That digest follows ${own.join(', ') || 'no topic'}.`);
-      return without(own, named);
+    unfollow: changeTopics((current, named) => {
+      if (without(current, named).length === current.length)
+        throw new UsageError(`That digest follows ${current.join(', ') || 'no topic'}.`);
+      return without(current, named);
     }),
 
     pause: async (request) =>
-      show([await subscriptions.update(chosen(request, request.text), { paused: 'somebody asked for it.' })]),
+      show([await subscriptions.update(findRequested(request, request.text), { paused: 'somebody asked for it.' })]),
 
     async resume(request) {
-      const subscription = chosen(request, request.text);
+      const subscription = findRequested(request, request.text);
       const resumed = subscription.paused
         ? await subscriptions.update(subscription, { paused: undefined, since: clock.now() })
         : subscription;
@@ -146,7 +148,7 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
     },
 
     async remove(request) {
-      const subscription = changeable(chosen(request, request.text));
+      const subscription = requireEditable(findRequested(request, request.text));
       await subscriptions.remove(subscription);
       return { markdown: `Digest ${subscription.number} is removed.` };
     },

@@ -9,7 +9,7 @@ import { recordKey, type Subscription } from './subscriptions.ts';
 
 export type Composer = (subscription: Subscription, date: string, adapter: Adapter) => Promise<Reply>;
 
-/** Writes the digest of one local date. */
+/** Returns a function that builds a subscription's digest for one local date. */
 export function createComposer(
   news: Pick<News, 'stories'>,
   history: History,
@@ -26,7 +26,7 @@ export function createComposer(
     const sections: Section[] = [];
     const unreachable = new Set<string>();
 
-    // The narrower a section, the sooner it picks, and a story appears only where it was picked first.
+    // Each story appears only in the first section that picks it, so the narrowest sections go first.
     const wanted = [
       ...topics.map((topic) => ({ title: `Following: ${topic}`, query: { topic } })),
       ...categories
@@ -44,7 +44,7 @@ export function createComposer(
       if (stories.length > 0) sections.push({ title, stories });
     }
 
-    // The number tells two digests of one channel apart, for people and for reading back.
+    // The number distinguishes two digests of one channel, for readers and for the duplicate check after a crash.
     const heading = `# News digest${number > 1 ? ` ${number}` : ''}, ${DateTime.fromISO(date, { zone: 'utc', locale: 'en' }).toFormat('cccc d LLLL yyyy')}`;
     const notices = [
       sections.length > 0

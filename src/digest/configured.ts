@@ -7,12 +7,12 @@ import type { Subscription, Subscriptions } from './subscriptions.ts';
 
 export type ConfiguredDigest = Omit<Subscription, 'id' | 'number' | 'since'> & { declared: string };
 
-/** Reads the DIGESTS setting. */
+/** Parses the DIGESTS setting. Throws one SettingsError that lists every invalid entry. */
 export function parseConfiguredDigests(
   setting: string,
   news: Pick<News, 'categories' | 'categoryOf'>,
 ): ConfiguredDigest[] {
-  const problems: string[] = [];
+  const errors: string[] = [];
   const digests = setting
     .split(/[;\n]/)
     .map(oneLine)
@@ -24,15 +24,15 @@ export function parseConfiguredDigests(
           throw new Error('Start it with the platform and the channel id, as in "slack:C0123 08:00 Europe/Berlin".');
         return { ...parsePlan(plan, news), place: { platform, workspace: '', channel }, declared };
       } catch (error) {
-        problems.push(`DIGESTS, "${declared}": ${messageOf(error)}`);
+        errors.push(`DIGESTS, "${declared}": ${messageOf(error)}`);
         return [];
       }
     });
-  if (problems.length > 0) throw new SettingsError(problems);
+  if (errors.length > 0) throw new SettingsError(errors);
   return digests;
 }
 
-/** Makes the stored subscriptions that came from the settings match the settings. */
+/** Adds and removes stored subscriptions so that those from the DIGESTS setting match it. */
 export async function applyConfiguredDigests(
   digests: ConfiguredDigest[],
   subscriptions: Subscriptions,

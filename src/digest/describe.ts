@@ -7,7 +7,7 @@ import type { Subscription } from './subscriptions.ts';
 
 const OUTCOMES = { sending: 'is being tried', skipped: 'was skipped as too late', failed: 'failed' };
 
-/** A subscription in two lines of plain text: what it is, and how it stands. */
+/** Describes a subscription in two lines of plain text: its schedule and contents, then its delivery status. */
 export function describeSubscription(subscription: Subscription, last: Delivery | undefined, now: number): string {
   const { number, hour, minute, zone, days, categories, topics, size, paused, declared } = subscription;
   const when = (time: number) => DateTime.fromMillis(time, { zone, locale: 'en' }).toFormat('ccc d LLL, HH:mm');

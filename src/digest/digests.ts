@@ -22,14 +22,14 @@ export interface DigestOptions {
   graceMs: number;
 }
 
-export function createDigests(options: DigestOptions) {
-  const subscriptions = createSubscriptions(options.store);
-  const history = createHistory(options.store);
-  const parts = {
-    ...options,
+/** Wires up the subscriptions, the `/digest` command and `deliver`, which posts the digests that are due. */
+export function createDigests({ news, present, lookUpAccess, memory, store, clock, log, graceMs }: DigestOptions) {
+  const subscriptions = createSubscriptions(store);
+  const history = createHistory(store);
+  const compose = createComposer(news, history, present, lookUpAccess);
+  return {
     subscriptions,
-    history,
-    compose: createComposer(options.news, history, options.present, options.lookUpAccess),
+    command: createDigestCommand({ subscriptions, history, compose, news, store, clock }),
+    deliver: createScheduler({ subscriptions, history, compose, memory, store, clock, log, graceMs }),
   };
-  return { subscriptions, command: createDigestCommand(parts), deliver: createScheduler(parts) };
 }

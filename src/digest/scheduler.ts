@@ -10,12 +10,12 @@ import type { History } from './history.ts';
 import { nextSlot, type Slot } from './schedule.ts';
 import { recordKey, type Subscription, type Subscriptions } from './subscriptions.ts';
 
-/** How far a subscription has come. One write moves it on, so a crash leaves it before or after, never between. */
+/** A subscription's delivery state. Each transition is a single write, so a crash cannot leave it half updated. */
 export interface Delivery {
-  /** The latest slot that was taken up. */
+  /** The latest slot that was started. */
   slot: Slot;
   outcome: 'sending' | 'sent' | 'skipped' | 'failed';
-  /** Kept while sending, so that every try sends the same. */
+  /** Stored while sending, so that every retry sends the same post. */
   post?: Post;
   tries?: number;
   retryAt?: number;
@@ -32,14 +32,14 @@ interface SchedulerDeps {
   store: Store;
   clock: Clock;
   log: Log;
-  /** How late a digest may be. */
+  /** How late a digest may be before it is skipped. */
   graceMs: number;
 }
 
 const OUTCOME_MESSAGES = { sent: 'Digest was posted', skipped: 'Digest was skipped', failed: 'Digest is paused' };
 
-const KEPT_MS = 400 * DAY;
-/** A digest is always a moment late, even with no grace. */
+const TTL_MS = 400 * DAY;
+/** Applies even with a grace period of 0, since the scheduler always runs slightly after the due time. */
 const MIN_GRACE_MS = MINUTE;
 
 /** Returns a function that posts whatever is due on `adapters`. Only one process may call it at a time. */
@@ -55,15 +55,15 @@ export function createScheduler({
 }: SchedulerDeps) {
   const deliveries = deliveryTable(store);
   const channels = createKeyedQueue();
-  const upcoming = new Map<string, { from: number; slot: Slot }>();
+  const slotCache = new Map<string, { from: number; slot: Slot }>();
   const isTooLate = (slot: Slot) => clock.now() - slot.at >= Math.max(graceMs, MIN_GRACE_MS);
 
-  /** Zone arithmetic is slow, and this is asked every few seconds. */
+  /** The next slot, cached because time zone arithmetic is slow and this runs every few seconds. */
   function slotAfter(subscription: Subscription, last?: Delivery): Slot {
     const from = Math.max(subscription.since, last?.slot.at ?? 0);
-    const known = upcoming.get(subscription.id);
-    const slot = known?.from === from ? known.slot : nextSlot(subscription, from);
-    upcoming.set(subscription.id, { from, slot });
+    const cached = slotCache.get(subscription.id);
+    const slot = cached?.from === from ? cached.slot : nextSlot(subscription, from);
+    slotCache.set(subscription.id, { from, slot });
     return slot;
   }
 
@@ -74,14 +74,14 @@ export function createScheduler({
     reason?: string,
   ) {
     const { id, place, number } = subscription;
-    const settled = { slot, outcome, lastSent: outcome === 'sent' ? clock.now() : lastSent };
-    await deliveries.set(recordKey(subscription), settled, KEPT_MS);
+    const delivery = { slot, outcome, lastSent: outcome === 'sent' ? clock.now() : lastSent };
+    await deliveries.set(recordKey(subscription), delivery, TTL_MS);
     recordMetric({ kind: 'digest', outcome });
     log[outcome === 'sent' ? 'info' : 'warn'](
       { digest: outcome, subscription: id, date: slot.date, number, channel: place.channel, detail: reason },
       OUTCOME_MESSAGES[outcome],
     );
-    return settled;
+    return delivery;
   }
 
   async function pause(
@@ -115,9 +115,9 @@ export function createScheduler({
       if (!(error instanceof DeliveryError)) throw error;
       if (error.permanent) return pause(subscription, delivery, error);
       const tries = (delivery.tries ?? 0) + 1;
-      const pauseMs = Math.max(error.retryAfterMs ?? 0, Math.min(5 * SECOND * 2 ** (tries - 1), 5 * MINUTE));
+      const backoffMs = Math.max(error.retryAfterMs ?? 0, Math.min(5 * SECOND * 2 ** (tries - 1), 5 * MINUTE));
       if (tries === 1) log.warn({ err: error, subscription: subscription.id }, 'Digest not sent, and will be retried');
-      return deliveries.set(recordKey(subscription), { ...delivery, tries, retryAt: clock.now() + pauseMs }, KEPT_MS);
+      return deliveries.set(recordKey(subscription), { ...delivery, tries, retryAt: clock.now() + backoffMs }, TTL_MS);
     }
   }
 
@@ -143,9 +143,9 @@ export function createScheduler({
       });
       if (!reply) return;
       const post = { reply, key: `${subscription.id}/${slot.date}`, at: clock.now() };
-      // Recorded before it is sent. Whoever finds it in this state reads the channel back first.
+      // Stored before sending, so that after a crash the retry searches the channel first and posts no duplicate.
       const sending: Delivery = { ...next, outcome: 'sending', post };
-      await deliveries.set(recordKey(subscription), sending, KEPT_MS);
+      await deliveries.set(recordKey(subscription), sending, TTL_MS);
       await send(subscription, adapter, sending, post, false);
       return;
     }

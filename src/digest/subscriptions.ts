@@ -2,7 +2,7 @@ import type { Place } from '../chat/types.ts';
 import { keyOf, type Store } from '../infra/storage/store/store.ts';
 import type { Schedule } from './schedule.ts';
 
-/** When a digest comes, and what is in it. */
+/** A digest's schedule and contents. */
 export interface Plan extends Schedule {
   categories: string[];
   topics: string[];
@@ -12,10 +12,10 @@ export interface Plan extends Schedule {
 
 export interface Subscription extends Plan {
   id: string;
-  /** What people call it in its channel. */
+  /** The number by which users refer to it, unique in its channel. */
   number: number;
   place: Place;
-  /** Nothing that fell due up to this time is posted. */
+  /** Slots up to this time are not posted. */
   since: number;
   /** Why it is paused. */
   paused?: string;
@@ -23,21 +23,21 @@ export interface Subscription extends Plan {
   declared?: string;
 }
 
-/** Where other tables keep what belongs to a subscription. */
+/** The key of a subscription in the delivery and history tables. */
 export const recordKey = ({ place, id }: Subscription) => keyOf(place.platform, place.channel, id);
 
 export function createSubscriptions(store: Store) {
   const table = store.table<Subscription>('subscription');
-  // No workspace, since the settings name a channel without one, and a platform's channel ids are unique.
-  const prefixOf = ({ platform, channel }: Place) => keyOf(platform, channel, '');
-  const key = ({ place, number }: Subscription) => prefixOf(place) + number;
+  // The key omits the workspace: the DIGESTS setting has none, and a platform's channel ids are unique.
+  const channelPrefix = ({ platform, channel }: Place) => keyOf(platform, channel, '');
+  const key = ({ place, number }: Subscription) => channelPrefix(place) + number;
 
   async function list(place?: Place): Promise<Subscription[]> {
-    const entries = await table.entries(place && prefixOf(place));
+    const entries = await table.entries(place && channelPrefix(place));
     return entries.map(([, subscription]) => subscription).sort((a, b) => a.number - b.number);
   }
 
-  /** Its present state, unless it has been removed. */
+  /** The stored state of a subscription, or undefined if it has been removed. */
   async function reread(subscription: Subscription): Promise<Subscription | undefined> {
     const current = await table.get(key(subscription));
     return current?.id === subscription.id ? current : undefined;
@@ -47,6 +47,7 @@ export function createSubscriptions(store: Store) {
     list,
     reread,
 
+    /** Idempotent for one `id`. Retries with the next number if another process takes the same one first. */
     async add(draft: Omit<Subscription, 'id' | 'number'>, id: string = crypto.randomUUID()): Promise<Subscription> {
       for (;;) {
         const others = await list(draft.place);

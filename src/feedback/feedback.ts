@@ -9,9 +9,9 @@ export interface TraceStep {
 
 export interface AnswerRecord {
   user: string;
-  /** Absent for a direct message, which is nobody else's business. */
+  /** Not stored for a direct message, for privacy. */
   question?: string;
-  /** The documents were asked and did not answer. */
+  /** True if the documents were searched and held no answer. */
   isGap: boolean;
   trace: TraceStep[];
   at: number;
@@ -23,22 +23,22 @@ export interface AnswerAddress {
   id: string;
 }
 
-const KEPT_MS = 30 * DAY;
+const TTL_MS = 30 * DAY;
 
-/** What was answered lately, how, and what people thought of it. */
+/** Stores recent answers with their traces, and users' votes on them. */
 export function createFeedback(store: Store, clock: Clock) {
   const answers = store.table<AnswerRecord>('answer');
   const votes = store.table<{ user: string; helpful: boolean }>('vote');
   const key = ({ platform, channel, id }: AnswerAddress) => keyOf(platform, channel, id);
   return {
     record: (address: AnswerAddress, record: Omit<AnswerRecord, 'at'>) =>
-      answers.set(key(address), { ...record, at: clock.now() }, KEPT_MS),
+      answers.set(key(address), { ...record, at: clock.now() }, TTL_MS),
 
     find: (address: AnswerAddress) => answers.get(key(address)),
 
-    /** One vote a person; a later one replaces it. */
+    /** Each user has one vote per answer; a later vote replaces the earlier one. */
     vote: (address: AnswerAddress, user: string, helpful: boolean) =>
-      votes.set(`${key(address)}/${keyOf(user)}`, { user, helpful }, KEPT_MS),
+      votes.set(`${key(address)}/${keyOf(user)}`, { user, helpful }, TTL_MS),
 
     /** The questions that the documents could not answer or that were voted down. */
     async shortfalls(): Promise<{ question: string; isGap: boolean; votesDown: number; at: number }[]> {

@@ -1,7 +1,7 @@
 import { closest } from '../text/spelling.ts';
 import { fold } from '../text/words.ts';
 
-/** The standard categories, with the other words that people use for them. */
+/** The standard categories and their synonyms. */
 const STANDARD: Record<string, string[]> = {
   general: ['top', 'headlines', 'news'],
   world: ['international', 'global', 'foreign'],
@@ -24,10 +24,10 @@ export function categoryName(label: string): string {
   return STANDARD_CATEGORIES.find((category) => STANDARD[category]?.includes(name)) ?? name;
 }
 
-/** The one of `categories` that `word` may be a slip for. Short words are too often one letter from each other. */
-export function misspeltCategory(word: string, categories: string[]): string | undefined {
-  const meant = word.length > 4 && closest(fold(word), [...categories, ...Object.values(STANDARD).flat()]);
-  return meant && meant !== fold(word) ? categoryName(meant) : undefined;
+/** The category that `word` may be a typo for. Short words are skipped, since too many are one edit apart. */
+export function suggestCategory(word: string, categories: string[]): string | undefined {
+  const suggestion = word.length > 4 && closest(fold(word), [...categories, ...Object.values(STANDARD).flat()]);
+  return suggestion && suggestion !== fold(word) ? categoryName(suggestion) : undefined;
 }
 
 export function categoryTitle(category: string): string {

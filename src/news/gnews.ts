@@ -24,12 +24,12 @@ const schema = z.object({
   articles: z.array(z.object({ title: text, description: text, url: text, publishedAt: text })),
 });
 
-/** Eight categories then take 64 of the free plan's 100 requests a day. */
-const HEADLINES_EVERY_MS = 3 * HOUR;
-/** The free plan allows one request a second. */
-const SPACING_MS = 1050;
-const SEARCH_KEPT_MS = 30 * MINUTE;
-const MAX_QUERY = 200;
+/** At this interval, the eight categories use 64 of the free plan's 100 requests a day. */
+const HEADLINES_INTERVAL_MS = 3 * HOUR;
+/** The free plan's rate limit is one request a second. */
+const REQUEST_GAP_MS = 1050;
+const SEARCH_TTL_MS = 30 * MINUTE;
+const MAX_QUERY_CHARS = 200;
 
 /** GNews refuses bare punctuation and reads AND, OR and NOT as operators, so such words are quoted. */
 export function gnewsQuery(topic: string, category = 'general'): string {
@@ -38,7 +38,7 @@ export function gnewsQuery(topic: string, category = 'general'): string {
     .filter((token) => /[\p{L}\p{N}]/u.test(token))
     .map((token) => (/^[a-z\d]+$/i.test(token) && !/^(AND|OR|NOT)$/i.test(token) ? token : `"${token}"`));
   return tokens.reduce(
-    (query, token) => (query.length + token.length < MAX_QUERY ? `${query} ${token}`.trim() : query),
+    (query, token) => (query.length + token.length < MAX_QUERY_CHARS ? `${query} ${token}`.trim() : query),
     '',
   );
 }
@@ -56,7 +56,7 @@ export function createGNews(
     queue.add(async (): Promise<FeedItem[]> => {
       const exhausted = new NewsdeskError('its daily quota is used up until 00:00 UTC', { code: 'quota' });
       if (((await quota.get('exhausted-until')) ?? 0) > clock.now()) throw exhausted;
-      await clock.sleep(Math.max(0, ((await quota.get('last-request')) ?? 0) + SPACING_MS - clock.now()), signal);
+      await clock.sleep(Math.max(0, ((await quota.get('last-request')) ?? 0) + REQUEST_GAP_MS - clock.now()), signal);
       try {
         const query = new URLSearchParams({ ...parameters, lang: 'en', max: '10', apikey: apiKey });
         const body = schema.safeParse((await http(`${baseUrl}/${path}?${query}`, { signal, retries: 0 })).json());
@@ -84,7 +84,7 @@ export function createGNews(
       name: 'GNews',
       detail: category,
       categories: [category],
-      intervalMs: HEADLINES_EVERY_MS,
+      intervalMs: HEADLINES_INTERVAL_MS,
       ownCategoryOnly: true,
       async download(_known, signal) {
         const items = await request(
@@ -98,10 +98,10 @@ export function createGNews(
 
     async search(topic, category) {
       const q = gnewsQuery(withoutPersonalData(topic), category);
-      const known = q ? await searches.get(q) : [];
-      if (known) return known;
+      const cached = q ? await searches.get(q) : [];
+      if (cached) return cached;
       const items = await request('search', { q, sortby: 'publishedAt' });
-      await searches.set(q, items, SEARCH_KEPT_MS);
+      await searches.set(q, items, SEARCH_TTL_MS);
       return items;
     },
   };

@@ -1,15 +1,15 @@
 import type { ChatModel } from '../models/llm/chat-model.ts';
 import { parseDate } from '../text/dates.ts';
 import type { WebSearch } from '../web/types.ts';
-import { articleOf } from './article.ts';
-import { categoryName, misspeltCategory, STANDARD_CATEGORIES } from './categories.ts';
+import { toArticle } from './article.ts';
+import { categoryName, STANDARD_CATEGORIES, suggestCategory } from './categories.ts';
 import { rateOutlet } from './credibility/outlet.ts';
 import type { FeedItem } from './feeds/parse.ts';
 import type { GNews } from './gnews.ts';
-import { healthOf, listOf } from './notices.ts';
+import { checkSources, formatNames } from './notices.ts';
 import { createReviewer } from './review.ts';
-import { buildSnapshot, select } from './stories/snapshot.ts';
-import { type Cluster, ledBy, type Report, toStory } from './stories/story.ts';
+import { buildSnapshot, selectTop } from './stories/snapshot.ts';
+import { type Cluster, type Report, toStory, withLead } from './stories/story.ts';
 import { topicMatcher } from './stories/topic.ts';
 import { createStoryCache, type StoryCacheOptions, type StorySnapshot } from './story-cache.ts';
 import type { News, NewsQuery, NewsResult } from './types.ts';
@@ -21,63 +21,64 @@ export interface NewsOptions extends StoryCacheOptions {
 }
 
 const DEFAULT_LIMIT = 5;
-const MAX_REGROUPED = 100;
+/** How many stored stories on a topic are regrouped with GNews results. */
+const MAX_REGROUPED_STORIES = 100;
 
-export function createNews({ gnews, web, model, ...options }: NewsOptions): News {
-  const { ratings, clock, log } = options;
+export function createNews(options: NewsOptions): News {
+  const { gnews, web, model, ratings, maxAgeHours, store, clock, log } = options;
   const sources = [...options.sources, ...(gnews?.sources ?? [])];
-  const newsroom = createStoryCache({ ...options, sources });
-  const reviewer = createReviewer(model, options);
+  const cache = createStoryCache({ sources, ratings, maxAgeHours, store, clock, log });
+  const reviewer = createReviewer(model, { store, clock, log });
   const categories = [...new Set([...STANDARD_CATEGORIES, ...sources.flatMap((source) => source.categories)])];
 
-  function stored(
-    edition: StorySnapshot,
+  function selectStored(
+    snapshot: StorySnapshot,
     { category = 'general', topic, limit = DEFAULT_LIMIT, accept }: NewsQuery,
   ): Promise<Cluster[]> {
     const isAbout = topic ? topicMatcher(topic) : () => true;
     const isWanted = ({ article }: Report) =>
-      (category === 'general' || edition.categories.get(article.id)?.includes(category)) && isAbout(article);
-    return select(
-      edition.stories,
+      (category === 'general' || snapshot.categories.get(article.id)?.includes(category)) && isAbout(article);
+    return selectTop(
+      snapshot.stories,
       limit,
-      (coverage) => coverage.reports.some(isWanted) && (accept?.(toStory(coverage)) ?? true),
+      (cluster) => cluster.reports.some(isWanted) && (accept?.(toStory(cluster)) ?? true),
     );
   }
 
-  /** Stored articles and GNews, then the web. Each source that fails is added to `unreachable`. */
-  async function onTopic(
-    edition: StorySnapshot,
+  /** Searches stored articles and GNews, then falls back to the web. Adds each failed source to `unreachable`. */
+  async function searchTopic(
+    snapshot: StorySnapshot,
     query: NewsQuery & { topic: string },
     unreachable: string[],
   ): Promise<Cluster[]> {
     const { topic, category, limit = DEFAULT_LIMIT, accept } = query;
-    async function including(known: Cluster[], name: string, search?: Promise<FeedItem[]>): Promise<Cluster[]> {
+    async function mergeResults(known: Cluster[], name: string, search?: Promise<FeedItem[]>): Promise<Cluster[]> {
       const items = await search?.catch((error) => {
         log.warn({ err: error, source: name }, 'News search failed');
         unreachable.push(name);
       });
       if (!items?.length) return known.slice(0, limit);
-      const found = items.flatMap((item) => articleOf(item, clock.now()) ?? []).filter(newsroom.isCurrent);
+      const found = items.flatMap((item) => toArticle(item, clock.now()) ?? []).filter(cache.isCurrent);
       const all = [...found, ...known.flatMap(({ reports }) => reports.map(({ article }) => article))];
-      return select(
-        await buildSnapshot([...new Map(all.map((article) => [article.id, article])).values()], edition.lists),
+      return selectTop(
+        await buildSnapshot([...new Map(all.map((article) => [article.id, article])).values()], snapshot.lists),
         limit,
-        (coverage) => accept?.(toStory(coverage)) ?? true,
+        (cluster) => accept?.(toStory(cluster)) ?? true,
       );
     }
 
-    const wide = { ...query, limit: gnews ? Math.max(limit, MAX_REGROUPED) : limit };
-    const inCategory = await stored(edition, wide);
-    const known = inCategory.length > 0 ? inCategory : await stored(edition, { ...wide, category: undefined });
-    const stories = await including(known, 'GNews', gnews?.search(topic, category));
-    // A topic that the feeds cover and that has nothing new is not one for the web.
-    const isCovered = stories.length > 0 || (accept && (await stored(edition, { topic, limit: 1 })).length > 0);
+    const wide = { ...query, limit: gnews ? Math.max(limit, MAX_REGROUPED_STORIES) : limit };
+    const inCategory = await selectStored(snapshot, wide);
+    const known = inCategory.length > 0 ? inCategory : await selectStored(snapshot, { ...wide, category: undefined });
+    const stories = await mergeResults(known, 'GNews', gnews?.search(topic, category));
+    // Skip the web search if the feeds do cover the topic and `accept` only filtered its stories out.
+    const isCovered = stories.length > 0 || (accept && (await selectStored(snapshot, { topic, limit: 1 })).length > 0);
     if (isCovered || web.providers.length === 0) return stories;
     const search = web.search(topic, { news: true, limit: 10 });
     const items = search.then(({ results }) =>
       results.map((result) => ({ ...result, summary: result.snippet, published: parseDate(result.publishedAt) })),
     );
-    return including([], 'web search', items);
+    return mergeResults([], 'web search', items);
   }
 
   async function stories(query: NewsQuery): Promise<NewsResult> {
@@ -85,31 +86,33 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     const wanted = sources.filter(
       (source) => source.categories.includes(category) || (category === 'general' && !source.ownCategoryOnly),
     );
-    // A topic is searched for on GNews, so its headlines are not worth a request as well.
+    // A topic uses GNews search, so no quota is spent on GNews headlines as well.
     const polled = topic ? wanted.filter((source) => !source.ownCategoryOnly) : wanted;
-    const edition = await newsroom.edition(polled);
-    const { unreachable, loading, frozen } = healthOf(polled, await newsroom.states(), clock.now());
-    const found = topic ? await onTopic(edition, { ...query, topic }, unreachable) : await stored(edition, query);
+    const snapshot = await cache.current(polled);
+    const { unreachable, loading, frozen } = checkSources(polled, await cache.states(), clock.now());
+    const found = topic
+      ? await searchTopic(snapshot, { ...query, topic }, unreachable)
+      : await selectStored(snapshot, query);
     const isAbout = topic ? topicMatcher(topic) : () => true;
     const isMatched = found.some(({ reports }) => reports.some(({ article }) => isAbout(article)));
-    const meant =
-      topic && !query.category && !isMatched ? misspeltCategory(topic.split(' ')[0] ?? '', categories) : undefined;
+    const suggestion =
+      topic && !query.category && !isMatched ? suggestCategory(topic.split(' ')[0] ?? '', categories) : undefined;
 
-    const asked = polled.length + (topic ? Number(Boolean(gnews)) + Math.min(1, web.providers.length) : 0);
+    const sourceCount = polled.length + (topic ? Number(Boolean(gnews)) + Math.min(1, web.providers.length) : 0);
     const subject = topic ? `on "${topic}"` : category === 'general' ? 'in the feeds' : `in ${category}`;
     const notices = [
-      asked === 0 &&
+      sourceCount === 0 &&
         found.length === 0 &&
         `No news source is set up for ${category}. The operator can add one in FEEDS_FILE.`,
-      found.length === 0 && unreachable.length + loading.length < asked && `Nothing new ${subject}.`,
-      meant !== undefined && `Did you mean the category "${meant}"?`,
+      found.length === 0 && unreachable.length + loading.length < sourceCount && `Nothing new ${subject}.`,
+      suggestion !== undefined && `Did you mean the category "${suggestion}"?`,
       unreachable.length > 0 &&
-        `${unreachable.length < asked ? 'Some' : 'The'} sources could not be reached: ${listOf(unreachable)}.`,
-      loading.length > 0 && `Still loading: ${listOf(loading)}. Ask again in a moment.`,
-      frozen.length > 0 && `These feeds look frozen: ${listOf(frozen)}.`,
+        `${unreachable.length < sourceCount ? 'Some' : 'The'} sources could not be reached: ${formatNames(unreachable)}.`,
+      loading.length > 0 && `Still loading: ${formatNames(loading)}. Ask again in a moment.`,
+      frozen.length > 0 && `These feeds look frozen: ${formatNames(frozen)}.`,
     ];
     return {
-      stories: await Promise.all(found.map((coverage) => toStory(ledBy(coverage, isAbout))).map(reviewer.apply)),
+      stories: await Promise.all(found.map((cluster) => toStory(withLead(cluster, isAbout))).map(reviewer.apply)),
       notices: notices.filter((notice) => notice !== false),
       unreachable: [...unreachable, ...loading],
     };
@@ -119,12 +122,12 @@ export function createNews({ gnews, web, model, ...options }: NewsOptions): News
     categories: () => categories,
     categoryOf: (word) => categories.find((category) => category === categoryName(word)),
     stories,
-    settle: newsroom.settle,
+    settle: cache.settle,
 
     async refresh(signal) {
-      const edition = await newsroom.refresh(signal);
+      const snapshot = await cache.refresh(signal);
       if (!model) return;
-      const tops = await Promise.all(categories.map((category) => stored(edition, { category })));
+      const tops = await Promise.all(categories.map((category) => selectStored(snapshot, { category })));
       await reviewer.review(tops.flat().map(toStory), signal);
     },
 

@@ -2,16 +2,18 @@ import { DAY } from '../infra/clock.ts';
 import type { SourceState } from './feeds/poll.ts';
 import type { NewsSource } from './feeds/source.ts';
 
+/** A feed with no new article for this long is reported as frozen. */
 const FROZEN_MS = 14 * DAY;
-const NAMED = 6;
+const MAX_NAMES = 6;
 
-export function listOf(names: string[]): string {
+export function formatNames(names: string[]): string {
   const distinct = [...new Set(names)];
-  return distinct.slice(0, NAMED).join(', ') + (distinct.length > NAMED ? ` and ${distinct.length - NAMED} more` : '');
+  const more = distinct.length - MAX_NAMES;
+  return distinct.slice(0, MAX_NAMES).join(', ') + (more > 0 ? ` and ${more} more` : '');
 }
 
-/** Which of `sources` could not be reached, which have yet to answer, and which answer but have stopped publishing. */
-export function healthOf(
+/** Names the sources that failed, that have not responded yet, and that respond but have stopped publishing. */
+export function checkSources(
   sources: NewsSource[],
   states: Map<string, SourceState>,
   now: number,

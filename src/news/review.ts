@@ -8,7 +8,7 @@ import { isStopWord, stem } from '../text/language.ts';
 import { sentences } from '../text/sentences.ts';
 import { clip, oneLine } from '../text/text.ts';
 import { words } from '../text/words.ts';
-import { identityOf } from './article.ts';
+import { normaliseUrl } from './article.ts';
 import type { Story } from './types.ts';
 
 interface Review {
@@ -35,18 +35,18 @@ const entry = z.object({
 });
 const replySchema = z.union([z.array(entry), z.object({ items: z.array(entry) }).transform(({ items }) => items)]);
 
-const BATCH = 24;
-const KEPT_MS = 7 * DAY;
-/** Bounds the cost, and the pestering of a model that fails. */
-const PAUSE_MS = 5 * MINUTE;
+const BATCH_STORIES = 24;
+const TTL_MS = 7 * DAY;
+/** The minimum time between model calls. It limits the cost, and the retries against a failing model. */
+const CALL_INTERVAL_MS = 5 * MINUTE;
 
 const NUMBER_WORD =
   /^(two|three|four|five|six|seven|eight|nine|ten|eleven|twelve|\w+teen|twenty|thirty|forty|fifty|dozens?|hundreds?|thousands?|[mb]illions?)$/i;
 
 /** True if every name and number in `summary` occurs in `material`. */
-export function isGrounded(summary: string, material: string): boolean {
+export function isGrounded(summary: string, sourceText: string): boolean {
   const figures = (text: string) => text.match(/\d+(?:[.,]\d+)*/g)?.map((figure) => figure.replaceAll(',', '')) ?? [];
-  const [knownFigures, knownWords] = [figures(material), words(material).map((word) => stem(word))];
+  const [knownFigures, knownWords] = [figures(sourceText), words(sourceText).map((word) => stem(word))];
   const names = (summary.match(/[\p{L}\p{M}]+/gu) ?? []).filter(
     (word) => /\p{Lu}/u.test(word) || NUMBER_WORD.test(word),
   );
@@ -62,13 +62,13 @@ export function isGrounded(summary: string, material: string): boolean {
   );
 }
 
-const materialOf = ({ articles }: Story) =>
+const storyText = ({ articles }: Story) =>
   articles
     .slice(0, 3)
     .map(({ title, summary }) => `${title}. ${clip(summary, 300)}`)
     .join('\n');
 
-/** A model's second look at the top stories. It can add a warning and a better summary, and nothing else. */
+/** Has a model review the top stories. It can only add a warning or replace the summary. */
 export function createReviewer(
   model: ChatModel | undefined,
   { store, clock, log }: { store: Store; clock: Clock; log: Log },
@@ -77,38 +77,34 @@ export function createReviewer(
   let nextAt = 0;
 
   return {
-    /** Checks the stories that are new, in one call. */
+    /** Reviews one batch of stories that have no stored review, in one model call. */
     async review(stories: Story[], signal?: AbortSignal): Promise<void> {
       if (!model || clock.now() < nextAt) return;
-      const known = await Promise.all(stories.map(({ url }) => reviews.get(identityOf(url))));
+      const known = await Promise.all(stories.map(({ url }) => reviews.get(normaliseUrl(url))));
       const batch = stories
         .filter(({ url }, i) => !known[i] && stories.findIndex((story) => story.url === url) === i)
-        .slice(0, BATCH);
+        .slice(0, BATCH_STORIES);
       if (batch.length === 0) return;
-      nextAt = clock.now() + PAUSE_MS;
+      nextAt = clock.now() + CALL_INTERVAL_MS;
       try {
-        const items = JSON.stringify(batch.map((story, i) => ({ n: i + 1, item: materialOf(story) })));
-        const entries = parseModelJson(
-          (
-            await model.call(
-              [
-                ['system', PROMPT],
-                ['user', items],
-              ],
-              { signal },
-            )
-          ).text,
-          replySchema,
+        const items = JSON.stringify(batch.map((story, i) => ({ n: i + 1, item: storyText(story) })));
+        const { text } = await model.call(
+          [
+            ['system', PROMPT],
+            ['user', items],
+          ],
+          { signal },
         );
+        const entries = parseModelJson(text, replySchema);
         if (!entries) throw new Error('Its reply was not the JSON asked for.');
         for (const [i, story] of batch.entries()) {
           const found = entries.find(({ n }) => n === i + 1);
           const [summary] = sentences(oneLine(found?.summary ?? ''));
           const flags = (['sensational', 'misinformation'] as const).filter((flag) => found?.[flag]);
           await reviews.set(
-            identityOf(story.url),
-            { summary: summary && isGrounded(summary, materialOf(story)) ? summary : undefined, flags },
-            KEPT_MS,
+            normaliseUrl(story.url),
+            { summary: summary && isGrounded(summary, storyText(story)) ? summary : undefined, flags },
+            TTL_MS,
           );
         }
       } catch (error) {
@@ -116,8 +112,9 @@ export function createReviewer(
       }
     },
 
+    /** Adds the stored review, if any, to a story. */
     async apply(story: Story): Promise<Story> {
-      const { summary = story.summary, flags = [] } = (await reviews.get(identityOf(story.url))) ?? {};
+      const { summary = story.summary, flags = [] } = (await reviews.get(normaliseUrl(story.url))) ?? {};
       const { level, reasons, flags: own } = story.badge;
       return {
         ...story,

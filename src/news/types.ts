@@ -7,7 +7,7 @@ export interface Badge {
   flags: string[];
 }
 
-/** One event. Every string is plain text from a feed, and every address is http or https. */
+/** One event. Every string is plain text from a feed, and every URL is http or https. */
 export interface Story {
   title: string;
   url: string;
@@ -28,7 +28,7 @@ export interface NewsQuery {
   category?: string;
   topic?: string;
   limit?: number;
-  /** Leaves out the stories that it refuses, before `limit` applies. */
+  /** A filter, applied before `limit`. */
   accept?(story: Story): boolean;
 }
 
@@ -48,8 +48,8 @@ export interface News {
   refresh(signal?: AbortSignal): Promise<void>;
   /** Reads from the store, and refreshes first only when the store is stale. */
   stories(query: NewsQuery): Promise<NewsResult>;
-  /** Waits for the feeds that `stories` did not wait for. A process that ends sooner never stores a slow one. */
+  /** Waits for polls still running after `stories` returned. Call it before exit, or slow feeds are never stored. */
   settle(): Promise<void>;
-  /** The badge of any web address. */
+  /** The badge of any URL. */
   badgeFor(url: string): Promise<Badge>;
 }

@@ -13,21 +13,21 @@ export interface Download {
 
 export interface Extract {
   title: string;
-  /** A paragraph a line. */
+  /** One paragraph per line. */
   text: string;
 }
 
-const MAX_TEXT = 200_000;
+const MAX_TEXT_CHARS = 200_000;
 
 /** The article of a web page, or the text of a PDF. */
 export async function extract(download: Download): Promise<Extract> {
-  const { title = '', blocks } = await contentOf(download);
+  const { title = '', blocks } = await parseContent(download);
   const text = blocks.map((block) => block.text).join('\n');
   if (!text.trim()) throw new Error('it has no readable text');
-  return { title: oneLine(title), text: text.slice(0, MAX_TEXT) };
+  return { title: oneLine(title), text: text.slice(0, MAX_TEXT_CHARS) };
 }
 
-async function contentOf({ bytes: raw, type, charset }: Download): Promise<Content> {
+async function parseContent({ bytes: raw, type, charset }: Download): Promise<Content> {
   const bytes = Buffer.from(raw);
   if (bytes.toString('latin1', 0, 5) === '%PDF-') return (await import('../readers/pdf.ts')).readPdf(bytes);
   if (type && !/^text\/|html|xml|json/.test(type)) throw new Error('it is neither a web page nor a PDF');

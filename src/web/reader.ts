@@ -16,40 +16,40 @@ export type PageReader = (
 
 export interface ReaderOptions {
   http: Http;
-  /** As "host" or "host:port". */
+  /** Hosts that may be opened even though they are not public, as "host" or "host:port". */
   privateHosts: string[];
-  /** Leaves `privateHosts` as the only hosts that may be opened. */
+  /** If true, only `privateHosts` may be opened. */
   offline: boolean;
 }
 
 type Robots = { isDisallowed(url: string, agent: string): boolean | undefined };
-// Its declared types do not match its CommonJS export.
+// robots-parser's type declarations do not match its CommonJS export.
 const parseRobots: (url: string, text: string) => Robots = createRequire(import.meta.url)('robots-parser');
 
 const MAX_REDIRECTS = 5;
-const MAX_BYTES = 15e6;
+const MAX_PAGE_BYTES = 15e6;
 
-const extractAside = inWorker<Download, Extract>('web/extract', 'extract', 20 * SECOND);
+const extractInWorker = inWorker<Download, Extract>('web/extract', 'extract', 20 * SECOND);
 
-/** Reads pages whose addresses come from outside. Every redirect is held to the same rules as the first address. */
+/** Reads pages at untrusted URLs. Every redirect gets the same SSRF and robots.txt checks as the first URL. */
 export function createPageReader({ http, privateHosts, offline }: ReaderOptions): PageReader {
   const allowed = privateHosts.map((host) => host.toLowerCase());
   const isAllowed = (url: URL) => allowed.includes(url.host) || allowed.includes(url.hostname);
 
-  async function follow(
+  async function fetchWithRedirects(
     address: string,
     signal?: AbortSignal,
-    mayOpen?: (url: URL) => Promise<void>,
+    check?: (url: URL) => Promise<void>,
   ): Promise<HttpResponse> {
     let next = webAddress(address);
     for (let hops = 0; next && hops <= MAX_REDIRECTS; hops++) {
       const url = new URL(next);
       if (offline && !isAllowed(url))
         throw new NewsdeskError(`OFFLINE forbids opening ${url.host}`, { code: 'forbidden' });
-      await mayOpen?.(url);
+      await check?.(url);
       const response = await http(url, {
         signal,
-        maxBytes: MAX_BYTES,
+        maxBytes: MAX_PAGE_BYTES,
         retries: 0,
         redirect: 'manual',
         publicOnly: !isAllowed(url),
@@ -63,31 +63,31 @@ export function createPageReader({ http, privateHosts, offline }: ReaderOptions)
     });
   }
 
-  const robotsOf = cached(HOUR, async (origin) => {
+  const fetchRobots = cached(HOUR, async (origin) => {
     const address = `${origin}/robots.txt`;
-    // A site without the file allows everything. One that fails to serve it has not said so.
-    const response = await follow(address).catch((error) =>
+    // A missing robots.txt (4xx) allows everything. A server or network error does not, so the read fails.
+    const response = await fetchWithRedirects(address).catch((error) =>
       error instanceof HttpError && (error.status ?? 500) < 500 ? undefined : Promise.reject(error),
     );
     return parseRobots(address, response?.text().slice(0, 500_000) ?? '');
   });
 
-  async function mayOpen(url: URL): Promise<void> {
-    if ((await robotsOf(url.origin)).isDisallowed(url.href, 'Newsdesk'))
+  async function checkRobots(url: URL): Promise<void> {
+    if ((await fetchRobots(url.origin)).isDisallowed(url.href, 'Newsdesk'))
       throw new NewsdeskError(`the robots.txt of ${url.host} forbids reading it`, { code: 'forbidden' });
   }
 
-  return async (address, outer, publicOnly) => {
+  return async (address, signal, publicOnly) => {
     const check = (url: URL) =>
       publicOnly && isAllowed(url)
         ? Promise.reject(
             new NewsdeskError(`${url.host} is not available to other organisations`, { code: 'forbidden' }),
           )
-        : mayOpen(url);
-    const { url, bytes, charset, headers } = await withDeadline(15 * SECOND, outer, (signal) =>
-      follow(address, signal, check),
+        : checkRobots(url);
+    const { url, bytes, charset, headers } = await withDeadline(15 * SECOND, signal, (deadline) =>
+      fetchWithRedirects(address, deadline, check),
     );
-    const { title, text } = await extractAside({ bytes, charset, type: headers.get('content-type') ?? '' }, outer);
+    const { title, text } = await extractInWorker({ bytes, charset, type: headers.get('content-type') ?? '' }, signal);
     return { url, title: clip(title, 300) || new URL(url).hostname, text };
   };
 }

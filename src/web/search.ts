@@ -35,22 +35,20 @@ export function createSearchProviders(settings: Settings, http: Http): SearchPro
 }
 
 /** The strictest provider's limits. */
-const MAX_QUERY = { words: 50, characters: 400 };
+const MAX_QUERY_WORDS = 50;
+const MAX_QUERY_CHARS = 400;
 
-/** Asks each provider in turn until one has results. */
+/** Tries each provider in turn until one has results. */
 export function createWebSearch(providers: SearchProvider[], log: Log): WebSearch {
   return {
     providers: providers.map(({ name }) => name),
     async search(text, { limit = 5, ...options } = {}) {
-      const query = clip(
-        oneLine(withoutPersonalData(text)).split(' ', MAX_QUERY.words).join(' '),
-        MAX_QUERY.characters,
-      );
+      const query = clip(oneLine(withoutPersonalData(text)).split(' ', MAX_QUERY_WORDS).join(' '), MAX_QUERY_CHARS);
       const failures: string[] = [];
       let answered: string | undefined;
       for (const provider of providers) {
         try {
-          const results = clean(await provider.search(query, { limit, ...options })).slice(0, limit);
+          const results = normaliseResults(await provider.search(query, { limit, ...options })).slice(0, limit);
           if (results.length > 0) return { provider: provider.name, results };
           answered = provider.name;
         } catch (error) {
@@ -67,7 +65,7 @@ export function createWebSearch(providers: SearchProvider[], log: Log): WebSearc
   };
 }
 
-function clean(raw: RawResult[]): WebResult[] {
+function normaliseResults(raw: RawResult[]): WebResult[] {
   const results = new Map<string, WebResult>();
   for (const result of raw) {
     const url = webAddress(result.url);

@@ -1,4 +1,4 @@
-/** Every string is plain text, and the address is http or https. */
+/** Every string is plain text, and the URL is http or https. */
 export interface WebResult {
   title: string;
   url: string;
@@ -17,6 +17,6 @@ export interface WebQuery {
 export interface WebSearch {
   /** The providers that are on, in the order in which they are tried. */
   readonly providers: string[];
-  /** Rejects with a NewsdeskError that names each cause when no provider could be asked. No results is no error. */
+  /** If every provider fails, rejects with a NewsdeskError that names each cause. An empty result is not an error. */
   search(query: string, options?: WebQuery): Promise<{ provider: string; results: WebResult[] }>;
 }

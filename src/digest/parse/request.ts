@@ -3,8 +3,8 @@ import type { News } from '../../news/types.ts';
 import { closest } from '../../text/spelling.ts';
 import { clip, oneLine } from '../../text/text.ts';
 import type { Plan } from '../subscriptions.ts';
-import { DAY_GROUPS, DAY_NAMES, daysNamed, EVERY_DAY, timeNamed } from './when.ts';
-import { zoneLike, zoneNamed } from './zone.ts';
+import { DAY_GROUPS, DAY_NAMES, EVERY_DAY, parseDays, parseTime } from './when.ts';
+import { parseZone, suggestZone } from './zone.ts';
 
 export const EXAMPLE = '/digest add 08:00 Europe/Berlin weekdays technology finance';
 
@@ -20,7 +20,7 @@ const SCHEDULE_RESUMES =
 const QUOTED = /["“„]([^"“”]+)["”“]/g;
 
 /** Topics in quotes, or separated by commas. */
-export function topicsOf(text: string): string[] {
+export function parseTopics(text: string): string[] {
   const topics = [
     ...[...text.matchAll(QUOTED)].map((match) => match[1] ?? ''),
     ...text.replace(QUOTED, ',').split(/[,;]/),
@@ -28,13 +28,13 @@ export function topicsOf(text: string): string[] {
   return [...new Set(topics.map((topic) => clip(oneLine(topic), 80)).filter((topic) => topic && !FILLER.test(topic)))];
 }
 
-/** Reads what follows "/digest add", in any order and letter case. */
-export function parsePlan(text: string, news: Pick<News, 'categories' | 'categoryOf'>, ownZone?: string): Plan {
+/** Parses the text after "/digest add". Its parts may come in any order and letter case. */
+export function parsePlan(text: string, news: Pick<News, 'categories' | 'categoryOf'>, userZone?: string): Plan {
   const [, before = '', after = ''] = /^(.*?)(?:\b(?:follow|topics?)\b[:=]?(.*))?$/is.exec(text) ?? [];
-  // The topics end where the schedule goes on.
+  // The topic list ends at the first schedule word outside quotes.
   const end = after.replace(QUOTED, (topic) => 'x'.repeat(topic.length)).search(SCHEDULE_RESUMES);
   const head = end < 0 ? before : `${before} ${after.slice(end)}`;
-  const topics = topicsOf(`${head.match(QUOTED)?.join() ?? ''},${end < 0 ? after : after.slice(0, end)}`);
+  const topics = parseTopics(`${head.match(QUOTED)?.join() ?? ''},${end < 0 ? after : after.slice(0, end)}`);
   const unquoted = head.replace(QUOTED, ' ');
   const size = Number(SIZE.exec(unquoted)?.slice(1).find(Boolean) ?? DEFAULT_SIZE);
   if (size < 1 || size > MAX_SIZE)
@@ -57,11 +57,11 @@ export function parsePlan(text: string, news: Pick<News, 'categories' | 'categor
 
   function take(phrase: string): unknown {
     if (FILLER.test(phrase)) return true;
-    const [time, days, category] = [timeNamed(phrase), daysNamed(phrase), news.categoryOf(phrase)];
+    const [time, days, category] = [parseTime(phrase), parseDays(phrase), news.categoryOf(phrase)];
     if (time) return found.times.push(time);
     if (days) return found.days.push(...days);
     if (category) return found.categories.push(category);
-    const zone = zoneNamed(phrase);
+    const zone = parseZone(phrase);
     return zone && found.zones.add(zone);
   }
 
@@ -75,7 +75,7 @@ export function parsePlan(text: string, news: Pick<News, 'categories' | 'categor
   }
 
   const [time, secondTime] = found.times;
-  const [zone = ownZone, secondZone] = found.zones;
+  const [zone = userZone, secondZone] = found.zones;
   if (!time) throw new UsageError(`At what time? For example: ${EXAMPLE}`);
   if (secondTime || secondZone)
     throw new UsageError('A digest has one time and one zone. Add another digest for a second one.');
@@ -88,7 +88,7 @@ export function parsePlan(text: string, news: Pick<News, 'categories' | 'categor
 function notUnderstood(phrases: string[], categories: string[]): UsageError {
   const vocabulary = [...categories, ...DAY_NAMES, ...Object.keys(DAY_GROUPS)];
   for (const phrase of phrases) {
-    const guess = closest(phrase.toLowerCase(), vocabulary) ?? zoneLike(phrase);
+    const guess = closest(phrase.toLowerCase(), vocabulary) ?? suggestZone(phrase);
     if (guess) return new UsageError(`I do not know "${phrase}". Did you mean ${guess}?`);
   }
   const word = clip(phrases.at(-1) ?? '', 60);

@@ -4,7 +4,7 @@ export const DAY_NAMES = ['monday', 'tuesday', 'wednesday', 'thursday', 'friday'
 export const EVERY_DAY = [1, 2, 3, 4, 5, 6, 7];
 
 export const DAY_GROUPS: Record<string, number[]> = { daily: EVERY_DAY, weekdays: [1, 2, 3, 4, 5], weekends: [6, 7] };
-const GROUP_OF: Record<string, string> = {
+const GROUP_ALIASES: Record<string, string> = {
   everyday: 'daily',
   day: 'daily',
   weekday: 'weekdays',
@@ -12,23 +12,23 @@ const GROUP_OF: Record<string, string> = {
   weekend: 'weekends',
 };
 
-const dayOf = (word: string) =>
+const parseDay = (word: string) =>
   word.length < 3 ? 0 : DAY_NAMES.findIndex((name) => name.startsWith(word.replace(/(?<=...)s$/, ''))) + 1;
 
-/** Reads "weekdays", "Fri", "mon/wed" or "Sun-Thu". */
-export function daysNamed(text: string): number[] | undefined {
+/** Parses "weekdays", "Fri", "mon/wed" or "Sun-Thu" into ISO weekdays. */
+export function parseDays(text: string): number[] | undefined {
   const word = text.toLowerCase();
-  const group = Object.entries(DAY_GROUPS).find(([name]) => name === word || name === GROUP_OF[word]);
+  const group = Object.entries(DAY_GROUPS).find(([name]) => name === word || name === GROUP_ALIASES[word]);
   if (group) return group[1];
-  const ranges = word.split('/').map((range) => range.split('-').map(dayOf));
+  const ranges = word.split('/').map((range) => range.split('-').map(parseDay));
   if (ranges.some((ends) => ends.length > 2 || ends.includes(0))) return undefined;
   return ranges.flatMap(([from = 1, to = from]) =>
     Array.from({ length: ((to - from + 7) % 7) + 1 }, (_, i) => ((from + i - 1) % 7) + 1),
   );
 }
 
-/** Reads "8", "8am", "8:30", "20.15", "0830" or "noon". Throws for what looks like a time and is none. */
-export function timeNamed(text: string): { hour: number; minute: number } | undefined {
+/** Parses "8", "8am", "8:30", "20.15", "0830" or "noon". Throws for an invalid time such as "25:00". */
+export function parseTime(text: string): { hour: number; minute: number } | undefined {
   const word = text
     .toLowerCase()
     .replace(/^noon$/, '12')

@@ -3,8 +3,8 @@ import { UsageError } from '../../errors.ts';
 import { closest } from '../../text/spelling.ts';
 import { fold } from '../../text/words.ts';
 
-/** What people call a zone besides its own city. A name that stands under several zones is ambiguous. */
-const NAMES: Record<string, string> = {
+/** Aliases of a time zone besides its own city. An alias listed under several zones is ambiguous. */
+const ALIASES: Record<string, string> = {
   UTC: 'utc, gmt, z',
   'America/New_York': 'et, est, edt, eastern, us/eastern, nyc, boston, miami, atlanta, washington dc',
   'America/Chicago': 'ct, cst, cdt, central, us/central, austin, dallas, houston',
@@ -31,37 +31,38 @@ const NAMES: Record<string, string> = {
 
 const REGIONS = ['Africa', 'America', 'Asia', 'Atlantic', 'Australia', 'Europe', 'Indian', 'Pacific'];
 
-const keyOf = (name: string) => fold(name).replace(/[\s_-]+/g, ' ');
+const normalise = (name: string) => fold(name).replace(/[\s_-]+/g, ' ');
 const capitalised = (key: string) => key.replace(/\b[a-z]/g, (letter) => letter.toUpperCase()).replaceAll(' ', '_');
 
 function zonesByName(): Map<string, string[]> {
   const zones = new Map<string, string[]>();
   const add = (name: string, zone: string) =>
-    zones.set(keyOf(name), [...new Set([...(zones.get(keyOf(name)) ?? []), zone])]);
+    zones.set(normalise(name), [...new Set([...(zones.get(normalise(name)) ?? []), zone])]);
   for (const zone of Intl.supportedValuesOf('timeZone'))
     for (const name of [zone, zone.replace(/.*\//, '')]) add(name, zone);
-  for (const [zone, names] of Object.entries(NAMES)) for (const name of names.split(', ')) add(name, zone);
+  for (const [zone, names] of Object.entries(ALIASES)) for (const name of names.split(', ')) add(name, zone);
   return zones;
 }
 
 let known: Map<string, string[]> | undefined;
 
-/** The zone that a person means, if any. Throws when they could mean several. */
-export function zoneNamed(text: string): string | undefined {
+/** Resolves a zone name, city, alias or UTC offset to a time zone. Throws if it is ambiguous. */
+export function parseZone(text: string): string | undefined {
   const offset = /^(?:utc|gmt)([+-](?:0?\d|1[0-4])(?::[0-5]\d)?)$/i.exec(text)?.[1];
   if (offset) return FixedOffsetZone.parseSpecifier(`UTC${offset}`).name;
   known ??= zonesByName();
-  const zones = known.get(keyOf(text)) ?? [];
+  const zones = known.get(normalise(text)) ?? [];
   if (zones.length > 1) throw new UsageError(`"${text}" is ambiguous. Do you mean ${zones.join(' or ')}?`);
   // Node lists each zone under one name only, often a former one such as Europe/Kiev.
   const unlisted = text.includes('/')
     ? [capitalised(text.toLowerCase())]
-    : REGIONS.map((region) => `${region}/${capitalised(keyOf(text))}`);
+    : REGIONS.map((region) => `${region}/${capitalised(normalise(text))}`);
   return zones[0] ?? unlisted.find((zone) => IANAZone.isValidZone(zone));
 }
 
-export function zoneLike(text: string): string | undefined {
+/** The time zone that `text` may be a typo for. */
+export function suggestZone(text: string): string | undefined {
   known ??= zonesByName();
-  const name = text.length > 3 && closest(keyOf(text), known.keys());
+  const name = text.length > 3 && closest(normalise(text), known.keys());
   return name ? known.get(name)?.[0] : undefined;
 }

@@ -1,6 +1,6 @@
 import { getDomain } from 'tldts';
 
-/** Hosts of other people's blogs that the public suffix list does not name. */
+/** Blog hosting domains that are missing from the public suffix list. */
 const SHARED_HOSTS =
   /(?:^|\.)([^.]+\.(?:medium|substack|tumblr|weebly|wordpress|typepad|livejournal|beehiiv)\.com|[^.]+\.ghost\.io)$/;
 
@@ -12,21 +12,21 @@ export function siteOf(host: string): string {
 }
 
 /** A host and its parents, nearest first, up to `top`. */
-export function lineage(host: string, top = siteOf(host)): string[] {
+export function hostAndParents(host: string, top = siteOf(host)): string[] {
   const labels = host.split('.');
   return labels.map((_, i) => labels.slice(i).join('.')).filter((name) => name.length >= top.length);
 }
 
-/** A domain as a list or a person writes it, in the form in which it is looked up: "example.org" or "example.org/news". */
+/** Normalises a domain from a list or a user to its lookup key: "example.org" or "example.org/news". */
 export function addressKey(address: string): string | undefined {
   const url = `https://${address.trim().replace(/^https?:\/\/|^\*\./i, '')}`;
   if (!URL.canParse(url) || !hostOf(url).includes('.')) return undefined;
   return hostOf(url) + new URL(url).pathname.toLowerCase().replace(/(?<!\/)\/+$/, '');
 }
 
-/** The keys under which a page may be rated, the most specific first. None lies above the page's own site. */
-export function keysOf(url: string): string[] {
+/** The lookup keys for a URL's rating, the most specific first. None is broader than the page's own site. */
+export function ratingKeys(url: string): string[] {
   const folders = new URL(url).pathname.toLowerCase().split('/').slice(0, 4);
   const paths = folders.map((_, i) => folders.slice(0, folders.length - i).join('/'));
-  return lineage(hostOf(url)).flatMap((host) => paths.map((path) => host + path));
+  return hostAndParents(hostOf(url)).flatMap((host) => paths.map((path) => host + path));
 }

@@ -15,7 +15,7 @@ export const KINDS = {
 
 export type Kind = keyof typeof KINDS;
 
-/** Model-labelled: a language model sorted these from general knowledge. They serve where no published list does. */
+/** Model-labelled: a language model sorted these from general knowledge. Used for outlets that no list rates. */
 const TABLE: Record<Kind, Record<string, string>> = {
   reliable: {
     'abc.net.au': 'ABC News (Australia)',

@@ -6,7 +6,7 @@ import { addressKey } from './domains.ts';
 
 export type ListKind = 'lin' | 'cred' | 'wikipedia' | 'team';
 
-/** What one list says, by domain or by domain and path, in the list's own terms. */
+/** One list's ratings, by domain or by domain and path, on the list's own scale. */
 export interface RatingList {
   kind: ListKind;
   entries: Record<string, string>;
@@ -20,14 +20,14 @@ export const OPEN_LISTS = {
   wikipedia: `${GITHUB}/kynoptic/wikipedia-reliable-sources/main/wikipedia-reliable-sources.goggle`,
 };
 
-export const levelOf = (score: number): Badge['level'] =>
+export const scoreToLevel = (score: number): Badge['level'] =>
   score >= 0.7 ? 'reliable' : score >= 0.45 ? 'mixed' : 'caution';
 
-/** Recognises any of the three open lists, or a team's own CSV. */
+/** Detects the format and parses any of the three open lists, or a team's own CSV. */
 export function parseRatings(text: string): RatingList {
   if (/^\$(boost|downrank|discard)\b.*site=/m.test(text)) return { kind: 'wikipedia', entries: goggleEntries(text) };
   const rows = csvRows(text.replace(COMMENT, '')).map((row) => row.map((cell) => cell.trim()));
-  const headerAt = rows.slice(0, 20).findIndex((row) => columnOf(row, DOMAIN) >= 0);
+  const headerAt = rows.slice(0, 20).findIndex((row) => findColumn(row, DOMAIN) >= 0);
   const header = rows[headerAt]?.map((name) => name.toLowerCase()) ?? [];
   const body = rows.slice(headerAt + 1);
   const column = (name: string) =>
@@ -51,23 +51,23 @@ export function parseRatings(text: string): RatingList {
   return { kind: 'team', entries: teamEntries(header, body) };
 }
 
-/** Only the first section comes from Wikipedia's rated tables. The rest is mined from articles' references. */
+/** Parses a Brave Goggle's first section, which is Wikipedia's rated tables. The rest is mined from references. */
 function goggleEntries(text: string): Record<string, string> {
   const [before = '', first = ''] = text.split(/^! Source:.*$/m);
   const rules = [...(before + first).matchAll(/^\$(boost|downrank|discard)[=\d]*,site=(\S+)/gm)];
   return Object.fromEntries(rules.map(([, verdict = '', site = '']) => [addressKey(site) ?? site, verdict]));
 }
 
-/** A column's possible names, the surest first: beside "Rating", "Category" is the outlet's field. */
+/** Accepted column names, by priority: next to a "Rating" column, "Category" means the outlet's subject. */
 const DOMAIN = ['domain', 'url', 'website', 'host', 'site'];
 const RATING = ['level', 'rating', 'badge', 'verdict', 'trust', 'credibility', 'reliability', 'score', 'category'];
 const NOTE = ['note', 'reason', 'comment'];
-const COLUMNS = 'A ratings file needs the columns "domain" and "level", and may have "note".';
-/** A lone "#" is the heading of a column of row numbers. */
+const COLUMNS_HELP = 'A ratings file needs the columns "domain" and "level", and may have "note".';
+/** A comment line. A lone "#" cell is not one: it heads a column of row numbers. */
 const COMMENT = /^\uFEFF?[ \t]*#(?![,;\t]).*\r?\n?/gm;
 
-/** "Domain name" and "Trust level" are found as well as "domain" and "level". */
-function columnOf(header: string[], names: string[]): number {
+/** The index of the first of `names` in the header, or -1. Also matches "Domain name" and "Trust level". */
+function findColumn(header: string[], names: string[]): number {
   const patterns = names.map((name) => new RegExp(`^${name}s?([ _-]?(name|address|level|score|rating))?$`, 'i'));
   return patterns.map((pattern) => header.findIndex((cell) => pattern.test(cell))).find((at) => at >= 0) ?? -1;
 }
@@ -82,28 +82,28 @@ const LEVEL_WORDS: Record<Badge['level'], RegExp> = {
 
 function teamLevel(value: string): string | undefined {
   const score = /^(0|1)?([.,]\d+)?$/.test(value) && value ? Number(value.replace(',', '.')) : undefined;
-  if (score !== undefined) return score <= 1 ? levelOf(score) : undefined;
+  if (score !== undefined) return score <= 1 ? scoreToLevel(score) : undefined;
   return Object.entries(LEVEL_WORDS).find(([, pattern]) => pattern.test(value))?.[0];
 }
 
 /** Each value is a level, then perhaps a space and the team's note. With no header, the columns are in that order. */
 function teamEntries(header: string[], rows: string[][]): Record<string, string> {
   const [domainAt, ratingAt, noteAt] = [DOMAIN, RATING, NOTE].map((names, i) =>
-    header.length > 0 ? columnOf(header, names) : i,
+    header.length > 0 ? findColumn(header, names) : i,
   );
-  if (ratingAt === -1 || header.length + rows.length === 0) throw new UsageError(COLUMNS);
-  const problems: string[] = [];
+  if (ratingAt === -1 || header.length + rows.length === 0) throw new UsageError(COLUMNS_HELP);
+  const errors: string[] = [];
   const entries = rows.map((row) => {
     const [domain = '', rating = '', note = ''] = [domainAt, ratingAt, noteAt].map((at) => row[at ?? -1]);
     const [key, level] = [addressKey(domain), teamLevel(rating)];
-    if (!key) problems.push(`"${clip(domain, 60)}" is not a domain.`);
+    if (!key) errors.push(`"${clip(domain, 60)}" is not a domain.`);
     else if (!level)
-      problems.push(
+      errors.push(
         `${key}: "${clip(rating, 60)}" is not reliable, mixed, caution, satire, unrated or a score from 0 to 1.`,
       );
     return [key, `${level} ${clip(note, 200)}`.trim()];
   });
-  if (problems.length > 0 && header.length === 0) problems.unshift(COLUMNS);
-  if (problems.length > 0) throw new UsageError(['Nothing was imported:', ...problems.slice(0, 10)].join('\n  - '));
+  if (errors.length > 0 && header.length === 0) errors.unshift(COLUMNS_HELP);
+  if (errors.length > 0) throw new UsageError(['Nothing was imported:', ...errors.slice(0, 10)].join('\n  - '));
   return Object.fromEntries(entries);
 }

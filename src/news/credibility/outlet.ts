@@ -1,7 +1,7 @@
 import type { Badge } from '../types.ts';
-import { hostOf, keysOf, lineage, siteOf } from './domains.ts';
+import { hostAndParents, hostOf, ratingKeys, siteOf } from './domains.ts';
 import { KINDS, type Kind, OUTLETS } from './known-outlets.ts';
-import { type ListKind, levelOf } from './lists.ts';
+import { type ListKind, scoreToLevel } from './lists.ts';
 import type { StoredList } from './ratings.ts';
 
 export interface Outlet {
@@ -29,7 +29,7 @@ const QUALITY: Record<Badge['level'], number> = {
   satire: 0.1,
 };
 const CRED_SCORES: Record<string, number> = { reliable: 0.7, mixed: 0.5, unreliable: 0.35, rumor: 0.35 };
-const WIKIPEDIA: Record<string, [score: number, wording: string]> = {
+const WIKIPEDIA: Record<string, [score: number, label: string]> = {
   boost: [0.85, 'Generally reliable'],
   downrank: [0.58, 'No consensus'],
   discard: [0.35, 'Generally unreliable'],
@@ -37,41 +37,37 @@ const WIKIPEDIA: Record<string, [score: number, wording: string]> = {
 /** CRED-1 shares inputs with Lin and is harsh on partisan outlets; Wikipedia rates fitness for an encyclopedia. */
 const WEIGHTS: Record<ListKind, number> = { lin: 1, wikipedia: 0.6, cred: 0.5, team: 0 };
 
-/** Kinds that say what an outlet is, which no score makes up for. */
-const CEILINGS: Partial<Record<Kind, number>> = { 'press-release': 0.6, 'state-controlled': 0.3 };
-const READERS_WRITE = /^(forums?|community|answers|discuss|users|groups)\./;
-const BLOGS = /^(blogs|blogger|contributors?)\./;
+/** The maximum score for these kinds of outlet, whatever the lists say. */
+const MAX_SCORES: Partial<Record<Kind, number>> = { 'press-release': 0.6, 'state-controlled': 0.3 };
+const FORUM_HOST = /^(forums?|community|answers|discuss|users|groups)\./;
+const BLOG_HOST = /^(blogs|blogger|contributors?)\./;
 
 const DISAGREE = 'The lists disagree';
 
-const dayOf = (list: StoredList) => new Date(list.date).toISOString().slice(0, 10);
+const listDate = (list: StoredList) => new Date(list.date).toISOString().slice(0, 10);
 
-function verdictOf(list: StoredList, value: string): Verdict {
+function toVerdict(list: StoredList, value: string): Verdict {
   const { kind } = list;
   if (kind === 'lin') return { kind, score: Number(value), reason: `Scores ${value} of 1 (Lin et al. 2023)` };
   if (kind === 'cred') {
-    return {
-      kind,
-      score: CRED_SCORES[value] ?? 0.1,
-      satire: value === 'satire',
-      reason: `Listed as ${value} (CRED-1, ${dayOf(list)})`,
-    };
+    const reason = `Listed as ${value} (CRED-1, ${listDate(list)})`;
+    return { kind, score: CRED_SCORES[value] ?? 0.1, satire: value === 'satire', reason };
   }
-  const [score, wording] = WIKIPEDIA[value] ?? [0.5, value];
-  return { kind, score, reason: `${wording} for an encyclopedia (Wikipedia, ${dayOf(list)})` };
+  const [score, label] = WIKIPEDIA[value] ?? [0.5, value];
+  return { kind, score, reason: `${label} for an encyclopedia (Wikipedia, ${listDate(list)})` };
 }
 
-const listedAs = (host: string) => lineage(host, '').find((name) => OUTLETS.has(name));
+const findKnownDomain = (host: string) => hostAndParents(host, '').find((name) => OUTLETS.has(name));
 const isWarning = (level: Badge['level']) => level === 'caution' || level === 'satire';
 
-export const isAggregator = (url: string) => OUTLETS.get(listedAs(hostOf(url)) ?? '')?.kind === 'aggregator';
+export const isAggregator = (url: string) => OUTLETS.get(findKnownDomain(hostOf(url)) ?? '')?.kind === 'aggregator';
 
-/** Rates the outlet behind an address. An outlet that nobody has rated is "unrated", never assumed good. */
+/** Rates the outlet behind a URL. An outlet that nobody has rated is "unrated", never assumed good. */
 export function rateOutlet(url: string, lists: StoredList[]): Outlet {
   const host = hostOf(url);
-  const listed = listedAs(host);
+  const listed = findKnownDomain(host);
   const known = OUTLETS.get(listed ?? '');
-  const kind = READERS_WRITE.test(host) ? 'user-generated' : known?.kind;
+  const kind = FORUM_HOST.test(host) ? 'user-generated' : known?.kind;
   const hostsOthers = kind !== undefined && KINDS[kind].level === 'unrated';
   const ownName = (listed?.length ?? 0) >= siteOf(host).length ? known?.name : undefined;
   const outlet = (level: Badge['level'], reasons: string[], quality = QUALITY[level]): Outlet => ({
@@ -82,31 +78,31 @@ export function rateOutlet(url: string, lists: StoredList[]): Outlet {
     reasons,
   });
 
-  const keys = keysOf(url);
+  const keys = ratingKeys(url);
   const lookUp = (list: StoredList, among: string[]) => among.find((key) => Object.hasOwn(list.entries, key));
-  for (const key of new Set([...keys, ...lineage(host, '')])) {
+  for (const key of new Set([...keys, ...hostAndParents(host, '')])) {
     const list = lists.find((candidate) => candidate.kind === 'team' && lookUp(candidate, [key]));
     if (!list) continue;
     const [level, ...note] = (list.entries[key] ?? '').split(' ') as [Badge['level']];
-    // A warning about a shared host covers its blogs. Trust in it does not.
+    // A warning about a shared host applies to its blogs, but a good rating does not.
     if (!keys.includes(key) && !isWarning(level)) continue;
-    return outlet(level, [`${note.join(' ') || `Rated ${level}`} (your team's list, ${dayOf(list)})`]);
+    return outlet(level, [`${note.join(' ') || `Rated ${level}`} (your team's list, ${listDate(list)})`]);
   }
 
-  // An outlet's blogs share its bad name, but have not passed the editors who earned it a good one.
-  if (BLOGS.test(host) && host !== siteOf(host) && !lists.some((list) => lookUp(list, [host]))) {
-    const parent = rateOutlet(`https://${host.replace(BLOGS, '')}`, lists);
+  // An outlet's blogs inherit a bad rating but not a good one, since its editors do not review them.
+  if (BLOG_HOST.test(host) && host !== siteOf(host) && !lists.some((list) => lookUp(list, [host]))) {
+    const parent = rateOutlet(`https://${host.replace(BLOG_HOST, '')}`, lists);
     return isWarning(parent.level) ? parent : outlet('unrated', ["A blog, which the outlet's rating does not cover"]);
   }
 
-  // A list's opinion of a host says nothing of those who publish on it.
+  // The rating of an aggregator or open platform does not apply to those who publish on it.
   const ownKeys = hostsOthers
     ? keys.filter((key) => key.startsWith(host) && key !== listed && !/^[^/]+\/news$/.test(key))
     : keys;
   const verdicts = lists
     .flatMap((list) => {
       const key = list.kind !== 'team' && lookUp(list, ownKeys);
-      return key ? verdictOf(list, list.entries[key] ?? '') : [];
+      return key ? toVerdict(list, list.entries[key] ?? '') : [];
     })
     .sort((a, b) => Number(b.satire ?? 0) - Number(a.satire ?? 0) || WEIGHTS[b.kind] - WEIGHTS[a.kind]);
   const builtIn = kind ? [`${KINDS[kind].description} (built-in table, model-labelled)`] : [];
@@ -120,14 +116,14 @@ export function rateOutlet(url: string, lists: StoredList[]): Outlet {
     verdicts.reduce((total, verdict) => total + WEIGHTS[verdict.kind] * of(verdict), 0);
   const scores = verdicts.map(({ score }) => score);
   const [low, high] = [Math.min(...scores), Math.max(...scores)];
-  const opposed = levelOf(low) === 'caution' && levelOf(high) === 'reliable';
-  // A score just short of a boundary is no disagreement.
-  const agreed = levelOf(low) === levelOf(high) || levelOf(low + 0.05) === levelOf(high);
-  const ceiling = (kind && CEILINGS[kind]) ?? 1;
+  const opposed = scoreToLevel(low) === 'caution' && scoreToLevel(high) === 'reliable';
+  // Scores within 0.05 of the same level do not count as a disagreement.
+  const agreed = scoreToLevel(low) === scoreToLevel(high) || scoreToLevel(low + 0.05) === scoreToLevel(high);
+  const ceiling = (kind && MAX_SCORES[kind]) ?? 1;
   const score = Math.min(Number((sum(({ score }) => score) / sum(() => 1)).toFixed(3)), opposed ? 0.69 : 1);
-  if (score > ceiling) return outlet(levelOf(ceiling), [...builtIn, ...reasons], ceiling);
-  // The first reason stands beside the badge, so it is one that agrees with it.
-  const agreeing = verdicts.find((verdict) => levelOf(verdict.score) === levelOf(score))?.reason;
+  if (score > ceiling) return outlet(scoreToLevel(ceiling), [...builtIn, ...reasons], ceiling);
+  // The first reason is shown next to the badge, so it must agree with the level.
+  const agreeing = verdicts.find((verdict) => scoreToLevel(verdict.score) === scoreToLevel(score))?.reason;
   const ordered = [opposed || !agreeing ? DISAGREE : agreeing, ...reasons, ...(agreed ? [] : [DISAGREE])];
-  return outlet(levelOf(score), [...new Set(ordered)], score);
+  return outlet(scoreToLevel(score), [...new Set(ordered)], score);
 }

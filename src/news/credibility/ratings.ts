@@ -44,7 +44,7 @@ export function createRatings(
   }
 
   return {
-    /** The same array until a list changes, in this process or another. The newest list comes first. */
+    /** The lists, newest first. Returns the same cached array until this or another process changes a list. */
     async current(): Promise<StoredList[]> {
       const signature = JSON.stringify(await versions.entries());
       if (loaded?.signature !== signature) {
@@ -62,19 +62,19 @@ export function createRatings(
     /** A list replaces the earlier one of its kind, and a team's file the earlier one of its name. */
     import: (text: string, fileName: string) => save(parseRatings(text), fileName),
 
-    /** A list that cannot be had stays as it was. */
+    /** Downloads every open list. If a download fails, the stored list is kept. */
     update: () => Promise.all(Object.entries(sources).map(([kind, url]) => download(kind, url))),
 
-    /** Downloads the lists that are a week old, and tries each at most once an hour. Resolves with the problems. */
+    /** Downloads the lists that are a week old, retrying each at most once an hour. Returns the error messages. */
     async updateIfOld(signal?: AbortSignal): Promise<string[]> {
-      const problems: string[] = [];
+      const errors: string[] = [];
       for (const [kind, url] of Object.entries(sources)) {
         const isFresh = clock.now() - ((await versions.get(kind))?.date ?? 0) < REFRESH_MS;
         if (isFresh || !(await attempts.setIfAbsent(kind, true, HOUR))) continue;
         const { problem } = await download(kind, url, signal);
-        if (problem) problems.push(`${kind}: ${problem}`);
+        if (problem) errors.push(`${kind}: ${problem}`);
       }
-      return problems;
+      return errors;
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { Article } from '../article.ts';
 
-/** Turns of phrase in English headlines, weighted by a logistic regression on half of the Webis Clickbait Corpus 2017. */
+/** English headline patterns. Weights: logistic regression on half of Webis Clickbait 2017 (`clickbait` benchmark). */
 const CLICKBAIT_CUES: [weight: number, pattern: RegExp][] = [
   [1.0, /\b(you|your|yours|yourself|youre|youll|youve)\b/],
   [0.1, /^\W*(this|these)\b/],
@@ -47,21 +47,22 @@ const CLICKBAIT_CUES: [weight: number, pattern: RegExp][] = [
   [-0.6, /[$€£%]|\b(million|billion|percent)\b/],
   [-0.3, /^[^:]{1,30}: /],
 ];
-const NAMES_NOBODY = 1.2;
+/** The weight for a headline with no capitalised word after the first. */
+const NO_NAME_WEIGHT = 1.2;
 const CLICKBAIT_THRESHOLD = 2.05;
 
-/** Bait whatever else the headline holds. */
-const STOCK_BAIT =
+/** Phrases that mark a headline as clickbait regardless of its score. */
+const CLICKBAIT_PHRASES =
   /wont believe|blow your mind|(one|this) weird trick|what happen\w+ next|will shock you|doctors hate|dont want you to/;
 
 export function isClickbait(headline: string): boolean {
   const text = headline.toLowerCase().replace(/['’]/g, '');
-  const namesNobody = !/\s\W*[A-Z]/.test(headline);
+  const hasNoName = !/\s\W*[A-Z]/.test(headline);
   const score = CLICKBAIT_CUES.reduce(
     (sum, [weight, pattern]) => sum + (pattern.test(text) ? weight : 0),
-    namesNobody ? NAMES_NOBODY : 0,
+    hasNoName ? NO_NAME_WEIGHT : 0,
   );
-  return score > CLICKBAIT_THRESHOLD || STOCK_BAIT.test(text);
+  return score > CLICKBAIT_THRESHOLD || CLICKBAIT_PHRASES.test(text);
 }
 
 /** A label at either end of a headline, as in "Opinion: …", "[Sponsored] …" or "… | Editorial". */
@@ -87,16 +88,8 @@ const SIGNALS = [
     reason: 'The headline is worded like clickbait',
     test: ({ title }: Article) => isClickbait(title),
   },
-  {
-    flag: 'opinion',
-    reason: 'It is marked as opinion',
-    test: isOpinion,
-  },
-  {
-    flag: 'sponsored',
-    reason: 'It is marked as paid content',
-    test: isSponsored,
-  },
+  { flag: 'opinion', reason: 'It is marked as opinion', test: isOpinion },
+  { flag: 'sponsored', reason: 'It is marked as paid content', test: isSponsored },
 ];
 
-export const signalsOf = (article: Article) => SIGNALS.filter(({ test }) => test(article));
+export const detectSignals = (article: Article) => SIGNALS.filter(({ test }) => test(article));

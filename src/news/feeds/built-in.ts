@@ -1,4 +1,4 @@
-/** In the format of FEEDS_FILE. "general" draws on all of them. */
+/** In the format of FEEDS_FILE. The "general" category includes all of them. */
 export const BUILT_IN_FEEDS = `
 world https://feeds.bbci.co.uk/news/world/rss.xml
 world https://www.theguardian.com/world/rss

@@ -14,7 +14,7 @@ export interface Feed {
   /** An http, https or file URL. */
   url: string;
   categories: string[];
-  /** Where the list first names it. */
+  /** The line of the feed list on which it first appears. */
   line: number;
 }
 
@@ -26,7 +26,7 @@ export function loadFeeds({ FEEDS_FILE, OFFLINE }: Pick<Settings, 'FEEDS_FILE' |
 /** Reads OPML, or lines of "category URL-or-path". Paths are relative to `folder`. */
 export function parseFeedList(text: string, folder: string): Feed[] {
   const feeds = new Map<string, Feed>();
-  const problems: string[] = [];
+  const errors: string[] = [];
   for (const { label, target, line } of /<(opml|outline)\b/i.test(text) ? opmlEntries(text) : lineEntries(text)) {
     const path = target.startsWith('file://') && URL.canParse(target) ? fileURLToPath(target) : resolve(folder, target);
     const url =
@@ -36,15 +36,15 @@ export function parseFeedList(text: string, folder: string): Feed[] {
       const feed = feeds.get(url) ?? { url, categories: [], line };
       feeds.set(url, { ...feed, categories: [...new Set([...feed.categories, categoryName(label) || 'general'])] });
     } else
-      problems.push(
-        `FEEDS_FILE line ${line}: "${clip(withoutLogin(target), 80)}" is no web address and no file. Write "category URL-or-path".`,
+      errors.push(
+        `FEEDS_FILE line ${line}: "${clip(maskCredentials(target), 80)}" is no web address and no file. Write "category URL-or-path".`,
       );
   }
-  if (problems.length > 0) throw new SettingsError(problems.slice(0, 10));
+  if (errors.length > 0) throw new SettingsError(errors.slice(0, 10));
   return [...feeds.values()];
 }
 
-const withoutLogin = (target: string) => target.replace(/^(\w+:\/\/)?.*@/s, '$1…@');
+const maskCredentials = (target: string) => target.replace(/^(\w+:\/\/)?.*@/s, '$1…@');
 
 function lineEntries(text: string): ListEntry[] {
   return text.split('\n').flatMap((raw, i) => {

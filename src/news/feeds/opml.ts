@@ -8,8 +8,8 @@ export interface ListEntry {
 }
 
 /**
- * Published OPML often holds bare ampersands, quotes and HTML inside attributes, on which XML parsers give up. So the
- * text is cut at each outline, and only the attributes that matter are picked out. A feed is in every folder around it.
+ * Extracts the feeds from OPML, each once per enclosing folder. Uses regexes and not an XML parser, because published
+ * OPML often has bare ampersands, quotes and HTML inside attributes.
  */
 export function opmlEntries(text: string): ListEntry[] {
   const entries: ListEntry[] = [];

@@ -5,13 +5,13 @@ import { decodeText } from '../../text/decode.ts';
 import { htmlToText } from '../../text/html.ts';
 import { clip, oneLine, webAddress } from '../../text/text.ts';
 
-/** Plain text throughout. */
+/** One entry of a feed. Its strings are plain text, not HTML. */
 export interface FeedItem {
   title: string;
   url?: string;
   summary: string;
   published?: number;
-  /** The address of the outlet that the feed credits. */
+  /** The URL of the outlet that the feed credits. */
   source?: string;
 }
 
@@ -22,27 +22,27 @@ export interface FeedBytes {
   charset?: string;
 }
 
-const MAX_TITLE = 300;
-const MAX_SUMMARY = 600;
-/** Text is cut to these lengths before any pattern sees it, so that a huge item costs no more than a long one. */
-const MAX_MARKUP = 20_000;
-const MAX_UNCLIPPED = 2000;
+const MAX_TITLE_CHARS = 300;
+const MAX_SUMMARY_CHARS = 600;
+/** Text is truncated to these lengths before any regex runs, to bound the time spent on a huge item. */
+const MAX_MARKUP_CHARS = 20_000;
+const MAX_TEXT_CHARS = 2000;
 const BOILERPLATE =
   /\s*(The post .* appeared first on .*|(Continue reading|Read more|Read full article)\W*( Comments)?)$/;
 
 /** Reads RSS, RDF, Atom or JSON Feed. */
 export function readFeed({ bytes, url, charset }: FeedBytes): FeedItem[] {
-  const declared = /^[^>]*encoding=["']([\w-]+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString('latin1'))?.[1];
-  const { home, entries } = entriesOf(parse(decodeText(bytes, declared ?? charset).trimStart()));
+  const xmlEncoding = /^[^>]*encoding=["']([\w-]+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString('latin1'))?.[1];
+  const { home, entries } = extractEntries(parse(decodeText(bytes, xmlEncoding ?? charset).trimStart()));
   const base = webAddress(home, webAddress(url)) ?? webAddress(url);
   return entries.map((entry) => ({
-    title: clip(uncredited(plain(entry.title?.slice(0, MAX_UNCLIPPED)), entry.source?.title), MAX_TITLE),
+    title: clip(stripOutlet(plainTitle(entry.title?.slice(0, MAX_TEXT_CHARS)), entry.source?.title), MAX_TITLE_CHARS),
     url: webAddress(entry.link, webAddress(entry.base, base) ?? base),
     summary: clip(
-      htmlToText(entry.summary?.slice(0, MAX_MARKUP) ?? '')
-        .slice(0, MAX_UNCLIPPED)
+      htmlToText(entry.summary?.slice(0, MAX_MARKUP_CHARS) ?? '')
+        .slice(0, MAX_TEXT_CHARS)
         .replace(BOILERPLATE, ''),
-      MAX_SUMMARY,
+      MAX_SUMMARY_CHARS,
     ),
     published: entry.dates.map(parseDate).find(Boolean),
     source: webAddress(entry.source?.url),
@@ -60,14 +60,14 @@ function parse(text: string): AnyFeed {
   }
 }
 
-/** Titles hold HTML more often than they say, but "Vec<T> explained" is no tag. */
-function plain(title = ''): string {
+/** Strips HTML, which titles often hold undeclared, but keeps text such as "Vec<T> explained". */
+function plainTitle(title = ''): string {
   const markup = /<\/\w+>|<(br|img|p)\b[^>]*>/i.test(title);
   return oneLine(htmlToText(markup ? title : title.replaceAll('<', '&lt;')));
 }
 
-/** Aggregators end each title with the outlet's name, which would make all of its articles look alike. */
-function uncredited(title: string, outlet?: string): string {
+/** Removes the " - Outlet" suffix that aggregators add, which would make all of an outlet's articles look similar. */
+function stripOutlet(title: string, outlet?: string): string {
   const credit = ` - ${outlet}`;
   return outlet && title.endsWith(credit) ? title.slice(0, -credit.length) : title;
 }
@@ -81,7 +81,7 @@ interface Entry {
   dates: (string | undefined)[];
 }
 
-function entriesOf({ format, feed }: AnyFeed): { home?: string; entries: Entry[] } {
+function extractEntries({ format, feed }: AnyFeed): { home?: string; entries: Entry[] } {
   switch (format) {
     case 'atom': {
       const link = (links: typeof feed.links, wanted: string) =>

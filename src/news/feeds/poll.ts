@@ -5,14 +5,15 @@ import { type Clock, DAY, HOUR, MINUTE } from '../../infra/clock.ts';
 import { HttpError } from '../../infra/http/http.ts';
 import type { Log } from '../../infra/log.ts';
 import type { Store } from '../../infra/storage/store/store.ts';
-import { type Article, articleOf, timeOf } from '../article.ts';
+import { type Article, articleTime, toArticle } from '../article.ts';
 import type { FeedItem } from './parse.ts';
 import type { NewsSource, Validators } from './source.ts';
 
 export interface SourceState extends Validators {
+  /** When to poll next. */
   due: number;
   failures: number;
-  /** Why the last try gave nothing. */
+  /** The error message of the last poll, if it failed. */
   problem?: string;
   /** Changes whenever the source's articles do. */
   version?: string;
@@ -21,12 +22,12 @@ export interface SourceState extends Validators {
 }
 
 export interface Poll {
-  /** Resolves when the network's part is over, with whether it worked. */
+  /** Resolves when the download ends, with whether it succeeded. `done` also waits for parsing and storing. */
   downloaded: Promise<boolean>;
   done: Promise<void>;
 }
 
-interface Tools {
+interface PollerDeps {
   store: Store;
   clock: Clock;
   log: Log;
@@ -34,21 +35,21 @@ interface Tools {
   retentionMs: number;
 }
 
-export function createPoller({ store, clock, log, retentionMs }: Tools) {
+export function createPoller({ store, clock, log, retentionMs }: PollerDeps) {
   const states = store.table<SourceState>('source');
   const articles = store.table<Article[]>('articles');
   const running = new Map<string, Poll>();
-  const reading = new PQueue({ concurrency: 1 });
+  const parseQueue = new PQueue({ concurrency: 1 });
   const yieldIfDue = createYielder();
 
-  /** An article keeps the dates with which it was first seen, because some feeds re-date what they touch. */
+  /** Merges new items into the stored articles. First-seen dates are kept, since some feeds re-date edited items. */
   async function merge(known: Article[], items: FeedItem[]): Promise<Article[]> {
     const before = new Map(known.map((article) => [article.id, article]));
     const merged = new Map<string, Article>();
     for (const item of items) {
-      const article = articleOf(item, clock.now());
+      const article = toArticle(item, clock.now());
       if (!article) continue;
-      // Some feeds, such as change logs, tell their items apart only by what an identity leaves out.
+      // In some feeds, such as changelogs, URLs differ only in the query or fragment that the id leaves out.
       if ((merged.get(article.id)?.title ?? article.title) !== article.title) {
         const { search, hash } = new URL(article.url);
         article.id += search + hash;
@@ -59,11 +60,11 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     }
     return [
       ...merged.values(),
-      ...known.filter((article) => !merged.has(article.id) && clock.now() - timeOf(article) < retentionMs),
+      ...known.filter((article) => !merged.has(article.id) && clock.now() - articleTime(article) < retentionMs),
     ];
   }
 
-  async function record(
+  async function storeDownload(
     source: NewsSource,
     state: SourceState,
     download: ReturnType<NewsSource['download']>,
@@ -71,7 +72,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     const fresh = await download;
     const healthy = { ...state, due: clock.now() + source.intervalMs, failures: 0, problem: undefined };
     if (!fresh) return healthy;
-    return reading.add(async () => {
+    return parseQueue.add(async () => {
       await yieldIfDue();
       const known = (await articles.get(source.key)) ?? [];
       const merged = await merge(known, await fresh.read());
@@ -82,14 +83,14 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     });
   }
 
-  function failed(source: NewsSource, state: SourceState, error: unknown): SourceState {
+  function failureState(source: NewsSource, state: SourceState, error: unknown): SourceState {
     if (state.failures === 0)
       log.warn({ err: error, source: source.name, detail: source.detail }, 'News source failed');
-    const asked = error instanceof HttpError ? Math.min(error.retryAfterMs ?? 0, DAY) : 0;
-    const backOff = source.intervalMs && Math.min(2 * MINUTE * 2 ** state.failures, 6 * HOUR);
+    const retryAfterMs = error instanceof HttpError ? Math.min(error.retryAfterMs ?? 0, DAY) : 0;
+    const backoffMs = source.intervalMs && Math.min(2 * MINUTE * 2 ** state.failures, 6 * HOUR);
     return {
       ...state,
-      due: clock.now() + Math.max(asked, backOff),
+      due: clock.now() + Math.max(retryAfterMs, backoffMs),
       failures: state.failures + 1,
       problem: messageOf(error),
     };
@@ -97,15 +98,15 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
 
   /** Polls a source, or joins the poll that is under way. */
   function poll(source: NewsSource, state: SourceState = { due: 0, failures: 0 }, signal?: AbortSignal): Poll {
-    const under = running.get(source.key);
-    if (under) return under;
+    const inFlight = running.get(source.key);
+    if (inFlight) return inFlight;
     const download = (async () => {
-      // If this process ends first, the next one does not wait for the same slow source again.
+      // Postponed up front, so that if this process exits, the next one does not wait for the same slow source.
       if (source.intervalMs) await states.set(source.key, { ...state, due: clock.now() + MINUTE });
       return source.download(state, signal);
     })();
-    const done = record(source, state, download)
-      .catch((error) => (signal?.aborted ? state : failed(source, state, error)))
+    const done = storeDownload(source, state, download)
+      .catch((error) => (signal?.aborted ? state : failureState(source, state, error)))
       .then((next) => states.set(source.key, next))
       .catch((err) => log.error({ err, source: source.name }, 'State of a news source not stored'))
       .finally(() => running.delete(source.key));
@@ -123,7 +124,7 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
   return {
     poll,
     /** Drops what is stored for sources that are no longer listed. */
-    async keepOnly(sources: NewsSource[]): Promise<void> {
+    async pruneUnlisted(sources: NewsSource[]): Promise<void> {
       for (const [key, { due }] of await states.entries()) {
         if (sources.some((source) => source.key === key) || clock.now() - due < retentionMs) continue;
         await articles.delete(key);
@@ -135,6 +136,6 @@ export function createPoller({ store, clock, log, retentionMs }: Tools) {
     },
     isPolling: (source: NewsSource) => running.has(source.key),
     states: async () => new Map(await states.entries()),
-    articlesOf: async (source: NewsSource) => (await articles.get(source.key)) ?? [],
+    loadArticles: async (source: NewsSource) => (await articles.get(source.key)) ?? [],
   };
 }

@@ -9,7 +9,7 @@ import type { Http } from '../../infra/http/http.ts';
 import type { Feed } from './list.ts';
 import type { FeedBytes, FeedItem } from './parse.ts';
 
-/** What makes the next request conditional. */
+/** HTTP cache validators (ETag and Last-Modified) for a conditional request. */
 export interface Validators {
   etag?: string;
   modified?: string;
@@ -18,15 +18,15 @@ export interface Validators {
 /** Anything that is polled for articles. */
 export interface NewsSource {
   key: string;
-  /** Fit to show in chat, which a feed's full address may not be. */
+  /** Safe to show in chat, unlike a feed's full URL. */
   name: string;
-  /** Tells it from others of its name in the log. A path or query would too, but may hold a key. */
+  /** Distinguishes sources with one name in the log, without the URL's path or query, which may hold an API key. */
   detail: string;
   categories: string[];
   intervalMs: number;
   /** A request for general news does not poll it, because its quota is scarce. */
   ownCategoryOnly?: boolean;
-  /** Undefined when nothing has changed. Reading is a second step, since only downloading can hang. */
+  /** Resolves to undefined if nothing has changed. Parsing (`read`) is separate, since only the download can hang. */
   download(
     known: Validators,
     signal?: AbortSignal,
@@ -34,14 +34,14 @@ export interface NewsSource {
 }
 
 const MAX_FEED_BYTES = 20e6;
-/** A larger feed takes long enough to parse that it would hold up the bot. */
+/** Larger feeds are parsed in a worker thread, so that they do not block the event loop. */
 const SMALL_FEED_BYTES = 10_000;
 
-const readAside = inWorker<FeedBytes, FeedItem[]>('news/feeds/parse', 'readFeed', 60 * SECOND);
+const readInWorker = inWorker<FeedBytes, FeedItem[]>('news/feeds/parse', 'readFeed', 60 * SECOND);
 
 async function read({ bytes, url, charset }: FeedBytes): Promise<FeedItem[]> {
   return bytes.length > SMALL_FEED_BYTES
-    ? readAside({ bytes, url, charset })
+    ? readInWorker({ bytes, url, charset })
     : (await import('./parse.ts')).readFeed({ bytes, url, charset });
 }
 
@@ -66,21 +66,21 @@ export function feedSource({ url, categories, line }: Feed, http: Http): NewsSou
       },
     };
   }
-  // fetch refuses an address that holds a login, and the key is stored.
+  // Credentials move to a header: fetch rejects a URL that has them, and they must not be stored in `key`.
   const address = new URL(url);
   const { username, password } = address;
-  const login = (username || password) && Buffer.from(percentDecoded(`${username}:${password}`)).toString('base64');
+  const basicAuth = (username || password) && Buffer.from(percentDecoded(`${username}:${password}`)).toString('base64');
   address.username = '';
   address.password = '';
   return {
-    key: login ? `${address.href} line ${line}` : url,
+    key: basicAuth ? `${address.href} line ${line}` : url,
     name: address.hostname.replace(/^(www|feeds?|rss)\./, ''),
     detail,
     categories,
     intervalMs: 15 * MINUTE,
     async download({ etag, modified }, signal) {
       const headers = {
-        ...(login && { authorization: `Basic ${login}` }),
+        ...(basicAuth && { authorization: `Basic ${basicAuth}` }),
         ...(etag && { 'if-none-match': etag }),
         ...(modified && { 'if-modified-since': modified }),
       };

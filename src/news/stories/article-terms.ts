@@ -2,24 +2,24 @@ import { contentWords, detectLanguage, stem } from '../../text/language.ts';
 import { bigrams, fold, words } from '../../text/words.ts';
 import type { Article } from '../article.ts';
 
-/** What an article says, as the stems by which it is compared with others. */
+/** The stemmed terms of an article, by which it is compared with others. */
 export interface ArticleTerms {
   title: Set<string>;
-  /** What the summary adds to the title. */
+  /** Terms of the summary that are not in the title. */
   summary: Set<string>;
   /** Terms of the title that begin with a capital. */
   capitals: Set<string>;
-  /** Neighbours among them, such as "donald trump". */
+  /** Adjacent capitalised terms, such as "donald trump". */
   pairs: string[];
   /** Terms that the title or the summary writes in lower case. */
-  lowered: string[];
+  lowercase: string[];
   /** In Title Case, a capital does not mark a name. */
   isTitleCase: boolean;
 }
 
-const SUMMARY_TERMS = 20;
+const MAX_SUMMARY_TERMS = 20;
 
-const NEWS_SPEAK = new Set(
+const NEWS_STOP_WORDS = new Set(
   'new say said report live video watch update latest news today year first day week amid continue read reading'
     .split(' ')
     .map((word) => stem(word)),
@@ -27,14 +27,14 @@ const NEWS_SPEAK = new Set(
 
 export function extractTerms(article: Article): ArticleTerms {
   const language = detectLanguage(words(`${article.title} ${article.summary}`));
-  const termsOf = (some: string[]) =>
-    some.flatMap((word) => bigrams(stem(word, language))).filter((term) => !NEWS_SPEAK.has(term));
-  const title = new Set(termsOf(contentWords(article.title, language)));
-  const opening = termsOf(contentWords(article.summary, language)).slice(0, SUMMARY_TERMS);
+  const toTerms = (some: string[]) =>
+    some.flatMap((word) => bigrams(stem(word, language))).filter((term) => !NEWS_STOP_WORDS.has(term));
+  const title = new Set(toTerms(contentWords(article.title, language)));
+  const opening = toTerms(contentWords(article.summary, language)).slice(0, MAX_SUMMARY_TERMS);
 
   const capitals = new Set<string>();
   const pairs: string[] = [];
-  const lowered = termsOf(words(article.summary.match(/(?<!\S)\p{Ll}+/gu)?.join(' ') ?? ''));
+  const lowercase = toTerms(words(article.summary.match(/(?<!\S)\p{Ll}+/gu)?.join(' ') ?? ''));
   let previous: string | undefined;
   for (const [token] of article.title.matchAll(/[\p{L}\p{N}\p{M}]+|[,:;|]/gu)) {
     const term = stem(fold(token), language);
@@ -46,7 +46,7 @@ export function extractTerms(article: Article): ArticleTerms {
       if (previous) pairs.push(`${previous} ${term}`);
       previous = term;
     } else {
-      if (title.has(term) && /^\p{Ll}/u.test(token)) lowered.push(term);
+      if (title.has(term) && /^\p{Ll}/u.test(token)) lowercase.push(term);
       previous = undefined;
     }
   }
@@ -56,8 +56,8 @@ export function extractTerms(article: Article): ArticleTerms {
     summary,
     capitals,
     pairs,
-    lowered,
-    isTitleCase: !lowered.some((term) => title.has(term) && !capitals.has(term)),
+    lowercase,
+    isTitleCase: !lowercase.some((term) => title.has(term) && !capitals.has(term)),
   };
 }
 

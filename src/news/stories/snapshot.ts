@@ -6,63 +6,63 @@ import { extractTerms } from './article-terms.ts';
 import { groupArticles } from './group.ts';
 import { buildCluster, type Cluster, type Report } from './story.ts';
 
-/** The part of a doubtful outlet's headline that better outlets must bear out. */
-const BORNE_OUT = 0.65;
-/** Bounds the work for a large story, whose many headlines would also bear out almost anything. */
-const MAX_CONSULTED = 20;
+/** The fraction of a "caution" outlet's headline terms that better outlets must also use for it to join their story. */
+const MIN_CONFIRMED_SHARE = 0.65;
+/** Limits the work for a large story, whose many headlines would also match almost any claim. */
+const MAX_COMPARED_REPORTS = 20;
 
-/** Neither a joke about an event nor a doubtful outlet's own claim about it may hide under a better story's badge. */
-function divide(reports: Report[]): Report[][] {
+/** Splits off satire and unconfirmed claims of "caution" outlets, so that they do not get a better outlet's badge. */
+function splitByCredibility(reports: Report[]): Report[][] {
   const rated = (...levels: string[]) => reports.filter(({ outlet }) => levels.includes(outlet.level));
-  const [better, doubtful, jokes] = [rated('reliable', 'mixed', 'unrated'), rated('caution'), rated('satire')];
-  if (better.length === 0 || doubtful.length === 0) return [better, doubtful, jokes];
-  const told = new Set(
+  const [better, doubtful, satire] = [rated('reliable', 'mixed', 'unrated'), rated('caution'), rated('satire')];
+  if (better.length === 0 || doubtful.length === 0) return [better, doubtful, satire];
+  const reportedTerms = new Set(
     better
-      .slice(0, MAX_CONSULTED)
+      .slice(0, MAX_COMPARED_REPORTS)
       .map(({ article }) => extractTerms(article))
       .flatMap(({ title, summary }) => [...title, ...summary]),
   );
-  const echoes = doubtful.filter(({ article }) => {
+  const confirmed = doubtful.filter(({ article }) => {
     const claim = [...extractTerms(article).title];
-    return claim.filter((term) => told.has(term)).length >= claim.length * BORNE_OUT;
+    return claim.filter((term) => reportedTerms.has(term)).length >= claim.length * MIN_CONFIRMED_SHARE;
   });
-  return [[...better, ...echoes], doubtful.filter((report) => !echoes.includes(report)), jokes];
+  return [[...better, ...confirmed], doubtful.filter((report) => !confirmed.includes(report)), satire];
 }
 
 /** Groups, rates and ranks articles. The best story comes first. */
 export async function buildSnapshot(articles: Article[], lists: StoredList[]): Promise<Cluster[]> {
   const yieldIfDue = createYielder();
-  const edition: Cluster[] = [];
+  const clusters: Cluster[] = [];
   for (const group of await groupArticles(articles)) {
     const reports: Report[] = [];
     for (const article of group) {
       reports.push({ article, outlet: rateOutlet(article.publisher ?? article.url, lists) });
       await yieldIfDue();
     }
-    for (const part of divide(reports)) if (part.length > 0) edition.push(buildCluster(part));
+    for (const part of splitByCredibility(reports)) if (part.length > 0) clusters.push(buildCluster(part));
   }
-  return edition.sort((a, b) => b.rank - a.rank);
+  return clusters.sort((a, b) => b.rank - a.rank);
 }
 
-/** No outlet leads more than this share of a list while others have stories to tell. */
-const MAX_SHARE = 0.4;
+/** The largest fraction of a list that one outlet may lead while other outlets have stories. */
+const MAX_OUTLET_SHARE = 0.4;
 
-/** The best `limit` of the ranked stories that `accept` takes. */
-export async function select(
+/** The top `limit` stories that pass `accept`, spread across outlets. */
+export async function selectTop(
   ranked: Cluster[],
   limit: number,
-  accept: (coverage: Cluster) => boolean,
+  accept: (cluster: Cluster) => boolean,
 ): Promise<Cluster[]> {
   const yieldIfDue = createYielder();
   const [chosen, spare]: [Cluster[], Cluster[]] = [[], []];
-  const led = new Map<string, number>();
-  for (const [i, coverage] of ranked.entries()) {
+  const leadCounts = new Map<string, number>();
+  for (const [i, cluster] of ranked.entries()) {
     if (chosen.length === limit) break;
     if (i % 32 === 31) await yieldIfDue();
-    if (!accept(coverage)) continue;
-    const { owner } = coverage.reports[0].outlet;
-    led.set(owner, (led.get(owner) ?? 0) + 1);
-    ((led.get(owner) ?? 0) <= Math.ceil(limit * MAX_SHARE) ? chosen : spare).push(coverage);
+    if (!accept(cluster)) continue;
+    const { owner } = cluster.reports[0].outlet;
+    leadCounts.set(owner, (leadCounts.get(owner) ?? 0) + 1);
+    ((leadCounts.get(owner) ?? 0) <= Math.ceil(limit * MAX_OUTLET_SHARE) ? chosen : spare).push(cluster);
   }
   return [...chosen, ...spare].slice(0, limit);
 }

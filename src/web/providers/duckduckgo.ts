@@ -7,7 +7,7 @@ import type { SearchProvider } from './provider.ts';
 const hasClass = (name: string) => (element: { attribs: Record<string, string> }) =>
   element.attribs.class?.split(/\s+/).includes(name) ?? false;
 
-/** DuckDuckGo has no API, so this reads its plain HTML page. */
+/** DuckDuckGo has no API, so this scrapes its plain HTML page. */
 export function duckDuckGo(http: Http, baseUrl: string): SearchProvider {
   return {
     name: 'DuckDuckGo',
@@ -30,7 +30,7 @@ export function duckDuckGo(http: Http, baseUrl: string): SearchProvider {
         );
         return {
           title: link && DomUtils.getInnerHTML(link),
-          url: target(link?.attribs.href),
+          url: unwrapRedirect(link?.attribs.href),
           snippet: snippet && DomUtils.getInnerHTML(snippet),
         };
       });
@@ -38,7 +38,8 @@ export function duckDuckGo(http: Http, baseUrl: string): SearchProvider {
   };
 }
 
-function target(href?: string): string | undefined {
+/** Unwraps DuckDuckGo's redirect URL. */
+function unwrapRedirect(href?: string): string | undefined {
   const address = webAddress(href, 'https://duckduckgo.com');
   return address && (new URL(address).searchParams.get('uddg') ?? address);
 }

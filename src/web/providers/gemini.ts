@@ -12,10 +12,10 @@ const schema = z.object({ candidates: z.array(z.object({ groundingMetadata: grou
 
 const MODEL = 'gemini-3.5-flash-lite';
 
-/** Gemini's search grounding. A snippet is Gemini's wording of what a page supports, not the page's own. */
+/** Gemini's search grounding. A snippet is Gemini's paraphrase of a page, not a quote from it. */
 export function geminiSearch(http: Http, apiKey: string, baseUrl: string): SearchProvider {
-  /** Its links are redirects, which say nothing of the outlet. One that cannot be resolved stays. */
-  async function resolved(uri: string | null | undefined, signal?: AbortSignal) {
+  /** Resolves Gemini's redirect URL, which hides the outlet. Keeps the redirect URL if that fails. */
+  async function resolveRedirect(uri: string | null | undefined, signal?: AbortSignal) {
     if (!uri?.includes('/grounding-api-redirect/')) return uri;
     const publicOnly = !uri.startsWith(`${new URL(baseUrl).origin}/`);
     const response = await http(uri, { redirect: 'manual', publicOnly, retries: 0, timeoutMs: 2000, signal }).catch(
@@ -41,7 +41,7 @@ export function geminiSearch(http: Http, apiKey: string, baseUrl: string): Searc
         parseBody(schema, response.json()).candidates[0]?.groundingMetadata ?? {};
       const results = groundingChunks.slice(0, limit).map(async ({ web }, i) => ({
         title: web?.title,
-        url: await resolved(web?.uri, signal),
+        url: await resolveRedirect(web?.uri, signal),
         snippet: groundingSupports
           .flatMap(({ segment, groundingChunkIndices }) => (groundingChunkIndices.includes(i) ? segment.text : []))
           .join(' '),

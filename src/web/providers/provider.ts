@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { NewsdeskError } from '../../errors.ts';
 import type { WebQuery } from '../types.ts';
 
-/** As a provider sent it: the text may hold HTML, and the address may be anything. */
+/** A result as the provider sent it: the text may hold HTML, and the URL is not validated. */
 export interface RawResult {
   title?: string | null;
   url?: string | null;

@@ -130,7 +130,7 @@ describe('the schedule', () => {
           const local = DateTime.fromMillis(slot.at, { zone: schedule.zone });
           const lateness = (local.hour * 60 + local.minute - schedule.hour * 60 - schedule.minute + 1440) % 1440;
           expect(slot.date).toBe(date.toISODate());
-          // Late only by a gap that the clocks have just leapt.
+          // It may be late only by the gap that daylight saving has just skipped.
           expect([0, local.offset - local.minus({ hours: 3 }).offset]).toContain(lateness);
           slot = nextSlot(schedule, slot.at);
         }

@@ -4,7 +4,7 @@ import { DAY } from '../../../src/infra/clock.ts';
 import { parseRatings } from '../../../src/news/credibility/lists.ts';
 import { rateOutlet } from '../../../src/news/credibility/outlet.ts';
 import { createRatings } from '../../../src/news/credibility/ratings.ts';
-import { signalsOf } from '../../../src/news/credibility/signals.ts';
+import { detectSignals } from '../../../src/news/credibility/signals.ts';
 import { fakeFiles } from '../../fakes/feeds.ts';
 import { fakeSlack } from '../../fakes/slack/server.ts';
 import { EVAL_DATA, fakeClock, http, tempDir, tempStore, using } from '../../support/kit.ts';
@@ -63,7 +63,7 @@ it.each([
   ['[Sponsored] Acme launches a kettle', 'a.example/1', ['sponsored']],
   ['State-sponsored hackers hit Acme', 'a.example/state-sponsored-hackers', []],
 ])('flags %j at %s with %j', (title, address, flags) => {
-  expect(signalsOf({ title, url: `https://${address}` }).map(({ flag }) => flag)).toEqual(flags);
+  expect(detectSignals({ title, url: `https://${address}` }).map(({ flag }) => flag)).toEqual(flags);
 });
 
 describe('the lists', () => {

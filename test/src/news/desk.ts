@@ -2,7 +2,7 @@ import { fakeFiles, rss } from '../../fakes/feeds.ts';
 import { fakeClock, using } from '../../support/kit.ts';
 import { feedsFile, testApp } from '../../support/world.ts';
 
-/** Time that moves only when told to. Sleeping takes a little real time, so a source on loopback can answer first. */
+/** A fake clock whose long sleeps also take real time, so that a source on loopback can respond first. */
 export function patientClock() {
   const clock = fakeClock();
   const sleep = (ms, signal) =>

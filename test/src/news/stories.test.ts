@@ -168,7 +168,7 @@ describe('a topic', () => {
     ]);
   });
 
-  it('suggests the category that it may be a slip for', async () => {
+  it('suggests the category that it may be a typo for', async () => {
     const { news } = await desk({ world: QUAKE });
     expect((await news.stories({ topic: 'tecnology' })).notices).toContain('Did you mean the category "technology"?');
   });
