@@ -34,7 +34,7 @@ const OWN_KNOWLEDGE = "_From the model's own knowledge: no source backs this ans
 const FROM_THREAD = "_From this thread and the model's own knowledge._";
 const UNREADABLE =
   'I am not allowed to read what people said in this thread. Paste the text, and I will work from that.';
-/** A last resort. Each search has its own deadline, and a model is limited by its silence, not by the time that it takes. */
+/** A last resort. Each search has its own timeout, and a model call has an idle timeout but no overall one. */
 const TIMEOUT_MS = 30 * MINUTE;
 
 export function createAssistant({
@@ -45,7 +45,7 @@ export function createAssistant({
   ...services
 }: AssistantOptions): Assistant {
   const { news, clock, log } = services;
-  // LangChain takes most of a second to load, which a bot with no model never pays.
+  // Imported lazily, because LangChain takes most of a second to load and a bot with no model never needs it.
   const loadAgent = once(async (model: ChatModel) =>
     (await import('./answering/react.ts')).createReactAgent(model, services, customTools),
   );
@@ -69,10 +69,10 @@ export function createAssistant({
     try {
       const reply = await (await loadAgent(model))(context);
       if (reply && gaveUp(reply.text)) return nothingFound(context);
-      const draft = reply && guard(reply.text, context);
-      if (!draft?.text) throw new Error('The model gave no answer.');
+      const checked = reply && guard(reply.text, context);
+      if (!checked?.text) throw new Error('The model gave no answer.');
       const basis = Array.isArray(thread) && thread.length > 0 ? FROM_THREAD : OWN_KNOWLEDGE;
-      return withNotes(draft, [reply && truncationNote(reply), draft.sources.length === 0 ? basis : undefined]);
+      return withNotes(checked, [reply && truncationNote(reply), checked.sources.length === 0 ? basis : undefined]);
     } catch (error) {
       log.warn({ err: error }, 'Quoting instead of answering');
       end(messageOf(error));
@@ -82,7 +82,7 @@ export function createAssistant({
 
   async function research(context: AnswerContext): Promise<CheckedAnswer> {
     if (model) return (await loadResearcher(model))(context);
-    const goals = planByRules(context, clock.now());
+    const goals = planByRules(context.question, clock.now());
     return extractiveReport(goals, await gather(goals, context), context, NO_MODEL);
   }
 
@@ -98,8 +98,8 @@ export function createAssistant({
     if (route.kind === 'small talk') return textAnswer(route.reply);
     if (route.kind === 'news') return { ...textAnswer(''), news: await stories(route.query, context) };
     if (route.kind === 'agent') return context.question.research ? research(context) : answer(context);
-    const [draft, news] = await Promise.all([answer(context), stories(route.query, context)]);
-    return { ...draft, news };
+    const [checked, news] = await Promise.all([answer(context), stories(route.query, context)]);
+    return { ...checked, news };
   }
 
   async function respond(given: Question, signal: AbortSignal): Promise<Answer> {
@@ -115,18 +115,18 @@ export function createAssistant({
     );
     context.trace.add('route', `${route.kind}: ${route.reason}`);
     log.debug({ route: route.kind, reason: route.reason }, 'Route chosen');
-    const draft = await runRoute(route, context);
+    const checked = await runRoute(route, context);
 
-    // A question about the news, a link or the thread is none for the documents.
+    // A question about the news, a URL or the thread does not count as a gap in the documents.
     const isForDocuments =
       context.trace.has('documents') &&
       !context.errors.get('documents') &&
       !asksForSummary(asked.text) &&
       addressesIn(asked.text).length === 0;
-    const isGap = isForDocuments && draft.sources.every(({ kind }) => kind === 'web');
-    log.debug({ sources: draft.sources.length, ...draft.checks }, 'Answer checked');
+    const isGap = isForDocuments && checked.sources.every(({ kind }) => kind === 'web');
+    log.debug({ sources: checked.sources.length, ...checked.checks }, 'Answer checked');
     return {
-      ...draft,
+      ...checked,
       trace: context.trace.steps,
       gap: isGap ? searchQuery(context.question) : undefined,
       tokens: context.spent.tokens,

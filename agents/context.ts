@@ -6,7 +6,7 @@ import { createSearches, type SearchServices } from './retrieval/searches.ts';
 import { findReferencedStories } from './routing/story-reference.ts';
 import { createTrace } from './trace.ts';
 
-/** The state of the work on one question: its searches, their evidence, its model calls and the trace of it all. */
+/** The state of one answer: its searches, evidence, model calls and trace. */
 export function createAnswerContext(question: Question, services: SearchServices, signal: AbortSignal) {
   const trace = createTrace();
   const evidence = createEvidence();

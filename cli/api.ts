@@ -25,7 +25,7 @@ export interface Newsdesk {
   news(query?: Omit<NewsQuery, 'accept'>): Promise<{ stories: Story[]; notices: string[] }>;
   /** Runs the bot on `adapters` and on each platform that has tokens. Resolves once the first is connected. */
   serve(adapters?: Adapter[]): Promise<void>;
-  /** Finishes the work in hand, and releases everything. */
+  /** Finishes the work in progress, and releases all resources. */
   close(): Promise<void>;
 }
 

@@ -9,7 +9,7 @@ process.stdout.on('error', () => process.exit(0));
 
 try {
   const words = process.argv.slice(2);
-  // Commander's own default command would swallow a misspelt one.
+  // Commander's own default command would also run for a typo in a command's name.
   await createProgram().parseAsync(words.length > 0 ? words : ['start'], { from: 'user' });
 } catch (error) {
   if (error instanceof CommanderError) {

@@ -7,7 +7,7 @@ function positive(value: string): number {
   return Number(value);
 }
 
-/** Each command's code is imported when it runs, so that none pays for another's libraries. */
+/** Defines the CLI. Each command is imported lazily, so that it does not load the other commands' libraries. */
 export function createProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
   const program = new Command('newsdesk').description(description).version(version).exitOverride().helpCommand(true);

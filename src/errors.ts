@@ -37,12 +37,12 @@ export class UsageError extends NewsdeskError {
   }
 }
 
-/** The operator's settings cannot be used. Each problem comes with its remedy. */
+/** The operator's settings cannot be used. Each message says how to fix it. */
 export class SettingsError extends UsageError {
   override readonly code = 'settings';
 
-  constructor(problems: string | string[], options?: ErrorOptions) {
-    const all = [problems].flat();
+  constructor(errors: string | string[], options?: ErrorOptions) {
+    const all = [errors].flat();
     super(all.length === 1 ? all.join() : ['Some settings need attention:', ...all].join('\n  - '), options);
   }
 }
@@ -56,7 +56,7 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && error.code != null ? String(error.code) : undefined;
 }
 
-/** The message of an error's deepest cause. After a network failure only that one says what happened, unless one of ours has put it into words. */
+/** The message of the deepest cause, the only useful one after a network failure. Stops at a NewsdeskError. */
 export function rootMessageOf(error: unknown): string {
   const deeper =
     error instanceof Error && error.cause && !(error instanceof NewsdeskError) ? rootMessageOf(error.cause) : '';

@@ -36,34 +36,33 @@ import { commandTurn, mentionTurn } from './turns.ts';
 export interface DiscordOptions {
   token: string;
   apiUrl?: string;
-  /** The servers to serve. When empty, the first that the bot is in. */
+  /** The allowed servers. When empty, those that the bot is in when it first has any. */
   guildIds: string[];
   store: Store;
   clock: Clock;
   log: Log;
 }
 
-/** Mentions and direct messages arrive with their text under these, none of which is privileged. */
+/** Gateway intents. None is privileged, and they still deliver the text of mentions and direct messages. */
 const INTENTS = [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, GatewayIntentBits.DirectMessages];
 
 const fail = (error: unknown) => Promise.reject(deliveryError(error));
 
-export function createDiscordAdapter(options: DiscordOptions): Adapter {
-  const { token, apiUrl, log } = options;
+export function createDiscordAdapter({ token, apiUrl, guildIds, store, log }: DiscordOptions): Adapter {
   const apiOptions = restOptions(apiUrl);
-  // Apart from the client's own, which forgets the token whenever a connection is given up.
+  // A separate REST client, because the gateway client's own drops the token whenever it is destroyed.
   const rest = new REST(apiOptions).setToken(token);
   const outbox = createOutbox(rest, log);
   const cleanUp = createCleanUp(deliveryError, log);
-  const servers = createServers(rest, options);
-  const arrivals = createKeyedQueue();
+  const servers = createServers(rest, { guildIds, store, log });
+  const channelQueue = createKeyedQueue();
   const warn = (message: string) => (err: unknown) => log.warn({ err, platform: 'discord' }, message);
   let client: Client | undefined;
 
   function listen(client: Client, inbox: Inbox): void {
-    // In lanes, because looking up a channel must not let a later message overtake.
+    // Queued per channel, so that a later message cannot overtake one that waits for a channel lookup.
     const onMessage = (event: GatewayMessageCreateDispatchData) =>
-      arrivals
+      channelQueue
         .run(event.channel_id, async () => {
           const message = await parseEvent(event, client);
           if (message && (await servers.admits(message))) await inbox.receive(message);
@@ -75,7 +74,7 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
     client.ws.on(GatewayDispatchEvents.Ready, ({ guilds }) => joined(guilds));
     client.ws.on(GatewayDispatchEvents.GuildCreate, (guild) => joined([guild]));
     client.ws.on(GatewayDispatchEvents.MessageCreate, onMessage);
-    // An edit may add the mention. Updates without a time of editing are previews and pins.
+    // An edit may add the mention. Updates without `edited_timestamp` are link previews and pins.
     client.ws.on(GatewayDispatchEvents.MessageUpdate, (event) => event.edited_timestamp && onMessage(event));
     client.ws.on(GatewayDispatchEvents.InteractionCreate, (interaction) =>
       handleInteraction(interaction, { inbox, rest, outbox, servers }).catch(warn('Command not read')),
@@ -141,7 +140,7 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
 
     async post({ channel }, { reply, key, at }, already) {
       const guild = serverChannel(client, channel)?.guildId;
-      if (guild && !(await servers.serves(guild)))
+      if (guild && !(await servers.isAllowed(guild)))
         throw new DeliveryError('I no longer serve this server.', { permanent: true });
       const sent = [...(already?.anchors ?? [])];
       await outbox.send({ channel }, discordPosts(reply, at), key, { sent }).catch(fail);
@@ -149,7 +148,7 @@ export function createDiscordAdapter(options: DiscordOptions): Adapter {
     },
 
     async find({ channel }, { reply, at }) {
-      // Discord's clock and this one may differ.
+      // Starts early, to allow for clock skew.
       const after = String(SnowflakeUtil.generate({ timestamp: at - 5 * MINUTE }));
       const own = (await readMessages(rest, channel, 'after', after).catch(fail)).filter(
         ({ author }) => author.id === client?.user?.id,

@@ -8,26 +8,26 @@ const NEEDED_TO_POST = [
   PermissionFlagsBits.EmbedLinks,
 ];
 
-/** A server's channel or thread, as the gateway has told of it. */
+/** A server's channel or thread, from the gateway's cache. */
 export function serverChannel(client: Client | undefined, id: string) {
   const channel = client?.channels.cache.get(id);
   return channel && !channel.isDMBased() ? channel : undefined;
 }
 
-/** The gateway gives one made-up name to every channel that the bot may not view. */
+/** Drops the placeholder name that the gateway gives to every channel that the bot may not view. */
 export const visibleName = (name?: string) => (name === '___hidden___' ? undefined : name);
 
-/** A channel's name, if both `user` and the server at large may view it, since others read the reply and its title. */
+/** A channel's name, if both `user` and @everyone may view it, since others read the reply and the thread title. */
 export function nameSeenBy(client: Client, id: string, user: string): string | undefined {
   const channel = serverChannel(client, id);
-  // The role of everyone has the server's id.
+  // The @everyone role has the server's id.
   const mayView = [user, channel?.guildId ?? ''].every((viewer) =>
     channel?.permissionsFor(viewer)?.has(PermissionFlagsBits.ViewChannel),
   );
   return mayView && channel?.type !== ChannelType.PrivateThread ? visibleName(channel?.name) : undefined;
 }
 
-/** What to grant so that the bot can post digests, if anything is missing. */
+/** A message that names the permissions which the bot lacks for posting digests, if it lacks any. */
 export function missingToPost(permissions: Readonly<PermissionsBitField>): string | undefined {
   const missing = permissions.missing(NEEDED_TO_POST);
   return missing.length > 0

@@ -24,9 +24,9 @@ import { testPost } from './test-post.ts';
 
 type Guild = RESTAPIPartialCurrentUserGuild;
 
-function checkServer(id: string, guild: Guild | undefined, isServed: boolean, invite: string): Check {
+function checkServer(id: string, guild: Guild | undefined, isAllowed: boolean, invite: string): Check {
   if (!guild) return failed(`The bot is not in the server ${id}.`, `${invite}, or correct DISCORD_GUILD_IDS.`);
-  if (!isServed)
+  if (!isAllowed)
     return warning(`${guild.name} (${id}) is not served.`, 'To serve it, list every server in DISCORD_GUILD_IDS.');
   const granted = BigInt(guild.permissions);
   const missing = Object.entries(PERMISSIONS).filter(
@@ -53,7 +53,7 @@ export function discordChecks(options: DiscordOptions): PlatformChecks {
   const get = <T>(route: `/${string}`) => rest.get(route) as Promise<T>;
   const listGuilds = () => get<Guild[]>(Routes.userGuilds());
 
-  async function servedAmong(guilds: Guild[]): Promise<string[]> {
+  async function allowedServerIds(guilds: Guild[]): Promise<string[]> {
     const chosen = guildIds.length > 0 ? guildIds : await pinnedServers(store);
     return chosen.length > 0 ? chosen : guilds.map(({ id }) => id);
   }
@@ -61,14 +61,14 @@ export function discordChecks(options: DiscordOptions): PlatformChecks {
   async function setUp(): Promise<Check[]> {
     const application = await get<APIApplication>(Routes.currentApplication());
     const guilds = await listGuilds();
-    const served = await servedAmong(guilds);
+    const allowed = await allowedServerIds(guilds);
     await checkGatewayReachable(rest);
     const invite = `Open ${inviteLink(application.id)}`;
-    const servers = [...new Set([...served, ...guilds.map(({ id }) => id)])].map((id) =>
+    const servers = [...new Set([...allowed, ...guilds.map(({ id }) => id)])].map((id) =>
       checkServer(
         id,
         guilds.find((guild) => guild.id === id),
-        served.includes(id),
+        allowed.includes(id),
         invite,
       ),
     );
@@ -112,7 +112,8 @@ export function discordChecks(options: DiscordOptions): PlatformChecks {
         if (!('guild_id' in channel)) return undefined;
         const guilds = await listGuilds();
         const guild = guilds.find(({ id }) => id === channel.guild_id);
-        if (!guild || !(await servedAmong(guilds)).includes(guild.id)) return 'Add its server to DISCORD_GUILD_IDS.';
+        if (!guild || !(await allowedServerIds(guilds)).includes(guild.id))
+          return 'Add its server to DISCORD_GUILD_IDS.';
         if (!('permission_overwrites' in channel)) return undefined;
         const self = await get<APIUser>(Routes.user());
         const member = await get<APIGuildMember>(Routes.guildMember(guild.id, self.id));

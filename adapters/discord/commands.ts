@@ -7,11 +7,11 @@ import {
 import type { CommandOption, CommandSpec } from '../../src/chat/catalogue.ts';
 
 const MAX_CHOICES = 25;
-const MAX_CHOICE = 100;
+const MAX_CHOICE_CHARS = 100;
 
 const toChoices = (values: string[]) =>
   values
-    .filter(({ length }) => length <= MAX_CHOICE)
+    .filter(({ length }) => length <= MAX_CHOICE_CHARS)
     .slice(0, MAX_CHOICES)
     .map((value) => ({ name: value, value }));
 
@@ -29,7 +29,7 @@ function toDefinition({ name, description, options = [], subcommands }: CommandS
   };
 }
 
-/** Left to Discord's defaults, a person could install the app for themselves and run a command in any group chat. */
+/** A command's registration body. By default, a user could install the app and run commands in any group chat. */
 export const toRegistration = (spec: CommandSpec) => ({
   ...toDefinition(spec),
   integration_types: [ApplicationIntegrationType.GuildInstall],
@@ -41,7 +41,7 @@ interface Invocation {
   options?: APIApplicationCommandInteractionDataOption[];
 }
 
-/** The command as a person would type it on any other platform. Discord sends options in the order they were filled in. */
+/** A slash command as plain text. Options are sorted, because Discord sends them in the order they were filled in. */
 export function commandText({ name, options = [] }: Invocation, specs: CommandSpec[]): string {
   const spec = specs.find((candidate) => candidate.name === name);
   const order = (option: { name: string }) => spec?.options?.findIndex((known) => known.name === option.name) ?? 0;
@@ -54,7 +54,7 @@ export function commandText({ name, options = [] }: Invocation, specs: CommandSp
   return [name, ...values].join(' ');
 }
 
-/** What to offer for the option that is being typed. */
+/** Autocomplete choices for the option that is being typed. */
 export function suggestions({ name, options = [] }: Invocation, specs: CommandSpec[]): ReturnType<typeof toChoices> {
   const spec = specs.find((candidate) => candidate.name === name);
   if (spec?.subcommands && options[0]) return suggestions(options[0], spec.subcommands);

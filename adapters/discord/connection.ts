@@ -19,7 +19,7 @@ export const restOptions = (apiUrl?: string): Partial<RESTOptions> => ({
   ...(apiUrl && { api: apiUrl }),
 });
 
-/** Whether the switch is on in the portal. Asking for the intent while it is off closes the connection. */
+/** Whether the Message Content intent is on in the portal. Requesting it while it is off closes the connection. */
 export const hasMessageContent = ({ flags }: APIApplication) =>
   Boolean(Number(flags) & (ApplicationFlags.GatewayMessageContent | ApplicationFlags.GatewayMessageContentLimited));
 
@@ -45,7 +45,7 @@ export async function proxyGateway(): Promise<void> {
   }
 }
 
-/** Rejects if the proxy keeps the gateway out of reach. The SDK would go on retrying that in a tight loop, even once destroyed. */
+/** Rejects if the proxy blocks the gateway. The SDK would retry that in a tight loop, even once destroyed. */
 export async function checkGatewayReachable(rest: REST): Promise<void> {
   if (currentProxy()) await checkProxyReaches(((await rest.get(Routes.gatewayBot())) as APIGatewayBotInfo).url);
 }

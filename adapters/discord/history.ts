@@ -4,35 +4,35 @@ import { messagesSinceLastTurn } from '../shared/thread.ts';
 import { isRefusal } from './errors.ts';
 import { toPlainText } from './incoming.ts';
 
-const PAGE = 100;
+const MESSAGES_PER_PAGE = 100;
 const MAX_PAGES = 20;
 
 const inOrder = (messages: APIMessage[]) => messages.toSorted((a, b) => (BigInt(a.id) < BigInt(b.id) ? -1 : 1));
 
-/** Messages after or before an id, oldest first. Paging ends early at a page that holds one for which `enough` is true. */
+/** Messages after or before an id, oldest first. Paging stops at the first page with a match for `stopAt`. */
 export async function readMessages(
   rest: REST,
   channel: string,
   direction: 'after' | 'before',
   id: string,
-  enough?: (message: APIMessage) => boolean,
+  stopAt?: (message: APIMessage) => boolean,
 ): Promise<APIMessage[]> {
   const messages: APIMessage[] = [];
   for (let pages = 0, from = id; pages < MAX_PAGES; pages++) {
-    const query = new URLSearchParams({ [direction]: from, limit: String(PAGE) });
+    const query = new URLSearchParams({ [direction]: from, limit: String(MESSAGES_PER_PAGE) });
     const page = inOrder(
       (await rest
         .get(Routes.channelMessages(channel), { query })
         .catch((error) => (isRefusal(error) ? [] : Promise.reject(error)))) as APIMessage[],
     );
     messages.push(...page);
-    if (page.length < PAGE || (enough && page.some(enough))) break;
+    if (page.length < MESSAGES_PER_PAGE || (stopAt && page.some(stopAt))) break;
     from = page.at(direction === 'after' ? -1 : 0)?.id ?? from;
   }
   return inOrder(messages);
 }
 
-/** Reads the thread, or the message that was replied to. Without the Message Content intent, people's words are blank. */
+/** Reads the thread, or the message replied to. Without the Message Content intent, users' text is empty. */
 export async function readThread(
   rest: REST,
   client: Client,
@@ -53,9 +53,9 @@ export async function readThread(
       isOwn: isOwn(message),
       isForBot: message.mentions.some((user) => user.id === self),
     }));
-    const said = messagesSinceLastTurn(posts);
-    const readable = said.filter(({ text }) => text);
-    return posts.length === 0 || (said.length > 0 && readable.length === 0) ? undefined : readable;
+    const recent = messagesSinceLastTurn(posts);
+    const readable = recent.filter(({ text }) => text);
+    return posts.length === 0 || (recent.length > 0 && readable.length === 0) ? undefined : readable;
   } catch {
     return undefined;
   }

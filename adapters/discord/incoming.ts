@@ -22,27 +22,27 @@ const unlessManager = (permissions?: Readonly<PermissionsBitField> | null) =>
     ? undefined
     : 'Changing digests needs the Manage Channels permission.';
 
-/** What a person typed, without mentions of `own` ids, and with other mentions spelt out as `asker` would see them. */
+/** A message as plain text: mentions of `ownIds` are removed, and others become the names that `asker` would see. */
 export function toPlainText(
   { content, mentions }: Pick<APIMessage, 'content' | 'mentions'>,
-  own: string[],
+  ownIds: string[],
   client: Client,
   asker: string,
 ): string {
-  const spelt = (content ?? '').replace(/<(@[!&]?|#)(\d+)>/g, (_, kind: string, id: string) => {
-    if (own.includes(id)) return '';
+  const withNames = (content ?? '').replace(/<(@[!&]?|#)(\d+)>/g, (_, kind: string, id: string) => {
+    if (ownIds.includes(id)) return '';
     if (kind === '#') return `#${nameSeenBy(client, id, asker) ?? 'channel'}`;
     const user = mentions?.find((mentioned) => mentioned.id === id);
     return `@${user?.global_name ?? user?.username ?? 'someone'}`;
   });
-  return spelt
+  return withNames
     .replace(/<a?(:\w+:)\d+>/g, '$1')
     .replace(/<(https?:\S+)>/g, '$1')
     .replace(/^[\s,:]+/, '')
     .trim();
 }
 
-/** The message, if it is a person's and is meant for the bot. */
+/** Parses a gateway event. Undefined unless a user wrote the message and addressed it to the bot. */
 export async function parseEvent(
   event: GatewayMessageCreateDispatchData,
   client: Client,

@@ -11,7 +11,7 @@ import {
 } from 'discord.js';
 import type { Inbox } from '../../src/chat/types.ts';
 import { suggestions } from './commands.ts';
-import { discordErrorOf } from './errors.ts';
+import { discordErrorCode } from './errors.ts';
 import { parseOrigin, parseSlashCommand } from './incoming.ts';
 import type { Outbox } from './outbox.ts';
 import { discordPosts } from './posts.ts';
@@ -27,18 +27,18 @@ interface InteractionDeps {
 const REFUSAL = { markdown: 'I belong to another team, and cannot help here.' };
 const NOT_HERE = { markdown: 'Others can read this chat. Please ask me in your server, or in a direct message.' };
 
-/** Responds to a command, a button or typing within Discord's three seconds, before any work. */
+/** Handles a command, button or autocomplete request. Responds before any work, as Discord allows three seconds. */
 export async function handleInteraction(
   interaction: APIInteraction,
   { inbox, rest, outbox, servers }: InteractionDeps,
 ): Promise<void> {
   const { id, token, application_id } = interaction;
   const webhook = { application: application_id, token };
-  /** False when another replica was first. */
+  /** Resolves with false when another replica has already acknowledged the interaction. */
   const respond = (type: Response, data?: object) =>
     rest.post(Routes.interactionCallback(id, token), { body: { type, data }, auth: false }).then(
       () => true,
-      (error) => discordErrorOf(error) !== RESTJSONErrorCodes.InteractionHasAlreadyBeenAcknowledged,
+      (error) => discordErrorCode(error) !== RESTJSONErrorCodes.InteractionHasAlreadyBeenAcknowledged,
     );
 
   const origin = parseOrigin(interaction);
@@ -48,7 +48,7 @@ export async function handleInteraction(
       choices: suggestions(interaction.data, inbox.commands),
     });
   } else if (interaction.context === InteractionContextType.PrivateChannel) {
-    // The commands are not offered in chats between people, but a client may still have an older list of them.
+    // The commands are not registered for chats between users, but a client may have cached an older list.
     await respond(Response.DeferredChannelMessageWithSource, { flags: MessageFlags.Ephemeral });
     await outbox.sendByToken(webhook, discordPosts(NOT_HERE, 0), [], MessageFlags.Ephemeral);
   } else if (interaction.type === InteractionType.ApplicationCommand) {

@@ -1,4 +1,4 @@
-/** By bit. Threads keep answers tidy, and the history is how a digest is kept from being posted twice. */
+/** The bot's permissions, by bit position. Threads keep answers tidy, and history is read to deduplicate digests. */
 export const PERMISSIONS = {
   'View Channels': 10n,
   'Send Messages': 11n,
@@ -8,8 +8,8 @@ export const PERMISSIONS = {
   'Send Messages in Threads': 38n,
 };
 
-/** A bot token starts with the bot's id. */
-export function botIdOf(token: string): string | undefined {
+/** Reads the bot's id from its token, which starts with that id in base64. */
+export function parseBotId(token: string): string | undefined {
   return /^\d{15,}$/.exec(Buffer.from(token.split('.')[0] ?? '', 'base64').toString())?.[0];
 }
 

@@ -2,12 +2,13 @@ import { type Dialect, fenced, render } from '../shared/markdown.ts';
 
 const URL_OR_MARKUP = /(https?:\/\/[^\s<>`*[\]|“”"]*[^\s<>`*[\]|“”".,;:!?)])|[\\*_~`|[\]<>]|(?<=^ *)[#-]/gm;
 
-const silence = (text: string) => text.replace(/@(?=everyone|here)|(?<=<)@/gi, '@\u200b');
+const disablePings = (text: string) => text.replace(/@(?=everyone|here)|(?<=<)@/gi, '@\u200b');
 
-// An address in angle brackets gets no preview.
-const text = (raw: string) => silence(raw).replace(URL_OR_MARKUP, (match, url) => (url ? `<${url}>` : `\\${match}`));
+// A URL in angle brackets gets no preview.
+const text = (raw: string) =>
+  disablePings(raw).replace(URL_OR_MARKUP, (match, url) => (url ? `<${url}>` : `\\${match}`));
 
-/** Discord shows backslashes in a link's label, and drops the link if the label holds an address. */
+/** Replacements for markup in a link's label. Discord shows backslashes there, and drops a link labelled with a URL. */
 const LOOK_ALIKES: Record<string, string> = {
   '[': '(',
   ']': ')',
@@ -20,7 +21,7 @@ const LOOK_ALIKES: Record<string, string> = {
   '\\': '∖',
 };
 const label = (raw: string) =>
-  silence(raw)
+  disablePings(raw)
     .replace(/https?:\/\//gi, '')
     .replace(/[[\]*`~|<>\\]/g, (mark) => LOOK_ALIKES[mark] ?? mark)
     .replace(/(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu, '＿');

@@ -1,7 +1,7 @@
 import { type APIMessage, type REST, RESTJSONErrorCodes, Routes } from 'discord.js';
 import { fingerprint } from '../../src/infra/fingerprint.ts';
 import type { Log } from '../../src/infra/log.ts';
-import { discordErrorOf, unlessGone } from './errors.ts';
+import { discordErrorCode, unlessGone } from './errors.ts';
 import type { DiscordPost } from './posts.ts';
 
 export interface Destination {
@@ -10,7 +10,7 @@ export interface Destination {
   replyTo?: string;
 }
 
-/** Where the responses to one interaction go, for fifteen minutes. */
+/** The webhook for responses to one interaction. Its token expires after fifteen minutes. */
 export interface Webhook {
   application: string;
   token: string;
@@ -20,21 +20,21 @@ export interface Webhook {
 export interface SentParts {
   /** Ids of the finished parts, in order. */
   sent: string[];
-  /** A message that shows progress, and that must go unless the first part replaces it. */
+  /** The id of the progress message. It must be deleted unless the first part replaces it. */
   draft?: string;
 }
 
 type Content = Pick<APIMessage, 'content' | 'embeds'>;
 
-const gist = ({ content, embeds = [] }: Content) =>
+const comparableText = ({ content, embeds = [] }: Content) =>
   [content, ...embeds.map(({ description }) => description)].join('').replace(/\s/g, '');
 
-/** Discord does not keep a nonce with its message, so the parts of a post are recognised by what they say, in order. */
+/** The ids of a post's parts that are already sent. Matched by text and order, as Discord does not store nonces. */
 export function matchParts(own: APIMessage[], posts: DiscordPost[]): string[] {
   const sent: string[] = [];
   for (const message of own) {
     const next = posts[sent.length];
-    if (next && gist(message) === gist(next)) sent.push(message.id);
+    if (next && comparableText(message) === comparableText(next)) sent.push(message.id);
   }
   return sent;
 }
@@ -42,17 +42,18 @@ export function matchParts(own: APIMessage[], posts: DiscordPost[]): string[] {
 export function createOutbox(rest: REST, log: Log) {
   const edit = (channel: string, id: string, body: DiscordPost) =>
     rest.patch(Routes.channelMessage(channel, id), { body });
-  const nonceOf = ({ channel }: Destination, key: string, part: number) => `${fingerprint(`${channel}/${key}`)}${part}`;
+  const makeNonce = ({ channel }: Destination, key: string, part: number) =>
+    `${fingerprint(`${channel}/${key}`)}${part}`;
   const warnOfEdit = (error: unknown) => log.warn({ err: error }, 'Draft not edited, so the reply is posted anew');
 
   async function create({ channel, replyTo }: Destination, post: DiscordPost, nonce: string): Promise<APIMessage> {
     const message_reference = replyTo ? { message_id: replyTo, fail_if_not_exists: false } : undefined;
     try {
-      // With the nonce enforced, a repeated request returns the first message and makes no second one.
+      // The enforced nonce makes this idempotent: a retry returns the first message and creates no second one.
       const body = { ...post, message_reference, nonce, enforce_nonce: true };
       return (await rest.post(Routes.channelMessages(channel), { body })) as APIMessage;
     } catch (error) {
-      if (!replyTo || discordErrorOf(error) !== RESTJSONErrorCodes.CannotReplyWithoutPermissionToReadMessageHistory)
+      if (!replyTo || discordErrorCode(error) !== RESTJSONErrorCodes.CannotReplyWithoutPermissionToReadMessageHistory)
         throw error;
       return create({ channel }, post, nonce);
     }
@@ -65,11 +66,11 @@ export function createOutbox(rest: REST, log: Log) {
     key: string,
     parts: SentParts,
   ): Promise<string> {
-    const nonce = nonceOf(destination, key, 0);
+    const nonce = makeNonce(destination, key, 0);
     if (!parts.draft) {
       const message = await create(destination, post, nonce);
-      if (gist(message) === gist(post)) return message.id;
-      // The nonce has brought back a draft whose response was lost.
+      if (comparableText(message) === comparableText(post)) return message.id;
+      // The nonce matched an earlier draft, whose HTTP response was lost.
       parts.draft = message.id;
     }
     try {
@@ -91,16 +92,16 @@ export function createOutbox(rest: REST, log: Log) {
 
     async showDraft(destination: Destination, post: DiscordPost, key: string, parts: SentParts): Promise<void> {
       if (parts.draft) await edit(destination.channel, parts.draft, post);
-      else parts.draft = (await create(destination, post, nonceOf(destination, key, 0))).id;
+      else parts.draft = (await create(destination, post, makeNonce(destination, key, 0))).id;
     },
 
     /** Sends the parts that `parts` lacks, and adds each to it. */
     async send(destination: Destination, posts: DiscordPost[], key: string, parts: SentParts): Promise<void> {
+      const { channel } = destination;
       const { sent } = parts;
       for (const post of posts.slice(sent.length)) {
         if (sent.length === 0) sent.push(await sendFirst(destination, post, key, parts));
-        else
-          sent.push((await create({ channel: destination.channel }, post, nonceOf(destination, key, sent.length))).id);
+        else sent.push((await create({ channel }, post, makeNonce(destination, key, sent.length))).id);
       }
     },
 
@@ -112,7 +113,7 @@ export function createOutbox(rest: REST, log: Log) {
           body: { ...post, flags: post.flags | followUpFlags },
           auth: false,
         }) as Promise<APIMessage>;
-      // The response goes first, since Discord would treat a follow-up to an unfilled one as an edit of it.
+      // The response is deleted first, since Discord treats a follow-up to an unfilled response as an edit of it.
       async function replaceResponse(post: DiscordPost, error: unknown): Promise<APIMessage> {
         warnOfEdit(error);
         await rest.delete(Routes.webhookMessage(application, token), { auth: false }).catch(unlessGone);

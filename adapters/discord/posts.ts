@@ -15,24 +15,24 @@ export interface DiscordPost {
   allowed_mentions: { parse: []; replied_user: false };
 }
 
-const MAX_CONTENT = 2000;
-const MAX_DESCRIPTION = 4096;
+const MAX_CONTENT_CHARS = 2000;
+const MAX_DESCRIPTION_CHARS = 4096;
 const MAX_EMBEDS = 10;
-const MAX_EMBED_TEXT = 6000;
+const MAX_EMBED_CHARS = 6000;
 const COLOUR = 0x2b6cb0;
 
 const post = (content: string, embeds: APIEmbed[] = []): DiscordPost => ({
   content,
   embeds,
   components: [],
-  // The flag would hide the bot's own embeds too. Beside those, angle brackets keep previews away.
+  // SuppressEmbeds would hide the bot's own embeds too. With those, angle brackets alone prevent link previews.
   flags: embeds.length > 0 ? 0 : MessageFlags.SuppressEmbeds,
   allowed_mentions: { parse: [], replied_user: false },
 });
 
 const smallPrint = (line: string) => toDiscord(line).replace(/^/gm, '-# ');
 
-const lengthOf = (embeds: APIEmbed[]) =>
+const countChars = (embeds: APIEmbed[]) =>
   embeds.reduce((sum, { title = '', description = '' }) => sum + title.length + description.length, 0);
 
 /** A reply as messages within Discord's limits. */
@@ -42,7 +42,7 @@ export function discordPosts(reply: Reply, now: number): DiscordPost[] {
   const embeds = sections.flatMap(({ title, stories }, i) => {
     const entries = stories.map(({ main, byline }) => `${toDiscord(main)}\n${smallPrint(byline)}`);
     const text = [...entries, i === sections.length - 1 ? notices : ''].join('\n\n');
-    return split(text, MAX_DESCRIPTION).map((description, part) => ({
+    return split(text, MAX_DESCRIPTION_CHARS).map((description, part) => ({
       title: part === 0 ? split(toDiscord(escapeMarkdown(title)), 256)[0] : undefined,
       description,
       color: COLOUR,
@@ -54,8 +54,8 @@ export function discordPosts(reply: Reply, now: number): DiscordPost[] {
     ...(reply.sources ?? []).map(sourceLine).map(smallPrint),
     embeds.length > 0 ? '' : notices,
   ];
-  const contents = split(text.filter(Boolean).join('\n'), MAX_CONTENT);
-  const groups = pack(embeds, (group) => group.length <= MAX_EMBEDS && lengthOf(group) <= MAX_EMBED_TEXT);
+  const contents = split(text.filter(Boolean).join('\n'), MAX_CONTENT_CHARS);
+  const groups = pack(embeds, (group) => group.length <= MAX_EMBEDS && countChars(group) <= MAX_EMBED_CHARS);
   const lead = groups.length > 0 ? contents.pop() : undefined;
   const posts = [
     ...contents.map((content) => post(content)),

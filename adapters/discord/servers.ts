@@ -6,36 +6,36 @@ import type { Log } from '../../src/infra/log.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
 import { isRefusal } from './errors.ts';
 
-interface Options {
+interface ServersOptions {
   guildIds: string[];
   store: Store;
   log: Log;
 }
 
-/** Discord will not send a message again, so an outage of up to six minutes is waited out. */
+/** Discord does not redeliver a message, so the membership lookup is retried through an outage of up to six minutes. */
 const MEMBERSHIP_RETRIES = { isRetryable: () => true, retries: 9 };
 
-const pinsOf = (store: Store) => store.table<string[]>('discord-servers');
+const pinTable = (store: Store) => store.table<string[]>('discord-servers');
 
-export const pinnedServers = async (store: Store) => (await pinsOf(store).get('pinned')) ?? [];
+export const pinnedServers = async (store: Store) => (await pinTable(store).get('pinned')) ?? [];
 
 /**
- * Anyone who knows a public bot's id can invite it, and it holds a team's documents. So it serves the servers that the
- * operator names or, failing that, those it was in when it first had any.
+ * The allowlist of servers: those that the operator names or, failing that, those the bot was in when it first had any.
+ * It is needed because anyone who knows a public bot's id can invite it, and it holds a team's documents.
  */
-export function createServers(rest: REST, { guildIds, store, log }: Options) {
+export function createServers(rest: REST, { guildIds, store, log }: ServersOptions) {
   const refused = new Set<string>();
-  let served = Promise.resolve(guildIds);
+  let allowed = Promise.resolve(guildIds);
 
   async function pin(present: string[]): Promise<string[]> {
-    if (present.length > 0 && (await pinsOf(store).setIfAbsent('pinned', present))) {
+    if (present.length > 0 && (await pinTable(store).setIfAbsent('pinned', present))) {
       log.info({ servers: present }, 'Serving these Discord servers from now on. DISCORD_GUILD_IDS overrides that.');
     }
     return pinnedServers(store);
   }
 
-  async function serves(guild: string): Promise<boolean> {
-    const yes = (await served).includes(guild);
+  async function isAllowed(guild: string): Promise<boolean> {
+    const yes = (await allowed).includes(guild);
     if (!yes && !refused.has(guild))
       log.warn(
         { server: guild },
@@ -46,7 +46,7 @@ export function createServers(rest: REST, { guildIds, store, log }: Options) {
   }
 
   const isMember = cached(MINUTE, async (user) => {
-    for (const guild of await served) {
+    for (const guild of await allowed) {
       if (
         await rest
           .get(Routes.guildMember(guild, user))
@@ -60,16 +60,16 @@ export function createServers(rest: REST, { guildIds, store, log }: Options) {
   return {
     /** Called with the servers that the bot is in at start, and with each that it joins. */
     async joined(present: string[]): Promise<void> {
-      const before = served;
+      const before = allowed;
       const next = before.then((known) => (known.length > 0 ? known : pin(present)));
-      served = next.catch(() => before);
+      allowed = next.catch(() => before);
       await next;
-      await Promise.all(present.map(serves));
+      await Promise.all(present.map(isAllowed));
     },
-    serves,
-    /** A direct message is admitted from the members of a served server. */
+    isAllowed,
+    /** Whether to accept a message. A direct message must come from a member of an allowed server. */
     admits: ({ workspace, user }: { workspace: string; user: string }) =>
-      workspace ? serves(workspace) : withRetry(() => isMember(user), MEMBERSHIP_RETRIES),
+      workspace ? isAllowed(workspace) : withRetry(() => isMember(user), MEMBERSHIP_RETRIES),
   };
 }
 

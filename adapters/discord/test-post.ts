@@ -13,19 +13,19 @@ import { mentionTurn } from './turns.ts';
 
 const FIX = "Check the permissions of the bot's role in that channel.";
 
-/** Notes each refusal, which a turn would work around in silence, and each message that it has yet to remove. */
+/** A REST client that records failed calls, which a turn would silently work around, and messages to delete. */
 class ObservedRest extends REST {
   readonly refusals: string[] = [];
-  /** From message to channel. */
-  readonly standing = new Map<string, string>();
+  /** The channel of each message that is not yet deleted, by message id. */
+  readonly undeleted = new Map<string, string>();
 
   override async request(request: InternalRequest) {
     const { method, fullRoute } = request;
     try {
       const result = await super.request(request);
       if (method === 'POST' && fullRoute.endsWith('/messages'))
-        this.standing.set((result as APIMessage).id, (result as APIMessage).channel_id);
-      if (method === 'DELETE') this.standing.delete(fullRoute.split('/').at(-1) ?? '');
+        this.undeleted.set((result as APIMessage).id, (result as APIMessage).channel_id);
+      if (method === 'DELETE') this.undeleted.delete(fullRoute.split('/').at(-1) ?? '');
       return result;
     } catch (error) {
       this.refusals.push(`${method} ${fullRoute}. ${deliveryError(error).message}`);
@@ -45,16 +45,16 @@ export async function testPost(channel: string, { token, apiUrl, clock, log }: D
     const { id, author } = (await rest.post(Routes.channelMessages(channel), { body })) as APIMessage;
     const place = { platform: 'discord', workspace: '', channel };
     const message: Message = { ...place, id, thread: id, user: author.id, text: 'Newsdesk test', direct: false };
-    const tools = { rest, outbox, cleanUp: createCleanUp(deliveryError, log), self: author.id };
-    await playTestAnswer(mentionTurn(message, tools), id, clock);
-    const written = await readMessages(rest, [...rest.standing.values()].at(-1) ?? channel, 'after', id);
-    return written.filter((one) => rest.standing.has(one.id)).map(({ content }) => content);
+    const deps = { rest, outbox, cleanUp: createCleanUp(deliveryError, log), self: author.id };
+    await playTestAnswer(mentionTurn(message, deps), id, clock);
+    const written = await readMessages(rest, [...rest.undeleted.values()].at(-1) ?? channel, 'after', id);
+    return written.filter((one) => rest.undeleted.has(one.id)).map(({ content }) => content);
   }
 
-  // The client has noted why a step failed.
+  // The error is ignored here, because `rest.refusals` has recorded it.
   const shown = await answerAndReadBack().catch(() => []);
-  const thread = [...rest.standing.values()].find((where) => rest.standing.has(where));
-  for (const [id, where] of [...rest.standing].reverse()) await outbox.remove(where, id).catch(() => {});
+  const thread = [...rest.undeleted.values()].find((where) => rest.undeleted.has(where));
+  for (const [id, where] of [...rest.undeleted].reverse()) await outbox.remove(where, id).catch(() => {});
   const checks = judgeTestPost(channel, shown, rest.refusals, FIX);
   // Deleting a thread takes Manage Threads, which the bot does not ask for.
   const isThreadLeft =

@@ -11,7 +11,7 @@ import { MINUTE, SECOND } from '../../src/infra/clock.ts';
 import { clip, escapeMarkdown, oneLine } from '../../src/text/text.ts';
 import type { CleanUp } from '../shared/clean-up.ts';
 import { throttledProgress, type View } from '../shared/progress.ts';
-import { deliveryError, discordErrorOf, isRefusal } from './errors.ts';
+import { deliveryError, discordErrorCode, isRefusal } from './errors.ts';
 import { readMessages } from './history.ts';
 import { type Destination, matchParts, type Outbox, type SentParts } from './outbox.ts';
 import { type DiscordPost, discordPosts } from './posts.ts';
@@ -31,17 +31,17 @@ const MAX_TYPING_MS = 5 * MINUTE;
 const UNREADABLE =
   'Discord hid your text from me, as it does when you mention my role or reply to a command. Mention me, the app, in it.';
 
-const postOf = ({ kind, text }: View) =>
+const toProgressPost = ({ kind, text }: View) =>
   discordPosts({ markdown: kind === 'step' ? `_${escapeMarkdown(text)}…_` : `${text} …` }, 0)[0] as DiscordPost;
 
-const ownAfter = async ({ rest, self }: TurnDeps, channel: string, id: string) =>
+const readOwnMessages = async ({ rest, self }: TurnDeps, channel: string, id: string) =>
   (await readMessages(rest, channel, 'after', id)).filter(({ author }) => author.id === self);
 
 async function removeDraft({ outbox, cleanUp }: TurnDeps, channel: string, { draft, sent }: SentParts): Promise<void> {
   if (draft && !sent.includes(draft)) await cleanUp(() => outbox.remove(channel, draft));
 }
 
-/** The last way to an asker in whose channel the bot may not write. Buttons work only in the channel of their question. */
+/** Last resort if the bot may not post in the channel: a direct message, without buttons, which work only there. */
 async function sendDirectly({ rest, outbox }: TurnDeps, { user, id }: Message, { reply, at }: Post, refusal: unknown) {
   const notices = [...(reply.notices ?? []), `I could not reply where you asked. ${deliveryError(refusal).message}`];
   try {
@@ -58,7 +58,7 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
   const inPlace: Destination = { channel: message.route?.channel ?? message.channel, replyTo: message.id };
   let parts: SentParts = { sent: [] };
 
-  /** Undefined when Discord did not say whether there is a thread. */
+  /** Opens a thread if one is needed. Undefined after a transient failure, when the thread may or may not exist. */
   async function openThread(): Promise<Destination | undefined> {
     if (message.thread !== message.id) return inPlace;
     const body = {
@@ -68,7 +68,7 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
     try {
       await rest.post(Routes.threads(message.channel, message.id), { body });
     } catch (error) {
-      if (discordErrorOf(error) !== RESTJSONErrorCodes.ThreadAlreadyCreatedForMessage)
+      if (discordErrorCode(error) !== RESTJSONErrorCodes.ThreadAlreadyCreatedForMessage)
         return isRefusal(error) ? inPlace : undefined;
     }
     return { channel: message.id };
@@ -85,12 +85,12 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
 
   const progress = throttledProgress(async (view) => {
     const target = await destination;
-    if (target) await outbox.showDraft(target, postOf(view), message.id, parts);
+    if (target) await outbox.showDraft(target, toProgressPost(view), message.id, parts);
   });
 
-  /** The first part is the first message of a new thread, or the reply to the question. It may still be a draft. */
+  /** Finds what is already sent, from a new thread's first message or from the reply. That may still be a draft. */
   async function readBack(target: Destination, posts: DiscordPost[]): Promise<SentParts> {
-    const own = await ownAfter(deps, target.channel, message.id);
+    const own = await readOwnMessages(deps, target.channel, message.id);
     const isFirst = ({ message_reference }: APIMessage) =>
       !target.replyTo || message_reference?.message_id === target.replyTo;
     const first = own.findIndex(isFirst);
@@ -113,11 +113,11 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
           if (maybeSent) parts = await readBack(target, posts);
           await outbox.send(target, posts, message.id, parts);
           await removeDraft(deps, target.channel, parts);
-          // Only a post in the channel itself needs a memory of its own; a thread already has one.
+          // Anchors get their own conversation memory, which only a post outside a thread needs.
           return target.channel === message.channel && (!message.direct || reply.sections) ? parts.sent : [];
         } catch (error) {
           if (!isRefusal(error)) throw deliveryError(error);
-          // The whole reply goes elsewhere, so no piece of it may stay here.
+          // The whole reply is sent elsewhere, so the parts already posted here are deleted.
           for (const draft of new Set([parts.draft, ...parts.sent]))
             await removeDraft(deps, target.channel, { draft, sent: [] });
           parts = { sent: [] };
@@ -140,19 +140,19 @@ export function commandTurn(message: Message, deps: TurnDeps): Turn {
   const webhook = { application, token };
   const parts: SentParts = { sent: [] };
   const progress = throttledProgress(async (view) => {
-    parts.draft = (await outbox.editResponse(webhook, postOf(view))).id;
+    parts.draft = (await outbox.editResponse(webhook, toProgressPost(view))).id;
   });
 
   async function send({ reply, at }: Post, maybeSent: boolean): Promise<void> {
     const posts = discordPosts(reply, at);
-    // The response itself can be written again without harm. Follow-ups cannot.
-    const found = maybeSent ? matchParts(await ownAfter(deps, channel, message.id), posts) : [];
+    // Editing the response is idempotent, so it can be repeated. Follow-ups would be duplicated.
+    const found = maybeSent ? matchParts(await readOwnMessages(deps, channel, message.id), posts) : [];
     if (found.length > Math.max(1, parts.sent.length)) parts.sent = found;
-    // Unless it was replaced by a follow-up, which is then the one part that was found.
+    // If this edit fails, a follow-up has replaced the response, and is the one part that was found.
     else if (found[0] && posts[0])
       await outbox.editResponse(webhook, posts[0]).catch(() => Object.assign(parts, { sent: found }));
     await outbox.sendByToken(webhook, posts, parts.sent).catch((error) => {
-      if (discordErrorOf(error) === undefined) throw error;
+      if (discordErrorCode(error) === undefined) throw error;
       if (found.length > parts.sent.length) parts.sent = found;
       return outbox.send({ channel }, posts, message.id, parts);
     });

@@ -7,7 +7,7 @@ export const off = (detail: string): Check => ({ status: 'off', detail });
 export const failed = (detail: string, fix: string): Check => ({ status: 'failed', detail, fix });
 export const warning = (detail: string, fix: string): Check => ({ status: 'warning', detail, fix });
 
-/** What `doctor` asks of a platform. It uses the API alone, so it can run beside the bot. */
+/** The checks that `doctor` runs on a platform. They use only its HTTP API, so they can run beside the bot. */
 export interface PlatformChecks {
   /** Checks tokens, scopes and permissions. */
   setUp(): Promise<Check[]>;

@@ -2,10 +2,10 @@ import type { DeliveryError } from '../../src/chat/types.ts';
 import { withRetry } from '../../src/infra/async/retry.ts';
 import type { Log } from '../../src/infra/log.ts';
 
-/** With the doubling pause, these span about eight minutes. */
+/** With exponential back-off, these span about eight minutes. */
 const MAX_RETRIES = 10;
 
-/** Removes a sign of work. Resolves after the first try, and never rejects. */
+/** Removes a draft or a reaction. Resolves after the first attempt, and never rejects. */
 export type CleanUp = (remove: () => Promise<unknown>) => Promise<void>;
 
 /** Retries run in the background, because a rate limit on removing a reaction must not hold up the thread's next answer. */

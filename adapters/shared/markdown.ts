@@ -2,7 +2,7 @@ import { decodeHTMLStrict } from 'entities';
 import { Lexer, type MarkedToken, type Token, type Tokens } from 'marked';
 import { webAddress } from '../../src/text/text.ts';
 
-/** How one platform writes things. `text`, `code` and `codeBlock` get raw text; the others get rendered text. */
+/** One platform's markup syntax. `text`, `code` and `codeBlock` get raw text; the others get rendered text. */
 export interface Dialect {
   text(text: string): string;
   code(text: string): string;
@@ -11,15 +11,15 @@ export interface Dialect {
   italic(inner: string): string;
   strike(inner: string): string;
   heading(inner: string): string;
-  /** `label` is raw text, and absent for a bare address. */
+  /** `label` is raw text, and absent for a bare URL. */
   link(url: string, label?: string): string;
 }
 
 /** The widest table that a phone shows without wrapping. */
-const MAX_TABLE_WIDTH = 56;
-const MAX_URL = 1000;
+const MAX_TABLE_WIDTH_CHARS = 56;
+const MAX_URL_CHARS = 1000;
 
-/** Converts Markdown for a platform. Raw HTML, and links other than web addresses, stay text. */
+/** Converts Markdown for a platform. Raw HTML, and links other than HTTP(S) URLs, stay text. */
 export function render(markdown: string, dialect: Dialect): string {
   function inline(tokens: Token[] = [], within: string[] = []): string {
     let output = '';
@@ -52,7 +52,7 @@ export function render(markdown: string, dialect: Dialect): string {
       case 'image': {
         const url = webAddress(token.href);
         const label = plain([token]).replace(/\s+/g, ' ').trim();
-        if (!url || url.length > MAX_URL) return undefined;
+        if (!url || url.length > MAX_URL_CHARS) return undefined;
         return dialect.link(url, !label || webAddress(label) === url ? undefined : label);
       }
       default:
@@ -99,23 +99,12 @@ export function render(markdown: string, dialect: Dialect): string {
     const grid = [header, ...rows].map((cells) => cells.map((cell) => plain(cell.tokens).replace(/\n/g, ' ')));
     const widths = header.map((_, x) => Math.max(...grid.map((cells) => cells[x]?.length ?? 0)));
     const hasLinks = rows.flat().some((cell) => cell.tokens.some(({ type }) => type === 'link'));
-    if (rows.length === 0 || (!hasLinks && widths.reduce((sum, width) => sum + width + 2, -2) <= MAX_TABLE_WIDTH)) {
-      grid.splice(
-        1,
-        0,
-        widths.map((width) => '-'.repeat(width)),
-      );
-      return dialect.codeBlock(
-        grid
-          .map((cells) =>
-            cells
-              .map((cell, x) => cell.padEnd(widths[x] ?? 0))
-              .join('  ')
-              .trimEnd(),
-          )
-          .join('\n'),
-        '',
-      );
+    const totalWidth = widths.reduce((sum, width) => sum + width + 2, -2);
+    if (rows.length === 0 || (!hasLinks && totalWidth <= MAX_TABLE_WIDTH_CHARS)) {
+      const rule = widths.map((width) => '-'.repeat(width));
+      const align = (cells: string[]) => cells.map((cell, x) => cell.padEnd(widths[x] ?? 0)).join('  ');
+      const lines = grid.toSpliced(1, 0, rule).map((cells) => align(cells).trimEnd());
+      return dialect.codeBlock(lines.join('\n'), '');
     }
     const labelled = (cell: Tokens.TableCell, x: number) =>
       cell.text &&
@@ -126,7 +115,7 @@ export function render(markdown: string, dialect: Dialect): string {
   return blocks(Lexer.lex(markdown), '\n\n');
 }
 
-/** `handlers[name](event)` has the form of a link, but follows a word and leads nowhere. */
+/** Whether a link token is really code like `handlers[name](event)`: it follows a word, or its target is no URL. */
 const isCall = (token: MarkedToken, before: string) =>
   token.type === 'link' && (/[\w\])]$/.test(before) || !/[:/#.]/.test(token.href));
 
@@ -140,7 +129,7 @@ function plain(tokens: Token[]): string {
   return texts.join('');
 }
 
-/** Code stays at the margin, where every platform and the splitter look for its fences. */
+/** Indents all lines but code blocks, since the platforms and `split` recognise a fence only at a line's start. */
 function indent(text: string, first: string, rest: string): string {
   let inCode = false;
   const lines = text.split('\n').map((line, i) => {

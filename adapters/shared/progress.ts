@@ -3,10 +3,10 @@ import { SECOND } from '../../src/infra/clock.ts';
 
 export type View = { kind: 'step' | 'draft'; text: string };
 
-/** An answer that comes at once needs no draft, and short work needs no commentary. */
-const FIRST_AFTER_MS = { draft: 250, step: 1.5 * SECOND };
-/** Both platforms allow about one write a second in a channel. */
-const BETWEEN_MS = 1.2 * SECOND;
+/** The delay before the first update, so that a fast answer shows no draft and short work shows no step. */
+const FIRST_DELAY_MS = { draft: 250, step: 1.5 * SECOND };
+/** Both platforms' rate limits allow about one write a second in a channel. */
+const MIN_INTERVAL_MS = 1.2 * SECOND;
 
 /** Passes the latest progress to `show`, one call at a time and not too often. Its failures are ignored. */
 export function throttledProgress(show: (view: View) => Promise<void>): Progress & { end(): Promise<void> } {
@@ -30,7 +30,7 @@ export function throttledProgress(show: (view: View) => Promise<void>): Progress
   function offer(view: View): void {
     if (ended) return;
     latest = view;
-    const at = shownAt === undefined ? Date.now() + FIRST_AFTER_MS[view.kind] : shownAt + BETWEEN_MS;
+    const at = shownAt === undefined ? Date.now() + FIRST_DELAY_MS[view.kind] : shownAt + MIN_INTERVAL_MS;
     if (timer && dueAt <= at) return;
     clearTimeout(timer);
     dueAt = at;

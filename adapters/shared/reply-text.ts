@@ -3,7 +3,7 @@ import { DAY, HOUR, MINUTE } from '../../src/infra/clock.ts';
 import type { Badge } from '../../src/news/types.ts';
 import { clip, escapeMarkdown, oneLine } from '../../src/text/text.ts';
 
-// The parts of a reply as Markdown, worded once for every platform.
+// Formats a reply's sources, stories and notices as Markdown, the same for every platform.
 
 const BADGES: Record<Badge['level'], string> = {
   reliable: '🟢 Reliable',
@@ -13,7 +13,7 @@ const BADGES: Record<Badge['level'], string> = {
   unrated: '⚪ Unrated',
 };
 
-const OTHER_OUTLETS = 3;
+const MAX_OTHER_OUTLETS = 3;
 
 const text = (value: string, max: number) => escapeMarkdown(clip(oneLine(value), max));
 
@@ -65,8 +65,8 @@ function storyText(
   const others = articles.filter(
     (article, i) => articles.findIndex((other) => other.source === article.source) === i && article.source !== source,
   );
-  const named = others.slice(0, OTHER_OUTLETS).map((article) => link(text(article.source, 40), article.url));
-  const more = others.length > OTHER_OUTLETS ? ` and ${others.length - OTHER_OUTLETS} more` : '';
+  const named = others.slice(0, MAX_OTHER_OUTLETS).map((article) => link(text(article.source, 40), article.url));
+  const more = others.length > MAX_OTHER_OUTLETS ? ` and ${others.length - MAX_OTHER_OUTLETS} more` : '';
   const byline = [
     isUpdate && '🔄 Update',
     text(source, 60),

@@ -1,10 +1,10 @@
 const FENCE = '```';
 
 /** Spans that lose their meaning when cut: links, inline code, emphasis, entities, escapes and surrogate pairs. */
-const WHOLE =
+const UNBREAKABLE =
   /\[(?:\\.|[^\]\\\n])*\]\(<[^>\s]*>\)|<[^<>\n]*>|`[^`\n]+`|(\*\*?|~~?)[^*~\n]{1,200}\1|&\w+;|\\.|[\ud800-\udbff][\udc00-\udfff]/g;
 
-/** Best first. */
+/** Where to split, in order of preference. */
 const BREAKS = [/\n\n/g, /\n/g, /[.!?] |。/g, / /g];
 
 /** Splits rendered text into parts of at most `limit` characters. Nothing is dropped, and each part's fences balance. */
@@ -30,17 +30,18 @@ export function split(text: string, limit: number): string[] {
   return [...parts, rest].filter(Boolean);
 }
 
-function cutPoint(text: string, room: number): number {
-  const spans = [...text.slice(0, room * 2).matchAll(WHOLE), ...text.slice(0, room * 2).matchAll(/^```.*/gm)];
+function cutPoint(text: string, maxChars: number): number {
+  const nearby = text.slice(0, maxChars * 2);
+  const spans = [...nearby.matchAll(UNBREAKABLE), ...nearby.matchAll(/^```.*/gm)];
   const spanAround = (at: number) => spans.find(({ index, 0: span }) => index < at && at < index + span.length);
   for (const pattern of BREAKS) {
-    const ends = [...text.slice(0, room).matchAll(pattern)].map(({ index, 0: gap }) => index + gap.length);
-    const cut = ends.findLast((at) => at > room / 2 && !spanAround(at));
+    const ends = [...text.slice(0, maxChars).matchAll(pattern)].map(({ index, 0: gap }) => index + gap.length);
+    const cut = ends.findLast((at) => at > maxChars / 2 && !spanAround(at));
     if (cut) return cut;
   }
-  const before = spanAround(room)?.index ?? room;
-  if (before > room / 4) return before;
-  return /[\ud800-\udbff]/.test(text[room - 1] ?? '') ? room - 1 : room;
+  const before = spanAround(maxChars)?.index ?? maxChars;
+  if (before > maxChars / 4) return before;
+  return /[\ud800-\udbff]/.test(text[maxChars - 1] ?? '') ? maxChars - 1 : maxChars;
 }
 
 /** The line that opened a code block which `text` does not close. */

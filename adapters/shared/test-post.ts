@@ -4,14 +4,14 @@ import { type Check, failed, ok, warning } from './check.ts';
 
 export const TEST_QUESTION = 'Newsdesk is testing how it answers here. These messages go away in a few seconds.';
 
-/** Longer than the pause between two updates of a draft, so that each stage is really sent. */
+/** Longer than the throttle interval for drafts, so that each stage is really sent. */
 const STAGE_MS = 1.7 * SECOND;
 
 const START = 'This is a test answer, which uses none of your documents [1].';
 /** Over 4,000 bytes in fewer than 2,000 characters, since platforms differ in which they count. */
 const MIDDLE = `${START}\n\n${'これはテストです。'.repeat(160)}`;
 
-/** Words from the end of the answer and from its source, which are missing when it was cut off. */
+/** Words from the end of the answer and from its source. They are missing if the answer was truncated. */
 const LAST_WORDS = [/That is all/, /doctor/];
 
 /** Takes a turn through every stage of an answer: a step, a growing draft, and the reply with its source and button. */
@@ -34,7 +34,7 @@ export async function playTestAnswer(turn: Turn, key: string, clock: Clock): Pro
   await turn.finish(post, false);
 }
 
-/** `shown` is what reading back found of the bot's answer, and `refusals` names each call that failed. */
+/** The findings of a test post. `shown` holds the bot's messages as read back, and `refusals` each failed call. */
 export function judgeTestPost(channel: string, shown: string[], refusals: string[], fix: string): Check[] {
   const isWhole = shown.length === 1 && LAST_WORDS.every((words) => words.test(shown.join()));
   return [

@@ -8,8 +8,8 @@ interface ThreadPost extends ThreadMessage {
 }
 
 /**
- * The opening message and what followed the bot's last turn, from a thread's posts in order. What was said to the bot is
- * left out: its memory holds that, or has been told to forget it.
+ * The opening message and what followed the bot's last turn, from a thread's posts in order. Messages addressed to the
+ * bot are left out: they are in its memory already, or were erased with `forget`.
  */
 export function messagesSinceLastTurn([opening, ...rest]: ThreadPost[]): ThreadMessage[] {
   const recent = rest.slice(rest.findLastIndex(({ isOwn }) => isOwn) + 1);

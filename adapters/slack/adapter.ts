@@ -8,7 +8,7 @@ import { clientOptions, createSlackApi } from './api.ts';
 import { slackPosts } from './blocks.ts';
 import { createApp } from './connection.ts';
 import { createDirectory } from './directory.ts';
-import { deliveryError, slackErrorOf } from './errors.ts';
+import { deliveryError, slackErrorCode } from './errors.ts';
 import { readThread } from './history.ts';
 import { type Identity, parseEvent, parseSlashCommand } from './incoming.ts';
 import { createTurn, readBackStart } from './turn.ts';
@@ -51,7 +51,7 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
     });
     app.command(/./, async ({ command, ack }) => {
       await receive(parseSlashCommand(command, self));
-      // With no text, because nothing can be relied on to remove an acknowledgement's words later.
+      // An empty acknowledgement, because its text could not be reliably deleted later.
       await ack();
     });
     app.action<BlockButtonAction>(/./, async ({ body, action, ack }) => {
@@ -91,13 +91,13 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
     },
 
     find: async ({ channel }, post) => ({
-      anchors: (await outbox.find({ channel }, post.key, readBackStart(post), self.botId).catch(fail))?.sent ?? [],
+      anchors: (await outbox.find({ channel }, post.key, readBackStart(post.at), self.botId).catch(fail))?.sent ?? [],
     }),
 
     async describe({ channel: id, route }) {
-      const channel = await (route?.responseUrl ? directory.channelNow(id) : directory.channel(id));
+      const channel = await (route?.responseUrl ? directory.channelUncached(id) : directory.channel(id));
       const isDirect = id.startsWith('D');
-      // A command may come from a conversation between two people, of whom Slack says nothing.
+      // Undefined for a command from a direct conversation between two users, which the bot cannot look up.
       const isShared = channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);
       return { name: channel?.name, workspace: self.teamId, isShared, isDirect, isGroupChat: channel?.is_mpim };
     },
@@ -106,7 +106,7 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
       if (route?.team === self.teamId && allowGuests) return 'member';
       const user = await directory.user(id);
       if (!user) return route?.team && route.team !== self.teamId ? 'outsider' : 'unknown';
-      // Another workspace of the same organisation is not outside it.
+      // Another workspace of the same Enterprise Grid organisation counts as internal.
       const isOwn =
         (route?.team ?? user.team_id) === self.teamId ||
         (self.enterpriseId && user.enterprise_user?.enterprise_id === self.enterpriseId);
@@ -123,7 +123,7 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
 }
 
 const refusal = (setting: string) => (error: unknown) => {
-  const code = slackErrorOf(error);
+  const code = slackErrorCode(error);
   if (!code || !/auth|token|inactive|scope/.test(code))
     throw new NewsdeskError(`Slack could not be reached: ${rootMessageOf(error)}`, { code: 'network', cause: error });
   throw new SettingsError(`Slack refused ${setting} (${code}). Copy it again from https://api.slack.com/apps.`, {

@@ -7,7 +7,7 @@ import { sdkLogger } from './connection.ts';
 import { deliveryError } from './errors.ts';
 import { createOutbox } from './outbox.ts';
 
-/** The SDK's own retries could post twice. The bot retries, and reads back first. */
+/** Web API options. SDK retries are off, as they could post twice. The bot retries, and checks for duplicates first. */
 export const clientOptions = ({ apiUrl, log }: { apiUrl?: string; log: Log }): webApi.WebClientOptions => ({
   slackApiUrl: apiUrl && `${apiUrl}/`,
   logger: sdkLogger(log),
@@ -16,7 +16,7 @@ export const clientOptions = ({ apiUrl, log }: { apiUrl?: string; log: Log }): w
   rejectRateLimitedCalls: true,
 });
 
-/** Slack's Web API, with the ways of sending and removing that are built on it. */
+/** Slack's Web API client, with the helpers for sending and deleting that are built on it. */
 export const createSlackApi = (client: webApi.WebClient, { http, log }: { http: Http; log: Log }) => ({
   client,
   outbox: createOutbox(client, http, log),

@@ -11,27 +11,27 @@ export interface SlackPost {
   blocks: types.KnownBlock[];
 }
 
-const MAX_BLOCK_TEXT = 3000;
+const MAX_BLOCK_CHARS = 3000;
 /** Slack may split a message whose text has more than 4,000 characters. */
-const MAX_TEXT = 3900;
+const MAX_TEXT_CHARS = 3900;
 /** chat.update refuses more than 4,000 bytes of text, counted after Slack has marked up the links in it. */
 const MAX_UPDATE_BYTES = 3500;
 /** Slack stores an emoji as its `:name:`, and the longest names have about this many bytes. */
 const EMOJI_BYTES = 60;
-/** Of 50, which leaves room for the buttons. */
+/** Slack's limit is 50, and one is kept for the buttons. */
 const MAX_BLOCKS = 49;
 
 // Without `verbatim`, Slack turns a bare "@here" into a ping.
 const mrkdwn = (text: string) => ({ type: 'mrkdwn', text, verbatim: true }) as const;
 
 const sections = (markdown: string): SlackPost[] =>
-  split(toMrkdwn(markdown), MAX_BLOCK_TEXT).map((text) => ({
+  split(toMrkdwn(markdown), MAX_BLOCK_CHARS).map((text) => ({
     text,
     blocks: [{ type: 'section', text: mrkdwn(text), expand: true }],
   }));
 
 const smallPrint = (lines: string[]): SlackPost[] =>
-  split(lines.map(toMrkdwn).join('\n'), MAX_BLOCK_TEXT).map((text) => ({
+  split(lines.map(toMrkdwn).join('\n'), MAX_BLOCK_CHARS).map((text) => ({
     text,
     blocks: [{ type: 'context', elements: [mrkdwn(text)] }],
   }));
@@ -46,7 +46,8 @@ const join = (pieces: SlackPost[]): SlackPost => ({
   blocks: pieces.flatMap(({ blocks }) => blocks),
 });
 
-const fits = (pieces: SlackPost[]) => join(pieces).text.length <= MAX_TEXT && join(pieces).blocks.length <= MAX_BLOCKS;
+const fits = (pieces: SlackPost[]) =>
+  join(pieces).text.length <= MAX_TEXT_CHARS && join(pieces).blocks.length <= MAX_BLOCKS;
 
 /** A reply as messages within Slack's limits. A story stays with its byline, and a heading with its first story. */
 export function slackPosts(reply: Reply, now: number): SlackPost[] {
@@ -74,7 +75,7 @@ const storedBytes = (text: string) =>
   Buffer.byteLength(text) +
   (text.match(/\p{Extended_Pictographic}|\p{Emoji_Presentation}|\u20e3/gu)?.length ?? 0) * EMOJI_BYTES;
 
-/** A post as chat.update takes it. People see the blocks, so shortening `text` loses nothing, and an edit notifies nobody. */
+/** Shortens `text` to chat.update's limit. Nothing is lost: users see the blocks, and an edit notifies nobody. */
 export function forUpdate(post: SlackPost): SlackPost {
   let { text } = post;
   while (storedBytes(text) > MAX_UPDATE_BYTES) text = split(text, Math.floor(text.length * 0.8))[0] ?? '';

@@ -5,14 +5,14 @@ import { type Check, failed, ok, type PlatformChecks } from '../shared/check.ts'
 import type { SlackOptions } from './adapter.ts';
 import { clientOptions } from './api.ts';
 import { createDirectory } from './directory.ts';
-import { slackErrorOf } from './errors.ts';
+import { slackErrorCode } from './errors.ts';
 import { manifest } from './manifest.ts';
 import { testPost } from './test-post.ts';
 
 const failure =
   (setting: string, fix: string) =>
   (error: unknown): Check[] => {
-    const code = slackErrorOf(error);
+    const code = slackErrorCode(error);
     return [
       code
         ? failed(`${setting} was refused (${code}).`, fix)
@@ -50,7 +50,7 @@ export function slackChecks(options: SlackOptions): PlatformChecks {
     return [ok('The app token opens Socket Mode.')];
   }
 
-  /** With the tokens of two apps, the bot connects and posts, and hears only what is said to the other app. */
+  /** Catches tokens of two different apps. The bot would connect and post, but get only the other app's events. */
   async function checkSameApp(): Promise<Check[]> {
     const [{ app_id: ofAppToken }, { bot_id }] = await Promise.all([app.auth.test(), bot.auth.test()]);
     const ofBotToken = (await bot.bots.info({ bot: bot_id })).bot?.app_id;

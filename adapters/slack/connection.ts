@@ -4,7 +4,7 @@ import { currentProxy } from '../../src/infra/http/proxy.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { Identity } from './incoming.ts';
 
-/** Bolt acknowledges an event before its listeners run. Here they record it first, so a crash in between loses nothing. */
+/** A Bolt app that acknowledges an event after its listeners have stored it, not before, so a crash loses nothing. */
 class RecordingApp extends App {
   override async processEvent(event: ReceiverEvent): Promise<void> {
     if (event.body.type !== 'event_callback') return super.processEvent(event);
@@ -13,7 +13,7 @@ class RecordingApp extends App {
   }
 }
 
-/** The SDK's debug lines hold message text and its information is chatter, so only its problems are logged. */
+/** A logger for the SDK that keeps warnings and errors. Its debug lines hold message text, and its info is noise. */
 export function sdkLogger(log: Log): Logger {
   const ignore = () => {};
   const warn = (...parts: unknown[]) => log.warn({ detail: parts.join(' ') }, 'Slack SDK');
@@ -28,7 +28,7 @@ export function sdkLogger(log: Log): Logger {
   };
 }
 
-/** Slack's first frame counts the app's connections. Later ones are ignored: they may count this process's own last one. */
+/** Warns if the first frame counts several connections. Later frames may count this process's own previous one. */
 function warnOfOtherProcess(socket: SocketModeReceiver['client'], log: Log): void {
   socket.once('ws_message', (frame: unknown) => {
     if (Number(/"num_connections":\s*(\d+)/.exec(String(frame))?.[1]) > 1)
@@ -38,14 +38,12 @@ function warnOfOtherProcess(socket: SocketModeReceiver['client'], log: Log): voi
   });
 }
 
+type ConnectionOptions = { botToken: string; appToken: string; apiUrl?: string; hasReplicas?: boolean; log: Log };
+
 /** A Bolt app on Socket Mode, not yet started. */
-export function createApp(
-  options: { botToken: string; appToken: string; apiUrl?: string; hasReplicas?: boolean; log: Log },
-  self: Identity,
-) {
-  const { botToken, appToken, apiUrl } = options;
+export function createApp({ botToken, appToken, apiUrl, hasReplicas, log }: ConnectionOptions, self: Identity) {
   const slackApiUrl = apiUrl && `${apiUrl}/`;
-  const logger = sdkLogger(options.log);
+  const logger = sdkLogger(log);
   // The SDK gives up reconnecting for good once these retries run out.
   const retryConfig = { forever: true, retries: 6, minTimeout: SECOND, maxTimeout: 30 * SECOND };
   const receiver = new SocketModeReceiver({
@@ -55,7 +53,7 @@ export function createApp(
     dispatcher: currentProxy()?.dispatcher,
     installerOptions: { clientOptions: { slackApiUrl, timeout: 10 * SECOND, retryConfig } },
   });
-  if (!options.hasReplicas) warnOfOtherProcess(receiver.client, options.log);
+  if (!hasReplicas) warnOfOtherProcess(receiver.client, log);
   const app = new RecordingApp({
     receiver,
     logger,

@@ -5,10 +5,10 @@ import type { SlackApi } from './api.ts';
 import { forUpdate, slackPosts } from './blocks.ts';
 import { deliveryError } from './errors.ts';
 import { toStreamMarkdown } from './mrkdwn.ts';
-import { DRAFT, metadataOf, NO_PREVIEWS, type SentParts } from './outbox.ts';
+import { buildMetadata, DRAFT, NO_PREVIEWS, type SentParts } from './outbox.ts';
 
-/** The most that a stream takes. What lies beyond comes with the finished reply. */
-const MAX_STREAMED = 11_000;
+/** The limit of a streamed message. The rest arrives with the finished reply. */
+const MAX_STREAM_CHARS = 11_000;
 
 /**
  * Shows progress, and lists the messages that it uses for that in `parts.drafts`. A step is a plain message, and the
@@ -22,7 +22,7 @@ export function createDraft({ client, outbox }: SlackApi, message: Message, part
   let mayStream = thread_ts !== undefined;
   let isLost = false;
 
-  /** A message whose request failed may exist all the same, and a second one must not join it. */
+  /** Records a new draft. If the request fails, the message may exist anyway, so drafts stop to avoid a duplicate. */
   async function track(creating: Promise<{ ts?: string }>): Promise<string> {
     try {
       const { ts = '' } = await creating;
@@ -38,7 +38,7 @@ export function createDraft({ client, outbox }: SlackApi, message: Message, part
   async function showPlain(markdown: string): Promise<void> {
     const [post] = slackPosts({ markdown }, 0);
     if (!post) return;
-    const metadata = metadataOf(postKeyOf(message), DRAFT);
+    const metadata = buildMetadata(postKeyOf(message), DRAFT);
     if (plain) await client.chat.update({ channel, ts: plain, ...forUpdate(post), metadata });
     else plain = await track(client.chat.postMessage({ channel, thread_ts, metadata, ...post, ...NO_PREVIEWS }));
   }
@@ -56,14 +56,14 @@ export function createDraft({ client, outbox }: SlackApi, message: Message, part
   }
 
   return {
-    /** Whether there may be a draft that `parts` lacks, which only reading back can find. */
+    /** Whether a draft may exist that `parts` lacks. Only reading the thread's history can find it. */
     isLost: () => isLost,
 
     async show({ kind, text }: View): Promise<void> {
       if (isLost) return;
       if (kind === 'step') return stream ? undefined : showPlain(`_${escapeMarkdown(text)}…_`);
       const markdown = toStreamMarkdown(text);
-      if (markdown.length > MAX_STREAMED) return;
+      if (markdown.length > MAX_STREAM_CHARS) return;
       if (mayStream) return startStream(markdown);
       if (!stream) return showPlain(`${text} …`);
       // A stream can only grow.
@@ -72,7 +72,7 @@ export function createDraft({ client, outbox }: SlackApi, message: Message, part
       stream.text = markdown;
     },
 
-    /** A message cannot be edited while it streams. Should this fail, the outbox tries again or posts anew. */
+    /** Stops the stream, as a streaming message cannot be edited. On failure, the outbox retries or posts anew. */
     async close(): Promise<void> {
       if (stream) await outbox.stopStream(channel, stream.ts).catch(() => {});
       stream = undefined;

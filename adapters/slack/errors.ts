@@ -3,7 +3,7 @@ import { DeliveryError } from '../../src/chat/types.ts';
 import { messageOf } from '../../src/errors.ts';
 import { HttpError } from '../../src/infra/http/http.ts';
 
-export const CLOSED: Record<string, string> = {
+export const ERROR_MESSAGES: Record<string, string> = {
   not_in_channel: 'I am not a member of this channel. Invite me with /invite.',
   channel_not_found: 'The channel is gone, or it is private and I have not been invited.',
   is_archived: 'The channel is archived.',
@@ -15,13 +15,13 @@ export const CLOSED: Record<string, string> = {
   missing_scope: 'The Slack app lacks a scope. `newsdesk doctor` names it.',
 };
 
-/** Of the errors that Slack names, only these may pass by themselves. A revoked token comes back when it is replaced. */
+/** Slack's error codes that are worth a retry. Token errors count, since they end when the token is replaced. */
 const RETRYABLE = /ratelimited|rate_limited|internal_error|fatal_error|unavailable|timeout|invalid_auth|token_/;
 
 /** The `error` of a response that has `ok: false`. */
-export function slackErrorOf(error: unknown): string | undefined {
+export function slackErrorCode(error: unknown): string | undefined {
   const code = error instanceof webApi.WebAPIPlatformError ? error.data.error : undefined;
-  // The SDK reports a body that is not JSON as if it were an error's name.
+  // The SDK reports a body that is not JSON as if it were an error code.
   return code && /^\w+$/.test(code) ? code : undefined;
 }
 
@@ -29,17 +29,14 @@ export function slackErrorOf(error: unknown): string | undefined {
 export const unless =
   (...codes: string[]) =>
   (error: unknown) =>
-    codes.includes(slackErrorOf(error) ?? '') ? undefined : Promise.reject(error);
+    codes.includes(slackErrorCode(error) ?? '') ? undefined : Promise.reject(error);
 
 export function deliveryError(cause: unknown): DeliveryError {
   if (cause instanceof HttpError && cause.status && cause.status < 500 && cause.status !== 429)
     return new DeliveryError("The command's response URL is used up or has expired.", { permanent: true, cause });
-  const code = slackErrorOf(cause);
+  const code = slackErrorCode(cause);
   const permanent = code !== undefined && !RETRYABLE.test(code);
   const retryAfterMs = cause instanceof webApi.WebAPIRateLimitedError ? cause.retryAfter * 1000 : undefined;
-  return new DeliveryError(CLOSED[code ?? ''] ?? `Slack did not take the message (${code ?? messageOf(cause)}).`, {
-    permanent,
-    retryAfterMs,
-    cause,
-  });
+  const message = ERROR_MESSAGES[code ?? ''] ?? `Slack did not take the message (${code ?? messageOf(cause)}).`;
+  return new DeliveryError(message, { permanent, retryAfterMs, cause });
 }

@@ -5,8 +5,8 @@ import { deliveryError } from './errors.ts';
 import { NO_PREVIEWS } from './outbox.ts';
 
 /**
- * The other ways to the asker, for a reply that is private or that the channel refused: a command's response URL or an
- * ephemeral message, and then a direct message. Each goes on from the part at which the one before it was refused.
+ * Fallback delivery for a reply that is private or that the channel refused: a command's response URL or an ephemeral
+ * message, and then a direct message. Each resumes from the part at which the previous one failed.
  */
 export function createFallback({ client, outbox }: SlackApi, { channel, user, route }: Message) {
   const url = route?.responseUrl;

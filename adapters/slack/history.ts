@@ -1,7 +1,7 @@
 import type { webApi } from '@slack/bolt';
 import type { Message, ThreadMessage } from '../../src/chat/types.ts';
 import { messagesSinceLastTurn } from '../shared/thread.ts';
-import { slackErrorOf } from './errors.ts';
+import { slackErrorCode } from './errors.ts';
 import { type Identity, mentions } from './incoming.ts';
 import { fromMrkdwn } from './mrkdwn.ts';
 
@@ -31,20 +31,20 @@ export async function readMessages(
     }
     return messages;
   } catch (error) {
-    if (/missing_scope|not_allowed_token_type|thread_not_found|unknown_method/.test(slackErrorOf(error) ?? ''))
+    if (/missing_scope|not_allowed_token_type|thread_not_found|unknown_method/.test(slackErrorCode(error) ?? ''))
       return undefined;
     throw error;
   }
 }
 
-/** Whether the message that opens a thread has been deleted. In doubt it has not. */
+/** Whether the message that opens a thread has been deleted. False if that cannot be determined. */
 export async function isDeleted(client: webApi.WebClient, channel: string, ts: string): Promise<boolean> {
   try {
     const [opening] = (await client.conversations.replies({ channel, ts, limit: 1 })).messages ?? [];
     // Slack keeps a tombstone in the place of a message that has replies.
     return opening !== undefined && 'subtype' in opening && opening.subtype === 'tombstone';
   } catch (error) {
-    return slackErrorOf(error) === 'thread_not_found';
+    return slackErrorCode(error) === 'thread_not_found';
   }
 }
 

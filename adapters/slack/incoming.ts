@@ -8,7 +8,7 @@ export interface Identity {
   userId: string;
   botId: string;
   teamId: string;
-  /** The organisation, if it has several workspaces. */
+  /** The Enterprise Grid organisation, if there is one. */
   enterpriseId?: string;
 }
 
@@ -30,25 +30,25 @@ const eventSchema = posted.extend({
   message: posted.optional(),
 });
 
-const FROM_PEOPLE = [undefined, 'thread_broadcast', 'file_share', 'me_message'];
+const USER_SUBTYPES = [undefined, 'thread_broadcast', 'file_share', 'me_message'];
 
 export const mentions = (text: string, self: Identity) => new RegExp(`<@${self.userId}[|>]`).test(text);
 
-/** The message in an `app_mention` or `message` event, if it is a person's and is meant for the bot. */
+/** Parses an `app_mention` or `message` event. Undefined unless a user wrote it and addressed it to the bot. */
 export function parseEvent(raw: unknown, self: Identity, isSharedChannel?: boolean): Message | undefined {
   const event = eventSchema.safeParse(raw).data;
   const post = event?.subtype === 'message_changed' ? event.message : event;
   if (!event || !post?.user || post.bot_id || post.user === self.userId || post.user === 'USLACKBOT') return undefined;
   const direct = event.channel_type === 'im' || event.channel.startsWith('D');
   const addressed = direct || event.type === 'app_mention' || mentions(post.text, self);
-  if (!addressed || !FROM_PEOPLE.includes(post.subtype)) return undefined;
+  if (!addressed || !USER_SUBTYPES.includes(post.subtype)) return undefined;
   // An event with a file names no team.
   const team = post.user_team ?? post.team;
   return {
     platform: 'slack',
     workspace: self.teamId,
     channel: event.channel,
-    // Editing a mention makes Slack send it again under a new event id, so the timestamp is the identity.
+    // Slack resends an edited mention under a new event id, so messages are deduplicated by timestamp.
     id: post.ts,
     thread: post.thread_ts ?? post.ts,
     user: post.user,
@@ -60,7 +60,7 @@ export function parseEvent(raw: unknown, self: Identity, isSharedChannel?: boole
 }
 
 export function parseSlashCommand(command: SlashCommand, self: Identity): Message {
-  // The operator may give a command any name, and one that the bot does not know takes whatever a mention takes.
+  // The operator may give a slash command any name. An unknown one is treated as /newsdesk.
   const name = SHORT_COMMANDS.includes(command.command.slice(1)) ? command.command : '/newsdesk';
   return {
     platform: 'slack',

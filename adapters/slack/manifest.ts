@@ -5,6 +5,6 @@ export const manifest: { oauth_config: { scopes: { bot: string[] } } } = JSON.pa
   readFileSync(packageFile('slack-manifest.json'), 'utf8'),
 );
 
-/** Opens Slack's form for a new app, filled in. */
+/** The URL of Slack's form for a new app, prefilled with the manifest. */
 export const createAppLink = () =>
   `https://api.slack.com/apps?new_app=1&manifest_json=${encodeURIComponent(JSON.stringify(manifest)).replaceAll("'", '%27')}`;

@@ -7,7 +7,7 @@ export const escapeSlack = (text: string) =>
     .replaceAll('>', '&gt;')
     .replace(/@(?=here|channel|everyone)/gi, '@\u200b');
 
-/** mrkdwn has no escape character, so a marker that could take effect gives way to one that looks like it. */
+/** mrkdwn has no escape character, so a marker that would format the text is replaced by a look-alike. */
 const LOOK_ALIKES: Record<string, string> = { '*': '∗', _: '＿', '~': '∼', '`': 'ˋ' };
 /** A marker inside a word, or with a space on both sides, has no effect. */
 const URL_OR_LIVE_MARKER = /https?:\/\/[^\s`*]+|`|(?!(?<=[\p{L}\p{N}]).[\p{L}\p{N}]|(?<= ). )[*_~]/gu;
@@ -27,7 +27,7 @@ const MRKDWN: Dialect = {
 
 export const toMrkdwn = (markdown: string) => render(markdown, MRKDWN);
 
-/** Streams take standard Markdown. They cannot be told to show no previews, so links wait for the finished reply. */
+/** Streams take standard Markdown and cannot turn off link previews, so URLs stay unlinked until the final reply. */
 const STREAM: Dialect = {
   text: (raw) =>
     escapeSlack(raw)
@@ -44,14 +44,14 @@ const STREAM: Dialect = {
 
 export const toStreamMarkdown = (markdown: string) => render(markdown, STREAM);
 
-/** What a person typed, from Slack's encoding of it. */
+/** Decodes a message to the text that the user typed, without mentions of the bot. */
 export function fromMrkdwn(encoded: string, botUserId: string): string {
   const decoded = encoded.replace(/<([^<>|]*)(?:\|([^<>]*))?>/g, (_, target: string, label?: string) => {
     if (target === `@${botUserId}`) return '';
     if (target.startsWith('#')) return `#${label || 'channel'}`;
     if (target.startsWith('@')) return `@${label ?? 'someone'}`;
     if (target.startsWith('!')) return label ?? `@${target.slice(1)}`;
-    // Slack links whatever looks like an address, and keeps what was typed as the label. With a path, it was meant as one.
+    // Slack auto-links anything like a domain, with the typed text as the label. With a path, it was meant as a URL.
     if (!label || (target.endsWith(label) && label.includes('/'))) return target;
     return target.endsWith(label) ? label : `${label} (${target})`;
   });

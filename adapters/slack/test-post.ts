@@ -5,27 +5,27 @@ import type { Check } from '../shared/check.ts';
 import { judgeTestPost, playTestAnswer, TEST_QUESTION } from '../shared/test-post.ts';
 import type { SlackOptions } from './adapter.ts';
 import { clientOptions, createSlackApi } from './api.ts';
-import { CLOSED, slackErrorOf } from './errors.ts';
+import { ERROR_MESSAGES, slackErrorCode } from './errors.ts';
 import { readMessages } from './history.ts';
 import { createTurn } from './turn.ts';
 
 const FIX = "Check that the bot is in the channel, the channel's posting permissions, and the app's scopes.";
 
-/** Notes each refusal, which a turn would work around in silence, and each message that it has yet to remove. */
+/** A client that records failed calls, which a turn would silently work around, and messages to delete. */
 class ObservedClient extends webApi.WebClient {
   readonly refusals: string[] = [];
-  /** From timestamp to channel. */
-  readonly standing = new Map<string, string>();
+  /** The channel of each message that is not yet deleted, by timestamp. */
+  readonly undeleted = new Map<string, string>();
 
   override async apiCall(method: string, options: Record<string, unknown> = {}) {
     try {
       const result: webApi.ChatPostMessageResponse = await super.apiCall(method, options);
-      if (/postMessage|startStream/.test(method)) this.standing.set(result.ts ?? '', result.channel ?? '');
-      if (method === 'chat.delete') this.standing.delete(String(options.ts));
+      if (/postMessage|startStream/.test(method)) this.undeleted.set(result.ts ?? '', result.channel ?? '');
+      if (method === 'chat.delete') this.undeleted.delete(String(options.ts));
       return result;
     } catch (error) {
-      const code = slackErrorOf(error) ?? messageOf(error);
-      this.refusals.push(`${method} (${code}). ${CLOSED[code] ?? ''}`.trim());
+      const code = slackErrorCode(error) ?? messageOf(error);
+      this.refusals.push(`${method} (${code}). ${ERROR_MESSAGES[code] ?? ''}`.trim());
       throw error;
     }
   }
@@ -47,8 +47,8 @@ export async function testPost(channel: string, options: SlackOptions): Promise<
       .map(({ blocks }) => JSON.stringify(blocks));
   }
 
-  // The client has noted why a step failed.
+  // The error is ignored here, because `client.refusals` has recorded it.
   const shown = await answerAndReadBack().catch(() => []);
-  for (const [ts, where] of [...client.standing].reverse()) await api.outbox.remove(where, ts).catch(() => {});
+  for (const [ts, where] of [...client.undeleted].reverse()) await api.outbox.remove(where, ts).catch(() => {});
   return judgeTestPost(channel, shown, client.refusals, FIX);
 }

@@ -4,15 +4,15 @@ import { throttledProgress } from '../shared/progress.ts';
 import type { SlackApi } from './api.ts';
 import { slackPosts } from './blocks.ts';
 import { createDraft } from './draft.ts';
-import { deliveryError, slackErrorOf, unless } from './errors.ts';
+import { deliveryError, slackErrorCode, unless } from './errors.ts';
 import { createFallback } from './fallback.ts';
 import { isDeleted } from './history.ts';
 import type { SentParts, Target } from './outbox.ts';
 
-/** Where to start reading back for a post. Slack's clock and this one may differ. */
-export const readBackStart = ({ at }: Pick<Post, 'at'>) => ((at - 10 * MINUTE) / 1000).toFixed(6);
+/** The timestamp from which to search the history for a post. It is early, to allow for clock skew. */
+export const readBackStart = (at: number) => ((at - 10 * MINUTE) / 1000).toFixed(6);
 
-/** An answer that comes sooner than this is its own sign of work, and saves two calls. */
+/** The delay before the 👀 reaction. A faster answer needs none, which saves two API calls. */
 const REACT_AFTER_MS = 100;
 
 /** Answers a mention in its thread, or a slash command in its channel. */
@@ -39,12 +39,8 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
   const reactTimer = isCommand ? undefined : setTimeout(react, REACT_AFTER_MS);
 
   async function readBack({ key, at }: Post): Promise<void> {
-    const found = await outbox.find(
-      target,
-      key,
-      isCommand ? readBackStart({ at: Math.min(at, startedAt) }) : id,
-      botId,
-    );
+    const oldest = isCommand ? readBackStart(Math.min(at, startedAt)) : id;
+    const found = await outbox.find(target, key, oldest, botId);
     if (found) Object.assign(parts, { sent: found.sent, drafts: [...new Set([...parts.drafts, ...found.drafts])] });
   }
 
@@ -52,15 +48,15 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
   async function sendInPlace(post: Post, maybeSent: boolean): Promise<DeliveryError | undefined> {
     try {
       if (maybeSent) await readBack(post);
-      // A first reply in the thread shows by itself whether the question is still there. An edit or a channel post does not.
+      // Posting a first reply reveals whether the question was deleted. An edit or a channel post needs this lookup.
       const isOrphan =
         message.thread === id && (parts.drafts.length > 0 || !target.thread) && (await isDeleted(client, channel, id));
       const hasQuestion = !isOrphan && (await outbox.send(target, slackPosts(post.reply, post.at), post.key, parts));
-      // The asker has deleted the question, so all that answers it goes too.
+      // The asker has deleted the question, so the reply is deleted too.
       if (!hasQuestion) parts.drafts.push(...parts.sent.splice(0));
       return undefined;
     } catch (cause) {
-      if (target.thread && slackErrorOf(cause) === 'restricted_action_non_threadable_channel') {
+      if (target.thread && slackErrorCode(cause) === 'restricted_action_non_threadable_channel') {
         target = { channel };
         return sendInPlace(post, maybeSent);
       }
@@ -70,7 +66,7 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
     }
   }
 
-  async function removeSignsOfWork(maybeSent: boolean): Promise<void> {
+  async function removeProgress(maybeSent: boolean): Promise<void> {
     const leftOver = parts.drafts.splice(0).filter((ts) => !parts.sent.includes(ts));
     const unreact = () =>
       client.reactions.remove(reaction).catch(unless('no_reaction', 'message_not_found', 'missing_scope'));
@@ -91,7 +87,7 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
       await draft.close();
       const isPrivate = isCommand && post.reply.isPrivate;
       const refusal = isPrivate ? undefined : await sendInPlace(post, maybeSent || draft.isLost());
-      await removeSignsOfWork(maybeSent);
+      await removeProgress(maybeSent);
       if (isPrivate || refusal) await fallback(post, parts.sent.length, refusal);
       return { anchors: target.thread ? [] : parts.sent };
     },

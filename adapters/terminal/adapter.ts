@@ -19,7 +19,7 @@ export interface TerminalAdapter extends Adapter {
   note(line: string): void;
 }
 
-/** A session is one thread. It reads typed or piped lines. */
+/** The terminal chat. It reads typed or piped lines, and treats a session as one thread. */
 export function createTerminalAdapter({ input, output, clock }: TerminalOptions): TerminalAdapter {
   const interactive = [input, output].every((stream) => 'isTTY' in stream && stream.isTTY);
   const thread = randomUUID();

@@ -3,7 +3,7 @@ import type { Reply } from '../../src/chat/types.ts';
 import { type Dialect, render } from '../shared/markdown.ts';
 import { noticeLine, sectionTexts, sourceLine } from '../shared/reply-text.ts';
 
-/** Control characters could move the cursor, retitle the window or reverse the text. */
+/** Strips control characters, which could move the cursor, retitle the window or reverse the text. */
 export const printable = (text: string) => text.replace(/(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '');
 
 export const hasColours = (stream: NodeJS.WritableStream) => (stream as NodeJS.WriteStream).hasColors?.() ?? false;

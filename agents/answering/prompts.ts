@@ -8,8 +8,8 @@ import type { SearchResult } from '../retrieval/searches.ts';
 export const NOT_FOUND = 'NOT_FOUND';
 
 /**
- * Whether a reply gives up. The word alone on its first or last line does, whatever else is said, and so does the word
- * tacked on to an apology. A sentence about a NOT_FOUND error does not.
+ * Whether the model replied NOT_FOUND: alone on the first or last line, whatever else it wrote, or appended to an
+ * apology. A sentence about a NOT_FOUND error does not count.
  */
 export function gaveUp(reply: string): boolean {
   const text = reply.replaceAll('\\_', '_').trim();
@@ -22,7 +22,7 @@ export function gaveUp(reply: string): boolean {
   return /^\W*NOT_FOUND\b(?! [a-z])|:\W*NOT_FOUND\W*$/.test(text) && !/[[【]\d+/.test(text);
 }
 
-/** What to tell the reader if the provider cut a reply off. Each provider has its own words for the two reasons. */
+/** A note for the reader if a content filter or length limit truncated a reply. Providers name these differently. */
 export function truncationNote({ response_metadata }: AIMessage): string | undefined {
   const reason = String(response_metadata.finish_reason);
   if (/filter|safety|recitation/i.test(reason))
@@ -47,28 +47,29 @@ ${CITING_RULES}
 - Be brief, use Markdown, and answer in the language of the question.`;
 }
 
-/** Each entry is a paragraph of its own, which is how a prompt is shortened when it must be. */
-const enclosed = (entries: string[]) =>
+/** Wraps entries in <sources>, one paragraph each, because a prompt that is too long is shortened by paragraph. */
+const wrapInSourcesTag = (entries: string[]) =>
   ['<sources>', ...entries.map((entry) => entry.replace(/<(?=\s*\/?\s*sources)/gi, '‹')), '</sources>'].join('\n\n');
 
+/** Formats a search result for a prompt, with each item under its citation number. */
 export function sourcesText({ items, error }: SearchResult): string {
   if (items.length === 0) return error ? `That gave nothing: ${error}` : 'The search found nothing.';
-  return enclosed(
+  return wrapInSourcesTag(
     items.map(({ n, kind, title, section, date, badge, text }) => {
       const about = [kind, date, badge && badge.level !== 'unrated' && `outlet rated ${badge.level}`]
         .filter(Boolean)
         .join(', ');
-      // A source must not pass a line of its own off as another source, or as the question.
+      // Against prompt injection: a source's text must not be able to pose as another source, or as the question.
       const body = defuseFootnotes(text).replace(/\n\s*\n/g, '\n');
       return `[${n}] (${about}) ${oneLine([title, section].filter(Boolean).join(' › '))}\n${body}`;
     }),
   );
 }
 
-/** People appear as numbers: who they are is nothing the model provider needs to know. */
+/** Formats a thread for a prompt. Users appear as numbers, since the model provider need not know who they are. */
 export function threadText(thread: ThreadMessage[]): string {
   const people = [...new Set(thread.map(({ user }) => user))];
-  return enclosed(
+  return wrapInSourcesTag(
     thread.map(({ user, text }) => `Person ${people.indexOf(user) + 1}: ${clip(oneLine(maskSecrets(text)), 1500)}`),
   );
 }

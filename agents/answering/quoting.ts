@@ -9,13 +9,13 @@ import { searchQuery } from '../routing/follow-up.ts';
 import { asksForSummary, keyMessages } from '../routing/thread-summary.ts';
 
 /** With its introduction and citations, a quoted answer stays within 600 characters. */
-const ROOM = 530;
-const WEB_QUOTES = 2;
-const STORY_QUOTES = 5;
+const MAX_QUOTED_CHARS = 530;
+const MAX_WEB_QUOTES = 2;
+const MAX_STORY_QUOTES = 5;
 
 export const textAnswer = (text: string): CheckedAnswer => ({ text, format: 'plain', sources: [] });
 
-/** Quotations under a line that introduces them. */
+/** Builds an answer from an introductory line and cited quotations. */
 export function formatQuotes(introduction: string, quotes: Quote[], context: AnswerContext): CheckedAnswer {
   const cited = [...new Set(quotes.map(({ item }) => item))];
   const lines = quotes.map(({ text, item }) => `“${defuseFootnotes(text)}” [${cited.indexOf(item) + 1}]`);
@@ -26,7 +26,7 @@ export function formatQuotes(introduction: string, quotes: Quote[], context: Ans
   return { ...maskAnswer([introduction, ...lines].join('\n\n'), shown, context), format: 'plain' };
 }
 
-/** Answers with no model: the same searches in a fixed order, quoted as they stand. `why` tells the reader the reason. */
+/** Answers without a model, by running the searches in a fixed order and quoting. `why` is shown as the reason. */
 export async function answerByQuoting(context: AnswerContext, why: string): Promise<CheckedAnswer> {
   const { text, thread = [] } = context.question;
   const query = searchQuery(context.question);
@@ -35,11 +35,11 @@ export async function answerByQuoting(context: AnswerContext, why: string): Prom
     origin: string,
     quotes: Quote[],
     wanted: string,
-    room = ROOM / quotes.length - 10 * (quotes.length - 1),
+    maxChars = MAX_QUOTED_CHARS / quotes.length - 10 * (quotes.length - 1),
   ) =>
     formatQuotes(
       `Quoted from ${origin} (${why}):`,
-      quotes.map(({ item, text }) => ({ item, text: excerpt(maskSecrets(text), wanted, Math.floor(room)) })),
+      quotes.map(({ item, text }) => ({ item, text: excerpt(maskSecrets(text), wanted, Math.floor(maxChars)) })),
       context,
     );
   const whole = (item: Quote['item']) => ({ item, text: item.text });
@@ -49,25 +49,20 @@ export async function answerByQuoting(context: AnswerContext, why: string): Prom
   if (pages.length > 0 && !documents.quotes?.length)
     return { ...textAnswer(`I could not read that page: ${pages[0]?.error}.`), isRefusal: true };
   if (asksForSummary(text) && Array.isArray(thread) && thread.length > 0) {
-    return textAnswer(
-      maskAnswer(
-        [`Quoted from this thread (${why}):`, ...keyMessages(thread).map((said) => `“${said}”`)].join('\n\n'),
-        [],
-        context,
-      ).text,
-    );
+    const lines = [`Quoted from this thread (${why}):`, ...keyMessages(thread).map((message) => `“${message}”`)];
+    return textAnswer(maskAnswer(lines.join('\n\n'), [], context).text);
   }
-  if (stories?.items.length) return quote('the news', stories.items.slice(0, STORY_QUOTES).map(whole), '', 300);
+  if (stories?.items.length) return quote('the news', stories.items.slice(0, MAX_STORY_QUOTES).map(whole), '', 300);
   if (documents.quotes?.length) return quote('the documents', documents.quotes, query);
   if (!context.hasWeb) return nothingFound(context);
 
   const { items } = await context.web(query);
-  const results = items.filter(({ text }) => text).slice(0, WEB_QUOTES);
+  const results = items.filter(({ text }) => text).slice(0, MAX_WEB_QUOTES);
   return results.length > 0 ? quote('the web', results.map(whole), query) : nothingFound(context);
 }
 
-/** Says what was searched in vain, and what could not be searched at all. */
-export function nothingFound({ hasWeb, errors }: AnswerContext): CheckedAnswer {
+/** The "nothing found" answer. It says which searches had no result, and which failed. */
+export function nothingFound({ hasWeb, errors }: Pick<AnswerContext, 'hasWeb' | 'errors'>): CheckedAnswer {
   const failed = { documents: errors.get('documents'), web: errors.get('web') };
   const searched = [!failed.documents && 'in the documents', hasWeb && !failed.web && 'on the web']
     .filter(Boolean)

@@ -38,8 +38,8 @@ type Values = typeof State.State;
 const isAboutThread = ({ question: { thread } }: AnswerContext) => Array.isArray(thread) && thread.length > 0;
 
 /**
- * The ReAct loop: think ⇄ act. Code, not the prompt, puts the documents first, and their passages go
- * into the first model call. Resolves with the model's last reply, or with nothing if it never reached an answer.
+ * The ReAct loop: think ⇄ act. The documents are always searched first, in code, and their passages go into the first
+ * model call. Resolves with the model's last reply, or with undefined if it never reached an answer.
  */
 export function createReactAgent(
   model: ChatModel,
@@ -49,7 +49,7 @@ export function createReactAgent(
   const tools = [...builtInTools(services), ...customTools];
   const definitions = tools.map((tool) => convertToOpenAITool(tool));
 
-  async function opening(context: AnswerContext) {
+  async function buildPrompt(context: AnswerContext) {
     const { text, history, thread } = context.question;
     const { documents, stories, pages } = await prefetchEvidence(context);
     const prompt = [
@@ -62,7 +62,7 @@ export function createReactAgent(
     return {
       messages: [
         new SystemMessage(systemPrompt(services.clock.now())),
-        // An earlier answer's numbers named other sources.
+        // An earlier answer's citation numbers refer to other sources, so they are removed.
         ...history.map(({ role, text }) =>
           role === 'user' ? new HumanMessage(text) : new AIMessage(withoutCitations(text)),
         ),
@@ -83,7 +83,7 @@ export function createReactAgent(
     return { messages: isBlank ? [] : [reply], calls: isBlank && wasBlank ? MAX_MODEL_CALLS : 1, wasBlank: isBlank };
   }
 
-  async function use({ name, args }: ToolCall, context: AnswerContext): Promise<string> {
+  async function runTool({ name, args }: ToolCall, context: AnswerContext): Promise<string> {
     const tool = tools.find((candidate) => candidate.name === name);
     if (!tool)
       throw new Error(`There is no such tool. Use one of ${tools.map((known) => known.name).join(', ')}, or answer.`);
@@ -96,19 +96,19 @@ export function createReactAgent(
     );
   }
 
-  /** Every call gets a result, if only the reason why it was not made. */
+  /** Runs the tool calls. Each gets a result message, even if that is only an error. */
   async function act({ messages }: Values, config: RunnableConfig) {
     const results = ((messages.at(-1) as AIMessage).tool_calls ?? []).map(async (call, i) => {
       const content =
         i < MAX_TOOL_CALLS
-          ? await use(call, getContext(config)).catch((error) => `Error: ${messageOf(error)}`)
+          ? await runTool(call, getContext(config)).catch((error) => `Error: ${messageOf(error)}`)
           : 'Too many calls at once.';
       return new ToolMessage({ tool_call_id: call.id ?? '', content });
     });
     return { messages: await Promise.all(results) };
   }
 
-  /** Small models often give up without trying a tool. */
+  /** Searches the web on the model's behalf, because small models often give up without trying a tool. */
   async function web(_: unknown, config: RunnableConfig) {
     const context = getContext(config);
     const found = await context.web(searchQuery(context.question));
@@ -123,7 +123,7 @@ export function createReactAgent(
     if (calls >= MAX_MODEL_CALLS) return END;
     if (wasBlank) return 'think';
     if (reply.tool_calls?.length) return 'act';
-    // A model without tools cannot ask for the web, so an answer with no source stands for that request.
+    // A model without tools cannot request a web search, so an answer with no citation counts as that request.
     const lacksSources =
       !model.takesTools() && !isAboutThread(context) && findCitations(reply.text, context.evidence.all).length === 0;
     return (gaveUp(reply.text) || lacksSources) && context.hasWeb && !context.trace.has('web') ? 'web' : END;
@@ -140,7 +140,7 @@ export function createReactAgent(
     .compile();
 
   return async (context) => {
-    const { messages, wasBlank } = await graph.invoke(await opening(context), {
+    const { messages, wasBlank } = await graph.invoke(await buildPrompt(context), {
       configurable: { context },
       signal: context.signal,
     });

@@ -5,7 +5,7 @@ import { clip, oneLine } from '../../src/text/text.ts';
 import { words } from '../../src/text/words.ts';
 
 export interface Case {
-  /** Where it starts in the file. */
+  /** The line of the file on which the case starts. */
   line: number;
   question: string;
   /** Any one of them is a right answer. */
@@ -30,21 +30,22 @@ const recordSchema = z.record(z.string(), z.unknown());
 const fail = (line: number, cause: string) => new UsageError(`line ${line}: ${cause}`);
 const shown = (text: string) => `"${clip(oneLine(text), 80)}"`;
 
-/** "Expected Response", "expectedResponse" and "expected_responses" are one name. */
-const plain = (name: string) => words(name.replace(/[\W_]/g, '')).join('').replace(/s$/, '');
+/** Normalises a column name, so that "Expected Response", "expectedResponse" and "expected_responses" match. */
+const normaliseName = (name: string) => words(name.replace(/[\W_]/g, '')).join('').replace(/s$/, '');
 
 /** The positions of the names that are among `wanted`, the preferred one first. */
 const positions = (names: string[], wanted: string[]) =>
-  wanted.flatMap((want) => names.flatMap((name, i) => (plain(name) === plain(want) ? i : [])));
+  wanted.flatMap((want) => names.flatMap((name, i) => (normaliseName(name) === normaliseName(want) ? i : [])));
 
 function pick(line: number, names: string[], wanted: string[]): number {
   const [first = -1, second = -1] = positions(names, wanted);
   const [name, next] = [names[first], names[second]];
-  if (name && next && plain(name) === plain(next)) throw fail(line, `${shown(name)} is there twice. Remove one.`);
+  if (name && next && normaliseName(name) === normaliseName(next))
+    throw fail(line, `${shown(name)} is there twice. Remove one.`);
   return first;
 }
 
-function caseOf(line: number, question: unknown, reference: unknown): Case {
+function toCase(line: number, question: unknown, reference: unknown): Case {
   if (typeof question !== 'string' && question != null) throw fail(line, 'the question must be text.');
   if (!question?.trim()) throw fail(line, 'the question is empty. Write one, or remove the row.');
   const parsed = referenceSchema.safeParse(reference);
@@ -66,10 +67,10 @@ function jsonCase(text: string, line: number): Case {
   const [names, values] = [Object.keys(record), Object.values(record)];
   const question = pick(line, names, QUESTION_NAMES);
   if (question < 0) throw fail(line, `it has none of the fields ${QUESTION_NAMES.join(', ')}.`);
-  return caseOf(line, values[question], values[pick(line, names, REFERENCE_NAMES)]);
+  return toCase(line, values[question], values[pick(line, names, REFERENCE_NAMES)]);
 }
 
-/** Rows may be empty or span lines, so each one's line is found by following its words through the text. */
+/** CSV rows with their line numbers. Rows may be empty or span lines, so each is located by searching for its words. */
 function numberedRows(text: string): { line: number; cells: string[] }[] {
   let [offset, line] = [0, 1];
   return csvRows(text).map((cells) => {
@@ -95,12 +96,12 @@ function csvCases(text: string): Case[] {
   }
   const question = pick(header.line, header.cells, QUESTION_NAMES);
   const reference = pick(header.line, header.cells, REFERENCE_NAMES);
-  // Files that were joined repeat their header.
+  // Concatenated files repeat their header.
   const body = rows.filter(({ line, cells }) => line > header.line && cells.join() !== header.cells.join());
   return body.map(({ line, cells }) => {
     const extra = cells.slice(header.cells.length).find((cell) => cell.trim());
     if (extra) throw fail(line, `${shown(extra)} is past the last column. Put quotes around text that has a comma.`);
-    return caseOf(line, cells[question], cells[reference]);
+    return toCase(line, cells[question], cells[reference]);
   });
 }
 

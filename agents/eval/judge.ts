@@ -34,7 +34,7 @@ const replySchema = z.object({
     .pipe(z.number().int().min(0).max(TOP_RATING)),
 });
 
-/** Each text is one paragraph, which is how a prompt is shortened when it must be, and cannot close its own tag. */
+/** Wraps texts in a tag that they cannot close. Each is one paragraph, as long prompts are shortened by paragraph. */
 function tagged(tag: string, texts: string[]): string {
   const inert = (text: string) =>
     text.replace(/\n\s*\n/g, '\n').replace(/<(?=\s*\/?\s*(question|sources|answer))/gi, '‹');

@@ -18,7 +18,7 @@ export type Scores = Record<Measure, number | null>;
 const ARTICLES = new Set(['a', 'an', 'the']);
 const THOUSANDS = /(?<=\d),(?=\d{3}(?!\d))/g;
 
-function termsOf(text: string): Set<string> {
+function extractTerms(text: string): Set<string> {
   // A decimal stays one word, or "1.5" would match "5.1" and "15".
   const all = words(
     text
@@ -26,12 +26,12 @@ function termsOf(text: string): Set<string> {
       .replace(/\.0+\b/g, '')
       .replace(/(?<=\d)\.(?=\d)/g, 'point'),
   );
-  const telling = all.filter((word) => !ARTICLES.has(word));
-  return new Set((telling.length > 0 ? telling : all).flatMap(bigrams));
+  const withoutArticles = all.filter((word) => !ARTICLES.has(word));
+  return new Set((withoutArticles.length > 0 ? withoutArticles : all).flatMap(bigrams));
 }
 
-/** Without the bot's notes on where an answer came from, whose "no model" or "no source" would match a reference. */
-export function substanceOf(answer: Answer): string {
+/** An answer's text without citations or the bot's notes, whose "no model" or "no source" could match a reference. */
+export function stripAnswer(answer: Answer): string {
   return withoutCitations(toPlainAnswer(answer).answer).replace(/^Quoted from .*:\n\n|\n\n_From .*knowledge.*_$/gm, '');
 }
 
@@ -41,11 +41,11 @@ export const expectsRefusal = (references: string[]) => references.includes(NOT_
 export function referenceMatch(answer: Answer, references: string[]): number | null {
   if (references.length === 0) return null;
   if (answer.isRefusal) return Number(expectsRefusal(references));
-  const said = termsOf(substanceOf(answer));
+  const answerTerms = extractTerms(stripAnswer(answer));
   const shares = references
     .filter((reference) => reference !== NOT_FOUND)
-    .map((reference) => [...termsOf(reference)])
-    .map((wanted) => wanted.filter((term) => said.has(term)).length / wanted.length);
+    .map((reference) => [...extractTerms(reference)])
+    .map((wanted) => wanted.filter((term) => answerTerms.has(term)).length / wanted.length);
   return Math.max(0, ...shares);
 }
 

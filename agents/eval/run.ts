@@ -3,7 +3,7 @@ import type { ChatModel } from '../../src/models/llm/chat-model.ts';
 import { maskSecrets } from '../../src/text/mask.ts';
 import type { Case } from './cases.ts';
 import { type Judgement, judge, NOT_JUDGED } from './judge.ts';
-import { citationValidity, expectsRefusal, referenceMatch, type Scores, substanceOf } from './measures.ts';
+import { citationValidity, expectsRefusal, referenceMatch, type Scores, stripAnswer } from './measures.ts';
 
 export interface Row extends Case, Scores, Judgement {
   answer: string;
@@ -19,14 +19,14 @@ export interface Row extends Case, Scores, Judgement {
   tokens: number;
 }
 
-interface Parts {
+interface EvalDeps {
   assistant: Assistant;
   judgeModel?: ChatModel;
   channel: string;
 }
 
 /** Asks one question with no history, and scores the answer. */
-export async function runCase(given: Case, { assistant, judgeModel, channel }: Parts): Promise<Row> {
+export async function runCase(given: Case, { assistant, judgeModel, channel }: EvalDeps): Promise<Row> {
   const start = performance.now();
   const answer = await assistant({ text: given.question, history: [], channel: [channel] });
   const latencyMs = Math.round(performance.now() - start);
@@ -39,8 +39,8 @@ export async function runCase(given: Case, { assistant, judgeModel, channel }: P
 
   function judged(): Judgement | Promise<Judgement> {
     if (!judgeModel) return NOT_JUDGED;
-    if (!answer.isRefusal) return judge(judgeModel, { question, answer: substanceOf(answer), contexts });
-    // Left unscored, a bot could raise its means by refusing whatever is hard.
+    if (!answer.isRefusal) return judge(judgeModel, { question, answer: stripAnswer(answer), contexts });
+    // A wrong refusal scores 0. Otherwise a bot could raise its means by refusing hard questions.
     return { ...NOT_JUDGED, answerRelevancy: expectsRefusal(given.references) ? null : 0 };
   }
 

@@ -10,7 +10,7 @@ export interface Summary {
   unverified: number;
   latencyMs: { median: number; p95: number; max: number };
   tokens: { answers: number; judge: number };
-  /** Failures of a model, after which the scores do not tell the whole story. */
+  /** Failed model calls, which leave the scores incomplete. */
   warnings: string[];
 }
 
@@ -33,7 +33,7 @@ export interface Evaluation {
 
 const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 
-/** Rid of float noise, which would make ten scores of 0.8 miss a threshold of 0.8. */
+/** Rounds off floating-point error, which would make ten scores of 0.8 miss a threshold of 0.8. */
 const tidy = (value: number) => Number(value.toFixed(9));
 
 /** Rounded down, so that a score never reads as the threshold that it missed. */
@@ -42,13 +42,13 @@ export const scoreText = (score: number | null) =>
 
 export const durationText = (ms: number) => (ms < 1000 ? `${ms} ms` : `${(ms / 1000).toFixed(1)} s`);
 
-export const scoresOf = (rows: Row[], measure: Measure) => rows.flatMap((row) => row[measure] ?? []);
+export const collectScores = (rows: Row[], measure: Measure) => rows.flatMap((row) => row[measure] ?? []);
 
 export function summarise(rows: Row[]): Summary {
   const times = rows.map(({ latencyMs }) => latencyMs).sort((a, b) => a - b);
   const percentile = (share: number) => times[Math.ceil(share * times.length) - 1] ?? 0;
   const scores = MEASURE_NAMES.map((measure) => {
-    const values = scoresOf(rows, measure);
+    const values = collectScores(rows, measure);
     return [measure, { mean: values.length > 0 ? tidy(sum(values) / values.length) : null, scored: values.length }];
   });
   function warning(field: 'modelError' | 'judgeError', what: string): string[] {
@@ -70,7 +70,7 @@ export function summarise(rows: Row[]): Summary {
 }
 
 /** Every measure that has a mean must reach the threshold, and no score may be missing through a failure. */
-export function verdictOf({ scores, warnings }: Summary, threshold: number): Verdict {
+export function checkThreshold({ scores, warnings }: Summary, threshold: number): Verdict {
   const reasons = MEASURE_NAMES.flatMap((measure) => {
     const { mean } = scores[measure];
     return mean !== null && mean < threshold ? `${MEASURES[measure]} is ${scoreText(mean)}, below ${threshold}.` : [];
@@ -91,8 +91,8 @@ export function basisText({ summary, judgeModel }: Evaluation, measure: Measure)
   return judgeModel ? 'no answer was judged' : 'needs a model';
 }
 
-/** The figures that are not scores, worded once for the terminal and the report. */
-export function figuresOf({ questions, refusals, unverified, latencyMs, tokens }: Summary) {
+/** The statistics other than scores, formatted for both the terminal and the report. */
+export function formatStats({ questions, refusals, unverified, latencyMs, tokens }: Summary) {
   return [
     { name: 'Refusals', value: String(refusals), note: `of ${count(questions, 'question')}` },
     { name: 'Unverified', value: String(unverified), note: 'figures or quotations' },

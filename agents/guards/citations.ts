@@ -3,7 +3,7 @@ import { oneLine } from '../../src/text/text.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
 import { BEFORE_VALUE, defuseFootnotes } from './footnotes.ts';
 
-/** Its span includes the space before it, which goes if the citation does. */
+/** A citation in a text. Its span includes the space before it, so that both are removed together. */
 export interface Citation extends Span {
   space: string;
   numbers: number[];
@@ -14,21 +14,21 @@ const LABEL = String.raw`(?:${SOURCE}|citations?|cite|passages?|ref(?:erence)?s?
 const PAGE = String.raw`[,;:]?\s?(?:pp?\.|pages?|S\.|§|section|lines?)\s?[\d.–-]{1,12}`;
 const ITEM = String.raw`[\d０-９]{1,3}(?:\s?[–‑-]\s?\d{1,3})?(?:${PAGE})?`;
 const LIST = String.raw`${ITEM}(?:\s*(?:[,;，、&]|,? (?:and|und|et) )\s*(?:${LABEL})?${ITEM})*`;
-/** Anything may follow gpt-oss's dagger. */
+/** gpt-oss cites like `【1†L3-L5】`, with any text after the dagger. */
 const DAGGER = String.raw`(?::\d+)?†[^\]】］\n]{0,80}?`;
 const TITLE = String.raw`:[^\]】］\n]{1,80}?`;
 
-/** `[1]`, and the styles that models write although they were asked for that one. A bare `(1)` is no citation. */
+/** Matches `[1]`, and the other citation styles that models use despite the prompt. A bare `(1)` is no citation. */
 const CANDIDATE = new RegExp(
   String.raw`([ \t]?)(?:(?:\\?\[|[【［]) ?(?:\^?(${LIST})(?:\^|${DAGGER})?|${LABEL}(${LIST})(?:${DAGGER}|${TITLE})?) ?(?:\\?\]|[】］])|[(（](?:${SOURCE}):? ?(${LIST})[)）]|\[REF\](${LIST})\[/REF\])`,
   'gi',
 );
-/** The only form that code and prose use for other things too. */
+/** Plain numbers in square brackets: the only citation style that code and prose also use for other things. */
 const PLAIN = /^\[[\d\s,;-]+\]$/;
-/** A model that invents a source numbers it not far beyond the last real one. */
-const MAX_INVENTED = 20;
+/** How far past the last real source a hallucinated citation number is expected to go. */
+const MAX_INVENTED_SOURCES = 20;
 
-const numbersOf = (list: string) =>
+const parseNumbers = (list: string) =>
   [
     ...list
       .normalize('NFKC')
@@ -47,10 +47,10 @@ interface Candidate {
   after: string;
 }
 
-/** Lists are compared without their spaces, which a model adds or drops freely. */
-const tight = (text: string) => oneLine(text).replace(/(?<=[\d,[]) (?=[\d,\]])/g, '');
+/** Removes the spaces in number lists before comparing them, since a model adds or drops those freely. */
+const compact = (text: string) => oneLine(text).replace(/(?<=[\d,[]) (?=[\d,\]])/g, '');
 
-/** The model has copied the brackets: they stand in a passage with the same words beside them, or are a long list. */
+/** Whether the brackets were copied from a passage: it has them beside the same words, or they are a long list. */
 function isCopied({ brackets, numbers, before, after }: Candidate, passages: string): boolean {
   const next = /^ ?\p{L}+/u.exec(after)?.[0];
   // One number after a word and a space is what a citation looks like, so that needs the same word after it too.
@@ -62,10 +62,10 @@ function isCopied({ brackets, numbers, before, after }: Candidate, passages: str
         next && numbers.length > 1 && brackets + next,
         numbers.length > 2 && brackets,
       ];
-  return forms.some((form) => form && passages.includes(tight(form)));
+  return forms.some((form) => form && passages.includes(compact(form)));
 }
 
-/** By their shape, the brackets are an index, a list of values or a character class. */
+/** Whether the brackets look like an array index, a list of values or a regex character class. */
 function looksLikeData(
   { brackets, numbers, before, after }: Candidate,
   sourceCount: number,
@@ -75,7 +75,7 @@ function looksLikeData(
   const isAttached = /[a-z\d_]$/i.test(before);
   const unknown = numbers.filter((n) => n < 1 || n > sourceCount).length;
   const endsClause = /^[*_]*(?:[.,;:!?。[]|\s*$)/.test(after);
-  if (/^[+{]/.test(after) || numbers.filter((n) => n > sourceCount + MAX_INVENTED).length > 1) return true;
+  if (/^[+{]/.test(after) || numbers.filter((n) => n > sourceCount + MAX_INVENTED_SOURCES).length > 1) return true;
   if (numbers.includes(0) && (isAttached || numbers.length > 1)) return true;
   if (numbers.length === 1)
     return isAttached && spacesCitations && (!endsClause || unknown > 0 || /[._]|[a-z][A-Z]/.test(before));
@@ -85,9 +85,9 @@ function looksLikeData(
 
 /** The citations of a text, without brackets that are part of what it says, such as `sys.argv[1]`. */
 export function findCitations(text: string, evidence: readonly EvidenceItem[]): Citation[] {
-  const passages = evidence.map(({ text }) => (/[[【［(]/.test(text) ? tight(defuseFootnotes(text)) : '')).join('\n');
+  const passages = evidence.map(({ text }) => (/[[【［(]/.test(text) ? compact(defuseFootnotes(text)) : '')).join('\n');
   const candidates = matchesInProse(text, CANDIDATE);
-  // A model keeps to one habit, so beside citations that are set apart, brackets that stick to a word are suspect.
+  // A model cites in one style. If some citations follow a space, brackets attached to a word are probably data.
   const spacesCitations = candidates.some(([, space]) => space);
   let data: Span | undefined;
   return candidates.flatMap((match) => {
@@ -95,7 +95,7 @@ export function findCitations(text: string, evidence: readonly EvidenceItem[]): 
     const span = spanOf(match);
     const candidate = {
       brackets: written.trim().replaceAll('\\', ''),
-      numbers: numbersOf(lists.join('')),
+      numbers: parseNumbers(lists.join('')),
       before: (/[\p{L}\d_.=:,)]*$/u.exec(text.slice(Math.max(0, span.start - 40), span.start))?.[0] ?? '') + space,
       after: text.slice(span.end, span.end + 40).split('\n')[0] ?? '',
     };
@@ -108,7 +108,7 @@ export function findCitations(text: string, evidence: readonly EvidenceItem[]): 
   });
 }
 
-/** For an earlier answer, whose citations are single numbers that named other sources. */
+/** Removes single-number citations, as from an earlier answer, whose numbers refer to other sources. */
 export const withoutCitations = (text: string) =>
   applyEdits(
     text,
@@ -117,7 +117,7 @@ export const withoutCitations = (text: string) =>
       .map((citation) => ({ ...citation, text: '' })),
   );
 
-/** Numbers the cited evidence from 1 in order of appearance. The edits rewrite each citation, or drop one that names nothing. */
+/** Renumbers cited evidence from 1 in order of appearance. The edits rewrite citations and drop unknown ones. */
 export function renumberCitations(citations: Citation[], evidence: readonly EvidenceItem[]) {
   const cited: EvidenceItem[] = [];
   const counts = { citations: 0, unknownCitations: 0 };

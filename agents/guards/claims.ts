@@ -7,7 +7,7 @@ import { collectSourceWords, createOverlapCheck } from './word-overlap.ts';
 
 const MARK = ' (unverified)';
 
-/** Fill the spans that a pattern must pass over. Each keeps its length, so that offsets still hold for the real text. */
+/** Placeholders that hide spans from the regexes. Lengths are kept, so that offsets still match the real text. */
 const [CITED, SKIPPED] = ['\ue000', '\ue001'];
 const fill = (text: string, spans: Span[], filler: string) =>
   applyEdits(
@@ -15,11 +15,11 @@ const fill = (text: string, spans: Span[], filler: string) =>
     spans.map((span) => ({ ...span, text: filler.repeat(span.end - span.start) })),
   );
 
-/** A sentence with the citations that follow it. Japanese and Chinese put no space after theirs, and "5. März 2027" is not the end of one. */
+/** A sentence and its trailing citations. Japanese and Chinese need no space after one; "5. März 2027" ends none. */
 const SENTENCE = /[^\n]+?(?:(?!(?<=\b\d\d?)\. \S+ \d{4})[.!?][”"*_\ue000]*(?=\s|$)|[。！？][」』）\ue000]*|$)/gm;
 const ENDING = /[\s.!?:;。！？*_\ue000]*$/;
 
-/** Pairs of quotation marks. A straight one opens only before a word, so inches are none. */
+/** Text in quotation marks. A straight mark opens a quotation only before a word, so inch marks do not match. */
 const QUOTATION = /(?<![\p{L}\d])"(?=\S)[^"\n]*"|„[^“”\n]*[“”]|“[^”\n]*”|«[^»\n]*»|»[^«\n]*«/gu;
 /** Anything shorter is the name of a button or the like. */
 const MIN_QUOTATION_CHARS = 8;
@@ -33,23 +33,23 @@ function analyse({ title, section = '', page, date, text }: EvidenceItem) {
   };
 }
 
-/** An answer is checked again as each sentence streams in, and its sources stay the same. */
-const analysed = new WeakMap<EvidenceItem, ReturnType<typeof analyse>>();
+/** Caches each source's analysis, because a streaming answer is checked again after every sentence. */
+const analysisCache = new WeakMap<EvidenceItem, ReturnType<typeof analyse>>();
 
-function analysisOf(item: EvidenceItem) {
-  const analysis = analysed.get(item) ?? analyse(item);
-  analysed.set(item, analysis);
+function analyseCached(item: EvidenceItem) {
+  const analysis = analysisCache.get(item) ?? analyse(item);
+  analysisCache.set(item, analysis);
   return analysis;
 }
 
 /**
- * Edits that mark each figure and quotation which its sentence's sources do not contain, and each other sentence that
- * shares too few words with them. A sentence without citations is held against all that are cited.
+ * Edits that add "(unverified)" to each figure or quotation missing from its sentence's sources, and to any other
+ * sentence that shares too few words with them. A sentence without citations is checked against all cited sources.
  */
 export function unverifiedMarks(text: string, citations: Citation[], evidence: readonly EvidenceItem[]): Edit[] {
-  const sourcesOf = (some: Citation[]) =>
-    [...new Set(some.flatMap(({ numbers }) => numbers))].flatMap((n) => evidence[n - 1] ?? []).map(analysisOf);
-  const allCited = sourcesOf(citations);
+  const analyseCited = (some: Citation[]) =>
+    [...new Set(some.flatMap(({ numbers }) => numbers))].flatMap((n) => evidence[n - 1] ?? []).map(analyseCached);
+  const allCited = analyseCited(citations);
   if (allCited.length === 0) return [];
 
   const prose = fill(fill(text, codeSpans(text), SKIPPED), citations, CITED);
@@ -66,7 +66,7 @@ export function unverifiedMarks(text: string, citations: Citation[], evidence: r
 
   const ends = [...unquoted.matchAll(SENTENCE)].flatMap((match) => {
     const sentence = spanOf(match);
-    const own = sourcesOf(citations.filter((citation) => overlaps(citation, sentence)));
+    const own = analyseCited(citations.filter((citation) => overlaps(citation, sentence)));
     const sources = own.length > 0 ? own : allCited;
     const isQuoted = (part: string) => sources.some(({ wording }) => wording.includes(words(part).join(' ')));
     const invented = quotations.filter((span) => {
@@ -84,14 +84,8 @@ export function unverifiedMarks(text: string, citations: Citation[], evidence: r
       sources.map(({ figures }) => figures),
     );
     const found = [...invented.map(({ end }) => end), ...figures.map(({ end }) => sentence.start + end)];
-    if (
-      found.length > 0 ||
-      !isUnsupported(
-        prose.slice(sentence.start, sentence.end),
-        sources.map(({ vocabulary }) => vocabulary),
-      )
-    )
-      return found;
+    const sourceWords = sources.map(({ vocabulary }) => vocabulary);
+    if (found.length > 0 || !isUnsupported(prose.slice(sentence.start, sentence.end), sourceWords)) return found;
     return sentence.start + match[0].replace(ENDING, '').length;
   });
   return ends.map((at) => ({ start: at, end: at, text: MARK }));

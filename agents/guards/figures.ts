@@ -10,11 +10,14 @@ const SCALES: [word: RegExp, factor: number][] = [
 ];
 const SCALE = String.raw`[千万億亿]|(?:[kmb]|\s?(?:thousand|tausend|тыс\p{L}*|mn|mio|million\p{L}*|млн|миллион\p{L}*|bn|mrd|billion|milliard\p{L}*|млрд|миллиард\p{L}*))(?![a-zа-я\d])`;
 
-/** Thousands may be set apart by any kind of space. */
+/** A thousands separator: any kind of space, or an apostrophe. */
 const GROUP = String.raw`[ \u00a0\u202f\u2009'’](?=\d{3}(?!\d))`;
 const NUMBER = new RegExp(String.raw`(\d+(?:(?:[.,]|${GROUP})\d+)*)(${SCALE})?`, 'giu');
 
-/** First what is no claim: an address, an index in brackets, and the number of a list item or a step. Then a figure, range or time, with its unit. */
+/**
+ * Matches a figure, range or time with its unit, as the group `figure`. The alternatives before it skip numbers that
+ * claim nothing: those in a URL, an index in brackets, and the number of a list item or a step.
+ */
 const FIGURE = new RegExp(
   String.raw`https?:\S+|\[[\d, -]+\]|^[\s#*_>-]*(?:\d+[.)]|\p{L}+ \d:)(?=[\s*]|$)|^\| ?\d\d? ?\||\(\d\)|\b(?:step|story|option|part|phase) \d+|(?<![\d.,]|\w[-‑]|(?<!EUR|USD|GBP|CHF)(?<=[a-z_]))(?<figure>\d+(?:(?:[.,:‑万-]|${GROUP})\d+)*(?:${SCALE})?)(?: ?[ap]m|%|[a-z]{1,3})?(?!\w)`,
   'gimu',
@@ -40,8 +43,8 @@ interface Amount {
   scale: number;
 }
 
-/** Full-width digits as ordinary ones, which leaves every offset as it is. */
-const narrow = (text: string) => text.replace(/[０-９]/g, (digit) => digit.normalize('NFKC'));
+/** Converts full-width digits to ASCII. Offsets do not change. */
+const toAsciiDigits = (text: string) => text.replace(/[０-９]/g, (digit) => digit.normalize('NFKC'));
 
 function amountsIn(text: string): Amount[] {
   const joined = text.replace(/(\d+)万(\d,?\d{0,3})/g, (_, high, low) =>
@@ -59,14 +62,14 @@ const magnitude = ({ digits, scale }: Amount) => Number((Number(digits) * scale)
 
 export interface KnownFigures {
   amounts: Amount[];
-  /** The numbers of months, and the parts of dates in ISO form. They back only a date, or every file of December would back "12 euros". */
+  /** Month numbers and parts of ISO dates. They support only dates, or any December file would support "12 euros". */
   dateParts: Amount[];
 }
 
 /** The figures that a source states, in digits or in English words. `date` is the day on which it was written. */
 export function knownFigures(source: string, date = ''): KnownFigures {
   const months = MONTHS.flatMap((month, i) => (new RegExp(`\\b${month}`, 'i').test(source) ? String(i + 1) : []));
-  const text = narrow(source).replace(ISO_DATE, (day) => day.slice(0, 4));
+  const text = toAsciiDigits(source).replace(ISO_DATE, (day) => day.slice(0, 4));
   const spelt = words(text).flatMap((word, i, all) => {
     const tens = (TENS.indexOf(word) + 2) * 10;
     return TENS.includes(word) ? tens + Math.max(0, SMALL.slice(0, 10).indexOf(all[i + 1] ?? '')) : SMALL.indexOf(word);
@@ -85,13 +88,13 @@ export function knownFigures(source: string, date = ''): KnownFigures {
   };
 }
 
-/** A table may give its scale once, in its title, so the same digits count too unless both name different scales. */
+/** Whether two amounts match. Equal digits do unless both name different scales, as a table may give its scale once. */
 const agrees = (a: Amount, b: Amount) =>
   magnitude(a) === magnitude(b) || (a.digits === b.digits && (a.scale === 1 || b.scale === 1));
 
 /** The figures in a sentence that none of the sources states. */
 export function unstatedFigures(written: string, sources: KnownFigures[]): Span[] {
-  const sentence = narrow(written);
+  const sentence = toAsciiDigits(written);
   const dates = [...sentence.matchAll(DATE)].map(spanOf);
   return [...sentence.matchAll(FIGURE)].flatMap((match) => {
     const isDate = dates.some((date) => overlaps(date, spanOf(match)));

@@ -13,11 +13,11 @@ import { withoutSourceList } from './source-list.ts';
 
 export type CheckedAnswer = Pick<Answer, 'text' | 'format' | 'sources' | 'checks' | 'isRefusal' | 'news'>;
 
-/** Masks a text and the sources that it cites. Contact details stay only if a cited team document holds them. */
+/** Masks secrets and contact details in a text and its sources. Contacts that a cited team document holds may stay. */
 export function maskAnswer(
   text: string,
   cited: EvidenceItem[],
-  { masksAllContacts }: AnswerContext,
+  { masksAllContacts }: Pick<AnswerContext, 'masksAllContacts'>,
 ): { text: string; sources: Source[] } {
   const allowed = masksAllContacts
     ? ''
@@ -32,7 +32,7 @@ export function maskAnswer(
   return { text: mask(text), sources };
 }
 
-/** The checks that everything a model writes must pass, whether finished or still streaming. */
+/** Checks a model's text, finished or streaming: filters links, masks, renumbers citations, marks unverified claims. */
 export function guard(written: string, context: AnswerContext): CheckedAnswer {
   const evidence = context.evidence.all;
   const answer = onlyKnownLinks(withoutSourceList(withoutWrittenCalls(withoutReasoning(written)), evidence), evidence);
@@ -41,7 +41,7 @@ export function guard(written: string, context: AnswerContext): CheckedAnswer {
   const citations = findCitations(safe, evidence);
   const { edits, cited, counts } = renumberCitations(citations, evidence);
   const marks = unverifiedMarks(safe, citations, evidence);
-  // Again, because dropping a citation may join two halves of an address.
+  // Filtered and masked again, because dropping a citation may join two halves of a URL or an email address.
   const { text, sources } = maskAnswer(
     onlyKnownLinks(applyEdits(safe, [...edits, ...marks]), evidence),
     cited,
@@ -50,10 +50,10 @@ export function guard(written: string, context: AnswerContext): CheckedAnswer {
   return { text: text.trimEnd(), format: 'markdown', sources, checks: { ...counts, unverified: marks.length } };
 }
 
-/** Adds the bot's own remarks under a checked answer. A code block that was cut off is closed first, or they would be in it. */
-export function withNotes(draft: CheckedAnswer, notes: (string | undefined | false)[]): CheckedAnswer {
-  if (!notes.some(Boolean)) return draft;
-  const isOpen = codeSpans(`${draft.text}\n\nnote`).some(({ end }) => end > draft.text.length);
-  const fence = isOpen ? `\n${draft.text.match(/^(`{3,}|~{3,})/gm)?.at(-1) ?? ''}` : '';
-  return { ...draft, text: [draft.text + fence, ...notes].filter(Boolean).join('\n\n') };
+/** Appends the bot's notes to a checked answer. A truncated code block is closed first, or it would swallow them. */
+export function withNotes(answer: CheckedAnswer, notes: (string | undefined | false)[]): CheckedAnswer {
+  if (!notes.some(Boolean)) return answer;
+  const isOpen = codeSpans(`${answer.text}\n\nnote`).some(({ end }) => end > answer.text.length);
+  const fence = isOpen ? `\n${answer.text.match(/^(`{3,}|~{3,})/gm)?.at(-1) ?? ''}` : '';
+  return { ...answer, text: [answer.text + fence, ...notes].filter(Boolean).join('\n\n') };
 }

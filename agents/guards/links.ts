@@ -5,10 +5,10 @@ import { addressesIn, webAddress } from '../../src/text/text.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
 
 const REMOVED = '(link removed)';
-/** An address that stands in the text, also when it is spelt with escapes and entities, which the renderer would undo. */
-const BARE = /(?:https?\\*:|\bwww\\*\.)(?:[^\s<>()[\]"“”`。、）]|\([^\s()]*\))*(?<![.,;:!?*_'\\])/gi;
+/** A bare URL, even one written with backslash escapes or HTML entities, which the renderer would decode. */
+const BARE_URL = /(?:https?\\*:|\bwww\\*\.)(?:[^\s<>()[\]"“”`。、）]|\([^\s()]*\))*(?<![.,;:!?*_'\\])/gi;
 const ENTITY = /&#?\w+;/g;
-/** One edit can uncover another link, as when it ends a code span early. Text that needs more than this is contrived. */
+/** One edit can expose another link, as by ending a code span early. After this many passes, all URLs are removed. */
 const MAX_PASSES = 8;
 
 function linkEdits(text: string, isKnown: (address: string) => boolean): Edit[] {
@@ -25,21 +25,21 @@ function linkEdits(text: string, isKnown: (address: string) => boolean): Edit[] 
 
   const links = tokens.flatMap(({ token, start, end }): Edit[] => {
     if ((token.type !== 'link' && token.type !== 'image') || !webAddress(token.href)) return [];
-    if (/^!?\[/.test(token.raw)) return [{ start, end, text: unmasked(token, isKnown(token.href)) }];
+    if (/^!?\[/.test(token.raw)) return [{ start, end, text: rewriteLink(token, isKnown(token.href)) }];
     if (isKnown(token.href)) return [];
-    // The renderer runs an address on to the next space, so a known one is set apart from what sticks to it.
-    const [address = ''] = token.raw.match(BARE) ?? [];
+    // The renderer extends a URL to the next space, so a space is inserted between a known URL and trailing text.
+    const [address = ''] = token.raw.match(BARE_URL) ?? [];
     const at = start + address.length;
     return token.raw.startsWith(address) && isKnown(address) ? [{ start: at, end: at, text: ' ' }] : [];
   });
-  const bare = inProse(BARE)
+  const bare = inProse(BARE_URL)
     .filter(([address]) => !isKnown(address) && !/^https?\\*:$/i.test(address))
     .map((match) => ({ ...spanOf(match), text: REMOVED }));
   return [...links, ...bare];
 }
 
-/** A known link is written out, since words over a link could disguise it. A number over one is a citation. */
-function unmasked({ text: label, href }: Tokens.Link | Tokens.Image, isKnown: boolean): string {
+/** Rewrites `[label](url)`. A known URL is shown, as a label could disguise it. A numeric label becomes a citation. */
+function rewriteLink({ text: label, href }: Tokens.Link | Tokens.Image, isKnown: boolean): string {
   if (/^\d+$/.test(label)) return `[${label}]`;
   if (!isKnown) return label;
   return webAddress(label) === webAddress(href) ? label : `${label} (${href})`;
@@ -63,5 +63,5 @@ export function onlyKnownLinks(written: string, evidence: readonly EvidenceItem[
     if (edits.length === 0) return text;
     text = applyEdits(text, edits);
   }
-  return text.replace(BARE, REMOVED);
+  return text.replace(BARE_URL, REMOVED);
 }

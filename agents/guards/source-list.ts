@@ -8,7 +8,7 @@ const NUMBERED = /^\s*(?:[-*•]\s+)?[*_]*(?:\\?\[\^?|[【［])\d{1,3}(?:\\?\]|[
 const DEFINITION = /^\s*\[\^?\d{1,3}\]:/;
 const LIST_ITEM = /^\s*(?:[-*•]|\d+[.)])\s/;
 const FILLER = /^\s*(?:[-*_]{3,}\s*)?$/;
-/** A title has no full stop, so a line that ends with one says something. */
+/** Tells a sentence from a source's title, which has no full stop. */
 const SENTENCE_END = /[.!?。](?:\s?\[\d+\])*\s*$/;
 
 /** The line at which a closing list of sources starts, or -1. */

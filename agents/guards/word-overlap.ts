@@ -3,8 +3,8 @@ import { bigrams, words } from '../../src/text/words.ts';
 
 // These three were tuned on the tuning half of the `guards` suite.
 const MIN_CONTENT_WORDS = 6;
-const MIN_SHARED = 0.3;
-/** Only this much of a stem is compared, so that "approve" meets "approval" and "approver". */
+const MIN_OVERLAP_SHARE = 0.3;
+/** Only this much of a stem is compared, so that "approve" matches "approval" and "approver". */
 const STEM_CHARS = 5;
 
 /** Running text has a greater share of stop words than this, in the languages that have a list of them. */
@@ -24,7 +24,7 @@ const NO_CLAIM = [
   /\bno (?:\w+ )?(?:information|mention)\b|\bnot (?:mentioned|covered|specified|stated) in\b|\bkeine (?:Angaben|Informationen)/i,
 ];
 
-/** A language or, for those written without spaces, a script. Undefined when it cannot be told. */
+/** A language or, for those written without spaces, a script. Undefined when detection fails. */
 type Recognised = Language | RegExp | undefined;
 
 function recognise(text: string): Recognised {
@@ -37,7 +37,7 @@ function recognise(text: string): Recognised {
   return isCommon((word) => word.length > 1 && isStopWord(word, language)) ? language : undefined;
 }
 
-function stemsOf(text: string, recognised: Recognised): Set<string> {
+function extractStems(text: string, recognised: Recognised): Set<string> {
   const language = typeof recognised === 'string' ? recognised : undefined;
   const content = contentWords(text, language).filter((word) => /\p{L}/u.test(word));
   return new Set(content.flatMap((word) => bigrams(stem(word, language))).map((word) => word.slice(0, STEM_CHARS)));
@@ -45,7 +45,7 @@ function stemsOf(text: string, recognised: Recognised): Set<string> {
 
 export function collectSourceWords(source: string) {
   const language = recognise(source);
-  return { language, stems: stemsOf(source, language) };
+  return { language, stems: extractStems(source, language) };
 }
 
 export type SourceWords = ReturnType<typeof collectSourceWords>;
@@ -60,8 +60,8 @@ export function createOverlapCheck(answer: string): (sentence: string, sources: 
     const known = [recognise(sentence), ...sources.map((source) => source.language)];
     const isSameLanguage = known.slice(1).some(Boolean) && known.every((other) => !other || other === language);
     if (!isSameLanguage || NO_CLAIM.some((form) => form.test(sentence))) return false;
-    const own = [...stemsOf(sentence, language)];
+    const own = [...extractStems(sentence, language)];
     const shared = own.filter((word) => sources.some(({ stems }) => stems.has(word)));
-    return own.length >= MIN_CONTENT_WORDS && shared.length < own.length * MIN_SHARED;
+    return own.length >= MIN_CONTENT_WORDS && shared.length < own.length * MIN_OVERLAP_SHARE;
   };
 }

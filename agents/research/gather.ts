@@ -1,3 +1,4 @@
+import type { Question } from '../../src/chat/assistant.ts';
 import type { AnswerContext } from '../context.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
 import { relevance } from '../retrieval/excerpt.ts';
@@ -9,18 +10,17 @@ export const SOURCES = ['documents', 'web', 'news'] as const;
 export interface Goal {
   goal: string;
   sources: (typeof SOURCES)[number][];
-  /** The test of when it is met. */
+  /** The criterion for the goal being met. */
   doneWhen: string;
   queries: string[];
 }
 
 const PAGES_PER_ROUND = 3;
-const PAGE_EXCERPT = 2500;
-/** Of each search's results. */
-const KEPT = 3;
+const PAGE_EXCERPT_CHARS = 2500;
+const RESULTS_PER_SEARCH = 3;
 
-/** The plan when no model makes one. */
-export function planByRules({ question }: AnswerContext, now: number): Goal[] {
+/** A rule-based research plan, for when no model provides one. */
+export function planByRules(question: Question, now: number): Goal[] {
   const query = searchQuery(question);
   const { name, parts } = chooseStrategy(query, now);
   return [
@@ -44,22 +44,24 @@ export async function gather(goals: Goal[], context: AnswerContext): Promise<Evi
         needsWeb ? context.web(query) : undefined,
         sources.includes('news') ? context.news({ topic: query }) : undefined,
       ]);
-      return [web, news].flatMap((found) => found?.items.slice(0, KEPT) ?? []).map((item) => ({ item, query }));
+      return [web, news]
+        .flatMap((found) => found?.items.slice(0, RESULTS_PER_SEARCH) ?? [])
+        .map((item) => ({ item, query }));
     }),
   );
 
-  const promise = ({ item, query }: { item: EvidenceItem; query: string }) =>
+  const score = ({ item, query }: { item: EvidenceItem; query: string }) =>
     relevance(`${item.title} ${item.text}`, query) +
     { reliable: 0.3, mixed: 0, unrated: 0, caution: -1, satire: -1 }[item.badge?.level ?? 'unrated'];
-  const ranked = outside.flat().sort((a, b) => promise(b) - promise(a));
+  const ranked = outside.flat().sort((a, b) => score(b) - score(a));
   const best = ranked.filter(({ item }, i) => ranked.findIndex((other) => other.item.url === item.url) === i);
   const pages = await Promise.all(
-    best.slice(0, PAGES_PER_ROUND).map(({ item, query }) => context.page(item.location, query, PAGE_EXCERPT)),
+    best.slice(0, PAGES_PER_ROUND).map(({ item, query }) => context.page(item.location, query, PAGE_EXCERPT_CHARS)),
   );
 
   const passages = inDocuments.flatMap(({ quotes = [], items }) => [
     ...quotes.map(({ item }) => item),
-    ...items.slice(0, KEPT),
+    ...items.slice(0, RESULTS_PER_SEARCH),
   ]);
   return [...new Set([...passages, ...best.map(({ item }, i) => pages[i]?.items[0] ?? item)])];
 }

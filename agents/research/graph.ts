@@ -28,7 +28,7 @@ export interface ResearchBudget {
 
 interface ResearchDeps {
   model: ChatModel;
-  /** Plans and checks. */
+  /** The model that plans, reflects and critiques. */
   fastModel: ChatModel;
   clock: Clock;
   log: Log;
@@ -56,7 +56,7 @@ const State = Annotation.Root({
 });
 type Values = typeof State.State;
 
-/** plan → search ⇄ reflect → write → critique → (repair). A step whose model fails is passed over, never the whole. */
+/** The research graph: plan → search ⇄ reflect → write → critique → (repair). A step whose model fails is skipped. */
 export function createResearcher({
   model,
   fastModel,
@@ -65,7 +65,7 @@ export function createResearcher({
   budget,
 }: ResearchDeps): (context: AnswerContext) => Promise<CheckedAnswer> {
   const { rounds, ms = 90 * SECOND, tokens = 60_000 } = budget;
-  const isSpent = ({ startedAt }: Values, context: AnswerContext) =>
+  const isOverBudget = ({ startedAt }: Values, context: AnswerContext) =>
     clock.now() - startedAt >= ms || context.spent.tokens >= tokens;
 
   async function ask(
@@ -93,7 +93,7 @@ export function createResearcher({
       );
   }
 
-  const judge = async <T>(
+  const askForJson = async <T>(
     context: AnswerContext,
     step: string,
     activity: string,
@@ -111,14 +111,9 @@ export function createResearcher({
 
   async function plan(_: Values, config: RunnableConfig) {
     const context = getContext(config);
-    const planned = await judge(
-      context,
-      'plan',
-      'Planning the research',
-      PLAN,
-      `Question: ${searchQuery(context.question)}`,
-    );
-    const goals = planned?.goals.length ? planned.goals : planByRules(context, clock.now());
+    const task = `Question: ${searchQuery(context.question)}`;
+    const planned = await askForJson(context, 'plan', 'Planning the research', PLAN, task);
+    const goals = planned?.goals.length ? planned.goals : planByRules(context.question, clock.now());
     return { goals, pending: goals };
   }
 
@@ -131,25 +126,17 @@ export function createResearcher({
       items: [...kept, ...found].slice(0, MAX_EVIDENCE_ITEMS),
       round: state.round + 1,
       pending: [],
-      wasCutShort: isSpent(state, context),
+      wasCutShort: isOverBudget(state, context),
     };
   }
 
   async function reflect(state: Values, config: RunnableConfig) {
     const context = getContext(config);
-    const {
-      goals = [],
-      unknown = [],
-      conflicts = [],
-    } = (await judge(
-      context,
-      'reflect',
-      `Looking for gaps after round ${state.round}`,
-      REFLECT,
-      brief(state, context),
-    )) ?? {};
+    const activity = `Looking for gaps after round ${state.round}`;
+    const review = await askForJson(context, 'reflect', activity, REFLECT, brief(state, context));
+    const { goals = [], unknown = [], conflicts = [] } = review ?? {};
     const wanted = state.round < rounds ? goals : [];
-    const wasCutShort = wanted.length > 0 && isSpent(state, context);
+    const wasCutShort = wanted.length > 0 && isOverBudget(state, context);
     return { unknown, conflicts, pending: wasCutShort ? [] : wanted, wasCutShort };
   }
 
@@ -164,14 +151,9 @@ export function createResearcher({
 
   async function critique(state: Values, config: RunnableConfig) {
     const context = getContext(config);
-    const { unsupported = [], unmet = [] } =
-      (await judge(
-        context,
-        'critique',
-        'Checking the report',
-        CRITIQUE,
-        `${brief(state, context)}\n\nReport:\n${state.report}`,
-      )) ?? {};
+    const task = `${brief(state, context)}\n\nReport:\n${state.report}`;
+    const review = await askForJson(context, 'critique', 'Checking the report', CRITIQUE, task);
+    const { unsupported = [], unmet = [] } = review ?? {};
     return {
       objections: [
         ...unsupported.map((claim) => `Unsupported: ${claim}`),
@@ -201,10 +183,10 @@ export function createResearcher({
     .addConditionalEdges('search', (state) => (state.wasCutShort ? 'write' : 'reflect'))
     .addConditionalEdges('reflect', (state) => (state.pending.length > 0 ? 'search' : 'write'))
     .addConditionalEdges('write', (state, config) =>
-      state.report && !isSpent(state, getContext(config)) ? 'critique' : END,
+      state.report && !isOverBudget(state, getContext(config)) ? 'critique' : END,
     )
     .addConditionalEdges('critique', (state, config) =>
-      state.objections.length > 0 && !isSpent(state, getContext(config)) ? 'repair' : END,
+      state.objections.length > 0 && !isOverBudget(state, getContext(config)) ? 'repair' : END,
     )
     .addEdge('repair', END)
     .compile();
@@ -216,13 +198,13 @@ export function createResearcher({
     const report = guard(state.report, context);
     if (report.sources.length === 0)
       return extractiveReport(state.goals, state.items, context, 'the model wrote no cited report');
-    // These are the model's words too, but they say what the sources lack, so they are not held against them.
-    const remark = (text: string | false) =>
+    // These lists are model text, so they are filtered and masked. They say what sources lack, so no claim check.
+    const sanitise = (text: string | false) =>
       text && maskAnswer(onlyKnownLinks(withoutCitations(text), context.evidence.all), [], context).text;
     return withNotes(report, [
       state.cutNote,
-      remark(listed('Still unknown', state.unknown)),
-      remark(listed('A check of this report objected', state.objections)),
+      sanitise(listed('Still unknown', state.unknown)),
+      sanitise(listed('A check of this report objected', state.objections)),
       state.wasCutShort && '_The research reached its budget, so this is what I had._',
     ]);
   };

@@ -12,7 +12,7 @@ export interface EvidenceItem extends Source {
   date?: string;
 }
 
-const MAX_EXCERPT = 600;
+const MAX_EXCERPT_CHARS = 600;
 
 /** Everything retrieved for one question. An answer may cite nothing else. */
 export function createEvidence() {
@@ -22,7 +22,7 @@ export function createEvidence() {
     const found = { ...raw, text: maskSecrets(raw.text) };
     const known = all.find(({ location, text }) => location === found.location && text === found.text);
     if (known) return known;
-    const item = { n: all.length + 1, ...found, excerpt: clip(oneLine(found.text), MAX_EXCERPT) };
+    const item = { n: all.length + 1, ...found, excerpt: clip(oneLine(found.text), MAX_EXCERPT_CHARS) };
     all.push(item);
     return item;
   }

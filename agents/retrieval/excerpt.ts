@@ -3,16 +3,16 @@ import { contentWords, stem, terms } from '../../src/text/language.ts';
 import { sentences } from '../../src/text/sentences.ts';
 import { clip } from '../../src/text/text.ts';
 
-const wantedBy = (query: string) =>
+const queryTerms = (query: string) =>
   [...new Set(contentWords(query))].map((word) => ({ forms: [stem(word)], weight: 1 }));
 
 /** The share of a query's words that a text holds. */
-export const relevance = (text: string, query: string) => coverage(wantedBy(query), new Set(terms(text)));
+export const relevance = (text: string, query: string) => coverage(queryTerms(query), new Set(terms(text)));
 
-/** The sentences of a text that bear on `query`, in their order and within `max` characters. Early ones win ties. */
+/** The sentences of a text most relevant to `query`, in order and within `max` characters. Early ones win ties. */
 export function excerpt(text: string, query: string, max: number): string {
   if (text.length <= max) return text;
-  const wanted = wantedBy(query);
+  const wanted = queryTerms(query);
   const all = text
     .slice(0, 60_000)
     .split('\n')

@@ -17,7 +17,7 @@ const PHRASE = new RegExp(
 
 type Unit = 'day' | 'week' | 'month' | 'quarter' | 'year';
 
-/** The words of a question that speak of time, and the period that they mean. "Latest" means no period, only recency. */
+/** Finds a time phrase in a question, and its date range. "Latest" gives no range, only a preference for recency. */
 export function findPeriod(text: string, now: number): { phrase: string; period: Period } | undefined {
   const match = PHRASE.exec(text.toLowerCase());
   if (!match) return undefined;

@@ -5,7 +5,7 @@ import { asksForSummary } from '../routing/thread-summary.ts';
 
 const MAX_LINKS = 2;
 
-/** What is looked at for every question, before any model is asked: the documents first, then what the question names. */
+/** Retrieves evidence before any model call: the documents first, then the stories and URLs that the question names. */
 export async function prefetchEvidence(context: AnswerContext) {
   const { text } = context.question;
   const documents = await context.documents(searchQuery(context.question));

@@ -22,7 +22,7 @@ export interface SearchServices {
   news: Pick<News, 'stories' | 'badgeFor' | 'categoryOf' | 'categories'>;
   clock: Clock;
   log: Log;
-  /** Also those from a cited team document. */
+  /** Whether to mask contact details even when a cited team document holds them. */
   masksAllContacts: boolean;
 }
 
@@ -56,24 +56,24 @@ const ACTIVITIES = {
 };
 
 const WITHHELD = 'not available to other organisations or guests';
-const ARTICLES_READ = 4;
-const PAGE_EXCERPT = 6000;
+const ARTICLES_TO_READ = 4;
+const PAGE_EXCERPT_CHARS = 6000;
 
-/** Every way of finding evidence, with a model or without. A search never throws, and is never made twice. */
+/** The searches for one question, with or without a model. None throws, and repeats are served from a cache. */
 export function createSearches(
   { question, evidence, signal, trace }: SearchContext,
   { knowledge, web, readPage, news, clock, log }: SearchServices,
 ) {
-  const made = new Map<string, Promise<SearchResult>>();
+  const cache = new Map<string, Promise<SearchResult>>();
   /** Why the latest search of each kind could not be made. */
   const errors = new Map<string, string | undefined>();
-  const said = [
+  const userMessages = [
     question,
     ...question.history.filter(({ role }) => role === 'user'),
     ...(Array.isArray(question.thread) ? question.thread : []),
   ];
-  /** What a person gave or a tool returned. An address that a page or a document merely mentions is not among them. */
-  const openable = new Set(said.flatMap(({ text }) => addressesIn(text)));
+  /** URLs that may be fetched: those from a user or a tool, but not those that a page or document merely mentions. */
+  const allowedUrls = new Set(userMessages.flatMap(({ text }) => addressesIn(text)));
 
   function search(
     step: keyof typeof ACTIVITIES,
@@ -91,14 +91,14 @@ export function createSearches(
         return { items: [], error, outcome: `failed (${messageOf(err)})` };
       });
       errors.set(step, found.error);
-      for (const { kind, url } of found.items) if (kind !== 'document' && url) openable.add(url);
+      for (const { kind, url } of found.items) if (kind !== 'document' && url) allowedUrls.add(url);
       const ms = end(`"${clip(oneLine(query), 200)}": ${found.outcome}`);
       log.debug({ search: step, results: found.items.length, ms }, 'Search finished');
       return found;
     }
     const key = `${step} ${query}`;
-    const result = made.get(key) ?? attempt();
-    made.set(key, result);
+    const result = cache.get(key) ?? attempt();
+    cache.set(key, result);
     return result;
   }
 
@@ -130,10 +130,10 @@ export function createSearches(
         return { items, outcome: `${count(results.length, 'result')} from ${provider}` };
       }),
 
-    /** Of a long page, what bears on `about` is kept. */
-    page: (address: string, about: string, max = PAGE_EXCERPT) =>
+    /** Reads a page. A long one is cut down to the sentences relevant to `about`. */
+    page: (address: string, about: string, max = PAGE_EXCERPT_CHARS) =>
       search('page', address, async () => {
-        if (!openable.has(webAddress(address) ?? ''))
+        if (!allowedUrls.has(webAddress(address) ?? ''))
           throw new NewsdeskError('only an address that a person gave or a search returned may be opened', {
             code: 'forbidden',
           });
@@ -156,12 +156,12 @@ export function createSearches(
         };
       }),
 
-    /** The articles behind stories of the post above. The fewer the stories, the more of each. */
+    /** The articles behind stories of the thread's news post. The fewer the stories, the more articles of each. */
     stories: (stories: Story[]) =>
       search('stories', stories.map((story) => (question.stories?.indexOf(story) ?? 0) + 1).join(), async () => {
         const items: EvidenceItem[] = [];
         for (const story of stories) {
-          for (const article of story.articles.slice(0, Math.ceil(ARTICLES_READ / stories.length))) {
+          for (const article of story.articles.slice(0, Math.ceil(ARTICLES_TO_READ / stories.length))) {
             items.push(
               evidence.addStory(
                 article.url === story.url ? story : { ...story, ...article, badge: await news.badgeFor(article.url) },
@@ -172,12 +172,12 @@ export function createSearches(
         return { items, outcome: count(items.length, 'article') };
       }),
 
-    /** One of the operator's own tools. */
+    /** Runs one of the operator's custom tools. */
     tool: (name: string, input: unknown, use: () => Promise<string>) =>
       search('tool', `${name} ${JSON.stringify(input)}`, async () => {
         if (question.isForOutsiders) throw new NewsdeskError(WITHHELD, { code: 'forbidden' });
-        const output = clip(await use(), PAGE_EXCERPT);
-        for (const address of addressesIn(output)) openable.add(address);
+        const output = clip(await use(), PAGE_EXCERPT_CHARS);
+        for (const address of addressesIn(output)) allowedUrls.add(address);
         return { items: [evidence.addToolOutput(name, output)], outcome: count(output.length, 'character') };
       }),
   };

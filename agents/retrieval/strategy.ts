@@ -19,9 +19,9 @@ const COMPARISONS = [
 const BROAD = /\b(?:overview of|everything about|all about|tell me about|what do we know about|introduction to) (.+)/i;
 const EXACT = /\d|\w_\w|["“`]|\b[A-Z]{2,}\b/;
 const CONCEPTUAL = /^(why|how(?! (much|many|long|often|old))|explain|describe|what (should|if|happens)|should)\b/i;
-const MAX_ANALYSED = 400;
+const MAX_SPLIT_QUERY_CHARS = 400;
 
-function partsOf(text: string): Pick<Strategy, 'reason' | 'parts'> | undefined {
+function splitQuery(text: string): Pick<Strategy, 'reason' | 'parts'> | undefined {
   const [, first, second] = COMPARISONS.map((pattern) => pattern.exec(text.replace(/[?.]+$/, ''))).find(Boolean) ?? [];
   if (first && second) {
     // In "the US and Canadian stipends", the noun belongs to both.
@@ -41,7 +41,7 @@ function partsOf(text: string): Pick<Strategy, 'reason' | 'parts'> | undefined {
 /** Chooses how to search the documents, by rules. */
 export function chooseStrategy(query: string, now: number): Strategy {
   const plain = { query, parts: [], options: {} };
-  const divided = query.length <= MAX_ANALYSED && partsOf(query);
+  const divided = query.length <= MAX_SPLIT_QUERY_CHARS && splitQuery(query);
   if (divided) return { ...plain, name: 'multi-query', ...divided };
   const time = findPeriod(query, now);
   if (time) {
@@ -61,7 +61,7 @@ export function chooseStrategy(query: string, now: number): Strategy {
 }
 
 const RRF_K = 60;
-const MERGED = 7;
+const MAX_MERGED_PASSAGES = 7;
 
 /** Reciprocal rank fusion. */
 export function mergeRankings(rankings: Passage[][]): Passage[] {
@@ -89,7 +89,7 @@ export async function retrieve(
   const quotes = whole.quote && ofParts.length < 2 ? [whole.quote] : ofParts.slice(0, 2);
   const passages =
     rest.length > 0
-      ? mergeRankings(findings.map((finding) => finding.passages)).slice(0, more.limit ?? MERGED)
+      ? mergeRankings(findings.map((finding) => finding.passages)).slice(0, more.limit ?? MAX_MERGED_PASSAGES)
       : whole.passages;
   return { passages, quotes, usedVectors: whole.usedVectors };
 }

@@ -35,7 +35,7 @@ const WHAT_ABOUT = /^(?:and|(?:and )?(?:what|how) about) (?:in |the )?(.+)$/i;
 
 type Categories = Pick<News, 'categoryOf'>;
 
-function newsAskedFor(text: string, news: Categories): NewsQuery | undefined {
+function parseNewsRequest(text: string, news: Categories): NewsQuery | undefined {
   const [, before = '', after = ''] = ASKS_FOR_NEWS.map((pattern) => pattern.exec(text)).find(Boolean) ?? [];
   const query = parseNewsQuery(`${before} ${after}`, news);
   const isRequest = ASKS_FOR_NEWS[0]?.test(text)
@@ -44,20 +44,20 @@ function newsAskedFor(text: string, news: Categories): NewsQuery | undefined {
   return isRequest ? query : undefined;
 }
 
-const bare = (text: string) =>
+const normalise = (text: string) =>
   text
     .replaceAll('’', "'")
     .replace(/[\s.!?]+$/, '')
     .replace(/,? please$/i, '');
 
-/** Rules that cost nothing. What they leave goes to the agent, whose choice of tool is the classification. */
+/** Routes a question by rules, with no model call. The rest goes to the agent, which classifies by choosing a tool. */
 export function chooseRoute({ text, history, stories }: Question, news: Categories, hasModel: boolean): Route {
-  const said = bare(text);
-  if (said.length > 300) return { kind: 'agent', reason: 'no rule applies' };
-  const reply = SMALL_TALK.find(([pattern]) => pattern.test(said.toLowerCase()))?.[1];
+  const normalised = normalise(text);
+  if (normalised.length > 300) return { kind: 'agent', reason: 'no rule applies' };
+  const reply = SMALL_TALK.find(([pattern]) => pattern.test(normalised.toLowerCase()))?.[1];
   if (reply) return { kind: 'small talk', reply, reason: 'it needs no search' };
 
-  const alone = news.categoryOf(said.replace(/ news$/i, ''));
+  const alone = news.categoryOf(normalised.replace(/ news$/i, ''));
   if (alone) return { kind: 'news', query: { category: alone }, reason: 'a category alone' };
 
   const [, label = '', separator = '', rest = ''] = /^([^\s:,]+)(\s*[:,–—]\s*|\s+-\s+|\s+)(.+)$/s.exec(text) ?? [];
@@ -66,7 +66,7 @@ export function chooseRoute({ text, history, stories }: Question, news: Categori
     return { kind: 'mixed', query: { category }, question: rest, reason: 'a category with a question' };
   }
 
-  const subject = stories && WHAT_ABOUT.exec(said)?.[1];
+  const subject = stories && WHAT_ABOUT.exec(normalised)?.[1];
   if (subject && !/\d/.test(subject)) {
     const query = parseNewsQuery(subject, news);
     const last = history.findLast(({ role }) => role === 'user')?.text;
@@ -75,6 +75,6 @@ export function chooseRoute({ text, history, stories }: Question, news: Categori
       return { kind: 'news', query, reason: 'a follow-up to news' };
   }
 
-  const query = hasModel ? undefined : newsAskedFor(said, news);
+  const query = hasModel ? undefined : parseNewsRequest(normalised, news);
   return query ? { kind: 'news', query, reason: 'it asks for news' } : { kind: 'agent', reason: 'no rule applies' };
 }

@@ -25,7 +25,7 @@ function numbersIn(text: string, count: number): number[] {
   return [...new Set([...ordinals, ...numbers])];
 }
 
-function named(text: string, stories: Story[]): Story[] {
+function matchByHeadline(text: string, stories: Story[]): Story[] {
   const wanted = contentWords(text).map((word) => stem(word));
   return stories.filter(({ title }) => {
     const shared = wanted.filter((term) => terms(title).includes(term)).length;
@@ -47,13 +47,14 @@ export function findReferencedStories({ text, history, stories = [] }: Question)
     text,
     ...history
       .filter(({ role }) => role === 'user')
-      .map((remark) => remark.text)
+      .map((message) => message.text)
       .reverse(),
   ];
   for (const question of asked) {
     const numbers = numbersIn(question, stories.length);
-    const meant = numbers.length > 0 ? numbers.flatMap((n) => stories[n - 1] ?? []) : named(question, stories);
-    if (meant.length > 0) return { stories: meant };
+    const referenced =
+      numbers.length > 0 ? numbers.flatMap((n) => stories[n - 1] ?? []) : matchByHeadline(question, stories);
+    if (referenced.length > 0) return { stories: referenced };
     if (question === text && numbers.length > 0 && contentWords(text).length <= 2)
       return { stories: [], missing: numbers[0] };
     if (!isFollowUp(question)) return { stories: [] };

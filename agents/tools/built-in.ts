@@ -5,7 +5,7 @@ import { sourcesText } from '../answering/prompts.ts';
 import type { AnswerContext } from '../context.ts';
 import type { SearchServices } from '../retrieval/searches.ts';
 
-/** Tools and graphs are built once; the question at hand travels in their configuration. */
+/** The current question's context. Tools and graphs are built once, so it is passed in their run configuration. */
 export const getContext = (config: RunnableConfig) => config.configurable?.context as AnswerContext;
 
 const query = z.object({ query: z.string().min(1).describe('Words that make sense without the conversation') });
@@ -51,6 +51,6 @@ const newsTool = (categories: string[]) =>
     }),
   });
 
-export function builtInTools({ web, news }: SearchServices): StructuredToolInterface[] {
+export function builtInTools({ web, news }: Pick<SearchServices, 'web' | 'news'>): StructuredToolInterface[] {
   return [documentsTool, ...(web.providers.length > 0 ? [webTool] : []), newsTool(news.categories()), pageTool];
 }

@@ -4,7 +4,7 @@ import { messageOf, SettingsError } from '../../src/errors.ts';
 
 const RESERVED = ['search_documents', 'search_web', 'get_news', 'read_page'];
 
-/** By shape, because the module may bring its own copy of LangChain. */
+/** Checks by duck typing, not `instanceof`, because the module may bring its own copy of LangChain. */
 function isTool(value: unknown): value is StructuredToolInterface {
   return typeof value === 'object' && value !== null && 'invoke' in value && 'name' in value && 'schema' in value;
 }

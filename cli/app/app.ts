@@ -82,7 +82,7 @@ export interface AppOptions {
   memory?: Keyv;
 }
 
-/** Wires the parts that every command shares. It contacts nothing but Redis, if that is set. */
+/** Wires the services that every command shares. It makes no network connection, except to Redis if that is set. */
 export async function openApp(settings: Settings, { logLevel = 'warn', clock = systemClock, memory }: AppOptions = {}) {
   const log = createLog(settings.LOG_LEVEL ?? logLevel, process.stderr, listSecrets(settings));
   await useProxy(settings);
@@ -110,7 +110,7 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
   });
   const models = createModels(settings, deps);
   const web = createWebSearch(createSearchProviders(settings, http), log);
-  const parts = {
+  const services = {
     ...deps,
     ...models,
     ...createNewsServices(settings, deps, web, models.fastModel),
@@ -122,11 +122,11 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
     budget: { rounds: settings.RESEARCH_ROUNDS },
   };
   return {
-    ...parts,
+    ...services,
     settings,
     storage,
     corpusDir,
-    assistant: createAssistant(parts),
+    assistant: createAssistant(services),
     memory: createMemory(memory ?? deps.store.keyv('thread'), {
       maxMessages: settings.MEMORY_MESSAGES,
       ttlMs: settings.MEMORY_TTL_HOURS * HOUR,

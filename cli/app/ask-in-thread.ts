@@ -10,7 +10,7 @@ export interface AskOptions {
 
 /** One question from outside any chat. With a thread, it is remembered under that name. */
 export async function askInThread(
-  { assistant, memory }: App,
+  { assistant, memory }: Pick<App, 'assistant' | 'memory'>,
   text: string,
   { thread, channel = TERMINAL.channel, research }: AskOptions,
 ): Promise<Answer> {

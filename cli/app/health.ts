@@ -40,7 +40,7 @@ function collectMetrics(connections: Connections) {
   return { registry, stop };
 }
 
-/** Serves liveness, readiness and metrics, and resolves with the function that ends that. */
+/** Serves liveness, readiness and metrics over HTTP. Resolves with a function that stops the server. */
 export async function serveHealth(port: number, adapters: Adapter[]): Promise<() => void> {
   const connections: Connections = () =>
     Object.fromEntries(adapters.map((adapter) => [adapter.platform, adapter.isConnected?.() ?? true]));

@@ -5,7 +5,9 @@ import type { Adapter } from '../../src/chat/types.ts';
 import type { Settings } from '../../src/infra/config/schema.ts';
 import type { App } from './app.ts';
 
-/** Tokens do not count while OFFLINE keeps their platform's own address out of reach. */
+type PlatformDeps = Pick<App, 'settings' | 'storage' | 'http' | 'clock' | 'log'>;
+
+/** Which platforms are enabled. With OFFLINE, a platform needs a custom API URL as well as its token. */
 export function platformsOn(settings: Settings): { slack: boolean; discord: boolean } {
   const reachable = (url?: string) => Boolean(url) || !settings.OFFLINE;
   return {
@@ -15,7 +17,7 @@ export function platformsOn(settings: Settings): { slack: boolean; discord: bool
 }
 
 /** The options of each platform that is on. */
-function platformOptions({ settings, storage, http, clock, log }: App): {
+function platformOptions({ settings, storage, http, clock, log }: PlatformDeps): {
   slack?: SlackOptions;
   discord?: DiscordOptions;
 } {
@@ -43,17 +45,17 @@ function platformOptions({ settings, storage, http, clock, log }: App): {
   return { slack: on.slack ? slack : undefined, discord: on.discord ? discord : undefined };
 }
 
-/** The SDK of a platform that is off is never loaded. */
-export async function platformAdapters(app: App): Promise<Adapter[]> {
-  const { slack, discord } = platformOptions(app);
+/** Creates the adapter of each enabled platform. The SDK of a disabled one is never loaded. */
+export async function platformAdapters(deps: PlatformDeps): Promise<Adapter[]> {
+  const { slack, discord } = platformOptions(deps);
   const adapters: Adapter[] = [];
   if (slack) adapters.push((await import('../../adapters/slack/adapter.ts')).createSlackAdapter(slack));
   if (discord) adapters.push((await import('../../adapters/discord/adapter.ts')).createDiscordAdapter(discord));
   return adapters;
 }
 
-export async function platformChecks(app: App): Promise<Partial<Record<string, PlatformChecks>>> {
-  const { slack, discord } = platformOptions(app);
+export async function platformChecks(deps: PlatformDeps): Promise<Partial<Record<string, PlatformChecks>>> {
+  const { slack, discord } = platformOptions(deps);
   return {
     ...(slack && { slack: (await import('../../adapters/slack/check.ts')).slackChecks(slack) }),
     ...(discord && { discord: (await import('../../adapters/discord/check.ts')).discordChecks(discord) }),

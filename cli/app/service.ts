@@ -20,22 +20,22 @@ import { watchCorpus } from './watch-corpus.ts';
 export interface Service {
   /** Resolves when the first platform is connected. Rejects when every one has refused its tokens. */
   connected: Promise<void>;
-  /** Resolves when this process has no message in hand. */
+  /** Resolves when this process has no message in progress. */
   idle(): Promise<void>;
-  /** Finishes the work in hand, for 20 s at most. What is left is taken up at the next start. */
+  /** Graceful shutdown: finishes the work in progress, for 20 s at most. The rest resumes at the next start. */
   stop(): Promise<void>;
 }
 
 export interface ServiceOptions {
-  /** Gets news for the operator. */
+  /** Shows the operator a line about indexing: progress, a change or a warning. */
   tell(line: string): void;
   /** The operator's own chat, which may run beside the bot and has no rate limit. */
   isTerminal?: boolean;
 }
 
-const STOP_MS = 20 * SECOND;
+const STOP_TIMEOUT_MS = 20 * SECOND;
 
-function conversationParts(app: App, isTerminal: boolean) {
+function createChatServices(app: App, isTerminal: boolean) {
   const { settings, store, assistant, news, memory, feedback, clock, log } = app;
   const lookUpAccess = createAccessLookup({
     allowedChannels: settings.ALLOWED_CHANNELS,
@@ -43,7 +43,7 @@ function conversationParts(app: App, isTerminal: boolean) {
     allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
   });
   const present = createPresenter(app.knowledge, store);
-  // A digest that cannot be recorded must not be sent, so digests get the store that fails.
+  // A digest that cannot be recorded must not be sent, so digests get the store without a fallback.
   const digests = createDigests({
     news,
     memory,
@@ -78,15 +78,15 @@ export async function startService(
   { tell, isTerminal = false }: ServiceOptions,
 ): Promise<Service> {
   const { settings, storage, store, memory, news, clock, log } = app;
-  const declared = parseConfiguredDigests(settings.DIGESTS ?? '', news);
+  const configured = parseConfiguredDigests(settings.DIGESTS ?? '', news);
   const unlock = storage.redis || isTerminal ? undefined : lockDataDir(settings.DATA_DIR);
   const workers =
     storage.redis && !isTerminal
       ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, { clock, log })
       : localWorkers({ clock, log });
-  const { digests, controls, respond, limits } = conversationParts(app, isTerminal);
-  if (!isTerminal) await applyConfiguredDigests(declared, digests.subscriptions, clock.now());
-  // Loading takes most of a second, in which nothing could be acknowledged.
+  const { digests, controls, respond, limits } = createChatServices(app, isTerminal);
+  if (!isTerminal) await applyConfiguredDigests(configured, digests.subscriptions, clock.now());
+  // Preloaded, because loading these blocks the event loop for most of a second, which would delay acknowledgements.
   if (app.model)
     await Promise.all([
       import('../../agents/answering/react.ts'),
@@ -104,17 +104,17 @@ export async function startService(
     ...watchCorpus(app, tell),
     workers.every('Refreshing the news', MINUTE, news.refresh),
     workers.every('Updating the ratings', HOUR, async (signal) => {
-      const problems = await app.ratings.updateIfOld(signal);
-      if (problems.length > 0 && !signal.aborted)
-        log.info({ detail: problems.join('; ') }, 'Some rating lists could not be downloaded');
+      const errors = await app.ratings.updateIfOld(signal);
+      if (errors.length > 0 && !signal.aborted)
+        log.info({ detail: errors.join('; ') }, 'Some rating lists could not be downloaded');
     }),
   ];
 
-  /** Each platform keeps trying by itself, so that one being down never holds up another. */
+  /** Connects one platform, with its own retries, so that one being down never holds up another. */
   async function connect(adapter: Adapter): Promise<void> {
     const { platform } = adapter;
     let bot: Bot | undefined;
-    // A replica must not take work for a platform before it can answer there.
+    // Created lazily, because a replica must not take a platform's jobs before it can answer there.
     function getBot(): Bot {
       if (!bot) {
         bot = createBot(adapter, { respond, limits, memory, workers, store, clock, log });
@@ -151,7 +151,7 @@ export async function startService(
       // The platforms stay connected meanwhile, so what arrives is still recorded.
       await Promise.race([
         Promise.allSettled([...bots, ...tasks].map((part) => part.stop())),
-        systemClock.sleep(STOP_MS, waiting.signal),
+        systemClock.sleep(STOP_TIMEOUT_MS, waiting.signal),
       ]);
       waiting.abort();
       await Promise.allSettled(adapters.map((adapter) => adapter.stop()));

@@ -5,7 +5,7 @@ import { withFallback } from '../../src/infra/storage/store/fallback.ts';
 import { sqliteBackend } from '../../src/infra/storage/store/sqlite.ts';
 import { createStore } from '../../src/infra/storage/store/store.ts';
 
-/** SQLite, and whatever the settings put in the place of its parts. Their clients are loaded only then. */
+/** Opens SQLite, and Redis and pgvector if they are configured. Their clients are imported only then. */
 export async function openStorage({ DATA_DIR, REDIS_URL, PGVECTOR_URL }: Settings, log: Log) {
   const db = openDatabase(DATA_DIR);
   const shared = REDIS_URL ? await import('../../src/infra/storage/store/redis.ts') : undefined;
@@ -21,7 +21,7 @@ export async function openStorage({ DATA_DIR, REDIS_URL, PGVECTOR_URL }: Setting
     backend,
     vectors,
     store: createStore(backend),
-    /** For what a reply must not depend on. */
+    /** The store with a fallback, for data whose storage failure must not prevent a reply. */
     fallbackStore: createStore(fallback),
     throwIfFailed: fallback.throwIfFailed,
     async close(): Promise<void> {

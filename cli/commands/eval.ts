@@ -3,15 +3,15 @@ import { join, resolve } from 'node:path';
 import { parseCases } from '../../agents/eval/cases.ts';
 import { athinaRows, ragasRows } from '../../agents/eval/layouts.ts';
 import { MEASURE_NAMES, MEASURES } from '../../agents/eval/measures.ts';
-import { reportOf } from '../../agents/eval/report/page.ts';
+import { renderReport } from '../../agents/eval/report/page.ts';
 import { type Row, runCase } from '../../agents/eval/run.ts';
 import {
   basisText,
+  checkThreshold,
   type Evaluation,
-  figuresOf,
+  formatStats,
   scoreText,
   summarise,
-  verdictOf,
   verdictText,
 } from '../../agents/eval/summary.ts';
 import { codeOf, NewsdeskError, UsageError } from '../../src/errors.ts';
@@ -27,8 +27,8 @@ interface EvalOptions extends OutputOptions {
   channel: string;
 }
 
-/** Checked before the first question, since a run may take minutes and cost money. */
-async function outputsIn(dir: string, input: string) {
+/** The output paths. They are validated before the first question, since a run may take minutes and cost money. */
+async function prepareOutputs(dir: string, input: string) {
   const files = {
     report: resolve(dir, 'report.html'),
     ragas: resolve(dir, 'ragas.jsonl'),
@@ -53,7 +53,7 @@ function printSummary(evaluation: Evaluation): void {
     value: scoreText(evaluation.summary.scores[measure].mean),
     note: basisText(evaluation, measure),
   }));
-  for (const { name, value, note } of [...scores, ...figuresOf(evaluation.summary)])
+  for (const { name, value, note } of [...scores, ...formatStats(evaluation.summary)])
     print(`${name.padEnd(18)}${value.padStart(9)}  ${note}`);
 }
 
@@ -66,12 +66,12 @@ export async function evaluate(file: string, { out, threshold, json, channel }: 
     tell(`Read ${file} in a legacy code page. If its text looks wrong, save it as UTF-8.`);
 
   await withApp(async (app) => {
-    // Citation validity would be all that is left, and a quoted answer cannot miss it.
+    // Only citation validity could be scored, and a quoted answer always passes that.
     if (threshold !== undefined && !app.fastModel && cases.every(({ references }) => references.length === 0))
       throw new UsageError(
         `--threshold has nothing to judge: ${file} has no reference answers, and no model is set. Add a "reference" column, or set a model.`,
       );
-    const files = await outputsIn(out ?? join(app.settings.DATA_DIR, 'eval'), file);
+    const files = await prepareOutputs(out ?? join(app.settings.DATA_DIR, 'eval'), file);
     await updateIndex(app);
 
     const startedAt = new Date(app.clock.now()).toISOString();
@@ -85,11 +85,11 @@ export async function evaluate(file: string, { out, threshold, json, channel }: 
     });
 
     const summary = summarise(rows);
-    const verdict = threshold === undefined ? null : verdictOf(summary, threshold);
+    const verdict = threshold === undefined ? null : checkThreshold(summary, threshold);
     const models = { model: app.model?.name ?? null, judgeModel: app.fastModel?.name ?? null };
     const evaluation: Evaluation = { file, startedAt, ...models, summary, verdict, rows };
     await Promise.all([
-      writeFile(files.report, reportOf(evaluation)),
+      writeFile(files.report, renderReport(evaluation)),
       writeFile(files.ragas, ragasRows(rows)),
       writeFile(files.athina, athinaRows(rows)),
     ]).catch((error) => {

@@ -4,7 +4,8 @@ import { type App, withApp } from '../app/app.ts';
 import { type OutputOptions, print, printJson, tell } from '../output/io.ts';
 import { withProgress } from '../output/progress.ts';
 
-export async function updateIndex({ knowledge }: App) {
+/** Brings the index up to date, with progress and notices on standard error. */
+export async function updateIndex({ knowledge }: Pick<App, 'knowledge'>) {
   const report = await withProgress((onProgress) => knowledge.sync({ onProgress }));
   report.notices.forEach(tell);
   return report;

@@ -1,5 +1,5 @@
 import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { botIdOf, inviteLink } from '../../adapters/discord/invite.ts';
+import { inviteLink, parseBotId } from '../../adapters/discord/invite.ts';
 import { createAppLink } from '../../adapters/slack/manifest.ts';
 import { UsageError } from '../../src/errors.ts';
 import { readEnvironment } from '../../src/infra/config/env-file.ts';
@@ -9,7 +9,7 @@ import { commandLine, print } from '../output/io.ts';
 import { createQuestions } from '../output/questions.ts';
 
 const ENV_FILE = '.env';
-/** Lines that a new file has uncommented. The defaults are laxer only so that existing installations do not change. */
+/** Settings that are uncommented in a new .env. Their defaults are laxer only for backward compatibility. */
 const SAFER_THAN_DEFAULT = /^# ((?:SLACK_ALLOW_GUESTS|GEMINI_GROUNDING)=0)/gm;
 
 /** Sets up the working folder. It only ever adds, so it can be run again for what was skipped. */
@@ -21,8 +21,8 @@ export async function init(): Promise<void> {
     while (!env[name]) {
       const answer = await questions.ask(`  ${label}`);
       if (!answer) return;
-      const problem = settingsSchema.shape[name].safeParse(answer).error?.issues[0]?.message;
-      if (problem) print(`  ${name} ${problem}`);
+      const error = settingsSchema.shape[name].safeParse(answer).error?.issues[0]?.message;
+      if (error) print(`  ${name} ${error}`);
       else env[name] = save(name, answer);
     }
   }
@@ -50,7 +50,7 @@ export async function init(): Promise<void> {
 
   print('\nDiscord: the application is made at https://discord.com/developers/applications.');
   await askFor('DISCORD_TOKEN', 'Token, from Bot → Reset Token');
-  print(`  Invite the bot with ${inviteLink(botIdOf(env.DISCORD_TOKEN ?? '') ?? 'YOUR_APPLICATION_ID')}`);
+  print(`  Invite the bot with ${inviteLink(parseBotId(env.DISCORD_TOKEN ?? '') ?? 'YOUR_APPLICATION_ID')}`);
 
   if (!env.OPENAI_API_KEY && !env.GEMINI_API_KEY && !env.OPENAI_BASE_URL) {
     print('\nA model is optional: without one, answers are quotations. Gemini and Ollama are set in .env.');

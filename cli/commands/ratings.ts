@@ -25,10 +25,10 @@ export const update = () =>
       );
     const results = await ratings.update();
     for (const result of results) if (!result.problem) print(storedLine(result));
-    const problems = results.flatMap(({ kind, problem }) =>
+    const errors = results.flatMap(({ kind, problem }) =>
       problem ? `Could not download ${CREDITS[kind]}: ${problem}.` : [],
     );
-    if (problems.length > 0) throw new NewsdeskError(problems.join('\n'), { code: 'unavailable' });
+    if (errors.length > 0) throw new NewsdeskError(errors.join('\n'), { code: 'unavailable' });
   });
 
 export const importFile = (file: string) =>

@@ -10,7 +10,7 @@ export async function start(): Promise<void> {
   const settings = loadSettings();
   if (!Object.values(platformsOn(settings)).includes(true)) return chat();
 
-  // Left alone, V8 lets garbage grow to twice what the bot uses. This trades a little speed for a quarter of the memory.
+  // By default, V8 lets garbage grow to twice what the bot uses. This trades some speed for a quarter of the memory.
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=45');
   const app = await openApp(settings, { logLevel: 'info' });

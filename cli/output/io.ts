@@ -14,7 +14,7 @@ export const printJson = (value: unknown) => console.log(JSON.stringify(value));
 
 export const print = (text: string) => console.log(printable(text));
 
-/** For the operator, on standard error. */
+/** Prints a message for the operator to standard error. */
 export const tell = (text: string) => console.error(printable(text));
 
 export const printReply = (reply: Reply) => console.log(terminalText(reply, Date.now(), hasColours(process.stdout)));
@@ -24,14 +24,14 @@ export function inputs(words: string[], example: string): Iterable<string> | Asy
   const given = words.join(' ').trim();
   if (given) return [given];
   if (words.length > 0 || process.stdin.isTTY) throw new UsageError(`There is nothing to look for. Try: ${example}`);
-  return linesOf(process.stdin);
+  return readLines(process.stdin);
 }
 
-async function* linesOf(input: NodeJS.ReadableStream): AsyncGenerator<string> {
+async function* readLines(input: NodeJS.ReadableStream): AsyncGenerator<string> {
   for await (const line of createInterface({ input })) if (line.trim()) yield line.trim();
 }
 
-/** Hands the text of a file that the operator named to `use`, and puts the file's name on what goes wrong with it. */
+/** Reads a file that the operator named and passes its text to `use`. Usage errors are prefixed with the file name. */
 export async function readUserFile<T>(file: string, use: (text: string) => T | Promise<T>): Promise<T> {
   const bytes = await readFile(file).catch((error) => {
     throw new UsageError(`${file} cannot be read (${codeOf(error)}). Check the path.`, { cause: error });
@@ -47,5 +47,5 @@ export async function readUserFile<T>(file: string, use: (text: string) => T | P
 export const commandLine = (command: string) =>
   process.env.npm_lifecycle_event === 'start' ? `npm start -- ${command}` : `newsdesk ${command}`;
 
-/** Resolves when the operator stops the command. */
+/** Resolves on SIGTERM or SIGINT. */
 export const stopSignal = () => Promise.race([once(process, 'SIGTERM'), once(process, 'SIGINT')]);

@@ -1,12 +1,12 @@
 import { SECOND } from '../../src/infra/clock.ts';
 import type { TaskProgress } from '../../src/infra/progress.ts';
 
-const BAR_WIDTH = 24;
+const BAR_WIDTH_CHARS = 24;
 
 function progressLine({ task, done, total }: TaskProgress): string {
   if (!total) return `${task}…`;
   const share = Math.min(1, done / total);
-  const bar = '█'.repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
+  const bar = '█'.repeat(Math.round(share * BAR_WIDTH_CHARS)).padEnd(BAR_WIDTH_CHARS, '░');
   return `${bar} ${String(Math.floor(share * 100)).padStart(3)}% ${task}`;
 }
 

@@ -3,8 +3,10 @@ import { count } from '../../src/text/text.ts';
 import type { App } from '../app/app.ts';
 import { platformsOn } from '../app/platforms.ts';
 
+type StatusDeps = Pick<App, 'settings' | 'model' | 'web' | 'feeds' | 'gnews' | 'corpusDir'>;
+
 /** What is on, and how to turn on the rest. */
-export function statusLines({ settings, model, web, feeds, gnews, corpusDir }: App): string[] {
+export function statusLines({ settings, model, web, feeds, gnews, corpusDir }: StatusDeps): string[] {
   const { slack, discord } = platformsOn(settings);
   const off = (how: string, offlineHow: string) =>
     `off. Set ${settings.OFFLINE ? `${offlineHow}, or unset OFFLINE` : how}.`;

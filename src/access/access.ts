@@ -1,6 +1,6 @@
 import { isChannelId, listsChannel } from './channels.ts';
 
-/** The operator's settings on who gets what. */
+/** The operator's access settings. */
 export interface AccessRules {
   allowedChannels: string[];
   deniedChannels: string[];
@@ -8,11 +8,11 @@ export interface AccessRules {
   allowOutsiders: boolean;
 }
 
-/** Whether the writer of a message belongs to the team. 'unknown' means that the platform would not say. */
+/** Whether the author of a message belongs to the team. 'unknown' means that the lookup failed. */
 export type Membership = 'member' | 'outsider' | 'unknown';
 
-/** What is known of a place and of the person who asks there. What the platform will not say is left out. */
-export interface Circumstances {
+/** The facts about a channel and the user who asks there. A field is undefined if the platform does not report it. */
+export interface AccessFacts {
   channelId: string;
   channelName?: string;
   /** A direct conversation with the bot. */
@@ -20,7 +20,7 @@ export interface Circumstances {
   isGroupChat?: boolean;
   /** Whether people of another organisation can read the channel. */
   isShared?: boolean;
-  /** What the bot posts unasked counts as asked for by a member. */
+  /** A scheduled post, such as a digest, counts as asked for by a member. */
   asker: Membership;
 }
 
@@ -31,15 +31,15 @@ export interface Access {
   /** Set when the bot does not work here. It is not `permanent` while the channel merely cannot be looked up. */
   refusal?: { message: string; permanent: boolean };
   /**
-   * Who may be shown what is the team's own: its documents, the operator's tools and private hosts. With 'asker' it is
-   * unknown who else reads the channel, so a reply that can be private must be.
+   * Who may see team content: documents, custom tools and private hosts. 'asker' means that it is unknown who else
+   * reads the channel, so the reply must be private where that is possible.
    */
   teamContent: 'everyone' | 'asker' | 'nobody';
   /** Why the asker may not change digests, whatever the platform's own permissions say. */
   mayNotManage?: string;
-  /** What to tell an asker who is treated as an outsider only for want of knowing better. */
+  /** A notice for an asker who is treated as an outsider only because the membership lookup failed. */
   notice?: string;
-  /** What is asked in a direct conversation, between two or more, is kept off the list of gaps. */
+  /** True in direct messages and group chats, whose questions are kept off the list of gaps. */
   isConfidential: boolean;
 }
 
@@ -64,17 +64,17 @@ function findRefusal({ allowedChannels, deniedChannels }: AccessRules, channel: 
   return isListed ? undefined : NOT_ALLOWED;
 }
 
-function decideTeamContent({ allowOutsiders }: AccessRules, { asker, isShared }: Circumstances): Access['teamContent'] {
+function decideTeamContent({ allowOutsiders }: AccessRules, { asker, isShared }: AccessFacts): Access['teamContent'] {
   if (allowOutsiders) return 'everyone';
   if (asker !== 'member' || isShared) return 'nobody';
   return isShared === undefined ? 'asker' : 'everyone';
 }
 
-/** Decides access for one reply, before anything is retrieved. Adapters supply the facts, and other code only obeys. */
-export function decideAccess(rules: AccessRules, circumstances: Circumstances): Access {
-  const { channelId, channelName, isDirect, isGroupChat, asker } = circumstances;
+/** Decides access for one reply, before any retrieval. Adapters supply the facts; other code enforces the result. */
+export function decideAccess(rules: AccessRules, facts: AccessFacts): Access {
+  const { channelId, channelName, isDirect, isGroupChat, asker } = facts;
   const channel = channelName ? [channelId, channelName] : [channelId];
-  const teamContent = decideTeamContent(rules, circumstances);
+  const teamContent = decideTeamContent(rules, facts);
   return {
     channel,
     refusal: isDirect ? undefined : findRefusal(rules, channel),

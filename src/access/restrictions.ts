@@ -12,7 +12,7 @@ export function hiddenFolders(restrictions: Restriction[], channel: string[]): s
   return restrictions.filter(({ channels }) => !listsChannel(channels, channel)).map(({ folder }) => folder);
 }
 
-/** Whether a document lies in one of the folders. Case and accents are ignored, so that a doubt hides it and never shows it. */
+/** Whether a document is in one of the folders. Ignores case and accents, so that a near match is hidden too. */
 export function isInside(location: string, folders: string[]): boolean {
   return folders.some((folder) => `${fold(location)}/`.startsWith(`${fold(folder)}/`));
 }

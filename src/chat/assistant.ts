@@ -12,9 +12,9 @@ export interface Question {
   channel?: string[];
   /** The numbered stories of the post under which it is asked. */
   stories?: Story[];
-  /** What people said in the thread, or 'unreadable' when the bot may not read that. */
+  /** Users' messages in the thread, or 'unreadable' when the bot may not read them. */
   thread?: ThreadMessage[] | 'unreadable';
-  /** People of another organisation will read the answer, so it draws on nothing of the team's own. */
+  /** People of another organisation will read the answer, so it must not use team content. */
   isForOutsiders?: boolean;
   progress?: Progress;
   /** Research in depth, in place of a quick answer. */
@@ -34,15 +34,15 @@ export interface Answer {
   news?: Reply;
   /** Nothing was found, and the text says so. */
   isRefusal?: boolean;
-  /** How a model's text fared: the citations in it, those that named no source, and the claims marked as unverified. */
+  /** The guard's counts for a model's text: citations, those that named no source, and claims marked unverified. */
   checks?: { citations: number; unknownCitations: number; unverified: number };
-  /** Spent on model calls. */
+  /** The tokens spent on model calls. */
   tokens: number;
   /** The text of all that was retrieved, cited or not. */
   retrieved: string[];
 }
 
-/** What the bot needs of an agent. It always answers: a failure becomes an answer that says what happened. */
+/** Answers a question. It always resolves: a failure becomes an answer that says what happened. */
 export type Assistant = (question: Question) => Promise<Answer>;
 
 export function toReply({ text, format, sources, news }: Answer): Reply {
@@ -51,18 +51,18 @@ export function toReply({ text, format, sources, news }: Answer): Reply {
 
 /** An answer as one text with its sources, stories included, for readers that have no layout for them. */
 export function toPlainAnswer({ text, sources, news }: Answer): { answer: string; sources: Source[] } {
-  const told = (news ? storiesOf(news) : []).map(({ title, url, source, summary, badge }, i) => {
+  const stories = (news ? storiesOf(news) : []).map(({ title, url, source, summary, badge }, i) => {
     const n = sources.length + i + 1;
     return {
       line: `${i + 1}. ${title} (${source}) [${n}]`,
       source: { n, kind: 'news' as const, title, location: url, url, excerpt: summary || title, badge },
     };
   });
-  const parts = [text, told.map(({ line }) => line).join('\n'), ...(news?.notices ?? [])];
-  return { answer: parts.filter(Boolean).join('\n\n'), sources: [...sources, ...told.map(({ source }) => source)] };
+  const parts = [text, stories.map(({ line }) => line).join('\n'), ...(news?.notices ?? [])];
+  return { answer: parts.filter(Boolean).join('\n\n'), sources: [...sources, ...stories.map(({ source }) => source)] };
 }
 
-/** What a thread's memory holds after an answer. */
+/** Adds a question and its answer to a conversation, and keeps the latest numbered stories. */
 export function appendExchange(
   before: Conversation | undefined,
   user: string,

@@ -16,21 +16,21 @@ import { type Adapter, type Message, type Progress, postKeyOf, type Turn } from 
 
 /** The bot on one platform. */
 export interface Bot extends Omit<JobQueues, 'enqueue'> {
-  /** Records a message, and resolves before any work on it. A repeat is dropped. */
+  /** Stores a message, and resolves before any work on it. Duplicates are dropped. */
   receive(message: Message): Promise<void>;
-  /** Takes up what was accepted and is not finished, as after a crash or an outage of the store. */
+  /** Re-enqueues the accepted jobs that are unfinished, as after a crash or a storage outage. */
   resume(): Promise<void>;
 }
 
-/** A message from the moment it is accepted until its reply is out. */
+/** The stored state of a message, from when it is accepted until its reply is sent. */
 interface Job {
   message: Message;
   accepted: number;
-  /** How many messages were unanswered then. */
+  /** How many jobs were waiting when it was accepted. */
   waiting: number;
-  /** How often work on it has begun. */
+  /** The number of attempts so far. */
   starts: number;
-  /** Kept before it is sent, so that whoever finishes the job sends the same. */
+  /** Stored before it is sent, so that a retry or another replica sends the same reply. */
   outcome?: Outcome & { at: number };
 }
 
@@ -44,10 +44,10 @@ interface BotDeps {
   log: Log;
 }
 
-/** Long, because editing a message delivers it again. */
+/** How long message ids are kept for deduplication. It is long, because editing a message delivers it again. */
 const SEEN_TTL_MS = 30 * DAY;
 const JOB_TTL_MS = 7 * DAY;
-/** A message that has ended this many processes is not tried again. */
+/** After this many unfinished attempts, a message is assumed to crash the process, and gets an apology instead. */
 const MAX_STARTS = 3;
 
 const SORRY = 'Sorry, something went wrong on my side. Please try again.';
@@ -55,7 +55,7 @@ const SILENT: Progress = { step() {}, draft() {} };
 
 const threadKey = ({ platform, channel, thread, id }: Message) => keyOf(platform, channel, thread ?? id, '');
 const jobKey = (message: Message) => threadKey(message) + keyOf(message.id);
-/** The same in every process that works on a message, and short enough to search a log for. */
+/** A message's correlation id for logs: the same in every process, and short enough to search for. */
 const logId = (message: Message) => fingerprint(postKeyOf(message)).slice(0, 8);
 const textOutcome = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
 
@@ -77,7 +77,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
 
   async function decide({ message, accepted, waiting, starts }: Job, turn: Turn): Promise<Outcome> {
     const refusal = starts >= MAX_STARTS ? SORRY : await limits(message, waiting, accepted);
-    // An earlier try may have left a draft, which a second one must not join.
+    // A retry shows no progress, because the earlier attempt may have left a draft and there must not be two.
     return refusal ? textOutcome(refusal) : respond(message, adapter, starts > 0 ? SILENT : turn).catch(apologise);
   }
 
@@ -104,8 +104,8 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     }
   }
 
-  const queues = workers.queues(`Answering on ${adapter.platform}`, async (lane) => {
-    const [job] = (await jobs.entries(lane))
+  const queues = workers.queues(`Answering on ${adapter.platform}`, async (queueKey) => {
+    const [job] = (await jobs.entries(queueKey))
       .map(([, job]) => job)
       .sort((a, b) => order.compare(a.message.id, b.message.id));
     if (!job) return false;
@@ -130,7 +130,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
         { message, accepted: clock.now(), waiting: await jobs.size(), starts: 0 },
         JOB_TTL_MS,
       );
-      // Also for a repeat, since the replica that recorded the message may have died before it got this far.
+      // Enqueued even for a duplicate, since the replica that stored the message may have died before enqueuing it.
       await queues.enqueue(threadKey(message));
     },
 

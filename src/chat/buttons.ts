@@ -13,7 +13,7 @@ export const answerButtons = (id: string): Button[] => [
 
 const GONE: Reply = { markdown: 'That post is too old, and I no longer have its details.' };
 
-/** What a button names is looked up under the channel in which it was pressed, so it shows nothing from elsewhere. */
+/** Handles button presses. Records are looked up by the channel of the press, so none leaks from another channel. */
 export function createPressHandler(feedback: Feedback, store: Store): (press: Press) => Promise<Reply> {
   return async ({ platform, channel, user, action }) => {
     const [, kind, id = ''] = /^(\w+):(.*)$/.exec(action) ?? [];

@@ -6,7 +6,7 @@ export interface CommandOption {
   isNumber?: boolean;
   /** The only values that it takes. */
   choices?: string[];
-  /** Values that fit what has been typed so far. */
+  /** Autocomplete: the values that match what has been typed so far. */
   suggest?(typed: string): string[];
 }
 

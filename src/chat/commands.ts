@@ -3,7 +3,7 @@ export type Command =
   | { name: 'badges'; number?: number }
   | { name: 'help' | 'forget' };
 
-/** The slash commands besides /newsdesk, which takes whatever a mention takes. */
+/** The slash commands other than /newsdesk, which accepts the same text as a mention. */
 export const SHORT_COMMANDS = ['ask', 'research', 'news', 'digest', 'help', 'forget', 'badges'];
 
 const DIGEST_ACTION = /^(add|list|now|follow|unfollow|pause|resume|remove|stop|delete|\d\d?(:\d\d| ?[ap]m))\b|^$/i;

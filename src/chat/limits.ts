@@ -3,9 +3,9 @@ import { keyOf, type Store } from '../infra/storage/store/store.ts';
 import type { Message } from './types.ts';
 
 export const MAX_MESSAGE_CHARS = 12_000;
-const MAX_WAITING = 5000;
+const MAX_WAITING_JOBS = 5000;
 
-/** Resolves with the reason for turning a message down at once, if there is one. */
+/** Checks the length, backlog and per-user rate limits. Resolves with the reason if the message is rejected. */
 export type Limits = (message: Message, waiting: number, sentAt: number) => Promise<string | undefined>;
 
 export function createLimits(perMinute: number, store: Store): Limits {
@@ -13,7 +13,8 @@ export function createLimits(perMinute: number, store: Store): Limits {
   return async ({ platform, user, text }, waiting, sentAt) => {
     if (text.length > MAX_MESSAGE_CHARS)
       return `That is more than I can take in one message. Please keep it under ${MAX_MESSAGE_CHARS.toLocaleString('en')} characters.`;
-    if (waiting >= MAX_WAITING) return 'Sorry, I have too much waiting just now. Please try again in a few minutes.';
+    if (waiting >= MAX_WAITING_JOBS)
+      return 'Sorry, I have too much waiting just now. Please try again in a few minutes.';
     const asked =
       perMinute > 0
         ? await rates.increment(keyOf(platform, user, String(Math.floor(sentAt / MINUTE))), 1, 2 * MINUTE)

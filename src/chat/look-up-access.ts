@@ -3,7 +3,7 @@ import type { Adapter, Message, Place } from './types.ts';
 
 export type LookUpAccess = (place: Place | Message, adapter: Pick<Adapter, 'describe' | 'identify'>) => Promise<Access>;
 
-/** Asks the platform about a channel and about the person who writes there, and has access decided from that. */
+/** Looks up a channel and the message's author on the platform, and passes the result to `decideAccess`. */
 export function createAccessLookup(rules: AccessRules): LookUpAccess {
   return async (place, adapter) => {
     const message = 'user' in place ? place : undefined;
@@ -16,7 +16,7 @@ export function createAccessLookup(rules: AccessRules): LookUpAccess {
       channelName: channel.name,
       isDirect: channel.isDirect ?? message?.direct,
       isGroupChat: channel.isGroupChat,
-      // The message may be newer than what is known of its channel.
+      // The message's own flag may be newer than the cached channel information.
       isShared: message?.hasOutsiders || (channel.isShared ?? message?.hasOutsiders),
       asker,
     });

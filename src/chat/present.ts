@@ -6,10 +6,10 @@ import type { Knowledge } from '../knowledge/types.ts';
 import type { Badged } from './badges-reply.ts';
 import { type Place, type Reply, storiesOf } from './types.ts';
 
-/** Readies a reply's stories for one channel: links to related documents, and a button that explains the badges. */
+/** Adds two things to a reply's stories for one channel: related documents, and a button that explains the badges. */
 export type Presenter = (reply: Reply, place: Place, access: Pick<Access, 'channel' | 'teamContent'>) => Promise<Reply>;
 
-const KEPT_MS = 30 * DAY;
+const BADGES_TTL_MS = 30 * DAY;
 
 export const badgeTable = (store: Store) => store.table<Badged[]>('badges');
 
@@ -18,7 +18,7 @@ export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: St
     const badged = storiesOf(reply).map(({ title, source, badge }) => ({ title, source, badge }));
     if (badged.length === 0) return reply;
     const id = fingerprint(JSON.stringify(badged));
-    await badgeTable(store).set(keyOf(place.platform, place.channel, id), badged, KEPT_MS);
+    await badgeTable(store).set(keyOf(place.platform, place.channel, id), badged, BADGES_TTL_MS);
 
     const sections = [];
     for (const { title, stories } of reply.sections ?? []) {

@@ -16,7 +16,7 @@ import { newsReply, parseNewsQuery } from './news-reply.ts';
 import type { Presenter } from './present.ts';
 import { type Adapter, type Message, type Progress, type Reply, storiesOf, type ThreadMessage } from './types.ts';
 
-/** A reply, and what the thread's memory is to hold once the reply is out. */
+/** A reply, and the conversation to save once the reply is sent. */
 export interface Outcome {
   reply: Reply;
   conversation?: Conversation;
@@ -42,11 +42,11 @@ interface Request {
   progress: Progress;
 }
 
-const HEARD_KEPT = 50;
+const MAX_THREAD_MESSAGES = 50;
 
 const forMemory = ({ user, text }: ThreadMessage) => ({ user, text: maskSecrets(text) });
 
-/** Decides what to say to a message. */
+/** Turns a message into a reply: checks access, parses the command and runs it. */
 export function createResponder({
   assistant,
   news,
@@ -57,12 +57,12 @@ export function createResponder({
   digestCommand,
   log,
 }: ResponderDeps): Respond {
-  const threadsOf = (message: Message) =>
+  const threadAddresses = (message: Message) =>
     [message.thread, message.replyTo].flatMap((thread) => (thread ? { ...message, thread } : []));
 
-  /** A reply to a post goes on from that post, unless its thread has a conversation already. */
+  /** Loads the thread's conversation or, if there is none, that of the post which the message replies to. */
   async function loadConversation(message: Message): Promise<Conversation> {
-    const known = await Promise.all(threadsOf(message).map(memory.load));
+    const known = await Promise.all(threadAddresses(message).map(memory.load));
     return { remarks: [], ...known.find(Boolean), stories: known.findLast((one) => one?.stories)?.stories };
   }
 
@@ -77,14 +77,14 @@ export function createResponder({
     { message, adapter, access, progress }: Request,
     research = false,
   ): Promise<Outcome> {
-    const [before, said] = await Promise.all([
+    const [before, posted] = await Promise.all([
       loadConversation(message),
       adapter.readThread ? adapter.readThread(message) : [],
     ]);
     // Only the reply to a slash command can be private.
     const isPrivate = access.teamContent === 'asker' && message.thread === null;
-    const heard = said && [
-      ...new Map([...(before.heard ?? []), ...said].map((one) => [JSON.stringify(one), one])).values(),
+    const heard = posted && [
+      ...new Map([...(before.heard ?? []), ...posted].map((one) => [JSON.stringify(one), one])).values(),
     ];
     const answer = await assistant({
       text,
@@ -102,12 +102,12 @@ export function createResponder({
     const buttons = answer.retrieved.length > 0 || answer.gap ? answerButtons(message.id) : [];
     const reply = await present({ ...toReply(answer), buttons, isPrivate }, message, access);
     if (access.notice) reply.notices = [...(reply.notices ?? []), access.notice];
-    // Nobody else in the channel saw the slash command's text.
+    // The question is quoted, because nobody else in the channel saw the slash command's text.
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
     return {
       reply,
       conversation: appendExchange(
-        { ...before, heard: heard?.slice(-HEARD_KEPT).map(forMemory) },
+        { ...before, heard: heard?.slice(-MAX_THREAD_MESSAGES).map(forMemory) },
         message.user,
         text,
         answer,
@@ -147,7 +147,7 @@ export function createResponder({
       case 'badges':
         return { reply: badgesReply((await loadConversation(message)).stories ?? [], command.number) };
       case 'forget':
-        await Promise.all(threadsOf(message).map(memory.forget));
+        await Promise.all(threadAddresses(message).map(memory.forget));
         return { reply: { markdown: 'Done. I have forgotten this thread.' } };
       case 'help':
         return { reply: { markdown: helpText(news.categories()) } };

@@ -12,7 +12,7 @@ export interface Place {
   channel: string;
 }
 
-/** What a platform says about a channel. What it will not say is left out. */
+/** A platform's information about a channel. A field is undefined if the platform does not report it. */
 export interface Channel {
   name?: string;
   workspace?: string;
@@ -21,31 +21,31 @@ export interface Channel {
   isDirect?: boolean;
   /** A direct conversation between several people. */
   isGroupChat?: boolean;
-  /** It holds threads alone, and takes no messages of its own. */
+  /** A forum holds only threads, and accepts no top-level messages. */
   isForum?: boolean;
 }
 
-/** Something a person asked of the bot. It is plain JSON, so it can wait in a queue or a store. */
+/** A user's message to the bot. It is plain JSON, so it can be queued or stored. */
 export interface Message extends Place {
-  /** Unique in its channel, the same however often the platform delivers the message, and rising within a thread. */
+  /** Unique in its channel, stable across redeliveries, and increasing within a thread. */
   id: string;
   /** The conversation it belongs to or starts. Null for a slash command whose reply will start one. */
   thread: string | null;
   /** The post that it replies to, on platforms that have replies besides threads. */
   replyTo?: string;
   user: string;
-  /** As the person meant it: no mention of the bot, no platform markup. A slash command reads "/news sports". */
+  /** Plain text, with no mention of the bot and no platform markup. A slash command reads "/news sports". */
   text: string;
   direct: boolean;
   /** Whether the writer or the channel's readers include people of another organisation, if the message says. */
   hasOutsiders?: boolean;
   /** Why this person may not change the channel's digests, if they may not. */
   mayNotManage?: string;
-  /** Whatever else the adapter needs in order to answer. Nothing else reads it. */
+  /** Adapter-specific data for replying, such as a response URL. Only the adapter reads it. */
   route?: Record<string, string>;
 }
 
-/** Something that a person wrote in a thread, not to the bot. */
+/** A user's message in a thread that was not addressed to the bot. */
 export interface ThreadMessage {
   user: string;
   text: string;
@@ -55,7 +55,7 @@ export interface Source {
   n: number;
   kind: 'document' | 'web' | 'news';
   title: string;
-  /** A document's path below the corpus folder, or a web address. */
+  /** A document's path below the corpus folder, or a URL. */
   location: string;
   excerpt: string;
   /** The headings above a document's passage, joined with " › ". */
@@ -80,11 +80,11 @@ export interface Section {
 
 export interface Button {
   label: string;
-  /** Comes back with a press. At most 100 characters. */
+  /** Sent back as `Press.action` when the button is pressed. At most 100 characters. */
   action: string;
 }
 
-/** What the bot says, free of any platform, in the order shown. Only `markdown` is markup; the rest is plain text. */
+/** A platform-independent reply, in display order. Only `markdown` is markup; the rest is plain text. */
 export interface Reply {
   markdown: string;
   sources?: Source[];
@@ -99,16 +99,16 @@ export interface Reply {
 
 export const storiesOf = ({ sections = [] }: Reply) => sections.flatMap(({ stories }) => stories);
 
-/** A reply on its way out. It is the same for every try, which lets an adapter recognise what is out already. */
+/** A reply to deliver. It is identical on every retry, so that an adapter can recognise the parts already sent. */
 export interface Post {
   reply: Reply;
   key: string;
-  /** When the first try began. */
+  /** When the first delivery attempt began. */
   at: number;
 }
 
 export interface Sent {
-  /** The posts from which a person could start a thread or reply, so that a conversation can go on from there. */
+  /** The ids of posts that a user could reply to or start a thread on. The conversation is saved under each. */
   anchors: string[];
 }
 
@@ -123,8 +123,8 @@ export interface Progress {
 /** The bot's turn to answer one message. */
 export interface Turn extends Progress {
   /**
-   * Sends the whole reply and clears the signs of work. Rejects with a DeliveryError, and may then be called again.
-   * With `maybeSent`, an earlier try or process may have sent some of it, and that must not be sent twice.
+   * Sends the whole reply and removes progress indicators. Rejects with a DeliveryError, and may then be retried. With
+   * `maybeSent`, an earlier attempt or process may have sent some of it, and that must not be sent twice.
    */
   finish(post: Post, maybeSent: boolean): Promise<Sent>;
 }
@@ -136,7 +136,7 @@ export interface Press extends Place {
 
 /** The bot, as an adapter sees it. */
 export interface Inbox {
-  /** Resolves once the message is accepted, before any work on it. Repeats are dropped. */
+  /** Resolves once the message is accepted, before any work on it. Duplicates are dropped. */
   receive(message: Message): Promise<void>;
   /** Resolves with what to show to the person who pressed a button, and to nobody else. */
   press(press: Press): Promise<Reply>;
@@ -147,13 +147,13 @@ export interface Inbox {
 /** A platform. Adapters translate and deliver; they decide nothing. The optional methods never reject. */
 export interface Adapter {
   readonly platform: string;
-  /** Connects. Rejects with a SettingsError when trying again cannot help. */
+  /** Connects. Rejects with a SettingsError when a retry cannot help. */
   start(inbox: Inbox): Promise<void>;
   /** Shows at once that the bot is working on a message. Failing to show that never fails the turn. */
   begin(message: Message): Turn;
-  /** Posts unasked, leaving out the parts that are in `already`. Rejects with a DeliveryError. */
+  /** Sends an unprompted post, such as a digest, except the parts in `already`. Rejects with a DeliveryError. */
   post(place: Place, post: Post, already?: Sent): Promise<Sent>;
-  /** Reads the channel back for the parts of a post that are out. Rejects with a DeliveryError. */
+  /** Searches the channel's history for the parts of a post that are already sent. Rejects with a DeliveryError. */
   find(place: Place, post: Post): Promise<Sent>;
   stop(): Promise<void>;
 
@@ -161,17 +161,16 @@ export interface Adapter {
   describe?(place: Place & Pick<Message, 'route'>): Promise<Channel>;
   /** Without this method, everybody who can reach the bot is a member. */
   identify?(message: Message): Promise<Membership>;
-  /** Why the bot cannot post in a channel unasked, if it is known that it cannot. */
+  /** Why the bot cannot send unprompted posts to a channel, if it is known that it cannot. */
   postingProblem?(place: Place): Promise<string | undefined>;
-  /** The thread's opening message and what was said since the bot's last turn, without what was said to the bot.
-   * Undefined if it may not read that. */
+  /** The opening message and those since the bot's last turn, except any addressed to it. Undefined if unreadable. */
   readThread?(message: Message): Promise<ThreadMessage[] | undefined>;
   zoneOf?(user: string): Promise<string | undefined>;
 }
 
-/** A platform did not take a post. Its message is fit to show in chat. */
+/** A platform failed to accept a post. The error's message is fit to show in chat. */
 export class DeliveryError extends NewsdeskError {
-  /** True when trying again cannot help, as when the channel is gone or closed to the bot. */
+  /** True when a retry cannot help, as when the channel is deleted or closed to the bot. */
   readonly permanent: boolean;
   readonly retryAfterMs?: number;
 
@@ -182,5 +181,5 @@ export class DeliveryError extends NewsdeskError {
   }
 }
 
-/** The key of the post that answers a message. */
+/** The idempotency key of the post that answers a message. */
 export const postKeyOf = ({ platform, channel, id }: Message) => keyOf(platform, channel, id);

@@ -13,7 +13,7 @@ export interface Conversation {
   remarks: ChatMessage[];
   /** The numbered stories of the latest news post or digest in the thread. */
   stories?: Story[];
-  /** What people said in the thread, not to the bot. */
+  /** Users' messages in the thread that were not addressed to the bot. */
   heard?: { user: string; text: string }[];
 }
 
@@ -26,7 +26,7 @@ export interface ThreadAddress {
 
 export interface Memory {
   load(address: ThreadAddress): Promise<Conversation | undefined>;
-  /** Keeps the latest remarks, and starts the time to live anew. */
+  /** Stores the conversation with only its latest messages, and resets its TTL. */
   save(address: ThreadAddress, conversation: Conversation): Promise<void>;
   forget(address: ThreadAddress): Promise<void>;
 }
@@ -36,7 +36,7 @@ export interface MemoryOptions {
   ttlMs: number;
 }
 
-/** Each thread's conversation, in any Keyv. */
+/** Stores each thread's conversation in any Keyv. */
 export function createMemory(threads: Keyv<Conversation>, { maxMessages, ttlMs }: MemoryOptions): Memory {
   const key = ({ platform, workspace, channel, thread }: ThreadAddress) => keyOf(platform, channel, workspace, thread);
   const latest = (conversation: Conversation) => ({

@@ -6,13 +6,13 @@ export interface Markup {
 
 type Part = Markup | string | number | false | null | Part[];
 
-function sourceOf(part: Part): string {
+function serialise(part: Part): string {
   if (part === false || part === null) return '';
-  if (Array.isArray(part)) return part.map(sourceOf).join('');
+  if (Array.isArray(part)) return part.map(serialise).join('');
   return typeof part === 'object' ? part.source : escapeUTF8(String(part));
 }
 
-/** A template that escapes whatever is placed in it, unless that was itself made by this template. */
+/** A tagged template that HTML-escapes every value, except markup that it produced itself. */
 export const html = (literals: TemplateStringsArray, ...parts: Part[]): Markup => ({
-  source: literals.map((literal, i) => literal + sourceOf(parts[i] ?? null)).join(''),
+  source: literals.map((literal, i) => literal + serialise(parts[i] ?? null)).join(''),
 });

@@ -2,22 +2,30 @@ import { basename } from 'node:path';
 import { count } from '../../../src/text/text.ts';
 import { MEASURE_NAMES, MEASURES, type Measure } from '../measures.ts';
 import type { Row } from '../run.ts';
-import { basisText, durationText, type Evaluation, figuresOf, scoresOf, scoreText, verdictText } from '../summary.ts';
+import {
+  basisText,
+  collectScores,
+  durationText,
+  type Evaluation,
+  formatStats,
+  scoreText,
+  verdictText,
+} from '../summary.ts';
 import { gauge, latencyChart, scoreChart } from './charts.ts';
 import { html, type Markup } from './markup.ts';
 import { STYLE } from './style.ts';
 
 /** With no threshold, scores below this stand out. */
-const LOW = 0.5;
+const LOW_SCORE = 0.5;
 const OPEN_ROWS = 3;
 
 const lowest = (row: Row) => Math.min(1, ...MEASURE_NAMES.flatMap((measure) => row[measure] ?? []));
-const classOf = (score: number | null, bar: number) => (score === null ? 'soft' : score < bar ? 'low' : '');
+const scoreClass = (score: number | null, bar: number) => (score === null ? 'soft' : score < bar ? 'low' : '');
 
 function scoreCard(evaluation: Evaluation, measure: Measure): Markup {
   const { mean } = evaluation.summary.scores[measure];
   const threshold = evaluation.verdict?.threshold;
-  return html`<div class="card ${classOf(mean, threshold ?? LOW)}">${MEASURES[measure]}<b>${scoreText(mean)}</b>
+  return html`<div class="card ${scoreClass(mean, threshold ?? LOW_SCORE)}">${MEASURES[measure]}<b>${scoreText(mean)}</b>
 ${mean !== null && gauge(mean, threshold)}<small>${basisText(evaluation, measure)}</small></div>`;
 }
 
@@ -39,7 +47,7 @@ function rowDetails(row: Row, measures: Measure[], bar: number, isOpen: boolean)
   };
   const scores = measures.map(
     (measure) =>
-      html`<span class="${classOf(row[measure], bar)}"><small>${MEASURES[measure]}</small>${scoreText(row[measure])}</span>`,
+      html`<span class="${scoreClass(row[measure], bar)}"><small>${MEASURES[measure]}</small>${scoreText(row[measure])}</span>`,
   );
   return html`<details${isOpen && ' open'}><summary>
 <span class="question" dir="auto">${row.question}${tags.map((tag) => tag && html` <span class="tag soft">${tag}</span>`)}</span>
@@ -48,10 +56,10 @@ function rowDetails(row: Row, measures: Measure[], bar: number, isOpen: boolean)
 `;
 }
 
-/** One page that needs no other file, no script and no network. */
-export function reportOf(evaluation: Evaluation): string {
+/** Renders the report as one self-contained HTML page, with no script and no network requests. */
+export function renderReport(evaluation: Evaluation): string {
   const { file, startedAt, model, judgeModel, summary, verdict, rows } = evaluation;
-  const bar = verdict?.threshold ?? LOW;
+  const bar = verdict?.threshold ?? LOW_SCORE;
   const measures = MEASURE_NAMES.filter((measure) => summary.scores[measure].scored > 0);
   const about = [
     basename(file),
@@ -70,9 +78,9 @@ export function reportOf(evaluation: Evaluation): string {
 ${verdict && html`<p class="notice ${verdict.passed && 'passed'}">${verdictText(verdict)}</p>`}
 ${summary.warnings.map((warning) => html`<p class="notice">${warning}</p>`)}
 <div class="cards">${MEASURE_NAMES.map((measure) => scoreCard(evaluation, measure))}
-${figuresOf(summary).map(({ name, value, note }) => html`<div class="card">${name}<b>${value}</b><small>${note}</small></div>`)}</div>
+${formatStats(summary).map(({ name, value, note }) => html`<div class="card">${name}<b>${value}</b><small>${note}</small></div>`)}</div>
 <h2>Spread</h2><p class="soft">How many answers fall in each range.</p>
-<div class="charts">${measures.map((measure) => scoreChart(MEASURES[measure], scoresOf(rows, measure)))}
+<div class="charts">${measures.map((measure) => scoreChart(MEASURES[measure], collectScores(rows, measure)))}
 ${latencyChart(times, summary.latencyMs.max)}</div>
 <h2>Answers</h2><p class="soft">Weakest first. Scores below ${bar} are red, and a dash is a missing score.</p>
 ${weakestFirst.map((row, i) => rowDetails(row, measures, bar, i < OPEN_ROWS && lowest(row) < bar))}</body></html>

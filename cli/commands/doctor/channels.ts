@@ -5,6 +5,7 @@ import { messageOf } from '../../../src/errors.ts';
 import type { App } from '../../app/app.ts';
 import { platformChecks } from '../../app/platforms.ts';
 
+type ChannelDeps = Pick<App, 'settings' | 'news'>;
 type Platforms = Partial<Record<string, PlatformChecks>>;
 
 async function listChannels(platforms: Platforms) {
@@ -14,21 +15,21 @@ async function listChannels(platforms: Platforms) {
   return (await Promise.all(lists)).flat();
 }
 
-async function checkDigests({ settings, news }: App, platforms: Platforms): Promise<Check[]> {
+async function checkDigests({ settings, news }: ChannelDeps, platforms: Platforms): Promise<Check[]> {
   const checks = parseConfiguredDigests(settings.DIGESTS ?? '', news).map(async ({ place: { platform, channel } }) => {
     const named = `DIGESTS names ${platform}:${channel}`;
     if (!platforms[platform])
       return warning(`${named}, and ${platform} is not connected.`, 'Set its tokens, or correct DIGESTS.');
-    const problem = await platforms[platform].postingProblem(channel);
-    return problem
-      ? failed(`${named}, where the bot cannot post.`, problem)
+    const reason = await platforms[platform].postingProblem(channel);
+    return reason
+      ? failed(`${named}, where the bot cannot post.`, reason)
       : ok(`${named}, where nothing is known to keep the bot from posting.`);
   });
   return Promise.all(checks);
 }
 
-/** A typo in one of these lists locks a channel out, or leaves one open, without any other sign. */
-async function checkNames({ settings }: App, platforms: Platforms): Promise<Check[]> {
+/** Checks that the channels in the access lists exist. A typo there silently locks a channel out or leaves one open. */
+async function checkNames({ settings }: ChannelDeps, platforms: Platforms): Promise<Check[]> {
   const entries = Object.entries({
     ALLOWED_CHANNELS: settings.ALLOWED_CHANNELS,
     DENIED_CHANNELS: settings.DENIED_CHANNELS,

@@ -65,7 +65,7 @@ async function checkSource(source: NewsSource): Promise<Check | undefined> {
   }
 }
 
-/** In the order shown. Each asks the real service, and none trusts a cache. */
+/** The checks of `doctor`, in display order. Each calls the real service, and none trusts a cache. */
 export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
   async Storage({ settings, storage: { db, store, redis } }) {
     try {
@@ -132,26 +132,26 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
   async Feeds({ feeds, gnews, http }) {
     const sources = [...feeds.map((feed) => feedSource(feed, http)), ...(gnews?.sources.slice(0, 1) ?? [])];
     if (sources.length === 0) return [off('There are none. Set FEEDS_FILE.')];
-    const problems = (await Promise.all(sources.map(checkSource))).filter((check) => check !== undefined);
-    const working = sources.length - problems.length;
+    const failures = (await Promise.all(sources.map(checkSource))).filter((check) => check !== undefined);
+    const working = sources.length - failures.length;
     if (working === 0 && sources.length > 3)
-      return [failed(`None of ${sources.length} sources works. ${problems[0]?.detail}`, 'Check the network.')];
+      return [failed(`None of ${sources.length} sources works. ${failures[0]?.detail}`, 'Check the network.')];
     return [
       ...(working > 0 ? [ok(`${working} of ${count(sources.length, 'source')} gave articles.`)] : []),
-      ...problems,
+      ...failures,
     ];
   },
 
   async Ratings({ ratings }) {
-    const problems = (await ratings.update()).flatMap(({ kind, problem }) => (problem ? `${kind}: ${problem}` : []));
+    const failures = (await ratings.update()).flatMap(({ kind, problem }) => (problem ? `${kind}: ${problem}` : []));
     const lists = await ratings.current();
     const stored =
       lists.length > 0
         ? ok(`Stored: ${lists.map(({ kind }) => kind).join(', ')}.`)
         : off('Only the built-in table is in use.');
     const fix = `Check the network, or fetch the lists yourself and run: ${commandLine('ratings import FILE')}`;
-    return problems.length > 0
-      ? [stored, failed(`Some lists could not be downloaded (${problems.join('; ')}).`, fix)]
+    return failures.length > 0
+      ? [stored, failed(`Some lists could not be downloaded (${failures.join('; ')}).`, fix)]
       : [stored];
   },
 

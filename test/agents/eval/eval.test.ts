@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { parseCases } from '../../../agents/eval/cases.ts';
 import { judge } from '../../../agents/eval/judge.ts';
 import { citationValidity, referenceMatch } from '../../../agents/eval/measures.ts';
-import { scoreText, summarise, verdictOf } from '../../../agents/eval/summary.ts';
+import { checkThreshold, scoreText, summarise } from '../../../agents/eval/summary.ts';
 import { UsageError } from '../../../src/errors.ts';
 
 const answer = (text, more = {}) => ({ text, sources: [], ...more });
@@ -72,6 +72,6 @@ it.each([
 
 it('passes a mean that equals the threshold, and never rounds one up to it', () => {
   const rows = Array(10).fill({ referenceMatch: 0.8, modelError: null, judgeError: null });
-  expect(verdictOf(summarise(rows), 0.8).passed).toBe(true);
+  expect(checkThreshold(summarise(rows), 0.8).passed).toBe(true);
   expect([scoreText(0.799), scoreText(0.29)]).toEqual(['0.79', '0.29']);
 });
