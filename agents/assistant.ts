@@ -1,7 +1,7 @@
 import type { StructuredToolInterface } from '@langchain/core/tools';
 import type { Answer, Assistant, Question } from '../src/chat/assistant.ts';
 import { newsReply } from '../src/chat/news-reply.ts';
-import { messageOf } from '../src/errors.ts';
+import { errorMessage } from '../src/errors.ts';
 import { withDeadline } from '../src/infra/async/deadline.ts';
 import { MINUTE } from '../src/infra/clock.ts';
 import { keepOutOfLog, withLogId } from '../src/infra/log.ts';
@@ -9,7 +9,7 @@ import { ModelError } from '../src/models/errors.ts';
 import type { ChatModel } from '../src/models/llm/chat-model.ts';
 import type { NewsQuery } from '../src/news/types.ts';
 import { maskSecrets } from '../src/text/mask.ts';
-import { addressesIn, count } from '../src/text/text.ts';
+import { count, findUrls } from '../src/text/text.ts';
 import { gaveUp, truncationNote } from './answering/prompts.ts';
 import { answerByQuoting, nothingFound, textAnswer } from './answering/quoting.ts';
 import { type AnswerContext, createAnswerContext } from './context.ts';
@@ -75,7 +75,7 @@ export function createAssistant({
       return withNotes(checked, [reply && truncationNote(reply), checked.sources.length === 0 ? basis : undefined]);
     } catch (error) {
       log.warn({ err: error }, 'Quoting instead of answering');
-      end(messageOf(error));
+      end(errorMessage(error));
       return answerByQuoting(context, (error instanceof ModelError && error.userMessage) || 'the model is unavailable');
     }
   }
@@ -122,7 +122,7 @@ export function createAssistant({
       context.trace.has('documents') &&
       !context.errors.get('documents') &&
       !asksForSummary(asked.text) &&
-      addressesIn(asked.text).length === 0;
+      findUrls(asked.text).length === 0;
     const isGap = isForDocuments && checked.sources.every(({ kind }) => kind === 'web');
     log.debug({ sources: checked.sources.length, ...checked.checks }, 'Answer checked');
     return {

@@ -58,7 +58,7 @@ export async function openNewsdesk(
     async news({ category, ...query } = {}) {
       const { stories, notices } = await app.news.stories({
         ...query,
-        category: category && (app.news.categoryOf(category) ?? category),
+        category: category && (app.news.parseCategory(category) ?? category),
       });
       return { stories, notices };
     },

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { CommanderError } from 'commander';
-import { messageOf, NewsdeskError } from '../src/errors.ts';
+import { errorMessage, NewsdeskError } from '../src/errors.ts';
 import { explainStorageFailure } from '../src/infra/storage/failures.ts';
 import { createProgram } from './program.ts';
 
@@ -16,7 +16,7 @@ try {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
     const isExplained = error instanceof NewsdeskError || !(error instanceof Error);
-    console.error(isExplained ? messageOf(error) : (explainStorageFailure(error) ?? error.stack));
+    console.error(isExplained ? errorMessage(error) : (explainStorageFailure(error) ?? error.stack));
     process.exitCode = error instanceof NewsdeskError ? error.exitStatus : 1;
   }
 }

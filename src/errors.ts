@@ -47,18 +47,18 @@ export class SettingsError extends UsageError {
   }
 }
 
-export function messageOf(error: unknown): string {
+export function errorMessage(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
 /** The `code` of one of these errors, or of a system, SQLite or SDK error. */
-export function codeOf(error: unknown): string | undefined {
+export function errorCode(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && error.code != null ? String(error.code) : undefined;
 }
 
 /** The message of the deepest cause, the only useful one after a network failure. Stops at a NewsdeskError. */
-export function rootMessageOf(error: unknown): string {
+export function rootErrorMessage(error: unknown): string {
   const deeper =
-    error instanceof Error && error.cause && !(error instanceof NewsdeskError) ? rootMessageOf(error.cause) : '';
-  return deeper || messageOf(error) || (codeOf(error) ?? '');
+    error instanceof Error && error.cause && !(error instanceof NewsdeskError) ? rootErrorMessage(error.cause) : '';
+  return deeper || errorMessage(error) || (errorCode(error) ?? '');
 }

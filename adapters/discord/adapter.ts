@@ -15,7 +15,7 @@ import {
   Status,
 } from 'discord.js';
 import { type Adapter, DeliveryError, type Inbox } from '../../src/chat/types.ts';
-import { codeOf, messageOf, NewsdeskError, SettingsError } from '../../src/errors.ts';
+import { errorCode, errorMessage, NewsdeskError, SettingsError } from '../../src/errors.ts';
 import { createKeyedQueue } from '../../src/infra/async/keyed-queue.ts';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
@@ -95,7 +95,7 @@ export function createDiscordAdapter({ token, apiUrl, guildIds, store, log }: Di
     try {
       await Promise.all([once(client, Events.ClientReady), client.login(token)]);
     } catch (error) {
-      if (readsContent && /disallowed intents/i.test(messageOf(error))) return connect(inbox, false);
+      if (readsContent && /disallowed intents/i.test(errorMessage(error))) return connect(inbox, false);
       throw error;
     }
     client.on(Events.ShardDisconnect, ({ code }) => {
@@ -120,13 +120,20 @@ export function createDiscordAdapter({ token, apiUrl, guildIds, store, log }: Di
           .catch(warn('Slash commands not registered'));
       } catch (error) {
         const isUnauthorised = error instanceof DiscordAPIError && error.status === 401;
-        if (isUnauthorised || codeOf(error) === 'TokenInvalid' || /authentication failed/i.test(messageOf(error))) {
+        if (
+          isUnauthorised ||
+          errorCode(error) === 'TokenInvalid' ||
+          /authentication failed/i.test(errorMessage(error))
+        ) {
           throw new SettingsError(
             'Discord refused DISCORD_TOKEN. Reset it under Bot at https://discord.com/developers/applications.',
             { cause: error },
           );
         }
-        throw new NewsdeskError(`Discord could not be reached: ${messageOf(error)}`, { code: 'network', cause: error });
+        throw new NewsdeskError(`Discord could not be reached: ${errorMessage(error)}`, {
+          code: 'network',
+          cause: error,
+        });
       }
     },
 

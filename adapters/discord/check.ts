@@ -12,7 +12,7 @@ import {
   type RESTAPIPartialCurrentUserGuild,
   Routes,
 } from 'discord.js';
-import { messageOf } from '../../src/errors.ts';
+import { errorMessage } from '../../src/errors.ts';
 import { type Check, failed, off, ok, type PlatformChecks, warning } from '../shared/check.ts';
 import type { DiscordOptions } from './adapter.ts';
 import { FORUMS, missingToPost } from './channels.ts';
@@ -92,7 +92,7 @@ export function discordChecks(options: DiscordOptions): PlatformChecks {
         error instanceof DiscordAPIError && error.status === 401
           ? failed('DISCORD_TOKEN was refused.', 'Reset it under Bot at https://discord.com/developers/applications.')
           : failed(
-              `Discord could not be reached: ${messageOf(error)}`,
+              `Discord could not be reached: ${errorMessage(error)}`,
               'Check the network, HTTPS_PROXY and DISCORD_API_URL.',
             ),
       ]),

@@ -1,6 +1,6 @@
 import { RESTJSONErrorCodes as Code, DiscordAPIError } from 'discord.js';
 import { DeliveryError } from '../../src/chat/types.ts';
-import { messageOf } from '../../src/errors.ts';
+import { errorMessage } from '../../src/errors.ts';
 
 export const FORUM_TAKES_NO_MESSAGES = 'A forum takes no messages outside its posts. Use a text channel.';
 
@@ -24,6 +24,6 @@ export const unlessGone = (error: unknown) =>
 
 export function deliveryError(cause: unknown): DeliveryError {
   const message =
-    ERROR_MESSAGES[discordErrorCode(cause) ?? 0] ?? `Discord did not take the message (${messageOf(cause)}).`;
+    ERROR_MESSAGES[discordErrorCode(cause) ?? 0] ?? `Discord did not take the message (${errorMessage(cause)}).`;
   return new DeliveryError(message, { permanent: isRefusal(cause), cause });
 }

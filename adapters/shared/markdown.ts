@@ -1,6 +1,6 @@
 import { decodeHTMLStrict } from 'entities';
 import { Lexer, type MarkedToken, type Token, type Tokens } from 'marked';
-import { webAddress } from '../../src/text/text.ts';
+import { parseWebUrl } from '../../src/text/text.ts';
 
 /** One platform's markup syntax. `text`, `code` and `codeBlock` get raw text; the others get rendered text. */
 export interface Dialect {
@@ -50,10 +50,10 @@ export function render(markdown: string, dialect: Dialect): string {
         return dialect.code(token.text);
       case 'link':
       case 'image': {
-        const url = webAddress(token.href);
+        const url = parseWebUrl(token.href);
         const label = plain([token]).replace(/\s+/g, ' ').trim();
         if (!url || url.length > MAX_URL_CHARS) return undefined;
-        return dialect.link(url, !label || webAddress(label) === url ? undefined : label);
+        return dialect.link(url, !label || parseWebUrl(label) === url ? undefined : label);
       }
       default:
         return undefined;

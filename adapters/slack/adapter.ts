@@ -1,6 +1,6 @@
 import { type BlockButtonAction, webApi } from '@slack/bolt';
 import type { Adapter, Inbox, Message } from '../../src/chat/types.ts';
-import { NewsdeskError, rootMessageOf, SettingsError } from '../../src/errors.ts';
+import { NewsdeskError, rootErrorMessage, SettingsError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
 import type { Http } from '../../src/infra/http/http.ts';
 import type { Log } from '../../src/infra/log.ts';
@@ -125,7 +125,10 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
 const refusal = (setting: string) => (error: unknown) => {
   const code = slackErrorCode(error);
   if (!code || !/auth|token|inactive|scope/.test(code))
-    throw new NewsdeskError(`Slack could not be reached: ${rootMessageOf(error)}`, { code: 'network', cause: error });
+    throw new NewsdeskError(`Slack could not be reached: ${rootErrorMessage(error)}`, {
+      code: 'network',
+      cause: error,
+    });
   throw new SettingsError(`Slack refused ${setting} (${code}). Copy it again from https://api.slack.com/apps.`, {
     cause: error,
   });

@@ -1,5 +1,5 @@
 import { webApi } from '@slack/bolt';
-import { rootMessageOf } from '../../src/errors.ts';
+import { rootErrorMessage } from '../../src/errors.ts';
 import { checkProxyReaches } from '../../src/infra/http/proxy.ts';
 import { type Check, failed, ok, type PlatformChecks } from '../shared/check.ts';
 import type { SlackOptions } from './adapter.ts';
@@ -17,7 +17,7 @@ const failure =
       code
         ? failed(`${setting} was refused (${code}).`, fix)
         : failed(
-            `Slack could not be reached: ${rootMessageOf(error)}`,
+            `Slack could not be reached: ${rootErrorMessage(error)}`,
             'Check the network, HTTPS_PROXY and SLACK_API_URL.',
           ),
     ];

@@ -1,4 +1,4 @@
-import { type Message, postKeyOf } from '../../src/chat/types.ts';
+import { type Message, postKey } from '../../src/chat/types.ts';
 import { escapeMarkdown } from '../../src/text/text.ts';
 import type { View } from '../shared/progress.ts';
 import type { SlackApi } from './api.ts';
@@ -38,7 +38,7 @@ export function createDraft({ client, outbox }: SlackApi, message: Message, part
   async function showPlain(markdown: string): Promise<void> {
     const [post] = slackPosts({ markdown }, 0);
     if (!post) return;
-    const metadata = buildMetadata(postKeyOf(message), DRAFT);
+    const metadata = buildMetadata(postKey(message), DRAFT);
     if (plain) await client.chat.update({ channel, ts: plain, ...forUpdate(post), metadata });
     else plain = await track(client.chat.postMessage({ channel, thread_ts, metadata, ...post, ...NO_PREVIEWS }));
   }

@@ -1,6 +1,6 @@
 import { webApi } from '@slack/bolt';
 import { DeliveryError } from '../../src/chat/types.ts';
-import { messageOf } from '../../src/errors.ts';
+import { errorMessage } from '../../src/errors.ts';
 import { HttpError } from '../../src/infra/http/http.ts';
 
 export const ERROR_MESSAGES: Record<string, string> = {
@@ -37,6 +37,6 @@ export function deliveryError(cause: unknown): DeliveryError {
   const code = slackErrorCode(cause);
   const permanent = code !== undefined && !RETRYABLE.test(code);
   const retryAfterMs = cause instanceof webApi.WebAPIRateLimitedError ? cause.retryAfter * 1000 : undefined;
-  const message = ERROR_MESSAGES[code ?? ''] ?? `Slack did not take the message (${code ?? messageOf(cause)}).`;
+  const message = ERROR_MESSAGES[code ?? ''] ?? `Slack did not take the message (${code ?? errorMessage(cause)}).`;
   return new DeliveryError(message, { permanent, retryAfterMs, cause });
 }

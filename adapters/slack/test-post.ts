@@ -1,6 +1,6 @@
 import { webApi } from '@slack/bolt';
-import { type Message, postKeyOf } from '../../src/chat/types.ts';
-import { messageOf } from '../../src/errors.ts';
+import { type Message, postKey } from '../../src/chat/types.ts';
+import { errorMessage } from '../../src/errors.ts';
 import type { Check } from '../shared/check.ts';
 import { judgeTestPost, playTestAnswer, TEST_QUESTION } from '../shared/test-post.ts';
 import type { SlackOptions } from './adapter.ts';
@@ -24,7 +24,7 @@ class ObservedClient extends webApi.WebClient {
       if (method === 'chat.delete') this.undeleted.delete(String(options.ts));
       return result;
     } catch (error) {
-      const code = slackErrorCode(error) ?? messageOf(error);
+      const code = slackErrorCode(error) ?? errorMessage(error);
       this.refusals.push(`${method} (${code}). ${ERROR_MESSAGES[code] ?? ''}`.trim());
       throw error;
     }
@@ -40,7 +40,7 @@ export async function testPost(channel: string, options: SlackOptions): Promise<
     const { user_id: user = '', bot_id = '', team_id: workspace = '' } = await client.auth.test();
     const { ts: id = '' } = await client.chat.postMessage({ channel, text: TEST_QUESTION });
     const message: Message = { platform: 'slack', workspace, channel, id, thread: id, user, text: '', direct: false };
-    await playTestAnswer(createTurn(message, api, bot_id), postKeyOf(message), options.clock);
+    await playTestAnswer(createTurn(message, api, bot_id), postKey(message), options.clock);
     const thread = (await readMessages(client, { channel, thread: id }, { oldest: id })) ?? [];
     return thread
       .filter(({ ts, bot_id: author }) => ts !== id && author === bot_id)

@@ -10,7 +10,7 @@ import type { RunnableConfig } from '@langchain/core/runnables';
 import type { StructuredToolInterface } from '@langchain/core/tools';
 import { convertToOpenAITool } from '@langchain/core/utils/function_calling';
 import { Annotation, END, START, StateGraph } from '@langchain/langgraph';
-import { messageOf } from '../../src/errors.ts';
+import { errorMessage } from '../../src/errors.ts';
 import { withDeadline } from '../../src/infra/async/deadline.ts';
 import { SECOND } from '../../src/infra/clock.ts';
 import type { ChatModel } from '../../src/models/llm/chat-model.ts';
@@ -101,7 +101,7 @@ export function createReactAgent(
     const results = ((messages.at(-1) as AIMessage).tool_calls ?? []).map(async (call, i) => {
       const content =
         i < MAX_TOOL_CALLS
-          ? await runTool(call, getContext(config)).catch((error) => `Error: ${messageOf(error)}`)
+          ? await runTool(call, getContext(config)).catch((error) => `Error: ${errorMessage(error)}`)
           : 'Too many calls at once.';
       return new ToolMessage({ tool_call_id: call.id ?? '', content });
     });

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { messageOf, UsageError } from '../../src/errors.ts';
+import { errorMessage, UsageError } from '../../src/errors.ts';
 import { csvRows } from '../../src/text/csv.ts';
 import { clip, oneLine } from '../../src/text/text.ts';
 import { words } from '../../src/text/words.ts';
@@ -60,7 +60,7 @@ function jsonCase(text: string, line: number): Case {
   try {
     value = JSON.parse(text);
   } catch (error) {
-    throw fail(line, `it is not valid JSON (${messageOf(error)}). Put one whole object on each line.`);
+    throw fail(line, `it is not valid JSON (${errorMessage(error)}). Put one whole object on each line.`);
   }
   const record = recordSchema.safeParse(value).data;
   if (!record) throw fail(line, 'it is not an object. Write it as {"question": "…"}.');

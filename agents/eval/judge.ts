@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { messageOf } from '../../src/errors.ts';
+import { errorMessage } from '../../src/errors.ts';
 import type { ChatModel } from '../../src/models/llm/chat-model.ts';
 import { parseModelJson } from '../../src/models/llm/json.ts';
 
@@ -66,6 +66,6 @@ export async function judge(
       judgeError: null,
     };
   } catch (error) {
-    return { ...NOT_JUDGED, judgeError: messageOf(error) };
+    return { ...NOT_JUDGED, judgeError: errorMessage(error) };
   }
 }

@@ -1,7 +1,7 @@
 import { decodeHTMLStrict } from 'entities';
 import type { Tokens } from 'marked';
 import { applyEdits, type Edit, locateTokens, overlaps, spanOf } from '../../src/text/markdown.ts';
-import { addressesIn, webAddress } from '../../src/text/text.ts';
+import { findUrls, parseWebUrl } from '../../src/text/text.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
 
 const REMOVED = '(link removed)';
@@ -24,7 +24,7 @@ function linkEdits(text: string, isKnown: (address: string) => boolean): Edit[] 
   if (entities.length > 0) return entities;
 
   const links = tokens.flatMap(({ token, start, end }): Edit[] => {
-    if ((token.type !== 'link' && token.type !== 'image') || !webAddress(token.href)) return [];
+    if ((token.type !== 'link' && token.type !== 'image') || !parseWebUrl(token.href)) return [];
     if (/^!?\[/.test(token.raw)) return [{ start, end, text: rewriteLink(token, isKnown(token.href)) }];
     if (isKnown(token.href)) return [];
     // The renderer extends a URL to the next space, so a space is inserted between a known URL and trailing text.
@@ -42,7 +42,7 @@ function linkEdits(text: string, isKnown: (address: string) => boolean): Edit[] 
 function rewriteLink({ text: label, href }: Tokens.Link | Tokens.Image, isKnown: boolean): string {
   if (/^\d+$/.test(label)) return `[${label}]`;
   if (!isKnown) return label;
-  return webAddress(label) === webAddress(href) ? label : `${label} (${href})`;
+  return parseWebUrl(label) === parseWebUrl(href) ? label : `${label} (${href})`;
 }
 
 /** Removes every link that the evidence does not hold. Code is left alone, as no platform makes a link of it. */
@@ -50,12 +50,14 @@ export function onlyKnownLinks(written: string, evidence: readonly EvidenceItem[
   if (!/http|www|&#?\w+;/i.test(written)) return written;
   const known = new Set(
     evidence.flatMap(({ url = '', text }) => [
-      webAddress(url),
-      ...addressesIn(text.replace(/(?<![/\w.])www\./gi, 'https://www.')),
+      parseWebUrl(url),
+      ...findUrls(text.replace(/(?<![/\w.])www\./gi, 'https://www.')),
     ]),
   );
   const isKnown = (address: string) =>
-    [address, address.replace(/^(http:\/\/)?www\./i, 'https://www.')].some((form) => known.has(webAddress(form) ?? ''));
+    [address, address.replace(/^(http:\/\/)?www\./i, 'https://www.')].some((form) =>
+      known.has(parseWebUrl(form) ?? ''),
+    );
 
   let text = written;
   for (let pass = 0; pass < MAX_PASSES; pass++) {

@@ -1,7 +1,7 @@
 import type { RunnableConfig } from '@langchain/core/runnables';
 import { Annotation, END, START, StateGraph } from '@langchain/langgraph';
 import type { z } from 'zod';
-import { messageOf } from '../../src/errors.ts';
+import { errorMessage } from '../../src/errors.ts';
 import { type Clock, SECOND } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { ChatModel } from '../../src/models/llm/chat-model.ts';
@@ -86,7 +86,7 @@ export function createResearcher({
       .then(
         (reply) => ({ text: reply.text, cutNote: truncationNote(reply) }),
         (err) => {
-          end(`failed (${messageOf(err)})`);
+          end(`failed (${errorMessage(err)})`);
           log.warn({ err, step }, 'Research step passed over');
           return { text: '' };
         },

@@ -1,4 +1,4 @@
-import { addressesIn } from '../../src/text/text.ts';
+import { findUrls } from '../../src/text/text.ts';
 import type { AnswerContext } from '../context.ts';
 import { searchQuery } from '../routing/follow-up.ts';
 import { asksForSummary } from '../routing/thread-summary.ts';
@@ -13,7 +13,7 @@ export async function prefetchEvidence(context: AnswerContext) {
   const about = asksForSummary(words) ? '' : words;
   const [stories, ...pages] = await Promise.all([
     context.referencedStories.stories.length > 0 ? context.stories(context.referencedStories.stories) : undefined,
-    ...addressesIn(text)
+    ...findUrls(text)
       .slice(0, MAX_LINKS)
       .map((address) => context.page(address, about)),
   ]);

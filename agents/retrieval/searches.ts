@@ -1,12 +1,12 @@
 import type { Question } from '../../src/chat/assistant.ts';
-import { messageOf, NewsdeskError } from '../../src/errors.ts';
+import { errorMessage, NewsdeskError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
 import { keepOutOfLog, type Log } from '../../src/infra/log.ts';
 import { explainStorageFailure } from '../../src/infra/storage/failures.ts';
 import type { Knowledge } from '../../src/knowledge/types.ts';
 import type { News, NewsQuery, Story } from '../../src/news/types.ts';
 import { withoutPersonalData } from '../../src/text/mask.ts';
-import { addressesIn, clip, count, oneLine, webAddress } from '../../src/text/text.ts';
+import { clip, count, findUrls, oneLine, parseWebUrl } from '../../src/text/text.ts';
 import type { PageReader } from '../../src/web/reader.ts';
 import type { WebSearch } from '../../src/web/types.ts';
 import { searchContext } from '../routing/follow-up.ts';
@@ -19,7 +19,7 @@ export interface SearchServices {
   knowledge: Pick<Knowledge, 'lookUp'>;
   web: WebSearch;
   readPage: PageReader;
-  news: Pick<News, 'stories' | 'badgeFor' | 'categoryOf' | 'categories'>;
+  news: Pick<News, 'stories' | 'badgeFor' | 'parseCategory' | 'categories'>;
   clock: Clock;
   log: Log;
   /** Whether to mask contact details even when a cited team document holds them. */
@@ -73,7 +73,7 @@ export function createSearches(
     ...(Array.isArray(question.thread) ? question.thread : []),
   ];
   /** URLs that may be fetched: those from a user or a tool, but not those that a page or document merely mentions. */
-  const allowedUrls = new Set(userMessages.flatMap(({ text }) => addressesIn(text)));
+  const allowedUrls = new Set(userMessages.flatMap(({ text }) => findUrls(text)));
 
   function search(
     step: keyof typeof ACTIVITIES,
@@ -87,8 +87,8 @@ export function createSearches(
       const found = await run().catch((err) => {
         // The reply names an expected failure, such as a page that may not be opened. Any other may be a bug.
         log[err instanceof NewsdeskError ? 'debug' : 'warn']({ err, search: step }, 'Search failed');
-        const error = explainStorageFailure(err) ? 'my storage has a fault' : messageOf(err);
-        return { items: [], error, outcome: `failed (${messageOf(err)})` };
+        const error = explainStorageFailure(err) ? 'my storage has a fault' : errorMessage(err);
+        return { items: [], error, outcome: `failed (${errorMessage(err)})` };
       });
       errors.set(step, found.error);
       for (const { kind, url } of found.items) if (kind !== 'document' && url) allowedUrls.add(url);
@@ -133,7 +133,7 @@ export function createSearches(
     /** Reads a page. A long one is cut down to the sentences relevant to `about`. */
     page: (address: string, about: string, max = PAGE_EXCERPT_CHARS) =>
       search('page', address, async () => {
-        if (!allowedUrls.has(webAddress(address) ?? ''))
+        if (!allowedUrls.has(parseWebUrl(address) ?? ''))
           throw new NewsdeskError('only an address that a person gave or a search returned may be opened', {
             code: 'forbidden',
           });
@@ -147,7 +147,7 @@ export function createSearches(
 
     news: ({ category, topic }: NewsQuery) =>
       search('news', [category, topic].filter(Boolean).join(' '), async () => {
-        const { stories, notices } = await news.stories({ category: category && news.categoryOf(category), topic });
+        const { stories, notices } = await news.stories({ category: category && news.parseCategory(category), topic });
         const error = stories.length === 0 ? notices.join(' ') : undefined;
         return {
           items: stories.map(evidence.addStory),
@@ -177,7 +177,7 @@ export function createSearches(
       search('tool', `${name} ${JSON.stringify(input)}`, async () => {
         if (question.isForOutsiders) throw new NewsdeskError(WITHHELD, { code: 'forbidden' });
         const output = clip(await use(), PAGE_EXCERPT_CHARS);
-        for (const address of addressesIn(output)) allowedUrls.add(address);
+        for (const address of findUrls(output)) allowedUrls.add(address);
         return { items: [evidence.addToolOutput(name, output)], outcome: count(output.length, 'character') };
       }),
   };

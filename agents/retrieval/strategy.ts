@@ -56,7 +56,7 @@ export function chooseStrategy(query: string, now: number): Strategy {
   }
   if (EXACT.test(query)) return { ...plain, name: 'hybrid', reason: 'it holds exact terms' };
   if (CONCEPTUAL.test(query))
-    return { ...plain, name: 'semantic', reason: 'it asks for an explanation', options: { favourMeaning: true } };
+    return { ...plain, name: 'semantic', reason: 'it asks for an explanation', options: { favourVectors: true } };
   return { ...plain, name: 'hybrid', reason: 'it asks for a fact' };
 }
 

@@ -33,7 +33,7 @@ const ASKS_FOR_NEWS = [
 ];
 const WHAT_ABOUT = /^(?:and|(?:and )?(?:what|how) about) (?:in |the )?(.+)$/i;
 
-type Categories = Pick<News, 'categoryOf'>;
+type Categories = Pick<News, 'parseCategory'>;
 
 function parseNewsRequest(text: string, news: Categories): NewsQuery | undefined {
   const [, before = '', after = ''] = ASKS_FOR_NEWS.map((pattern) => pattern.exec(text)).find(Boolean) ?? [];
@@ -57,11 +57,11 @@ export function chooseRoute({ text, history, stories }: Question, news: Categori
   const reply = SMALL_TALK.find(([pattern]) => pattern.test(normalised.toLowerCase()))?.[1];
   if (reply) return { kind: 'small talk', reply, reason: 'it needs no search' };
 
-  const alone = news.categoryOf(normalised.replace(/ news$/i, ''));
+  const alone = news.parseCategory(normalised.replace(/ news$/i, ''));
   if (alone) return { kind: 'news', query: { category: alone }, reason: 'a category alone' };
 
   const [, label = '', separator = '', rest = ''] = /^([^\s:,]+)(\s*[:,–—]\s*|\s+-\s+|\s+)(.+)$/s.exec(text) ?? [];
-  const category = news.categoryOf(label);
+  const category = news.parseCategory(label);
   if (category && (QUESTION_START.test(rest) ? rest.endsWith('?') || separator.trim() : separator.includes(':'))) {
     return { kind: 'mixed', query: { category }, question: rest, reason: 'a category with a question' };
   }

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import type { StructuredToolInterface } from '@langchain/core/tools';
-import { messageOf, SettingsError } from '../../src/errors.ts';
+import { errorMessage, SettingsError } from '../../src/errors.ts';
 
 const RESERVED = ['search_documents', 'search_web', 'get_news', 'read_page'];
 
@@ -12,7 +12,7 @@ function isTool(value: unknown): value is StructuredToolInterface {
 /** The LangChain tools that the operator's module exports, one by one or in arrays. */
 export async function loadCustomTools(path: string): Promise<StructuredToolInterface[]> {
   const exported: object = await import(pathToFileURL(path).href).catch((error) => {
-    throw new SettingsError(`TOOLS_MODULE cannot be loaded: ${messageOf(error)}`, { cause: error });
+    throw new SettingsError(`TOOLS_MODULE cannot be loaded: ${errorMessage(error)}`, { cause: error });
   });
   const tools = [...new Set(Object.values(exported).flat().filter(isTool))];
   if (tools.length === 0)

@@ -44,7 +44,7 @@ export async function run() {
     DATA_DIR: folder(),
     CORPUS_DIR: folder(),
   };
-  const app = await openApp(parseSettings({ ...env, OFFLINE: '1', LOG_LEVEL: 'silent' }), 'warn', clock);
+  const app = await openApp(parseSettings({ ...env, OFFLINE: '1', LOG_LEVEL: 'silent' }), { clock });
   const adapters = await platformAdapters(app);
   for (const adapter of adapters) await adapter.start({ commands: [] });
 

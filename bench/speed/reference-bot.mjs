@@ -5,7 +5,7 @@ import bolt from '@slack/bolt';
 import { parseFeed } from 'feedsmith';
 import { createAgent, tool } from 'langchain';
 import { z } from 'zod';
-import { loadSettings, openApp } from '../../dist/cli/app.js';
+import { loadSettings, openApp } from '../../dist/cli/app/app.js';
 
 const { env } = process;
 const { knowledge } = await openApp(loadSettings());

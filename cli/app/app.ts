@@ -8,7 +8,7 @@ import { UsageError } from '../../src/errors.ts';
 import { createFeedback } from '../../src/feedback/feedback.ts';
 import { type Clock, HOUR, SECOND, systemClock } from '../../src/infra/clock.ts';
 import { readEnvironment } from '../../src/infra/config/env-file.ts';
-import { expandPath, kindOf } from '../../src/infra/config/fields.ts';
+import { expandPath, pathKind } from '../../src/infra/config/fields.ts';
 import { parseSettings } from '../../src/infra/config/load.ts';
 import { listSecrets, type Settings, serviceUrl } from '../../src/infra/config/schema.ts';
 import { createHttp, type Http } from '../../src/infra/http/http.ts';
@@ -92,7 +92,7 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
   const deps = { store: storage.fallbackStore, http, clock, log };
 
   const corpusDir =
-    settings.CORPUS_DIR ?? (kindOf('corpus') === 'folder' ? expandPath('corpus') : packageFile('corpus'));
+    settings.CORPUS_DIR ?? (pathKind('corpus') === 'folder' ? expandPath('corpus') : packageFile('corpus'));
   const restrictions = settings.RESTRICTED_FOLDERS;
   const knowledge = createKnowledge({
     db: storage.db,

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Adapter } from '../../src/chat/types.ts';
-import { codeOf, SettingsError } from '../../src/errors.ts';
+import { errorCode, SettingsError } from '../../src/errors.ts';
 import { onMetric } from '../../src/infra/metrics.ts';
 
 type Connections = () => Record<string, boolean>;
@@ -58,7 +58,7 @@ export async function serveHealth(port: number, adapters: Adapter[]): Promise<()
   });
   await once(server.listen(port), 'listening').catch((error) => {
     stop();
-    throw new SettingsError(`HEALTH_PORT ${port} cannot be opened (${codeOf(error)}). Choose another port.`, {
+    throw new SettingsError(`HEALTH_PORT ${port} cannot be opened (${errorCode(error)}). Choose another port.`, {
       cause: error,
     });
   });

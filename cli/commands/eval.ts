@@ -14,7 +14,7 @@ import {
   summarise,
   verdictText,
 } from '../../agents/eval/summary.ts';
-import { codeOf, NewsdeskError, UsageError } from '../../src/errors.ts';
+import { errorCode, NewsdeskError, UsageError } from '../../src/errors.ts';
 import { isUnicode } from '../../src/text/decode.ts';
 import { withApp } from '../app/app.ts';
 import { type OutputOptions, print, printJson, readUserFile, tell } from '../output/io.ts';
@@ -41,7 +41,7 @@ async function prepareOutputs(dir: string, input: string) {
     await access(dir, constants.W_OK);
   } catch (error) {
     throw new UsageError(
-      `${dir} is not a folder that can be written to (${codeOf(error)}). Choose another with --out.`,
+      `${dir} is not a folder that can be written to (${errorCode(error)}). Choose another with --out.`,
     );
   }
   return files;
@@ -93,10 +93,13 @@ export async function evaluate(file: string, { out, threshold, json, channel }: 
       writeFile(files.ragas, ragasRows(rows)),
       writeFile(files.athina, athinaRows(rows)),
     ]).catch((error) => {
-      throw new NewsdeskError(`The results cannot be written (${codeOf(error)}). Choose another folder with --out.`, {
-        code: 'storage',
-        cause: error,
-      });
+      throw new NewsdeskError(
+        `The results cannot be written (${errorCode(error)}). Choose another folder with --out.`,
+        {
+          code: 'storage',
+          cause: error,
+        },
+      );
     });
 
     if (json) printJson({ ...evaluation, files });

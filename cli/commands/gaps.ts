@@ -5,7 +5,7 @@ import { type OutputOptions, print, printJson } from '../output/io.ts';
 
 export const gaps = ({ json }: OutputOptions) =>
   withApp(async ({ feedback }) => {
-    const gaps = groupGaps(await feedback.shortfalls());
+    const gaps = groupGaps(await feedback.listUnhelpful());
     if (json) return printJson({ gaps });
     const entries = gaps.map(({ questions, asked, unanswered, votedDown, lastAsked }, i) => {
       const tally = `asked ${count(asked, 'time')}, not in the documents ${unanswered}, voted down ${votedDown}, last on ${lastAsked.slice(0, 10)}`;

@@ -13,5 +13,5 @@ export const news = (words: string[], { limit, reasons, json }: OutputOptions & 
       print('');
       printReply(badgesReply(result.stories));
     }
-    await app.news.settle();
+    await app.news.waitForPolls();
   });

@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import { hasColours, printable, terminalText } from '../../adapters/terminal/render.ts';
 import type { Reply } from '../../src/chat/types.ts';
-import { codeOf, UsageError } from '../../src/errors.ts';
+import { errorCode, UsageError } from '../../src/errors.ts';
 import { decodeText } from '../../src/text/decode.ts';
 
 export interface OutputOptions {
@@ -34,7 +34,7 @@ async function* readLines(input: NodeJS.ReadableStream): AsyncGenerator<string> 
 /** Reads a file that the operator named and passes its text to `use`. Usage errors are prefixed with the file name. */
 export async function readUserFile<T>(file: string, use: (text: string) => T | Promise<T>): Promise<T> {
   const bytes = await readFile(file).catch((error) => {
-    throw new UsageError(`${file} cannot be read (${codeOf(error)}). Check the path.`, { cause: error });
+    throw new UsageError(`${file} cannot be read (${errorCode(error)}). Check the path.`, { cause: error });
   });
   try {
     return await use(decodeText(bytes));

@@ -3,7 +3,7 @@ import { type ChatMessage, type Conversation, withExchange } from '../memory/mem
 import type { Story } from '../news/types.ts';
 import { maskSecrets } from '../text/mask.ts';
 import { escapeMarkdown } from '../text/text.ts';
-import { type Progress, type Reply, type Source, storiesOf, type ThreadMessage } from './types.ts';
+import { listStories, type Progress, type Reply, type Source, type ThreadMessage } from './types.ts';
 
 export interface Question {
   text: string;
@@ -51,7 +51,7 @@ export function toReply({ text, format, sources, news }: Answer): Reply {
 
 /** An answer as one text with its sources, stories included, for readers that have no layout for them. */
 export function toPlainAnswer({ text, sources, news }: Answer): { answer: string; sources: Source[] } {
-  const stories = (news ? storiesOf(news) : []).map(({ title, url, source, summary, badge }, i) => {
+  const stories = (news ? listStories(news) : []).map(({ title, url, source, summary, badge }, i) => {
     const n = sources.length + i + 1;
     return {
       line: `${i + 1}. ${title} (${source}) [${n}]`,
@@ -69,7 +69,7 @@ export function appendExchange(
   question: string,
   answer: Answer,
 ): Conversation {
-  const stories = answer.news && storiesOf(answer.news);
+  const stories = answer.news && listStories(answer.news);
   return {
     ...withExchange(before, user, maskSecrets(question), toPlainAnswer(answer).answer),
     stories: stories?.length ? stories : before?.stories,

@@ -5,14 +5,14 @@ import type { JobQueues, Workers } from '../infra/jobs/types.ts';
 import { keepOutOfLog, type Log, withLogId } from '../infra/log.ts';
 import { recordMetric } from '../infra/metrics.ts';
 import { explainStorageFailure } from '../infra/storage/failures.ts';
-import { keyOf, type Store } from '../infra/storage/store/store.ts';
+import { joinKey, type Store } from '../infra/storage/store/store.ts';
 import type { Memory } from '../memory/memory.ts';
 import { maskSecrets } from '../text/mask.ts';
 import { escapeMarkdown } from '../text/text.ts';
 import { deliver } from './deliver.ts';
 import { type Limits, MAX_MESSAGE_CHARS } from './limits.ts';
 import type { Outcome, Respond } from './respond.ts';
-import { type Adapter, type Message, type Progress, postKeyOf, type Turn } from './types.ts';
+import { type Adapter, type Message, type Progress, postKey, type Turn } from './types.ts';
 
 /** The bot on one platform. */
 export interface Bot extends Omit<JobQueues, 'enqueue'> {
@@ -53,10 +53,10 @@ const MAX_STARTS = 3;
 const SORRY = 'Sorry, something went wrong on my side. Please try again.';
 const SILENT: Progress = { step() {}, draft() {} };
 
-const threadKey = ({ platform, channel, thread, id }: Message) => keyOf(platform, channel, thread ?? id, '');
-const jobKey = (message: Message) => threadKey(message) + keyOf(message.id);
+const threadKey = ({ platform, channel, thread, id }: Message) => joinKey(platform, channel, thread ?? id, '');
+const jobKey = (message: Message) => threadKey(message) + joinKey(message.id);
 /** A message's correlation id for logs: the same in every process, and short enough to search for. */
-const logId = (message: Message) => fingerprint(postKeyOf(message)).slice(0, 8);
+const logId = (message: Message) => fingerprint(postKey(message)).slice(0, 8);
 const textOutcome = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
 
 export function createBot(adapter: Adapter, { respond, limits, memory, workers, store, clock, log }: BotDeps): Bot {
@@ -93,7 +93,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     await save(outcome);
     try {
       const { reply, conversation, at } = outcome;
-      const { anchors } = await deliver(turn, { reply, key: postKeyOf(message), at }, starts > 0, { clock, log });
+      const { anchors } = await deliver(turn, { reply, key: postKey(message), at }, starts > 0, { clock, log });
       for (const thread of [message.thread, ...anchors])
         if (thread && conversation) await memory.save({ ...message, thread }, conversation);
       const answered = { platform: message.platform, ms: clock.now() - accepted };
@@ -109,7 +109,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
       .map(([, job]) => job)
       .sort((a, b) => order.compare(a.message.id, b.message.id));
     if (!job) return false;
-    const identity = postKeyOf(job.message);
+    const identity = postKey(job.message);
     if (!(await seen.get(identity))) await withLogId(logId(job.message), () => work(job));
     await seen.set(identity, true, SEEN_TTL_MS);
     await jobs.delete(jobKey(job.message));
@@ -122,7 +122,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
 
     async receive(given) {
       const message = { ...given, text: maskSecrets(given.text.slice(0, 2 * MAX_MESSAGE_CHARS)) };
-      if (await seen.get(postKeyOf(message))) return;
+      if (await seen.get(postKey(message))) return;
       const { platform, channel, thread, id: messageId } = message;
       log.debug({ id: logId(message), platform, channel, thread, messageId }, 'Message received');
       await jobs.setIfAbsent(
@@ -135,7 +135,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     },
 
     async resume() {
-      for (const [, { message }] of await jobs.entries(keyOf(adapter.platform, '')))
+      for (const [, { message }] of await jobs.entries(joinKey(adapter.platform, '')))
         await queues.enqueue(threadKey(message));
     },
   };

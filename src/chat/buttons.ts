@@ -1,5 +1,5 @@
 import type { Feedback } from '../feedback/feedback.ts';
-import { keyOf, type Store } from '../infra/storage/store/store.ts';
+import { joinKey, type Store } from '../infra/storage/store/store.ts';
 import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
 import { badgesReply } from './badges-reply.ts';
 import { badgeTable } from './present.ts';
@@ -18,7 +18,7 @@ export function createPressHandler(feedback: Feedback, store: Store): (press: Pr
   return async ({ platform, channel, user, action }) => {
     const [, kind, id = ''] = /^(\w+):(.*)$/.exec(action) ?? [];
     if (kind === 'badges') {
-      const stories = await badgeTable(store).get(keyOf(platform, channel, id));
+      const stories = await badgeTable(store).get(joinKey(platform, channel, id));
       return stories ? badgesReply(stories) : GONE;
     }
     const answer = await feedback.find({ platform, channel, id });

@@ -1,5 +1,5 @@
 import { MINUTE } from '../infra/clock.ts';
-import { keyOf, type Store } from '../infra/storage/store/store.ts';
+import { joinKey, type Store } from '../infra/storage/store/store.ts';
 import type { Message } from './types.ts';
 
 export const MAX_MESSAGE_CHARS = 12_000;
@@ -17,7 +17,7 @@ export function createLimits(perMinute: number, store: Store): Limits {
       return 'Sorry, I have too much waiting just now. Please try again in a few minutes.';
     const asked =
       perMinute > 0
-        ? await rates.increment(keyOf(platform, user, String(Math.floor(sentAt / MINUTE))), 1, 2 * MINUTE)
+        ? await rates.increment(joinKey(platform, user, String(Math.floor(sentAt / MINUTE))), 1, 2 * MINUTE)
         : 0;
     return asked > perMinute
       ? `You have asked more than ${perMinute} things this minute. Please give me a moment, and then ask again.`

@@ -1,10 +1,10 @@
 import type { Access } from '../access/access.ts';
 import { DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
-import { keyOf, type Store } from '../infra/storage/store/store.ts';
+import { joinKey, type Store } from '../infra/storage/store/store.ts';
 import type { Knowledge } from '../knowledge/types.ts';
 import type { Badged } from './badges-reply.ts';
-import { type Place, type Reply, storiesOf } from './types.ts';
+import { listStories, type Place, type Reply } from './types.ts';
 
 /** Adds two things to a reply's stories for one channel: related documents, and a button that explains the badges. */
 export type Presenter = (reply: Reply, place: Place, access: Pick<Access, 'channel' | 'teamContent'>) => Promise<Reply>;
@@ -15,10 +15,10 @@ export const badgeTable = (store: Store) => store.table<Badged[]>('badges');
 
 export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: Store): Presenter {
   return async (reply, place, { channel, teamContent }) => {
-    const badged = storiesOf(reply).map(({ title, source, badge }) => ({ title, source, badge }));
+    const badged = listStories(reply).map(({ title, source, badge }) => ({ title, source, badge }));
     if (badged.length === 0) return reply;
     const id = fingerprint(JSON.stringify(badged));
-    await badgeTable(store).set(keyOf(place.platform, place.channel, id), badged, BADGES_TTL_MS);
+    await badgeTable(store).set(joinKey(place.platform, place.channel, id), badged, BADGES_TTL_MS);
 
     const sections = [];
     for (const { title, stories } of reply.sections ?? []) {

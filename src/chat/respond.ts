@@ -14,7 +14,7 @@ import { helpText } from './help.ts';
 import type { LookUpAccess } from './look-up-access.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
 import type { Presenter } from './present.ts';
-import { type Adapter, type Message, type Progress, type Reply, storiesOf, type ThreadMessage } from './types.ts';
+import { type Adapter, listStories, type Message, type Progress, type Reply, type ThreadMessage } from './types.ts';
 
 /** A reply, and the conversation to save once the reply is sent. */
 export interface Outcome {
@@ -68,7 +68,7 @@ export function createResponder({
 
   /** A thread remembers its latest stories, so that people can ask about them by number. */
   function withStories(reply: Reply, conversation: Conversation): Outcome {
-    const stories = storiesOf(reply);
+    const stories = listStories(reply);
     return { reply, conversation: stories.length > 0 ? { ...conversation, stories } : undefined };
   }
 

@@ -1,6 +1,6 @@
 import type { Membership } from '../access/access.ts';
 import { NewsdeskError } from '../errors.ts';
-import { keyOf } from '../infra/storage/store/store.ts';
+import { joinKey } from '../infra/storage/store/store.ts';
 import type { Badge, Story } from '../news/types.ts';
 import type { CommandSpec } from './catalogue.ts';
 
@@ -97,7 +97,7 @@ export interface Reply {
   isPrivate?: boolean;
 }
 
-export const storiesOf = ({ sections = [] }: Reply) => sections.flatMap(({ stories }) => stories);
+export const listStories = ({ sections = [] }: Reply) => sections.flatMap(({ stories }) => stories);
 
 /** A reply to deliver. It is identical on every retry, so that an adapter can recognise the parts already sent. */
 export interface Post {
@@ -182,4 +182,4 @@ export class DeliveryError extends NewsdeskError {
 }
 
 /** The idempotency key of the post that answers a message. */
-export const postKeyOf = ({ platform, channel, id }: Message) => keyOf(platform, channel, id);
+export const postKey = ({ platform, channel, id }: Message) => joinKey(platform, channel, id);

@@ -1,4 +1,4 @@
-import { type Adapter, type Message, type Reply, storiesOf } from '../chat/types.ts';
+import { type Adapter, listStories, type Message, type Reply } from '../chat/types.ts';
 import { UsageError } from '../errors.ts';
 import type { Clock } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
@@ -19,7 +19,7 @@ interface DigestCommandDeps {
   subscriptions: Subscriptions;
   history: History;
   compose: Composer;
-  news: Pick<News, 'categories' | 'categoryOf'>;
+  news: Pick<News, 'categories' | 'parseCategory'>;
   store: Store;
   clock: Clock;
 }
@@ -104,7 +104,7 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
       const subscription = all.length === 0 ? sample : findRequested(request, text);
       const date = localDate(subscription.zone, clock.now());
       const reply = await compose(subscription, date, adapter);
-      if (subscription !== sample) await history.record(recordKey(subscription), date, storiesOf(reply));
+      if (subscription !== sample) await history.record(recordKey(subscription), date, listStories(reply));
       return reply;
     },
 

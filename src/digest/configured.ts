@@ -1,4 +1,4 @@
-import { messageOf, SettingsError } from '../errors.ts';
+import { errorMessage, SettingsError } from '../errors.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
 import type { News } from '../news/types.ts';
 import { oneLine } from '../text/text.ts';
@@ -10,7 +10,7 @@ export type ConfiguredDigest = Omit<Subscription, 'id' | 'number' | 'since'> & {
 /** Parses the DIGESTS setting. Throws one SettingsError that lists every invalid entry. */
 export function parseConfiguredDigests(
   setting: string,
-  news: Pick<News, 'categories' | 'categoryOf'>,
+  news: Pick<News, 'categories' | 'parseCategory'>,
 ): ConfiguredDigest[] {
   const errors: string[] = [];
   const digests = setting
@@ -24,7 +24,7 @@ export function parseConfiguredDigests(
           throw new Error('Start it with the platform and the channel id, as in "slack:C0123 08:00 Europe/Berlin".');
         return { ...parsePlan(plan, news), place: { platform, workspace: '', channel }, declared };
       } catch (error) {
-        errors.push(`DIGESTS, "${declared}": ${messageOf(error)}`);
+        errors.push(`DIGESTS, "${declared}": ${errorMessage(error)}`);
         return [];
       }
     });

@@ -1,4 +1,4 @@
-import { type Adapter, DeliveryError, type Post, storiesOf } from '../chat/types.ts';
+import { type Adapter, DeliveryError, listStories, type Post } from '../chat/types.ts';
 import { createKeyedQueue } from '../infra/async/keyed-queue.ts';
 import { type Clock, DAY, MINUTE, SECOND } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
@@ -108,8 +108,8 @@ export function createScheduler({
       const { anchors } = await adapter.post(place, post, already);
       const workspace = place.workspace || ((await adapter.describe?.(place))?.workspace ?? '');
       for (const thread of anchors)
-        await memory.save({ ...place, workspace, thread }, { remarks: [], stories: storiesOf(post.reply) });
-      await history.record(recordKey(subscription), delivery.slot.date, storiesOf(post.reply));
+        await memory.save({ ...place, workspace, thread }, { remarks: [], stories: listStories(post.reply) });
+      await history.record(recordKey(subscription), delivery.slot.date, listStories(post.reply));
       return recordOutcome(subscription, delivery, 'sent');
     } catch (error) {
       if (!(error instanceof DeliveryError)) throw error;

@@ -1,5 +1,5 @@
 import type { Place } from '../chat/types.ts';
-import { keyOf, type Store } from '../infra/storage/store/store.ts';
+import { joinKey, type Store } from '../infra/storage/store/store.ts';
 import type { Schedule } from './schedule.ts';
 
 /** A digest's schedule and contents. */
@@ -24,12 +24,12 @@ export interface Subscription extends Plan {
 }
 
 /** The key of a subscription in the delivery and history tables. */
-export const recordKey = ({ place, id }: Subscription) => keyOf(place.platform, place.channel, id);
+export const recordKey = ({ place, id }: Subscription) => joinKey(place.platform, place.channel, id);
 
 export function createSubscriptions(store: Store) {
   const table = store.table<Subscription>('subscription');
   // The key omits the workspace: the DIGESTS setting has none, and a platform's channel ids are unique.
-  const channelPrefix = ({ platform, channel }: Place) => keyOf(platform, channel, '');
+  const channelPrefix = ({ platform, channel }: Place) => joinKey(platform, channel, '');
   const key = ({ place, number }: Subscription) => channelPrefix(place) + number;
 
   async function list(place?: Place): Promise<Subscription[]> {

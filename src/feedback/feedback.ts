@@ -1,5 +1,5 @@
 import { type Clock, DAY } from '../infra/clock.ts';
-import { keyOf, type Store } from '../infra/storage/store/store.ts';
+import { joinKey, type Store } from '../infra/storage/store/store.ts';
 
 export interface TraceStep {
   step: string;
@@ -29,7 +29,7 @@ const TTL_MS = 30 * DAY;
 export function createFeedback(store: Store, clock: Clock) {
   const answers = store.table<AnswerRecord>('answer');
   const votes = store.table<{ user: string; helpful: boolean }>('vote');
-  const key = ({ platform, channel, id }: AnswerAddress) => keyOf(platform, channel, id);
+  const key = ({ platform, channel, id }: AnswerAddress) => joinKey(platform, channel, id);
   return {
     record: (address: AnswerAddress, record: Omit<AnswerRecord, 'at'>) =>
       answers.set(key(address), { ...record, at: clock.now() }, TTL_MS),
@@ -38,10 +38,10 @@ export function createFeedback(store: Store, clock: Clock) {
 
     /** Each user has one vote per answer; a later vote replaces the earlier one. */
     vote: (address: AnswerAddress, user: string, helpful: boolean) =>
-      votes.set(`${key(address)}/${keyOf(user)}`, { user, helpful }, TTL_MS),
+      votes.set(`${key(address)}/${joinKey(user)}`, { user, helpful }, TTL_MS),
 
     /** The questions that the documents could not answer or that were voted down. */
-    async shortfalls(): Promise<{ question: string; isGap: boolean; votesDown: number; at: number }[]> {
+    async listUnhelpful(): Promise<{ question: string; isGap: boolean; votesDown: number; at: number }[]> {
       const down = new Map<string, number>();
       for (const [vote, { helpful }] of await votes.entries()) {
         const answer = vote.slice(0, vote.lastIndexOf('/'));

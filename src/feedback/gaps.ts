@@ -15,7 +15,7 @@ export interface Gap {
 const MIN_OVERLAP = 0.6;
 
 /** Groups similar questions, the most often asked first. */
-export function groupGaps(shortfalls: Awaited<ReturnType<Feedback['shortfalls']>>): Gap[] {
+export function groupGaps(shortfalls: Awaited<ReturnType<Feedback['listUnhelpful']>>): Gap[] {
   const groups: { terms: Set<string>; members: typeof shortfalls }[] = [];
   const byTerm = new Map<string, typeof groups>();
   for (const shortfall of shortfalls) {

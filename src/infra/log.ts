@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { type Level, type Logger, type LoggerOptions, pino } from 'pino';
-import { codeOf, messageOf, NewsdeskError } from '../errors.ts';
+import { errorCode, errorMessage, NewsdeskError } from '../errors.ts';
 import { maskSecrets } from '../text/mask.ts';
 import { explainStorageFailure } from './storage/failures.ts';
 
@@ -45,14 +45,14 @@ function serialiseError(error: unknown, depth = 0): LoggedError {
   const { cause, stack = '' } = error instanceof Error ? error : { cause: undefined };
   return {
     type: error instanceof Error ? error.constructor.name : typeof error,
-    code: codeOf(error),
+    code: errorCode(error),
     // JSON.parse quotes the text that it failed on.
     message: redact(
-      error instanceof SyntaxError ? error.message.replace(/(\.\.\.)?".*"/s, '(text hidden)') : messageOf(error),
+      error instanceof SyntaxError ? error.message.replace(/(\.\.\.)?".*"/s, '(text hidden)') : errorMessage(error),
     ),
     remedy: error instanceof NewsdeskError ? undefined : explainStorageFailure(error),
     stack: stack
-      .replace(messageOf(error), '')
+      .replace(errorMessage(error), '')
       .match(/^ {4}at .*/gm)
       ?.join('\n'),
     cause: cause && depth < MAX_CAUSES ? serialiseError(cause, depth + 1) : undefined,

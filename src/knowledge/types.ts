@@ -31,7 +31,7 @@ export interface SearchOptions {
   /** Prefers documents of this period. */
   period?: Period;
   /** Gives vectors more weight than usual. */
-  favourMeaning?: boolean;
+  favourVectors?: boolean;
 }
 
 export interface LookUpResult {

@@ -1,5 +1,5 @@
 import type { Keyv } from 'keyv';
-import { keyOf } from '../infra/storage/store/store.ts';
+import { joinKey } from '../infra/storage/store/store.ts';
 import type { Story } from '../news/types.ts';
 
 export interface ChatMessage {
@@ -38,7 +38,8 @@ export interface MemoryOptions {
 
 /** Stores each thread's conversation in any Keyv. */
 export function createMemory(threads: Keyv<Conversation>, { maxMessages, ttlMs }: MemoryOptions): Memory {
-  const key = ({ platform, workspace, channel, thread }: ThreadAddress) => keyOf(platform, channel, workspace, thread);
+  const key = ({ platform, workspace, channel, thread }: ThreadAddress) =>
+    joinKey(platform, channel, workspace, thread);
   const latest = (conversation: Conversation) => ({
     ...conversation,
     remarks: maxMessages > 0 ? conversation.remarks.slice(-maxMessages) : [],

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { type ErrorCode, NewsdeskError, rootMessageOf } from '../errors.ts';
+import { type ErrorCode, NewsdeskError, rootErrorMessage } from '../errors.ts';
 import { SECOND } from '../infra/clock.ts';
 import { parseRetryAfter } from '../infra/http/http.ts';
 import { recordMetric } from '../infra/metrics.ts';
@@ -124,7 +124,7 @@ export function explainModelFailure(cause: unknown, model: string, setting: stri
   if (cause instanceof ModelError) return cause;
   if (cause instanceof ProviderError) return explainRefusal(cause, model, setting);
   if (isTimeout(cause)) return new ModelError(`${model} did not answer in time.`, { code: 'timeout', cause });
-  return new ModelError(`${model} failed: ${rootMessageOf(cause)}`, { code: 'unavailable', retryable: true, cause });
+  return new ModelError(`${model} failed: ${rootErrorMessage(cause)}`, { code: 'unavailable', retryable: true, cause });
 }
 
 const isTimeout = (error: unknown) => error instanceof Error && /^(Timeout|Abort)Error$/.test(error.name);

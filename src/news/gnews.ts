@@ -7,7 +7,7 @@ import type { Store } from '../infra/storage/store/store.ts';
 import { parseDate } from '../text/dates.ts';
 import { htmlToText } from '../text/html.ts';
 import { withoutPersonalData } from '../text/mask.ts';
-import { clip, webAddress } from '../text/text.ts';
+import { clip, parseWebUrl } from '../text/text.ts';
 import { words } from '../text/words.ts';
 import { STANDARD_CATEGORIES } from './categories.ts';
 import type { FeedItem } from './feeds/parse.ts';
@@ -64,7 +64,7 @@ export function createGNews(
         return body.data.articles.map(({ title, description, url, publishedAt }) => ({
           title: clip(htmlToText(title ?? ''), 300),
           summary: clip(htmlToText(description ?? ''), 600),
-          url: webAddress(url),
+          url: parseWebUrl(url),
           published: parseDate(publishedAt),
         }));
       } catch (error) {

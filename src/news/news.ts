@@ -8,7 +8,7 @@ import type { FeedItem } from './feeds/parse.ts';
 import type { GNews } from './gnews.ts';
 import { checkSources, formatNames } from './notices.ts';
 import { createReviewer } from './review.ts';
-import { buildSnapshot, selectTop } from './stories/snapshot.ts';
+import { buildClusters, selectTop } from './stories/snapshot.ts';
 import { type Cluster, type Report, toStory, withLead } from './stories/story.ts';
 import { topicMatcher } from './stories/topic.ts';
 import { createStoryCache, type StoryCacheOptions, type StorySnapshot } from './story-cache.ts';
@@ -61,7 +61,7 @@ export function createNews(options: NewsOptions): News {
       const found = items.flatMap((item) => toArticle(item, clock.now()) ?? []).filter(cache.isCurrent);
       const all = [...found, ...known.flatMap(({ reports }) => reports.map(({ article }) => article))];
       return selectTop(
-        await buildSnapshot([...new Map(all.map((article) => [article.id, article])).values()], snapshot.lists),
+        await buildClusters([...new Map(all.map((article) => [article.id, article])).values()], snapshot.lists),
         limit,
         (cluster) => accept?.(toStory(cluster)) ?? true,
       );
@@ -120,9 +120,9 @@ export function createNews(options: NewsOptions): News {
 
   return {
     categories: () => categories,
-    categoryOf: (word) => categories.find((category) => category === categoryName(word)),
+    parseCategory: (word) => categories.find((category) => category === categoryName(word)),
     stories,
-    settle: cache.settle,
+    waitForPolls: cache.settle,
 
     async refresh(signal) {
       const snapshot = await cache.refresh(signal);

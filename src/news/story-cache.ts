@@ -7,7 +7,7 @@ import { type Article, articleTime } from './article.ts';
 import type { Ratings, StoredList } from './credibility/ratings.ts';
 import { createPoller, type SourceState } from './feeds/poll.ts';
 import type { NewsSource } from './feeds/source.ts';
-import { buildSnapshot } from './stories/snapshot.ts';
+import { buildClusters } from './stories/snapshot.ts';
 import type { Cluster } from './stories/story.ts';
 
 export interface StorySnapshot {
@@ -69,7 +69,7 @@ export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, 
       const current = [...articles.values()].filter(isCurrent);
       const oldest = current.reduce((time, article) => Math.min(time, articleTime(article)), Number.POSITIVE_INFINITY);
       const expires = oldest + maxAgeMs;
-      snapshot = { stories: await buildSnapshot(current, lists), categories, lists, signature, expires };
+      snapshot = { stories: await buildClusters(current, lists), categories, lists, signature, expires };
       return snapshot;
     });
 

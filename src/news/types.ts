@@ -43,13 +43,13 @@ export interface NewsResult {
 export interface News {
   categories(): string[];
   /** The category that a person means by a word ("Tech", "business"), if any. */
-  categoryOf(word: string): string | undefined;
+  parseCategory(word: string): string | undefined;
   /** Fetches the feeds that are due. Cheap when none is, so it may be called every minute. */
   refresh(signal?: AbortSignal): Promise<void>;
   /** Reads from the store, and refreshes first only when the store is stale. */
   stories(query: NewsQuery): Promise<NewsResult>;
   /** Waits for polls still running after `stories` returned. Call it before exit, or slow feeds are never stored. */
-  settle(): Promise<void>;
+  waitForPolls(): Promise<void>;
   /** The badge of any URL. */
   badgeFor(url: string): Promise<Badge>;
 }

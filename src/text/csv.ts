@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { messageOf, UsageError } from '../errors.ts';
+import { errorMessage, UsageError } from '../errors.ts';
 
 const DELIMITERS = ['\t', ';', ',', '|'];
 const SAMPLE_ROWS = 50;
@@ -41,6 +41,6 @@ export function csvRows(whole: string): string[][] {
   try {
     return parseRows(text, hint?.[1] ?? detectDelimiter(text.slice(0, 100_000)));
   } catch (cause) {
-    throw new UsageError(`it is not valid CSV (${messageOf(cause)})`, { cause });
+    throw new UsageError(`it is not valid CSV (${errorMessage(cause)})`, { cause });
   }
 }

@@ -25,14 +25,14 @@ export function escapeMarkdown(text: string): string {
 }
 
 /** The absolute form of an http or https URL. Anything else, such as `javascript:`, gives undefined. */
-export function webAddress(address: string | null | undefined, base?: string): string | undefined {
+export function parseWebUrl(address: string | null | undefined, base?: string): string | undefined {
   if (!address?.trim() || !URL.canParse(address, base)) return undefined;
   const url = new URL(address, base);
   return /^https?:$/.test(url.protocol) ? url.href : undefined;
 }
 
 /** The http and https URLs in a text, without the punctuation that follows them. */
-export function addressesIn(text: string): string[] {
+export function findUrls(text: string): string[] {
   const found = text.match(/https?:\/\/(?:[^\s<>()[\]"“”`]|\([^\s()]*\))+/gi) ?? [];
-  return [...new Set(found.flatMap((address) => webAddress(address.replace(/[.,;:!?'*]+$/, '')) ?? []))];
+  return [...new Set(found.flatMap((address) => parseWebUrl(address.replace(/[.,;:!?'*]+$/, '')) ?? []))];
 }

@@ -5,7 +5,7 @@ import { withDeadline } from '../infra/async/deadline.ts';
 import { inWorker } from '../infra/async/in-worker.ts';
 import { HOUR, SECOND } from '../infra/clock.ts';
 import { type Http, HttpError, type HttpResponse } from '../infra/http/http.ts';
-import { clip, webAddress } from '../text/text.ts';
+import { clip, parseWebUrl } from '../text/text.ts';
 import type { Download, Extract } from './extract.ts';
 
 export type PageReader = (
@@ -41,7 +41,7 @@ export function createPageReader({ http, privateHosts, offline }: ReaderOptions)
     signal?: AbortSignal,
     check?: (url: URL) => Promise<void>,
   ): Promise<HttpResponse> {
-    let next = webAddress(address);
+    let next = parseWebUrl(address);
     for (let hops = 0; next && hops <= MAX_REDIRECTS; hops++) {
       const url = new URL(next);
       if (offline && !isAllowed(url))
@@ -56,7 +56,7 @@ export function createPageReader({ http, privateHosts, offline }: ReaderOptions)
       });
       const location = response.status >= 300 && response.headers.get('location');
       if (!location) return response;
-      next = webAddress(location, url.href);
+      next = parseWebUrl(location, url.href);
     }
     throw new NewsdeskError(next ? 'it redirects too often' : 'it leads to something other than a web address', {
       code: 'malformed',

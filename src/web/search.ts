@@ -1,4 +1,4 @@
-import { messageOf, NewsdeskError } from '../errors.ts';
+import { errorMessage, NewsdeskError } from '../errors.ts';
 import { type Settings, serviceUrl } from '../infra/config/schema.ts';
 import type { Http } from '../infra/http/http.ts';
 import type { Log } from '../infra/log.ts';
@@ -7,7 +7,7 @@ import { geminiUrl } from '../models/provider.ts';
 import { parseDate } from '../text/dates.ts';
 import { htmlToText } from '../text/html.ts';
 import { withoutPersonalData } from '../text/mask.ts';
-import { clip, oneLine, webAddress } from '../text/text.ts';
+import { clip, oneLine, parseWebUrl } from '../text/text.ts';
 import { brave } from './providers/brave.ts';
 import { duckDuckGo } from './providers/duckduckgo.ts';
 import { geminiSearch } from './providers/gemini.ts';
@@ -54,7 +54,7 @@ export function createWebSearch(providers: SearchProvider[], log: Log): WebSearc
         } catch (error) {
           options.signal?.throwIfAborted();
           recordMetric({ kind: 'provider error', provider: provider.name });
-          failures.push(`${provider.name}: ${messageOf(error)}`);
+          failures.push(`${provider.name}: ${errorMessage(error)}`);
           log.warn({ err: error, provider: provider.name }, 'Web search failed');
         }
       }
@@ -68,7 +68,7 @@ export function createWebSearch(providers: SearchProvider[], log: Log): WebSearc
 function normaliseResults(raw: RawResult[]): WebResult[] {
   const results = new Map<string, WebResult>();
   for (const result of raw) {
-    const url = webAddress(result.url);
+    const url = parseWebUrl(result.url);
     if (!url || results.has(url)) continue;
     const time = parseDate(result.date);
     results.set(url, {

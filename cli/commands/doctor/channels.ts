@@ -1,7 +1,7 @@
 import { type Check, failed, ok, type PlatformChecks, warning } from '../../../adapters/shared/check.ts';
 import { listsChannel } from '../../../src/access/channels.ts';
 import { parseConfiguredDigests } from '../../../src/digest/configured.ts';
-import { messageOf } from '../../../src/errors.ts';
+import { errorMessage } from '../../../src/errors.ts';
 import type { App } from '../../app/app.ts';
 import { platformChecks } from '../../app/platforms.ts';
 
@@ -47,7 +47,7 @@ async function checkNames({ settings }: ChannelDeps, platforms: Platforms): Prom
       ),
     );
   } catch (error) {
-    return [warning(`The channels could not be listed: ${messageOf(error)}`, 'Run this again in a minute.')];
+    return [warning(`The channels could not be listed: ${errorMessage(error)}`, 'Run this again in a minute.')];
   }
 }
 

@@ -1,5 +1,5 @@
 import { type Check, failed, off, ok, warning } from '../../../adapters/shared/check.ts';
-import { messageOf } from '../../../src/errors.ts';
+import { errorMessage } from '../../../src/errors.ts';
 import { MINUTE } from '../../../src/infra/clock.ts';
 import { explainStorageFailure } from '../../../src/infra/storage/failures.ts';
 import type { ChatModel } from '../../../src/models/llm/chat-model.ts';
@@ -43,7 +43,7 @@ async function checkModel(model: ChatModel, needsTools: boolean): Promise<Check>
       ? failed(`${model.name} answers, but called no tool.`, 'Set CHAT_MODEL to a model that supports tools.')
       : ok(`${model.name} answers.`);
   } catch (error) {
-    return failed(messageOf(error), fix);
+    return failed(errorMessage(error), fix);
   }
 }
 
@@ -61,7 +61,7 @@ async function checkSource(source: NewsSource): Promise<Check | undefined> {
       source.name === 'GNews'
         ? 'Check GNEWS_API_KEY and its quota.'
         : 'Check the network, or correct or drop the feed in FEEDS_FILE.';
-    return failed(`${source.name} (${source.categories.join(', ')}): ${messageOf(error)}.`, fix);
+    return failed(`${source.name} (${source.categories.join(', ')}): ${errorMessage(error)}.`, fix);
   }
 }
 
@@ -74,7 +74,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
       await store.table('doctor').set('probe', true, MINUTE);
       return [ok(`${settings.DATA_DIR} is sound${redis ? ', and Redis answers' : ' and writable'}.`)];
     } catch (error) {
-      return [failed(messageOf(error), explainStorageFailure(error) ?? 'Check REDIS_URL.')];
+      return [failed(errorMessage(error), explainStorageFailure(error) ?? 'Check REDIS_URL.')];
     }
   },
 
@@ -118,7 +118,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
         () => ok(`${provider.name} answers.`),
         (error) =>
           failed(
-            `${provider.name}: ${messageOf(error)}.`,
+            `${provider.name}: ${errorMessage(error)}.`,
             provider.name === 'DuckDuckGo'
               ? 'It often blocks servers. Set TAVILY_API_KEY, BRAVE_API_KEY or SEARXNG_URL.'
               : 'Check its key, quota and address.',

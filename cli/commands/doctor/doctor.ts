@@ -1,5 +1,5 @@
 import type { Check } from '../../../adapters/shared/check.ts';
-import { messageOf, NewsdeskError } from '../../../src/errors.ts';
+import { errorMessage, NewsdeskError } from '../../../src/errors.ts';
 import { explainStorageFailure } from '../../../src/infra/storage/failures.ts';
 import { count } from '../../../src/text/text.ts';
 import { withApp } from '../../app/app.ts';
@@ -17,7 +17,7 @@ export const doctor = ({ json, post }: OutputOptions & { post?: string }) =>
       const found = await run(app).catch((error): Check[] => [
         {
           status: 'failed',
-          detail: messageOf(error),
+          detail: errorMessage(error),
           fix: explainStorageFailure(error) ?? 'Mend that, and run this again.',
         },
       ]);

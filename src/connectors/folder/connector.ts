@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { NewsdeskError } from '../../errors.ts';
-import { kindOf } from '../../infra/config/fields.ts';
+import { pathKind } from '../../infra/config/fields.ts';
 import type { Connector } from '../../knowledge/connector.ts';
 import { cannotOpen, walk } from './walk.ts';
 
@@ -19,7 +19,7 @@ export function folderConnector({ path, baseUrl, restrictedFolders }: FolderOpti
     async list() {
       const listing = await walk(path);
       // A restricted folder that was renamed would turn up as new documents that everybody may see.
-      const missing = restrictedFolders.find((folder) => !kindOf(join(path, folder)));
+      const missing = restrictedFolders.find((folder) => !pathKind(join(path, folder)));
       return {
         ...listing,
         holdNew: missing && `the restricted folder "${missing}" is gone; update RESTRICTED_FOLDERS and restart`,

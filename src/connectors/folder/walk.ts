@@ -1,10 +1,10 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, sep } from 'node:path';
-import { codeOf, messageOf, NewsdeskError } from '../../errors.ts';
+import { errorCode, errorMessage, NewsdeskError } from '../../errors.ts';
 import type { DocumentRef, Listing } from '../../knowledge/connector.ts';
 import { readerFor } from '../../readers/formats.ts';
 
-export const cannotOpen = (error: unknown) => `it cannot be opened (${codeOf(error) ?? messageOf(error)})`;
+export const cannotOpen = (error: unknown) => `it cannot be opened (${errorCode(error) ?? errorMessage(error)})`;
 
 /** Hidden files, Office's lock files, and folders that tools leave behind. */
 const IGNORED_NAMES = /^(\.|~\$|node_modules$|__MACOSX$)/;
@@ -46,7 +46,7 @@ export async function walk(corpusDir: string): Promise<Listing> {
     await visit(root, root, '');
   } catch (cause) {
     // An unmounted folder must not look like an empty one, or the whole index would be dropped.
-    throw new NewsdeskError(`Cannot read the documents in ${corpusDir} (${codeOf(cause)}). Check CORPUS_DIR.`, {
+    throw new NewsdeskError(`Cannot read the documents in ${corpusDir} (${errorCode(cause)}). Check CORPUS_DIR.`, {
       code: 'unreadable',
       cause,
     });

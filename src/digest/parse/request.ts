@@ -29,7 +29,7 @@ export function parseTopics(text: string): string[] {
 }
 
 /** Parses the text after "/digest add". Its parts may come in any order and letter case. */
-export function parsePlan(text: string, news: Pick<News, 'categories' | 'categoryOf'>, userZone?: string): Plan {
+export function parsePlan(text: string, news: Pick<News, 'categories' | 'parseCategory'>, userZone?: string): Plan {
   const [, before = '', after = ''] = /^(.*?)(?:\b(?:follow|topics?)\b[:=]?(.*))?$/is.exec(text) ?? [];
   // The topic list ends at the first schedule word outside quotes.
   const end = after.replace(QUOTED, (topic) => 'x'.repeat(topic.length)).search(SCHEDULE_RESUMES);
@@ -57,7 +57,7 @@ export function parsePlan(text: string, news: Pick<News, 'categories' | 'categor
 
   function take(phrase: string): unknown {
     if (FILLER.test(phrase)) return true;
-    const [time, days, category] = [parseTime(phrase), parseDays(phrase), news.categoryOf(phrase)];
+    const [time, days, category] = [parseTime(phrase), parseDays(phrase), news.parseCategory(phrase)];
     if (time) return found.times.push(time);
     if (days) return found.days.push(...days);
     if (category) return found.categories.push(category);

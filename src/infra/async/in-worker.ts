@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
 import PQueue from 'p-queue';
-import { codeOf, messageOf, NewsdeskError } from '../../errors.ts';
+import { errorCode, errorMessage, NewsdeskError } from '../../errors.ts';
 import { SECOND } from '../clock.ts';
 import { withDeadline } from './deadline.ts';
 
@@ -41,7 +41,7 @@ export function inWorker<Input, Result>(module: string, name: string, timeoutMs:
       return reply;
     } catch (error) {
       terminate();
-      if (codeOf(error) === 'ERR_WORKER_OUT_OF_MEMORY')
+      if (errorCode(error) === 'ERR_WORKER_OUT_OF_MEMORY')
         throw new NewsdeskError(`reading it takes more than ${MAX_HEAP_MB} MB of memory`, {
           code: 'too_large',
           cause: error,
@@ -55,7 +55,7 @@ export function inWorker<Input, Result>(module: string, name: string, timeoutMs:
   return (input: Input, signal?: AbortSignal): Promise<Result> =>
     queue.add(async () => {
       const { result, error } = await withDeadline(timeoutMs, signal, (deadline) => run(input, deadline));
-      if (error) throw new NewsdeskError(messageOf(error), { code: 'unreadable', cause: error });
+      if (error) throw new NewsdeskError(errorMessage(error), { code: 'unreadable', cause: error });
       return result as Result;
     });
 }

@@ -1,4 +1,4 @@
-import { messageOf } from '../../errors.ts';
+import { errorMessage } from '../../errors.ts';
 import type { Clock } from '../clock.ts';
 import type { Log } from '../log.ts';
 
@@ -22,9 +22,9 @@ export function repeat(
         await task(stopping.signal);
         lastFailure = undefined;
       } catch (error) {
-        if (!stopping.signal.aborted && messageOf(error) !== lastFailure)
+        if (!stopping.signal.aborted && errorMessage(error) !== lastFailure)
           log.error({ err: error, task: name }, 'Background task failed');
-        lastFailure = messageOf(error);
+        lastFailure = errorMessage(error);
       }
       await clock.sleep(pauseMs, stopping.signal);
     }

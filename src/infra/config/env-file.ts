@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { parse } from 'dotenv';
-import { codeOf, messageOf, SettingsError } from '../../errors.ts';
+import { errorCode, errorMessage, SettingsError } from '../../errors.ts';
 import { decodeText } from '../../text/decode.ts';
 import { closest } from '../../text/spelling.ts';
 
@@ -21,8 +21,8 @@ export function readEnvironment(file = '.env', env: Environment = process.env): 
   try {
     text = decodeText(readFileSync(file));
   } catch (error) {
-    if (codeOf(error) !== 'ENOENT')
-      throw new SettingsError(`${file} cannot be read: ${messageOf(error)}`, { cause: error });
+    if (errorCode(error) !== 'ENOENT')
+      throw new SettingsError(`${file} cannot be read: ${errorMessage(error)}`, { cause: error });
   }
   const errors = [...findTypos(text)].map((typo) => `${file}, ${typo}`);
   if (errors.length > 0) throw new SettingsError(errors);

@@ -38,7 +38,7 @@ export const list = z.string().transform((value) => value.split(/[\s,;]+/).filte
 
 export const expandPath = (path: string) => resolve(path.replace(/^~(?=$|[/\\])/, homedir()));
 
-export function kindOf(path: string): 'folder' | 'file' | undefined {
+export function pathKind(path: string): 'folder' | 'file' | undefined {
   try {
     return statSync(path).isDirectory() ? 'folder' : 'file';
   } catch {
@@ -49,6 +49,6 @@ export function kindOf(path: string): 'folder' | 'file' | undefined {
 export const path = z.string().transform(expandPath);
 
 export const existing = (kind: 'folder' | 'file') =>
-  path.refine((value) => kindOf(value) === kind, {
+  path.refine((value) => pathKind(value) === kind, {
     error: ({ input }) => `must name a ${kind}, and there is none at ${input}. Correct the path or create it.`,
   });

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { SettingsError } from '../../errors.ts';
 import { fold } from '../../text/words.ts';
 import type { Environment } from './env-file.ts';
-import { expandPath, kindOf } from './fields.ts';
+import { expandPath, pathKind } from './fields.ts';
 import { isModelFolder, type Settings, settingsSchema } from './schema.ts';
 
 /** Validates the settings and reports every error at once. An empty value counts as unset. */
@@ -33,7 +33,7 @@ function* conflicts(env: Environment): Generator<string> {
   for (const { folder } of settingsSchema.shape.RESTRICTED_FOLDERS.safeParse(env.RESTRICTED_FOLDERS).data ?? []) {
     const corpus = expandPath(env.CORPUS_DIR ?? 'corpus');
     const path = join(corpus, folder);
-    if (!kindOf(path) || fold(realpathSync(path)) !== fold(join(realpathSync(corpus), folder))) {
+    if (!pathKind(path) || fold(realpathSync(path)) !== fold(join(realpathSync(corpus), folder))) {
       yield `RESTRICTED_FOLDERS names "${folder}", which is missing from CORPUS_DIR or is a link. Name the real folder.`;
     }
   }

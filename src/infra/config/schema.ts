@@ -6,9 +6,9 @@ import {
   existing,
   expandPath,
   flag,
-  kindOf,
   list,
   path,
+  pathKind,
   secret,
   text,
   token,
@@ -16,12 +16,12 @@ import {
 } from './fields.ts';
 
 /** Model names such as "org/model" hold slashes too, so only these forms, or a folder that exists, mean a path. */
-export const isModelFolder = (value: string) => /^([./~\\]|[a-z]:[/\\])/i.test(value) || kindOf(value) === 'folder';
+export const isModelFolder = (value: string) => /^([./~\\]|[a-z]:[/\\])/i.test(value) || pathKind(value) === 'folder';
 
 const embeddingModel = text.refine(
   (value) =>
     !isModelFolder(value) ||
-    ['model.safetensors', 'tokenizer.json'].every((name) => kindOf(join(expandPath(value), name))),
+    ['model.safetensors', 'tokenizer.json'].every((name) => pathKind(join(expandPath(value), name))),
   'must name a folder that holds model.safetensors and tokenizer.json, a model of your provider, or "none".',
 );
 
@@ -90,7 +90,7 @@ export const settingsSchema = z.object({
   CORPUS_DIR: existing('folder').optional(),
   CORPUS_BASE_URL: address('https://wiki.example.com/docs').optional(),
   RESTRICTED_FOLDERS: restrictions.default([]),
-  DATA_DIR: path.refine((dir) => kindOf(dir) !== 'file', 'must name a folder, and names a file.').prefault('data'),
+  DATA_DIR: path.refine((dir) => pathKind(dir) !== 'file', 'must name a folder, and names a file.').prefault('data'),
 
   MEMORY_MESSAGES: wholeNumber(0, 100).default(6),
   MEMORY_TTL_HOURS: amount

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import type { Dispatcher } from 'undici';
-import { codeOf, NewsdeskError, rootMessageOf } from '../../errors.ts';
+import { errorCode, NewsdeskError, rootErrorMessage } from '../../errors.ts';
 import { decodeText } from '../../text/decode.ts';
 import { createBreakers } from '../async/breaker.ts';
 import { withDeadline } from '../async/deadline.ts';
@@ -162,7 +162,7 @@ function networkError(url: URL, error: unknown): HttpError {
   // fetch wraps the system error, and its own message may quote the whole URL.
   const cause = error instanceof Error ? error.cause : undefined;
   const reason = cause
-    ? (/^E[A-Z_]+$/.exec(codeOf(cause) ?? '')?.[0] ?? rootMessageOf(cause))
+    ? (/^E[A-Z_]+$/.exec(errorCode(cause) ?? '')?.[0] ?? rootErrorMessage(cause))
     : 'the request was refused as invalid';
   return new HttpError('network', url, `could not be reached (${reason})`, { cause: error });
 }

@@ -1,6 +1,6 @@
 import { BlockList, isIP } from 'node:net';
 import type { Dispatcher } from 'undici';
-import { NewsdeskError, rootMessageOf } from '../../errors.ts';
+import { NewsdeskError, rootErrorMessage } from '../../errors.ts';
 import { SECOND } from '../clock.ts';
 import type { Settings } from '../config/schema.ts';
 
@@ -89,7 +89,7 @@ export async function checkProxyReaches(socketUrl: string): Promise<void> {
     });
     await body.dump();
   } catch (error) {
-    throw new NewsdeskError(`the proxy does not let ${url.hostname} be reached (${rootMessageOf(error)})`, {
+    throw new NewsdeskError(`the proxy does not let ${url.hostname} be reached (${rootErrorMessage(error)})`, {
       code: 'network',
       cause: error,
     });

@@ -1,6 +1,6 @@
 import { chmodSync, copyFileSync, existsSync, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import Sqlite from 'better-sqlite3';
-import { codeOf, messageOf, UsageError } from '../../errors.ts';
+import { errorCode, errorMessage, UsageError } from '../../errors.ts';
 import { type Database, databasePath, FORMAT } from './database.ts';
 import { lockDataDir } from './lock.ts';
 import type { StateRecord } from './store/store.ts';
@@ -11,9 +11,9 @@ export function backUp(db: Database, file: string, state?: StateRecord[]): void 
     writeFileSync(file, '', { flag: 'wx', mode: 0o600 });
   } catch (error) {
     throw new UsageError(
-      codeOf(error) === 'EEXIST'
+      errorCode(error) === 'EEXIST'
         ? `${file} exists. Choose another name.`
-        : `${file} cannot be written (${codeOf(error)}).`,
+        : `${file} cannot be written (${errorCode(error)}).`,
     );
   }
   try {
@@ -40,7 +40,7 @@ function verify(file: string): void {
     if (db.pragma('quick_check(1)', { simple: true }) !== 'ok') throw new Error('it is damaged');
     db.prepare('SELECT 1 FROM state, passages');
   } catch (error) {
-    throw new UsageError(`${file} is not a usable backup (${messageOf(error)}). Nothing was changed.`);
+    throw new UsageError(`${file} is not a usable backup (${errorMessage(error)}). Nothing was changed.`);
   } finally {
     db?.close();
   }

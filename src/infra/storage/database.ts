@@ -1,7 +1,7 @@
 import { closeSync, existsSync, mkdirSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { messageOf, NewsdeskError } from '../../errors.ts';
+import { errorMessage, NewsdeskError } from '../../errors.ts';
 import { explainStorageFailure } from './failures.ts';
 import { knowledgeTables } from './schema/knowledge.ts';
 import { stateTables } from './schema/state.ts';
@@ -31,7 +31,7 @@ export function openDatabase(dataDir: string): Database {
     return db;
   } catch (cause) {
     db?.close();
-    throw new NewsdeskError(`Cannot open ${path}. ${explainStorageFailure(cause) ?? messageOf(cause)}`, {
+    throw new NewsdeskError(`Cannot open ${path}. ${explainStorageFailure(cause) ?? errorMessage(cause)}`, {
       code: 'storage',
       cause,
     });

@@ -1,4 +1,4 @@
-import { codeOf } from '../../errors.ts';
+import { errorCode } from '../../errors.ts';
 
 const FAILURES: [code: RegExp, explanation: string][] = [
   [
@@ -18,4 +18,5 @@ const FAILURES: [code: RegExp, explanation: string][] = [
 ];
 
 /** What a failure of the disk or the database means and what to do about it. Undefined for any other failure. */
-export const explainStorageFailure = (error: unknown) => FAILURES.find(([code]) => code.test(codeOf(error) ?? ''))?.[1];
+export const explainStorageFailure = (error: unknown) =>
+  FAILURES.find(([code]) => code.test(errorCode(error) ?? ''))?.[1];

@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { codeOf, NewsdeskError } from '../../errors.ts';
+import { errorCode, NewsdeskError } from '../../errors.ts';
 
 /**
  * Locks `dataDir`, so that only one process runs the bot on it, and returns the function that unlocks it. The operating
@@ -17,7 +17,7 @@ export function lockDataDir(dataDir: string): () => void {
     return () => void db.close();
   } catch (error) {
     db.close();
-    if (codeOf(error) !== 'SQLITE_BUSY') throw error;
+    if (errorCode(error) !== 'SQLITE_BUSY') throw error;
     throw new NewsdeskError(
       `Newsdesk is already running on ${dataDir}. Stop it first, or set REDIS_URL to run several.`,
       { code: 'storage', cause: error },

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { messageOf } from '../../errors.ts';
+import { errorMessage } from '../../errors.ts';
 import { SLICE_MS } from '../../infra/async/yielder.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { DocumentRef } from '../connector.ts';
@@ -84,7 +84,11 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
   function* saveSteps(results: ReadResult[]): Generator<void> {
     for (const { document, hash, prepared, error, isNotUnicode } of results) {
       if (prepared || error) {
-        const id = yield* replacePassages(document, prepared ?? EMPTY_DOCUMENT, error ? messageOf(error) : undefined);
+        const id = yield* replacePassages(
+          document,
+          prepared ?? EMPTY_DOCUMENT,
+          error ? errorMessage(error) : undefined,
+        );
         finishWrite.run(document.version, hash, isNotUnicode ? 1 : 0, id);
       } else updateStamp.run(document.version, document.id, hash);
     }

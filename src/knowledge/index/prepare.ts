@@ -3,7 +3,7 @@ import { hashContent } from '../../infra/fingerprint.ts';
 import type { Content } from '../../readers/types.ts';
 import { parseDate } from '../../text/dates.ts';
 import { detectLanguage, type Language, terms } from '../../text/language.ts';
-import { clip, oneLine, webAddress } from '../../text/text.ts';
+import { clip, oneLine, parseWebUrl } from '../../text/text.ts';
 import { words } from '../../text/words.ts';
 import { type Chunk, chunk } from './chunk.ts';
 
@@ -48,7 +48,7 @@ export function prepare(location: string, content: Content): PreparedDocument {
   });
   return {
     title,
-    url: webAddress(content.url),
+    url: parseWebUrl(content.url),
     date: content.date ?? parseDate(/\d{4}-\d\d-\d\d/.exec(location)?.[0]),
     language,
     passages,

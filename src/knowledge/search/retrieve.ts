@@ -33,7 +33,7 @@ export function createRetriever(db: Database, metadata: IndexMetadata, vectorSea
   const currentVocabulary = cachePerRevision(metadata, () => readVocabulary(db));
 
   return async (text: string, options: RetrievalOptions): Promise<Retrieval> => {
-    const { limit = 5, context = '', period, favourMeaning, hiddenFolders, useVectors = true } = options;
+    const { limit = 5, context = '', period, favourVectors, hiddenFolders, useVectors = true } = options;
     const matches = useVectors
       ? await vectorSearch.searchByVector(text, Math.max(VECTOR_CANDIDATES, limit), findHidden(hiddenFolders).hashes)
       : undefined;
@@ -63,7 +63,7 @@ export function createRetriever(db: Database, metadata: IndexMetadata, vectorSea
     const vectors = matches && {
       query: matches.vector,
       passages: await matches.loadVectors(found.map(({ hash }) => hash)),
-      share: vectorShare(matches.strength) * (favourMeaning ? VECTOR_BOOST : 1),
+      share: vectorShare(matches.strength) * (favourVectors ? VECTOR_BOOST : 1),
     };
     const ranked = rank(scored, vectors);
     return {

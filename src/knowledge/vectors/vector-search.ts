@@ -1,4 +1,4 @@
-import { messageOf } from '../../errors.ts';
+import { errorMessage } from '../../errors.ts';
 import { createBreakers } from '../../infra/async/breaker.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
 import { type Clock, MINUTE, SECOND } from '../../infra/clock.ts';
@@ -142,7 +142,7 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
           log.debug({ err: error }, 'Embedding failed');
           const count = (failure?.count ?? 0) + 1;
           failure = {
-            reason: messageOf(error),
+            reason: errorMessage(error),
             count,
             retryAt: clock.now() + Math.min(5 * SECOND * 2 ** count, 30 * MINUTE),
           };

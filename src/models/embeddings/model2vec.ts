@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import { Tokenizer } from '@huggingface/tokenizers';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
-import { messageOf, NewsdeskError } from '../../errors.ts';
+import { errorMessage, NewsdeskError } from '../../errors.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
 import { hashContent } from '../../infra/fingerprint.ts';
 import { type Embedder, normalise } from './embedder.ts';
@@ -62,7 +62,7 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
     };
   } catch (cause) {
     const reason =
-      cause instanceof z.ZodError ? 'its tensors are not those of a plain model2vec model' : messageOf(cause);
+      cause instanceof z.ZodError ? 'its tensors are not those of a plain model2vec model' : errorMessage(cause);
     throw new NewsdeskError(`The embedding model in ${folder} cannot be read: ${reason}.`, {
       code: 'unreadable',
       cause,

@@ -1,4 +1,4 @@
-import { messageOf } from '../../errors.ts';
+import { errorMessage } from '../../errors.ts';
 import { type Clock, DAY, HOUR, SECOND } from '../../infra/clock.ts';
 import type { Http } from '../../infra/http/http.ts';
 import type { Store } from '../../infra/storage/store/store.ts';
@@ -39,7 +39,7 @@ export function createRatings(
         throw new Error('it is not the list that was expected');
       return await save(list, kind);
     } catch (error) {
-      return { kind, problem: messageOf(error).split('\n')[0] };
+      return { kind, problem: errorMessage(error).split('\n')[0] };
     }
   }
 

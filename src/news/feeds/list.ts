@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { SettingsError } from '../../errors.ts';
-import { kindOf } from '../../infra/config/fields.ts';
+import { pathKind } from '../../infra/config/fields.ts';
 import type { Settings } from '../../infra/config/schema.ts';
 import { decodeText } from '../../text/decode.ts';
-import { clip, webAddress } from '../../text/text.ts';
+import { clip, parseWebUrl } from '../../text/text.ts';
 import { categoryName } from '../categories.ts';
 import { BUILT_IN_FEEDS } from './built-in.ts';
 import { type ListEntry, opmlEntries } from './opml.ts';
@@ -30,8 +30,8 @@ export function parseFeedList(text: string, folder: string): Feed[] {
   for (const { label, target, line } of /<(opml|outline)\b/i.test(text) ? opmlEntries(text) : lineEntries(text)) {
     const path = target.startsWith('file://') && URL.canParse(target) ? fileURLToPath(target) : resolve(folder, target);
     const url =
-      webAddress(target.replace(/^feed:\/\//i, 'https://')) ??
-      (kindOf(path) === 'file' ? pathToFileURL(path).href : undefined);
+      parseWebUrl(target.replace(/^feed:\/\//i, 'https://')) ??
+      (pathKind(path) === 'file' ? pathToFileURL(path).href : undefined);
     if (url) {
       const feed = feeds.get(url) ?? { url, categories: [], line };
       feeds.set(url, { ...feed, categories: [...new Set([...feed.categories, categoryName(label) || 'general'])] });

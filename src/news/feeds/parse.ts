@@ -3,7 +3,7 @@ import { NewsdeskError } from '../../errors.ts';
 import { parseDate } from '../../text/dates.ts';
 import { decodeText } from '../../text/decode.ts';
 import { htmlToText } from '../../text/html.ts';
-import { clip, oneLine, webAddress } from '../../text/text.ts';
+import { clip, oneLine, parseWebUrl } from '../../text/text.ts';
 
 /** One entry of a feed. Its strings are plain text, not HTML. */
 export interface FeedItem {
@@ -34,10 +34,10 @@ const BOILERPLATE =
 export function readFeed({ bytes, url, charset }: FeedBytes): FeedItem[] {
   const xmlEncoding = /^[^>]*encoding=["']([\w-]+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString('latin1'))?.[1];
   const { home, entries } = extractEntries(parse(decodeText(bytes, xmlEncoding ?? charset).trimStart()));
-  const base = webAddress(home, webAddress(url)) ?? webAddress(url);
+  const base = parseWebUrl(home, parseWebUrl(url)) ?? parseWebUrl(url);
   return entries.map((entry) => ({
     title: clip(stripOutlet(plainTitle(entry.title?.slice(0, MAX_TEXT_CHARS)), entry.source?.title), MAX_TITLE_CHARS),
-    url: webAddress(entry.link, webAddress(entry.base, base) ?? base),
+    url: parseWebUrl(entry.link, parseWebUrl(entry.base, base) ?? base),
     summary: clip(
       htmlToText(entry.summary?.slice(0, MAX_MARKUP_CHARS) ?? '')
         .slice(0, MAX_TEXT_CHARS)
@@ -45,7 +45,7 @@ export function readFeed({ bytes, url, charset }: FeedBytes): FeedItem[] {
       MAX_SUMMARY_CHARS,
     ),
     published: entry.dates.map(parseDate).find(Boolean),
-    source: webAddress(entry.source?.url),
+    source: parseWebUrl(entry.source?.url),
   }));
 }
 
@@ -88,20 +88,20 @@ function extractEntries({ format, feed }: AnyFeed): { home?: string; entries: En
         links?.find(({ rel = 'alternate' }) => rel === wanted)?.href;
       const entries = (feed.entries ?? []).map((entry) => ({
         title: entry.title?.value,
-        link: link(entry.links, 'alternate') ?? webAddress(entry.id),
+        link: link(entry.links, 'alternate') ?? parseWebUrl(entry.id),
         base: entry.xml?.base,
         summary: entry.summary?.value ?? entry.content?.value,
         dates: [entry.published, entry.updated],
       }));
       return {
-        home: feed.xml?.base ?? link(feed.links, 'self') ?? webAddress(link(feed.links, 'alternate')),
+        home: feed.xml?.base ?? link(feed.links, 'self') ?? parseWebUrl(link(feed.links, 'alternate')),
         entries,
       };
     }
     case 'json': {
       const entries = (feed.items ?? []).map((item) => ({
         title: item.title,
-        link: item.url ?? item.external_url ?? webAddress(item.id),
+        link: item.url ?? item.external_url ?? parseWebUrl(item.id),
         summary: (item.summary ?? item.content_text)?.replaceAll('<', '&lt;') ?? item.content_html,
         dates: [item.date_published, item.date_modified],
       }));
@@ -110,7 +110,7 @@ function extractEntries({ format, feed }: AnyFeed): { home?: string; entries: En
     default: {
       const entries = (feed.items ?? []).map((item) => ({
         title: item.title,
-        link: item.link ?? ('guid' in item ? webAddress(item.guid?.value) : undefined),
+        link: item.link ?? ('guid' in item ? parseWebUrl(item.guid?.value) : undefined),
         base: item.xml?.base,
         source: 'source' in item ? item.source : undefined,
         summary: item.description ?? item.content?.encoded,

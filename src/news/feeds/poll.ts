@@ -1,5 +1,5 @@
 import PQueue from 'p-queue';
-import { messageOf } from '../../errors.ts';
+import { errorMessage } from '../../errors.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
 import { type Clock, DAY, HOUR, MINUTE } from '../../infra/clock.ts';
 import { HttpError } from '../../infra/http/http.ts';
@@ -92,7 +92,7 @@ export function createPoller({ store, clock, log, retentionMs }: PollerDeps) {
       ...state,
       due: clock.now() + Math.max(retryAfterMs, backoffMs),
       failures: state.failures + 1,
-      problem: messageOf(error),
+      problem: errorMessage(error),
     };
   }
 

@@ -30,7 +30,7 @@ function splitByCredibility(reports: Report[]): Report[][] {
 }
 
 /** Groups, rates and ranks articles. The best story comes first. */
-export async function buildSnapshot(articles: Article[], lists: StoredList[]): Promise<Cluster[]> {
+export async function buildClusters(articles: Article[], lists: StoredList[]): Promise<Cluster[]> {
   const yieldIfDue = createYielder();
   const clusters: Cluster[] = [];
   for (const group of await groupArticles(articles)) {

@@ -1,7 +1,7 @@
 import { DomUtils, parseDocument } from 'htmlparser2';
 import { NewsdeskError } from '../../errors.ts';
 import type { Http } from '../../infra/http/http.ts';
-import { webAddress } from '../../text/text.ts';
+import { parseWebUrl } from '../../text/text.ts';
 import type { SearchProvider } from './provider.ts';
 
 const hasClass = (name: string) => (element: { attribs: Record<string, string> }) =>
@@ -40,6 +40,6 @@ export function duckDuckGo(http: Http, baseUrl: string): SearchProvider {
 
 /** Unwraps DuckDuckGo's redirect URL. */
 function unwrapRedirect(href?: string): string | undefined {
-  const address = webAddress(href, 'https://duckduckgo.com');
+  const address = parseWebUrl(href, 'https://duckduckgo.com');
   return address && (new URL(address).searchParams.get('uddg') ?? address);
 }

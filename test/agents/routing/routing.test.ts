@@ -10,7 +10,7 @@ import { fakeClock, using } from '../../support/kit.ts';
 import { story } from '../../support/samples.ts';
 import { testApp } from '../../support/world.ts';
 
-const news = { categoryOf: (word) => STANDARD_CATEGORIES.find((name) => name === categoryName(word)) };
+const news = { parseCategory: (word) => STANDARD_CATEGORIES.find((name) => name === categoryName(word)) };
 
 it.each([
   ['Thanks a lot!', { kind: 'small talk' }],

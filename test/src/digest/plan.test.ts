@@ -10,7 +10,7 @@ import { categoryName, STANDARD_CATEGORIES } from '../../../src/news/categories.
 
 const news = {
   categories: () => STANDARD_CATEGORIES,
-  categoryOf: (word) => STANDARD_CATEGORIES.find((name) => name === categoryName(word)),
+  parseCategory: (word) => STANDARD_CATEGORIES.find((name) => name === categoryName(word)),
 };
 const DAILY = [1, 2, 3, 4, 5, 6, 7];
 

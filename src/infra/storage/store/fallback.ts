@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { messageOf, NewsdeskError } from '../../../errors.ts';
+import { errorMessage, NewsdeskError } from '../../../errors.ts';
 import { createBreakers } from '../../async/breaker.ts';
 import type { Log } from '../../log.ts';
 import { explainStorageFailure } from '../failures.ts';
@@ -95,7 +95,7 @@ export function withFallback(backend: Backend, log: Log): Backend & { throwIfFai
     /** Reports a failure after all, for a command that is about to exit and lose the writes held in memory. */
     throwIfFailed() {
       if (!lastError) return;
-      const message = explainStorageFailure(lastError) ?? `The store failed: ${messageOf(lastError)}`;
+      const message = explainStorageFailure(lastError) ?? `The store failed: ${errorMessage(lastError)}`;
       throw new NewsdeskError(message, { code: 'storage', cause: lastError });
     },
   };

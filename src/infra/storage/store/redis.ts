@@ -1,5 +1,5 @@
 import { Redis } from 'ioredis';
-import { messageOf, NewsdeskError } from '../../../errors.ts';
+import { errorMessage, NewsdeskError } from '../../../errors.ts';
 import { MINUTE, SECOND } from '../../clock.ts';
 import type { Log } from '../../log.ts';
 import type { Backend, StateRecord } from './store.ts';
@@ -49,8 +49,8 @@ export async function connectRedis(url: string, log: Log): Promise<Redis> {
   });
   let lastError = '';
   redis.on('error', (error) => {
-    if (messageOf(error) !== lastError) log.warn({ err: error }, 'Redis connection failed');
-    lastError = messageOf(error);
+    if (errorMessage(error) !== lastError) log.warn({ err: error }, 'Redis connection failed');
+    lastError = errorMessage(error);
   });
   try {
     await redis.connect();
@@ -67,7 +67,7 @@ export async function connectRedis(url: string, log: Log): Promise<Redis> {
     throw error instanceof NewsdeskError
       ? error
       : new NewsdeskError(
-          `Cannot use Redis at ${new URL(url).host} (${lastError || messageOf(error)}). Check REDIS_URL.`,
+          `Cannot use Redis at ${new URL(url).host} (${lastError || errorMessage(error)}). Check REDIS_URL.`,
           { code: 'storage', cause: error },
         );
   }

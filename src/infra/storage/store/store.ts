@@ -79,14 +79,14 @@ export function createStore(backend: Backend): Store {
 }
 
 /** Joins the parts of a key so that different parts never give the same key. */
-export function keyOf(...parts: string[]): string {
+export function joinKey(...parts: string[]): string {
   return parts.map(encodeURIComponent).join('/');
 }
 
 /** Deletes every record about a user or a channel. A conversation in which the user took part goes as a whole. */
 export async function erase(backend: Backend, kind: 'user' | 'channel', id: string): Promise<number> {
   const isAbout = ([key, value]: [string, string]) =>
-    key.split('/')[1] === keyOf(id) || value.includes(`"${kind}":${JSON.stringify(id)}`);
+    key.split('/')[1] === joinKey(id) || value.includes(`"${kind}":${JSON.stringify(id)}`);
   const records = (await backend.scan('')).filter(isAbout);
   for (const [key] of records) await backend.keyv.delete(key);
   return records.length;
