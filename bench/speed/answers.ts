@@ -34,7 +34,10 @@ export async function run() {
   const results = {};
   for (const name of ['newsdesk', 'stock', 'classic']) {
     let latencyMs = 0;
-    const [slack, model] = await Promise.all([fakeSlack(), fakeModel({ reply: (call) => reply(call, latencyMs) })]);
+    const [slack, model] = await Promise.all([
+      fakeSlack(),
+      fakeModel({ chunkMs: 0, reply: (call) => reply(call, latencyMs) }),
+    ]);
     const bot = await startBot(
       { ...base, ...slack.env, OPENAI_BASE_URL: model.url },
       name === 'newsdesk' ? [MAIN] : [REFERENCE, name],

@@ -17,7 +17,7 @@ async function setUp(latencyMs) {
   const [slack, discord, model] = await Promise.all([
     fakeSlack(),
     fakeDiscord(),
-    fakeModel({ latencyMs, reply: () => 'So it is [1].' }),
+    fakeModel({ chunkMs: 0, latencyMs, reply: () => 'So it is [1].' }),
   ]);
   const env = environment({
     ...slack.env,

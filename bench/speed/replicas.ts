@@ -9,7 +9,11 @@ const [THREADS, EACH] = [200, 10];
 
 export async function run() {
   const reply = ({ prompt }) => `Number ${/\d+$/.exec(prompt)?.[0]} [1].`;
-  const [redis, slack, model] = await Promise.all([realRedis(), fakeSlack(), fakeModel({ reply, latencyMs: 500 })]);
+  const [redis, slack, model] = await Promise.all([
+    realRedis(),
+    fakeSlack(),
+    fakeModel({ chunkMs: 0, reply, latencyMs: 500 }),
+  ]);
   process.on('exit', redis.close);
   const replicas = await Promise.all(
     [1, 2].map(() => startBot(environment({ ...slack.env, REDIS_URL: redis.url, OPENAI_BASE_URL: model.url }))),
