@@ -109,11 +109,11 @@ export function createSearches(
       search('documents', query, async () => {
         if (question.isForOutsiders) throw new NewsdeskError(WITHHELD, { code: 'forbidden' });
         const strategy = chooseStrategy(query, clock.now());
-        const { passages, quotes, usedVectors } = await retrieve(knowledge, strategy, {
+        const { excerpts, quotes, usedVectors } = await retrieve(knowledge, strategy, {
           channel: question.channel,
           context: searchContext(question),
         });
-        const items = passages.map(evidence.addPassage);
+        const items = excerpts.map(evidence.addPassage);
         const method = `${strategy.name} search${strategy.parts.map((part) => ` + "${part}"`).join('')}, as ${strategy.reason}${usedVectors ? '' : ' (keywords alone)'}`;
         return {
           items,

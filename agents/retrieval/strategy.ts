@@ -1,4 +1,4 @@
-import type { Knowledge, LookUpResult, Passage, SearchOptions } from '../../src/knowledge/types.ts';
+import type { Excerpt, Knowledge, LookUpResult, Passage, SearchOptions } from '../../src/knowledge/types.ts';
 import { contentWords } from '../../src/text/language.ts';
 import { findPeriod } from './period.ts';
 
@@ -91,5 +91,5 @@ export async function retrieve(
     rest.length > 0
       ? mergeRankings(findings.map((finding) => finding.passages)).slice(0, more.limit ?? MAX_MERGED_PASSAGES)
       : whole.passages;
-  return { passages, quotes, usedVectors: whole.usedVectors };
+  return { excerpts: passages as Excerpt[], quotes, related: whole.related, usedVectors: whole.usedVectors };
 }

@@ -23,6 +23,7 @@ import { embedderSources } from '../../src/models/embeddings/choose.ts';
 import { type ChatModel, createChatModel } from '../../src/models/llm/chat-model.ts';
 import { withDailyBudget } from '../../src/models/llm/daily-budget.ts';
 import { chooseProvider } from '../../src/models/provider.ts';
+import { createReranker } from '../../src/models/rerank.ts';
 import { OPEN_LISTS } from '../../src/news/credibility/lists.ts';
 import { createRatings } from '../../src/news/credibility/ratings.ts';
 import { loadFeeds } from '../../src/news/feeds/list.ts';
@@ -105,6 +106,15 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
     }),
     dataDir: settings.DATA_DIR,
     embedders: embedderSources(settings, http, clock),
+    rerank: settings.RERANK_URL
+      ? createReranker({
+          url: settings.RERANK_URL,
+          model: settings.RERANK_MODEL,
+          apiKey: settings.RERANK_API_KEY,
+          http,
+          log,
+        })
+      : undefined,
     sharedVectors: storage.vectors?.open,
     hiddenFolders: (channel) => hiddenFolders(restrictions, channel),
   });

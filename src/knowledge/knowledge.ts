@@ -6,6 +6,7 @@ import type { Log } from '../infra/log.ts';
 import type { TaskOptions } from '../infra/progress.ts';
 import type { Database } from '../infra/storage/database.ts';
 import type { EmbedderSource } from '../models/embeddings/choose.ts';
+import type { Reranker } from '../models/rerank.ts';
 import type { Connector } from './connector.ts';
 import { createDocuments } from './index/documents.ts';
 import { createIndexMetadata } from './index/metadata.ts';
@@ -26,6 +27,7 @@ export interface KnowledgeOptions {
   connector: Connector;
   dataDir: string;
   embedders: EmbedderSource[];
+  rerank?: Reranker;
   /** Opens a vector store that replicas share. By default, vectors are kept in SQLite. */
   sharedVectors?(model: string, dimensions: number): VectorStore;
   /** The folders that a channel, given by its id and name, may not see. */
@@ -83,6 +85,8 @@ export function createKnowledge({
     sync: async (options) => ({ ...(await syncText(options)), ...(await syncVectors(options)) }),
     search: async (text, options = {}) => (await retrieve(text, options)).ranked.map(toPassage),
 
+    read: async () => [],
+
     async related(headline, { channel = [] } = {}) {
       const match = findRelated(
         await retriever(headline, { limit: 3, hiddenFolders: hiddenFolders(channel), useVectors: false }),
@@ -95,7 +99,13 @@ export function createKnowledge({
       const passages = retrieval.ranked.map(toPassage);
       const answer = findAnswer(retrieval);
       const quote = answer && { text: answer.text, passage: passages[answer.rank] as Passage };
-      return { passages, usedVectors: retrieval.usedVectors, quote };
+      return {
+        passages,
+        excerpts: options.maxChars ? passages : [],
+        related: [],
+        usedVectors: retrieval.usedVectors,
+        quote,
+      };
     },
   };
 }

@@ -16,6 +16,15 @@ export interface Passage {
   date: number;
 }
 
+/** Neighbouring passages of one document, joined in the document's order. */
+export interface Excerpt extends Passage {
+  /** What belongs with the text and is not in it, as a sentence, such as "6 more steps follow under Setup." */
+  omitted?: string;
+}
+
+/** A page that is worth opening. */
+export type RelatedPage = Pick<Passage, 'title' | 'location' | 'url'>;
+
 /** A date range in milliseconds since 1970. An empty one means "prefer newer documents". */
 export interface Period {
   from?: number;
@@ -32,15 +41,21 @@ export interface SearchOptions {
   period?: Period;
   /** Gives vectors more weight than usual. */
   favourVectors?: boolean;
+  /** The most text that a model's prompt has room for. Without it, no excerpts are made. */
+  maxChars?: number;
 }
 
 export interface LookUpResult {
   /** Best first. */
   passages: Passage[];
+  /** What to put in a model's prompt, best first. */
+  excerpts: Excerpt[];
+  /** The pages closest to the question, best first. Empty when nothing is close. */
+  related: RelatedPage[];
   /** False when there is no embedding model, or it failed. */
   usedVectors: boolean;
   /** The plain text that answers the question, and which of `passages` it is from. Absent if there is no answer. */
-  quote?: { text: string; passage: Passage };
+  quote?: { text: string; passage: Passage; omitted?: string };
 }
 
 export interface TextReport {
@@ -72,6 +87,11 @@ export interface Knowledge {
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */
   lookUp(question: string, options?: SearchOptions): Promise<LookUpResult>;
+  /** Reads a document, or the section under one of its headings. Empty if there is none that the channel may see. */
+  read(
+    location: string,
+    options: Pick<SearchOptions, 'channel'> & { section?: string; maxChars: number },
+  ): Promise<Excerpt[]>;
   /** A passage on the same subject as a news headline. It uses keywords only, and does not wait for a sync. */
   related(headline: string, options?: SearchOptions): Promise<Passage | undefined>;
 }

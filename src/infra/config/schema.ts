@@ -86,6 +86,9 @@ export const settingsSchema = z.object({
   RESEARCH_ROUNDS: wholeNumber(1, 5).default(2),
   TOOLS_MODULE: existing('file').optional(),
   EMBEDDING_MODEL: embeddingModel.optional(),
+  RERANK_URL: address('http://localhost:8080/rerank').optional(),
+  RERANK_MODEL: text.optional(),
+  RERANK_API_KEY: secret.optional(),
 
   CORPUS_DIR: existing('folder').optional(),
   CORPUS_BASE_URL: address('https://wiki.example.com/docs').optional(),
@@ -107,6 +110,10 @@ export const settingsSchema = z.object({
     .refine((hours) => !(hours > 23), 'must be 23 or less, since the next digest is due after that.')
     .default(3),
 
+  WEB_SEARCH: text
+    .toLowerCase()
+    .pipe(z.enum(['auto', 'ask', 'off'], 'must be auto, ask or off.'))
+    .default('auto'),
   TAVILY_API_KEY: secret.optional(),
   TAVILY_URL: address('https://api.tavily.com').optional(),
   BRAVE_API_KEY: secret.optional(),
