@@ -8,8 +8,8 @@ import { keepOutOfLog, withLogId } from '../src/infra/log.ts';
 import { ModelError } from '../src/models/errors.ts';
 import type { ChatModel } from '../src/models/llm/chat-model.ts';
 import type { NewsQuery } from '../src/news/types.ts';
-import { maskSecrets } from '../src/text/mask.ts';
-import { count, findUrls } from '../src/text/text.ts';
+import { maskMessage } from '../src/text/mask.ts';
+import { count } from '../src/text/text.ts';
 import { gaveUp, truncationNote } from './answering/prompts.ts';
 import { answerByQuoting, nothingFound, textAnswer } from './answering/quoting.ts';
 import { type AnswerContext, createAnswerContext } from './context.ts';
@@ -18,9 +18,8 @@ import { extractiveReport } from './research/extractive-report.ts';
 import { gather, planByRules } from './research/gather.ts';
 import type { ResearchBudget } from './research/graph.ts';
 import type { SearchServices } from './retrieval/searches.ts';
-import { searchQuery } from './routing/follow-up.ts';
+import { referencedUrls, searchQuery } from './routing/follow-up.ts';
 import { chooseRoute, type Route } from './routing/router.ts';
-import { asksForSummary } from './routing/thread-summary.ts';
 
 export interface AssistantOptions extends SearchServices {
   model?: ChatModel;
@@ -34,6 +33,11 @@ const OWN_KNOWLEDGE = "_From the model's own knowledge: no source backs this ans
 const FROM_THREAD = "_From this thread and the model's own knowledge._";
 const UNREADABLE =
   'I am not allowed to read what people said in this thread. Paste the text, and I will work from that.';
+const NOTHING_TO_SUM_UP =
+  'I can sum up a thread, a file or a link, but not a whole channel. Mention me in the thread, or attach the file or link.';
+const HOW_TO_SEARCH = 'To search the web, press the button, or start your question with "search the web for".';
+const ASKS_FOR_WEB = /^(?:please )?search (?:the web|online)(?: for|:)? (?=\S)/i;
+const MAX_RELATED = 3;
 /** A last resort. Each search has its own timeout, and a model call has an idle timeout but no overall one. */
 const TIMEOUT_MS = 30 * MINUTE;
 
@@ -60,10 +64,16 @@ export function createAssistant({
   );
 
   async function answer(context: AnswerContext): Promise<CheckedAnswer> {
-    const { text, thread, stories = [] } = context.question;
+    const { intent, question } = context;
+    const { thread, stories = [], attachments = [], history } = question;
+    const hasThread = Array.isArray(thread) && thread.length > 0;
     if (context.referencedStories.missing !== undefined)
       return textAnswer(`The stories here are numbered 1 to ${stories.length}.`);
-    if (thread === 'unreadable' && stories.length === 0 && asksForSummary(text)) return textAnswer(UNREADABLE);
+    const hasMaterial = hasThread || stories.length + attachments.length + referencedUrls(question).length > 0;
+    if ((intent === 'summary' || intent === 'thread') && !hasMaterial) {
+      if (thread === 'unreadable') return textAnswer(UNREADABLE);
+      if (!model || history.length === 0) return textAnswer(NOTHING_TO_SUM_UP);
+    }
     if (!model) return answerByQuoting(context, NO_MODEL);
     const end = context.trace.startSpan('fallback');
     try {
@@ -71,7 +81,7 @@ export function createAssistant({
       if (reply && gaveUp(reply.text)) return nothingFound(context);
       const checked = reply && guard(reply.text, context);
       if (!checked?.text) throw new Error('The model gave no answer.');
-      const basis = Array.isArray(thread) && thread.length > 0 ? FROM_THREAD : OWN_KNOWLEDGE;
+      const basis = hasThread || (intent !== 'question' && intent !== 'task') ? FROM_THREAD : OWN_KNOWLEDGE;
       return withNotes(checked, [reply && truncationNote(reply), checked.sources.length === 0 ? basis : undefined]);
     } catch (error) {
       log.warn({ err: error }, 'Quoting instead of answering');
@@ -104,7 +114,11 @@ export function createAssistant({
 
   async function respond(given: Question, signal: AbortSignal): Promise<Answer> {
     keepOutOfLog(given.text);
-    const asked: Question = { ...given, text: maskSecrets(given.text) };
+    const asked: Question = {
+      ...given,
+      text: maskMessage(given.text).replace(ASKS_FOR_WEB, ''),
+      wantsWeb: given.wantsWeb || ASKS_FOR_WEB.test(given.text),
+    };
     const route: Route = asked.research
       ? { kind: 'agent', reason: 'research was asked for' }
       : chooseRoute(asked, news, Boolean(model));
@@ -117,16 +131,24 @@ export function createAssistant({
     log.debug({ route: route.kind, reason: route.reason }, 'Route chosen');
     const checked = await runRoute(route, context);
 
-    // A question about the news, a URL or the thread does not count as a gap in the documents.
+    // A question about the news, a URL, an attachment or the thread does not count as a gap in the documents.
     const isForDocuments =
       context.trace.has('documents') &&
       !context.errors.get('documents') &&
-      !asksForSummary(asked.text) &&
-      findUrls(asked.text).length === 0;
+      context.intent === 'question' &&
+      !asked.wantsWeb &&
+      !asked.attachments?.some(({ isNew }) => isNew) &&
+      !checked.text.endsWith(FROM_THREAD) &&
+      referencedUrls(asked).length === 0;
     const isGap = isForDocuments && checked.sources.every(({ kind }) => kind === 'web');
     log.debug({ sources: checked.sources.length, ...checked.checks }, 'Answer checked');
+    const offersWeb = context.offersWeb && context.trace.has('documents') && checked.sources.length === 0;
+    const isCited = (page: { location: string }) => checked.sources.some(({ location }) => location === page.location);
     return {
       ...checked,
+      related: context.related.filter((page) => !isCited(page)).slice(0, MAX_RELATED),
+      notices: [...context.notices, ...(offersWeb ? [HOW_TO_SEARCH] : [])],
+      offersWeb,
       trace: context.trace.steps,
       gap: isGap ? searchQuery(context.question) : undefined,
       tokens: context.spent.tokens,

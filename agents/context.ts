@@ -1,8 +1,8 @@
-import type { BaseMessageLike } from '@langchain/core/messages';
 import type { Question } from '../src/chat/assistant.ts';
-import type { ChatModel, ModelCall } from '../src/models/llm/chat-model.ts';
+import type { ChatModel, ModelCall, Prompt } from '../src/models/llm/chat-model.ts';
 import { createEvidence } from './retrieval/evidence.ts';
 import { createSearches, type SearchServices } from './retrieval/searches.ts';
+import { findIntent } from './routing/intent.ts';
 import { findReferencedStories } from './routing/story-reference.ts';
 import { createTrace } from './trace.ts';
 
@@ -11,6 +11,10 @@ export function createAnswerContext(question: Question, services: SearchServices
   const trace = createTrace();
   const evidence = createEvidence();
   const spent = { tokens: 0 };
+  const intent = findIntent(question);
+  // A request about the conversation would give the conversation away, and the web knows nothing of it.
+  const webCouldHelp = services.web.providers.length > 0 && (intent === 'question' || intent === 'task');
+  const hasWeb = webCouldHelp && (!services.asksBeforeWeb || Boolean(question.wantsWeb));
 
   return {
     question,
@@ -18,16 +22,21 @@ export function createAnswerContext(question: Question, services: SearchServices
     evidence,
     trace,
     spent,
-    ...createSearches({ question, evidence, signal, trace }, services),
-    hasWeb: services.web.providers.length > 0,
+    ...createSearches({ question, evidence, signal, trace, intent, hasWeb }, services),
+    intent,
+    hasWeb,
+    offersWeb: webCouldHelp && !hasWeb,
+    roomChars: services.roomChars,
+    /** Small print for the answer, such as what could not be read. */
+    notices: new Set<string>(),
     masksAllContacts: services.masksAllContacts,
     /** The stories of the news post above that the question is about. */
     referencedStories: findReferencedStories(question),
 
     /** Calls a model, and records that in the trace as `step`. */
-    async call(step: string, model: ChatModel, messages: BaseMessageLike[], options?: ModelCall) {
+    async call(step: string, model: ChatModel, prompt: Prompt, options?: ModelCall) {
       const endSpan = trace.startSpan(step);
-      const reply = await model.call(messages, { ...options, signal });
+      const reply = await model.call(prompt, { ...options, signal });
       spent.tokens += reply.usage_metadata?.total_tokens ?? 0;
       const chosen = reply.tool_calls?.map(({ name }) => name).join(', ');
       endSpan(`${model.name} ${chosen ? `chose ${chosen}` : 'answered'}`);

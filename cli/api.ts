@@ -4,14 +4,14 @@ import type { Adapter, Source } from '../src/chat/types.ts';
 import type { TraceStep } from '../src/feedback/feedback.ts';
 import { readEnvironment } from '../src/infra/config/env-file.ts';
 import { parseSettings } from '../src/infra/config/load.ts';
-import type { Passage } from '../src/knowledge/types.ts';
+import type { Passage, RelatedPage } from '../src/knowledge/types.ts';
 import type { NewsQuery, Story } from '../src/news/types.ts';
 import { openApp } from './app/app.ts';
 import { askInThread } from './app/ask-in-thread.ts';
 import { platformAdapters } from './app/platforms.ts';
 import { type Service, startService } from './app/service.ts';
 
-export type { Adapter, Inbox, Message, Place, Post, Reply, Sent, Source, Turn } from '../src/chat/types.ts';
+export type { Adapter, Attachment, Inbox, Message, Place, Post, Reply, Sent, Source, Turn } from '../src/chat/types.ts';
 export { DeliveryError } from '../src/chat/types.ts';
 export type { Badge, Story } from '../src/news/types.ts';
 
@@ -20,7 +20,7 @@ export interface Newsdesk {
   ask(
     question: string,
     options?: { thread?: string; channel?: string; research?: boolean },
-  ): Promise<{ answer: string; sources: Source[]; trace: TraceStep[] }>;
+  ): Promise<{ answer: string; sources: Source[]; related: RelatedPage[]; trace: TraceStep[] }>;
   search(query: string, options?: { limit?: number; channel?: string }): Promise<Passage[]>;
   news(query?: Omit<NewsQuery, 'accept'>): Promise<{ stories: Story[]; notices: string[] }>;
   /** Runs the bot on `adapters` and on each platform that has tokens. Resolves once the first is connected. */

@@ -18,9 +18,11 @@ import { type Adapter, DeliveryError, type Inbox } from '../../src/chat/types.ts
 import { errorCode, errorMessage, NewsdeskError, SettingsError } from '../../src/errors.ts';
 import { createKeyedQueue } from '../../src/infra/async/keyed-queue.ts';
 import { type Clock, MINUTE } from '../../src/infra/clock.ts';
+import type { Http } from '../../src/infra/http/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
 import { createCleanUp } from '../shared/clean-up.ts';
+import { downloadFile } from './attachments.ts';
 import { FORUMS, missingToPost, serverChannel, visibleName } from './channels.ts';
 import { toRegistration } from './commands.ts';
 import { checkGatewayReachable, hasMessageContent, proxyGateway, restOptions } from './connection.ts';
@@ -39,6 +41,7 @@ export interface DiscordOptions {
   /** The allowed servers. When empty, those that the bot is in when it first has any. */
   guildIds: string[];
   store: Store;
+  http: Http;
   clock: Clock;
   log: Log;
 }
@@ -48,7 +51,7 @@ const INTENTS = [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, Gate
 
 const fail = (error: unknown) => Promise.reject(deliveryError(error));
 
-export function createDiscordAdapter({ token, apiUrl, guildIds, store, log }: DiscordOptions): Adapter {
+export function createDiscordAdapter({ token, apiUrl, guildIds, store, http, log }: DiscordOptions): Adapter {
   const apiOptions = restOptions(apiUrl);
   // A separate REST client, because the gateway client's own drops the token whenever it is destroyed.
   const rest = new REST(apiOptions).setToken(token);
@@ -180,6 +183,9 @@ export function createDiscordAdapter({ token, apiUrl, guildIds, store, log }: Di
     },
 
     isConnected: () => Boolean(client?.isReady() && client.ws.shards.every(({ status }) => status === Status.Ready)),
+    hearsFollowUps: () => client?.options.intents.has(GatewayIntentBits.MessageContent) ?? false,
+    displayName: async (user) => client?.users.cache.get(user)?.displayName,
+    download: (attachment, maxBytes) => downloadFile(attachment, maxBytes, { apiUrl, http }),
     readThread: async (message) => client && readThread(rest, client, message),
     stop: async () => client?.destroy(),
   };

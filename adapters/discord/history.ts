@@ -1,24 +1,33 @@
-import { type APIMessage, type Client, type REST, Routes } from 'discord.js';
+import { type APIMessage, type Client, MessageType, type REST, Routes } from 'discord.js';
 import type { Message, ThreadMessage } from '../../src/chat/types.ts';
-import { messagesSinceLastTurn } from '../shared/thread.ts';
+import { parseAttachments } from './attachments.ts';
 import { isRefusal } from './errors.ts';
-import { toPlainText } from './incoming.ts';
+import { mentionsOthers, toPlainText } from './incoming.ts';
 
 const MESSAGES_PER_PAGE = 100;
 const MAX_PAGES = 20;
+/** A thread is read for each question, so less of it is. */
+const MAX_THREAD_PAGES = 5;
+
+const WRITTEN_TYPES = [
+  MessageType.Default,
+  MessageType.Reply,
+  MessageType.ChatInputCommand,
+  MessageType.ContextMenuCommand,
+];
 
 const inOrder = (messages: APIMessage[]) => messages.toSorted((a, b) => (BigInt(a.id) < BigInt(b.id) ? -1 : 1));
 
-/** Messages after or before an id, oldest first. Paging stops at the first page with a match for `stopAt`. */
+/** Messages after or before an id, oldest first. */
 export async function readMessages(
   rest: REST,
   channel: string,
   direction: 'after' | 'before',
   id: string,
-  stopAt?: (message: APIMessage) => boolean,
+  maxPages = MAX_PAGES,
 ): Promise<APIMessage[]> {
   const messages: APIMessage[] = [];
-  for (let pages = 0, from = id; pages < MAX_PAGES; pages++) {
+  for (let pages = 0, from = id; pages < maxPages; pages++) {
     const query = new URLSearchParams({ [direction]: from, limit: String(MESSAGES_PER_PAGE) });
     const page = inOrder(
       (await rest
@@ -26,7 +35,7 @@ export async function readMessages(
         .catch((error) => (isRefusal(error) ? [] : Promise.reject(error)))) as APIMessage[],
     );
     messages.push(...page);
-    if (page.length < MESSAGES_PER_PAGE || (stopAt && page.some(stopAt))) break;
+    if (page.length < MESSAGES_PER_PAGE) break;
     from = page.at(direction === 'after' ? -1 : 0)?.id ?? from;
   }
   return inOrder(messages);
@@ -41,21 +50,25 @@ export async function readThread(
   const self = client.user?.id ?? '';
   const openingId = thread === id ? replyTo : thread;
   if (direct || !thread || !openingId) return [];
-  const isOwn = ({ author }: APIMessage) => author.id === self;
   try {
     const [opening, later] = await Promise.all([
       rest.get(Routes.channelMessage(channel, openingId)).catch(() => undefined) as Promise<APIMessage | undefined>,
-      thread === id ? [] : readMessages(rest, thread, 'before', id, isOwn),
+      thread === id ? [] : readMessages(rest, thread, 'before', id, MAX_THREAD_PAGES),
     ]);
-    const posts = [...(opening ? [opening] : []), ...later].map((message) => ({
+    const decode = (message: Pick<APIMessage, 'content' | 'mentions'>) => toPlainText(message, [self], client, asker);
+    // The other types are notices, such as that a thread was started or a message pinned.
+    const written = [...(opening ? [opening] : []), ...later].filter(({ type }) => WRITTEN_TYPES.includes(type));
+    const posts = written.map((message) => ({
+      id: message.id,
       user: message.author.id,
-      text: toPlainText(message, [self], client, asker),
-      isOwn: isOwn(message),
-      isForBot: message.mentions.some((user) => user.id === self),
+      name: message.author.global_name ?? message.author.username,
+      text: decode(message),
+      attachments: parseAttachments(message, decode),
+      isOwn: message.author.id === self,
+      isForBot: !message.author.bot && message.mentions.some((user) => user.id === self),
+      mentionsOthers: mentionsOthers(message, self),
     }));
-    const recent = messagesSinceLastTurn(posts);
-    const readable = recent.filter(({ text }) => text);
-    return posts.length === 0 || (recent.length > 0 && readable.length === 0) ? undefined : readable;
+    return posts.length > 0 ? posts : undefined;
   } catch {
     return undefined;
   }

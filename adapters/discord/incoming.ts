@@ -12,6 +12,7 @@ import {
 } from 'discord.js';
 import type { CommandSpec } from '../../src/chat/catalogue.ts';
 import type { Message, Place } from '../../src/chat/types.ts';
+import { parseAttachments } from './attachments.ts';
 import { nameSeenBy } from './channels.ts';
 import { commandText } from './commands.ts';
 
@@ -42,7 +43,12 @@ export function toPlainText(
     .trim();
 }
 
-/** Parses a gateway event. Undefined unless a user wrote the message and addressed it to the bot. */
+export const mentionsOthers = (
+  { mentions = [], mention_roles = [], mention_everyone }: Partial<APIMessage>,
+  self: string,
+) => Boolean(mention_everyone) || mention_roles.length > 0 || mentions.some(({ id }) => id !== self);
+
+/** Parses a gateway event. Undefined unless a user wrote the message, and it may be meant for the bot. */
 export async function parseEvent(
   event: GatewayMessageCreateDispatchData,
   client: Client,
@@ -62,11 +68,18 @@ export async function parseEvent(
   const roles = client.guilds.cache.get(guild_id ?? '')?.roles.cache;
   const ownRoles = (event.mention_roles ?? []).filter((role) => roles?.get(role)?.tags?.botId === self);
   const mentioned = event.mentions?.some((user) => user.id === self);
-  if (guild_id && !mentioned && ownRoles.length === 0) return undefined;
+  const isUnaddressed = guild_id && !mentioned && ownRoles.length === 0;
+  const hasContent = client.options.intents.has(GatewayIntentBits.MessageContent);
+  const mayFollowUp =
+    hasContent &&
+    !event.edited_timestamp &&
+    !mentionsOthers(event, self) &&
+    client.channels.cache.get(channel_id)?.isThread();
+  if (isUnaddressed && !mayFollowUp) return undefined;
 
   const channel = guild_id ? await client.channels.fetch(channel_id).catch(() => null) : null;
   const parent = channel?.isThread() ? channel.parentId : null;
-  const isBlanked = guild_id && !event.content && !client.options.intents.has(GatewayIntentBits.MessageContent);
+  const isBlanked = guild_id && !event.content && !hasContent;
   return {
     platform: 'discord',
     workspace: guild_id ?? '',
@@ -74,10 +87,12 @@ export async function parseEvent(
     id,
     // A thread opened on a message takes the message's id.
     thread: guild_id && !parent ? id : channel_id,
-    replyTo: event.message_reference?.message_id,
+    replyTo: event.message_snapshots?.length ? undefined : event.message_reference?.message_id,
     user: author.id,
     text: toPlainText(event, [self, ...ownRoles], client, author.id),
+    attachments: parseAttachments(event, (forwarded) => toPlainText(forwarded, [], client, author.id)),
     direct: !guild_id,
+    ...(isUnaddressed && { isUnaddressed: true }),
     mayNotManage:
       guild_id && unlessManager(channel && !channel.isDMBased() ? channel.permissionsFor(author.id) : undefined),
     route: { channel: channel_id, ...(isBlanked && { unreadable: 'yes' }) },

@@ -2,7 +2,7 @@ import { type APIEmbed, type APIMessageTopLevelComponent, ButtonStyle, Component
 import type { Reply } from '../../src/chat/types.ts';
 import { pack } from '../../src/infra/pack.ts';
 import { escapeMarkdown } from '../../src/text/text.ts';
-import { noticeLine, sectionTexts, sourceLine } from '../shared/reply-text.ts';
+import { noticeLine, referenceLines, sectionTexts } from '../shared/reply-text.ts';
 import { split } from '../shared/split.ts';
 import { toDiscord } from './markup.ts';
 
@@ -49,11 +49,7 @@ export function discordPosts(reply: Reply, now: number): DiscordPost[] {
     }));
   });
 
-  const text = [
-    toDiscord(reply.markdown),
-    ...(reply.sources ?? []).map(sourceLine).map(smallPrint),
-    embeds.length > 0 ? '' : notices,
-  ];
+  const text = [toDiscord(reply.markdown), ...referenceLines(reply).map(smallPrint), embeds.length > 0 ? '' : notices];
   const contents = split(text.filter(Boolean).join('\n'), MAX_CONTENT_CHARS);
   const groups = pack(embeds, (group) => group.length <= MAX_EMBEDS && countChars(group) <= MAX_EMBED_CHARS);
   const lead = groups.length > 0 ? contents.pop() : undefined;

@@ -37,6 +37,9 @@ const toProgressPost = ({ kind, text }: View) =>
 const readOwnMessages = async ({ rest, self }: TurnDeps, channel: string, id: string) =>
   (await readMessages(rest, channel, 'after', id)).filter(({ author }) => author.id === self);
 
+/** The reply to a repeat of a question needs nonces of its own, or Discord would return the first reply. */
+const nonceKey = ({ id, wantsWeb }: Message) => (wantsWeb ? `${id}/web` : id);
+
 async function removeDraft({ outbox, cleanUp }: TurnDeps, channel: string, { draft, sent }: SentParts): Promise<void> {
   if (draft && !sent.includes(draft)) await cleanUp(() => outbox.remove(channel, draft));
 }
@@ -85,7 +88,7 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
 
   const progress = throttledProgress(async (view) => {
     const target = await destination;
-    if (target) await outbox.showDraft(target, toProgressPost(view), message.id, parts);
+    if (target) await outbox.showDraft(target, toProgressPost(view), nonceKey(message), parts);
   });
 
   /** Finds what is already sent, from a new thread's first message or from the reply. That may still be a draft. */
@@ -111,7 +114,7 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
       async function sendTo(target: Destination): Promise<string[]> {
         try {
           if (maybeSent) parts = await readBack(target, posts);
-          await outbox.send(target, posts, message.id, parts);
+          await outbox.send(target, posts, nonceKey(message), parts);
           await removeDraft(deps, target.channel, parts);
           // Anchors get their own conversation memory, which only a post outside a thread needs.
           return target.channel === message.channel && (!message.direct || reply.sections) ? parts.sent : [];
@@ -154,7 +157,7 @@ export function commandTurn(message: Message, deps: TurnDeps): Turn {
     await outbox.sendByToken(webhook, posts, parts.sent).catch((error) => {
       if (discordErrorCode(error) === undefined) throw error;
       if (found.length > parts.sent.length) parts.sent = found;
-      return outbox.send({ channel }, posts, message.id, parts);
+      return outbox.send({ channel }, posts, nonceKey(message), parts);
     });
   }
 

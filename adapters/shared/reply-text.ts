@@ -32,10 +32,15 @@ function age(publishedAt: string, now: number): string {
   return ms < 60 * DAY ? `${Math.floor(ms / DAY)} days ago` : publishedAt.slice(0, 10);
 }
 
-export function sourceLine({ n, kind, title, location, section, page, url, badge }: Source): string {
+function sourceLine({ n, kind, title, location, section, page, url, badge }: Source): string {
   const name = link(text(section ? `${title} › ${section}` : title, 160), url);
   const origin = kind === 'document' || !url ? location : new URL(location).hostname.replace(/^www\./, '');
-  return [`\\[${n}\\] ${name}`, text(origin, 200), page && `page ${page}`, badge && badgeText(badge)]
+  return [
+    `\\[${n}\\] ${name}`,
+    location.startsWith('attachment:') ? 'attached' : text(origin, 200),
+    page && `page ${page}`,
+    badge && badgeText(badge),
+  ]
     .filter(Boolean)
     .join(' · ');
 }
@@ -87,4 +92,13 @@ function storyText(
       .filter(Boolean)
       .join('\n'),
   };
+}
+
+/** The lines under an answer: its sources, and other pages worth opening. */
+export function referenceLines({ sources = [], related = [] }: Reply): string[] {
+  const pages = related.map(({ title, location, url }) => `📄 ${link(text(title, 160), url)} · ${text(location, 200)}`);
+  return [
+    ...sources.map(sourceLine),
+    ...(pages.length > 0 ? [sources.length > 0 ? 'See also:' : 'The closest pages:', ...pages] : []),
+  ];
 }

@@ -5,8 +5,10 @@ import type { Clock } from '../../src/infra/clock.ts';
 import type { Http } from '../../src/infra/http/http.ts';
 import type { Log } from '../../src/infra/log.ts';
 import { clientOptions, createSlackApi } from './api.ts';
+import { downloadFile } from './attachments.ts';
 import { slackPosts } from './blocks.ts';
 import { createApp } from './connection.ts';
+import { createContentReader, type ReadContent } from './content.ts';
 import { createDirectory } from './directory.ts';
 import { deliveryError, slackErrorCode } from './errors.ts';
 import { readThread } from './history.ts';
@@ -36,6 +38,7 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
   const { client, outbox } = api;
   const directory = createDirectory(client);
   let self: Identity = { userId: '', botId: '', teamId: '' };
+  const readContent: ReadContent = (message) => createContentReader(directory, self.userId)(message);
   let connection: ReturnType<typeof createApp> | undefined;
 
   function listen({ app }: ReturnType<typeof createApp>, inbox: Inbox): void {
@@ -46,11 +49,11 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
       );
     };
     app.event(/^(app_mention|message)$/, async ({ event, body }) => {
-      const message = parseEvent(event, self, body.is_ext_shared_channel);
+      const message = await parseEvent(event, self, readContent, body.is_ext_shared_channel);
       if (message) await receive(message);
     });
     app.command(/./, async ({ command, ack }) => {
-      await receive(parseSlashCommand(command, self));
+      await receive(await parseSlashCommand(command, self, readContent));
       // An empty acknowledgement, because its text could not be reliably deleted later.
       await ack();
     });
@@ -116,7 +119,9 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
 
     isConnected: () => connection?.socket.websocket?.isActive() ?? false,
     postingProblem: ({ channel }) => directory.postingProblem(channel),
-    readThread: (message) => readThread(client, message, self),
+    readThread: (message) => readThread(client, message, self, readContent),
+    displayName: directory.displayName,
+    download: (attachment, maxBytes) => downloadFile(attachment, maxBytes, options),
     zoneOf: async (user) => (await directory.user(user))?.tz,
     stop: async () => void (await connection?.app.stop()),
   };

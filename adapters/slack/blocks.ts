@@ -1,7 +1,7 @@
 import type { types } from '@slack/bolt';
 import type { Reply } from '../../src/chat/types.ts';
 import { pack } from '../../src/infra/pack.ts';
-import { noticeLine, sectionTexts, sourceLine } from '../shared/reply-text.ts';
+import { noticeLine, referenceLines, sectionTexts } from '../shared/reply-text.ts';
 import { split } from '../shared/split.ts';
 import { escapeSlack, toMrkdwn } from './mrkdwn.ts';
 
@@ -58,7 +58,7 @@ export function slackPosts(reply: Reply, now: number): SlackPost[] {
   );
   const pieces = [
     ...sections(reply.markdown),
-    ...smallPrint((reply.sources ?? []).map(sourceLine)),
+    ...smallPrint(referenceLines(reply)),
     ...stories,
     ...smallPrint((reply.notices ?? []).map(noticeLine)),
   ];

@@ -1,7 +1,7 @@
 import { webApi } from '@slack/bolt';
 import { rootErrorMessage } from '../../src/errors.ts';
 import { checkProxyReaches } from '../../src/infra/http/proxy.ts';
-import { type Check, failed, ok, type PlatformChecks } from '../shared/check.ts';
+import { type Check, failed, ok, type PlatformChecks, warning } from '../shared/check.ts';
 import type { SlackOptions } from './adapter.ts';
 import { clientOptions } from './api.ts';
 import { createDirectory } from './directory.ts';
@@ -25,15 +25,22 @@ const failure =
 
 const NEW_APP_TOKEN = 'Create one with the scope connections:write under Basic Information → App-Level Tokens.';
 
+/** Slack does not tell which events an app subscribes to, but these came into the manifest together with the scope. */
+const OLDER_MANIFEST = warning(
+  'The scope files:read is missing, so attached files cannot be read. The events message.channels and message.groups are probably missing too, and then every follow-up needs a mention.',
+  'Paste slack-manifest.json under App Manifest, and reinstall the app.',
+);
+
 export function slackChecks(options: SlackOptions): PlatformChecks {
   const bot = new webApi.WebClient(options.botToken, clientOptions(options));
   const app = new webApi.WebClient(options.appToken, clientOptions(options));
 
   async function checkBotToken(): Promise<Check[]> {
     const { user, team, response_metadata } = await bot.auth.test();
-    const missing = manifest.oauth_config.scopes.bot.filter(
+    const lacking = manifest.oauth_config.scopes.bot.filter(
       (scope) => response_metadata?.scopes?.includes(scope) === false,
     );
+    const missing = lacking.filter((scope) => scope !== 'files:read');
     return [
       ok(`The bot token is that of ${user} in ${team}.`),
       missing.length > 0
@@ -41,7 +48,8 @@ export function slackChecks(options: SlackOptions): PlatformChecks {
             `These scopes are missing: ${missing.join(', ')}.`,
             'Add them under OAuth & Permissions, and reinstall the app.',
           )
-        : ok('No scope is missing.'),
+        : ok('No scope that it needs is missing.'),
+      ...(lacking.includes('files:read') ? [OLDER_MANIFEST] : []),
     ];
   }
 

@@ -25,6 +25,17 @@ export function createDirectory(client: webApi.WebClient) {
     /** Bypasses the cache. For slash commands, which do not say whether their channel has been shared since. */
     channelUncached: (id: string) => (isDirect(id) ? undefined : lookUpChannel(id).catch(() => undefined)),
     user: (id: string) => user(id).catch(() => undefined),
+    file: (file: string) =>
+      client.files.info({ file }).then(
+        (response) => response.file,
+        () => undefined,
+      ),
+
+    /** Falls back to the id, so that a person has the same label in a mention and on their own messages. */
+    async displayName(id: string): Promise<string> {
+      const { profile, real_name, name } = (await user(id).catch(() => undefined)) ?? {};
+      return profile?.display_name || profile?.real_name || real_name || name || id;
+    },
 
     /** Not cached, since people invite the bot and retry at once. */
     async postingProblem(id: string): Promise<string | undefined> {
@@ -38,3 +49,5 @@ export function createDirectory(client: webApi.WebClient) {
     },
   };
 }
+
+export type Directory = ReturnType<typeof createDirectory>;

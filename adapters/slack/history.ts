@@ -1,9 +1,10 @@
 import type { webApi } from '@slack/bolt';
-import type { Message, ThreadMessage } from '../../src/chat/types.ts';
-import { messagesSinceLastTurn } from '../shared/thread.ts';
-import { slackErrorCode } from './errors.ts';
-import { type Identity, mentions } from './incoming.ts';
-import { fromMrkdwn } from './mrkdwn.ts';
+import { DeliveryError, type Message, type ThreadMessage } from '../../src/chat/types.ts';
+import { withRetry } from '../../src/infra/async/retry.ts';
+import { SECOND } from '../../src/infra/clock.ts';
+import { appNameOf, type ReadContent } from './content.ts';
+import { deliveryError, slackErrorCode } from './errors.ts';
+import { type Identity, mentions, mentionsOthers } from './incoming.ts';
 
 type SlackMessage = Pick<
   NonNullable<webApi.ConversationsRepliesResponse['messages']>[number],
@@ -11,6 +12,8 @@ type SlackMessage = Pick<
 >;
 
 const MAX_PAGES = 25;
+/** The asker is waiting, so a longer rate limit is not sat out. */
+const MAX_WAIT_MS = 10 * SECOND;
 
 /** A thread's messages, oldest first, or a channel's. Undefined when the app may not read them. */
 export async function readMessages(
@@ -48,20 +51,29 @@ export async function isDeleted(client: webApi.WebClient, channel: string, ts: s
   }
 }
 
+/** The messages before this one in its thread. Undefined if they cannot be read. */
 export async function readThread(
   client: webApi.WebClient,
   { channel, thread, id, direct }: Message,
   self: Identity,
+  readContent: ReadContent,
 ): Promise<ThreadMessage[] | undefined> {
   if (!thread || thread === id || direct) return [];
-  const messages = await readMessages(client, { channel, thread }, { latest: id }).catch(() => undefined);
+  const read = () =>
+    readMessages(client, { channel, thread }, { latest: id }).catch((error) => Promise.reject(deliveryError(error)));
+  const messages = await withRetry(read, {
+    retries: 2,
+    isRetryable: (error) =>
+      error instanceof DeliveryError && !error.permanent && (error.retryAfterMs ?? 0) <= MAX_WAIT_MS,
+  }).catch(() => undefined);
   // Every page repeats the opening message.
   const earlier = messages?.filter(({ ts }, i) => Number(ts) < Number(id) && (i === 0 || ts !== thread));
-  const posts = earlier?.map(({ user = 'an app', bot_id, text = '' }) => ({
-    user,
-    text: fromMrkdwn(text, self.userId),
-    isOwn: bot_id === self.botId,
-    isForBot: mentions(text, self),
-  }));
-  return posts && messagesSinceLastTurn(posts);
+  const posts = earlier?.map(async (post): Promise<ThreadMessage[]> => {
+    const { ts, bot_id, user = bot_id ?? '', text = '' } = post;
+    if (bot_id === self.botId) return [{ id: ts, user, text: '', isOwn: true }];
+    if ('subtype' in post && post.subtype === 'tombstone') return [];
+    const addressees = { isForBot: !bot_id && mentions(text, self), mentionsOthers: mentionsOthers(text, self) };
+    return [{ id: ts, user, name: appNameOf(post), ...(await readContent(post)), ...addressees }];
+  });
+  return posts && (await Promise.all(posts)).flat();
 }

@@ -2,7 +2,7 @@ import type { SlashCommand } from '@slack/bolt';
 import { z } from 'zod';
 import { SHORT_COMMANDS } from '../../src/chat/commands.ts';
 import type { Message } from '../../src/chat/types.ts';
-import { fromMrkdwn } from './mrkdwn.ts';
+import type { ReadContent } from './content.ts';
 
 export interface Identity {
   userId: string;
@@ -12,7 +12,7 @@ export interface Identity {
   enterpriseId?: string;
 }
 
-const posted = z.object({
+const posted = z.looseObject({
   ts: z.string(),
   thread_ts: z.string().optional(),
   user: z.string().optional(),
@@ -34,14 +34,26 @@ const USER_SUBTYPES = [undefined, 'thread_broadcast', 'file_share', 'me_message'
 
 export const mentions = (text: string, self: Identity) => new RegExp(`<@${self.userId}[|>]`).test(text);
 
-/** Parses an `app_mention` or `message` event. Undefined unless a user wrote it and addressed it to the bot. */
-export function parseEvent(raw: unknown, self: Identity, isSharedChannel?: boolean): Message | undefined {
+export const mentionsOthers = (text: string, self: Identity) =>
+  new RegExp(`<(?:@(?!${self.userId}[|>])|!(?!date))`).test(text);
+
+/** All of a person's direct messages to the bot are one conversation, whichever threads they are in. */
+const directConversation = (user: string) => `direct:${user}`;
+
+/** Parses an `app_mention` or `message` event. Undefined unless a user wrote it, and it may be meant for the bot. */
+export async function parseEvent(
+  raw: unknown,
+  self: Identity,
+  readContent: ReadContent,
+  isSharedChannel?: boolean,
+): Promise<Message | undefined> {
   const event = eventSchema.safeParse(raw).data;
   const post = event?.subtype === 'message_changed' ? event.message : event;
   if (!event || !post?.user || post.bot_id || post.user === self.userId || post.user === 'USLACKBOT') return undefined;
   const direct = event.channel_type === 'im' || event.channel.startsWith('D');
   const addressed = direct || event.type === 'app_mention' || mentions(post.text, self);
-  if (!addressed || !USER_SUBTYPES.includes(post.subtype)) return undefined;
+  const mayFollowUp = post === event && post.thread_ts && !mentionsOthers(post.text, self);
+  if (!(addressed || mayFollowUp) || !USER_SUBTYPES.includes(post.subtype)) return undefined;
   // An event with a file names no team.
   const team = post.user_team ?? post.team;
   return {
@@ -52,14 +64,21 @@ export function parseEvent(raw: unknown, self: Identity, isSharedChannel?: boole
     id: post.ts,
     thread: post.thread_ts ?? post.ts,
     user: post.user,
-    text: fromMrkdwn(post.text, self.userId),
+    ...(await readContent(post)),
     direct,
+    ...(direct && { conversation: directConversation(post.user) }),
+    ...(!addressed && { isUnaddressed: true }),
     hasOutsiders: direct ? Boolean(isSharedChannel) : isSharedChannel,
     route: team ? { team } : {},
   };
 }
 
-export function parseSlashCommand(command: SlashCommand, self: Identity): Message {
+export async function parseSlashCommand(
+  command: SlashCommand,
+  self: Identity,
+  readContent: ReadContent,
+): Promise<Message> {
+  const direct = command.channel_id.startsWith('D');
   // The operator may give a slash command any name. An unknown one is treated as /newsdesk.
   const name = SHORT_COMMANDS.includes(command.command.slice(1)) ? command.command : '/newsdesk';
   return {
@@ -69,8 +88,9 @@ export function parseSlashCommand(command: SlashCommand, self: Identity): Messag
     id: command.trigger_id,
     thread: null,
     user: command.user_id,
-    text: `${name} ${fromMrkdwn(command.text ?? '', self.userId)}`.trim(),
-    direct: command.channel_id.startsWith('D'),
+    text: `${name} ${(await readContent({ text: command.text })).text}`.trim(),
+    direct,
+    ...(direct && { conversation: directConversation(command.user_id) }),
     route: { responseUrl: command.response_url, team: command.team_id },
   };
 }

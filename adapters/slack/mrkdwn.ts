@@ -45,11 +45,11 @@ const STREAM: Dialect = {
 export const toStreamMarkdown = (markdown: string) => render(markdown, STREAM);
 
 /** Decodes a message to the text that the user typed, without mentions of the bot. */
-export function fromMrkdwn(encoded: string, botUserId: string): string {
+export function fromMrkdwn(encoded: string, botUserId: string, names: Record<string, string | undefined> = {}): string {
   const decoded = encoded.replace(/<([^<>|]*)(?:\|([^<>]*))?>/g, (_, target: string, label?: string) => {
     if (target === `@${botUserId}`) return '';
-    if (target.startsWith('#')) return `#${label || 'channel'}`;
-    if (target.startsWith('@')) return `@${label ?? 'someone'}`;
+    if (target.startsWith('#')) return `#${label || names[target] || 'channel'}`;
+    if (target.startsWith('@')) return `@${label || names[target] || target.slice(1)}`;
     if (target.startsWith('!')) return label ?? `@${target.slice(1)}`;
     // Slack auto-links anything like a domain, with the typed text as the label. With a path, it was meant as a URL.
     if (!label || (target.endsWith(label) && label.includes('/'))) return target;

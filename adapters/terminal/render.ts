@@ -1,7 +1,7 @@
 import { styleText } from 'node:util';
 import type { Reply } from '../../src/chat/types.ts';
 import { type Dialect, render } from '../shared/markdown.ts';
-import { noticeLine, sectionTexts, sourceLine } from '../shared/reply-text.ts';
+import { noticeLine, referenceLines, sectionTexts } from '../shared/reply-text.ts';
 
 /** Strips control characters, which could move the cursor, retitle the window or reverse the text. */
 export const printable = (text: string) => text.replace(/(?![\n\t])[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '');
@@ -24,7 +24,7 @@ export function terminalText(reply: Reply, now: number, colours: boolean): strin
   const show = (markdown: string) => render(markdown, dialect);
   return [
     show(reply.markdown),
-    (reply.sources ?? []).map(sourceLine).map(show).join('\n'),
+    referenceLines(reply).map(show).join('\n'),
     ...sectionTexts(reply, now).flatMap(({ title, stories }) => [
       dialect.heading(printable(title)),
       ...stories.map(({ main, byline }) => show(`${main}\n${byline}`).replaceAll('\n', '\n   ')),

@@ -1,8 +1,7 @@
 import type { AIMessage } from '@langchain/core/messages';
-import type { ThreadMessage } from '../../src/chat/types.ts';
-import { maskSecrets } from '../../src/text/mask.ts';
-import { clip, oneLine } from '../../src/text/text.ts';
+import { oneLine } from '../../src/text/text.ts';
 import { defuseFootnotes } from '../guards/footnotes.ts';
+import type { EvidenceItem } from '../retrieval/evidence.ts';
 import type { SearchResult } from '../retrieval/searches.ts';
 
 export const NOT_FOUND = 'NOT_FOUND';
@@ -41,35 +40,39 @@ export const isoDate = (time: number) => new Date(time).toISOString().slice(0, 1
 export function systemPrompt(now: number): string {
   return `You are Newsdesk, a team's assistant in a chat. Today is ${isoDate(now)}.
 - The team's documents have been searched already; the passages come with the question. If they answer it, answer at once and use no tool.
-- Otherwise use a tool. If a search result is too brief, read its page.
+- Otherwise use a tool. If a passage or result is too brief, read its document or page.
+- Give every step of a procedure, or say how many are left and where.
 ${CITING_RULES}
 - If no source answers, you may answer from general knowledge, without citations. Never guess about the team itself: reply with just ${NOT_FOUND}.
 - Be brief, use Markdown, and answer in the language of the question.`;
 }
 
 /** Wraps entries in <sources>, one paragraph each, because a prompt that is too long is shortened by paragraph. */
-const wrapInSourcesTag = (entries: string[]) =>
+export const wrapInSourcesTag = (entries: string[]) =>
   ['<sources>', ...entries.map((entry) => entry.replace(/<(?=\s*\/?\s*sources)/gi, '‹')), '</sources>'].join('\n\n');
 
-/** Formats a search result for a prompt, with each item under its citation number. */
-export function sourcesText({ items, error }: SearchResult): string {
-  if (items.length === 0) return error ? `That gave nothing: ${error}` : 'The search found nothing.';
-  return wrapInSourcesTag(
-    items.map(({ n, kind, title, section, date, badge, text }) => {
-      const about = [kind, date, badge && badge.level !== 'unrated' && `outlet rated ${badge.level}`]
-        .filter(Boolean)
-        .join(', ');
-      // Against prompt injection: a source's text must not be able to pose as another source, or as the question.
-      const body = defuseFootnotes(text).replace(/\n\s*\n/g, '\n');
-      return `[${n}] (${about}) ${oneLine([title, section].filter(Boolean).join(' › '))}\n${body}`;
-    }),
-  );
+/** One item of evidence under its citation number. A document has its path, by which the agent can read more of it. */
+export function sourceEntry({
+  n,
+  kind,
+  isAttachment,
+  location,
+  title,
+  section,
+  date,
+  badge,
+  text,
+  omitted,
+}: EvidenceItem): string {
+  const origin = isAttachment ? ['attachment'] : [kind, kind === 'document' && location];
+  const about = [...origin, date, badge && badge.level !== 'unrated' && `outlet rated ${badge.level}`];
+  // Against prompt injection: a source's text must not be able to pose as another source, or as the question.
+  const body = defuseFootnotes(text).replace(/\n\s*\n/g, '\n');
+  const heading = oneLine(`(${about.filter(Boolean).join(', ')}) ${[title, section].filter(Boolean).join(' › ')}`);
+  return `[${n}] ${heading}\n${body}${omitted ? `\n(Not shown: ${oneLine(omitted)})` : ''}`;
 }
 
-/** Formats a thread for a prompt. Users appear as numbers, since the model provider need not know who they are. */
-export function threadText(thread: ThreadMessage[]): string {
-  const people = [...new Set(thread.map(({ user }) => user))];
-  return wrapInSourcesTag(
-    thread.map(({ user, text }) => `Person ${people.indexOf(user) + 1}: ${clip(oneLine(maskSecrets(text)), 1500)}`),
-  );
+export function sourcesText({ items, error }: SearchResult): string {
+  if (items.length === 0) return error ? `That gave nothing: ${error}` : 'The search found nothing.';
+  return wrapInSourcesTag(items.map(sourceEntry));
 }

@@ -1,11 +1,4 @@
-import {
-  AIMessage,
-  type BaseMessage,
-  HumanMessage,
-  SystemMessage,
-  type ToolCall,
-  ToolMessage,
-} from '@langchain/core/messages';
+import { type AIMessage, type BaseMessage, HumanMessage, type ToolCall, ToolMessage } from '@langchain/core/messages';
 import type { RunnableConfig } from '@langchain/core/runnables';
 import type { StructuredToolInterface } from '@langchain/core/tools';
 import { convertToOpenAITool } from '@langchain/core/utils/function_calling';
@@ -13,21 +6,25 @@ import { Annotation, END, START, StateGraph } from '@langchain/langgraph';
 import { errorMessage } from '../../src/errors.ts';
 import { withDeadline } from '../../src/infra/async/deadline.ts';
 import { SECOND } from '../../src/infra/clock.ts';
-import type { ChatModel } from '../../src/models/llm/chat-model.ts';
+import type { ChatModel, PromptLimits } from '../../src/models/llm/chat-model.ts';
+import { count } from '../../src/text/text.ts';
 import type { AnswerContext } from '../context.ts';
-import { findCitations, withoutCitations } from '../guards/citations.ts';
+import { findCitations } from '../guards/citations.ts';
 import { createDraftStream } from '../guards/drafts.ts';
-import { prefetchEvidence } from '../retrieval/prefetch.ts';
+import { type Prefetched, prefetchEvidence } from '../retrieval/prefetch.ts';
 import type { SearchServices } from '../retrieval/searches.ts';
-import { searchQuery } from '../routing/follow-up.ts';
+import { searchQuery, splitQuestion } from '../routing/follow-up.ts';
 import { builtInTools, getContext } from '../tools/built-in.ts';
-import { gaveUp, sourcesText, systemPrompt, threadText } from './prompts.ts';
+import { buildPrompt } from './build-prompt.ts';
+import { gaveUp, sourcesText, systemPrompt } from './prompts.ts';
 
 const MAX_MODEL_CALLS = 4;
 const MAX_TOOL_CALLS = 4;
 const CUSTOM_TOOL_TIMEOUT_MS = 10 * SECOND;
 
 const State = Annotation.Root({
+  prefetched: Annotation<Prefetched>(),
+  /** What has followed the first prompt: the model's replies, and the results of tools. */
   messages: Annotation<BaseMessage[]>({ reducer: (all, more) => [...all, ...more], default: () => [] }),
   calls: Annotation<number>({ reducer: (sum, more) => sum + more, default: () => 0 }),
   /** The model's last reply was empty, so it is asked again without tools. */
@@ -35,7 +32,25 @@ const State = Annotation.Root({
 });
 type Values = typeof State.State;
 
-const isAboutThread = ({ question: { thread } }: AnswerContext) => Array.isArray(thread) && thread.length > 0;
+const hasOwnMaterial = ({ question: { thread, attachments } }: AnswerContext) =>
+  (Array.isArray(thread) && thread.length > 0) || Boolean(attachments?.length);
+
+/** Tells the reader what the model was not shown. */
+function noteOmissions(
+  { notices, intent }: AnswerContext,
+  { attached }: Prefetched,
+  { pictures, omittedMessages }: ReturnType<typeof buildPrompt>,
+): void {
+  for (const item of attached) {
+    if (item.image && !pictures.includes(item))
+      notices.add(`I could not read ${item.title}: the model did not take the picture.`);
+    if (item.omitted) notices.add(`${item.title} is too long to read whole: ${item.omitted}`);
+  }
+  if (omittedMessages > 0 && (intent === 'summary' || intent === 'thread'))
+    notices.add(
+      `The thread is too long for the model, so ${count(omittedMessages, 'earlier message')} had to be left out.`,
+    );
+}
 
 /**
  * The ReAct loop: think ⇄ act. The documents are always searched first, in code, and their passages go into the first
@@ -46,39 +61,26 @@ export function createReactAgent(
   services: SearchServices,
   customTools: StructuredToolInterface[],
 ): (context: AnswerContext) => Promise<AIMessage | undefined> {
-  const tools = [...builtInTools(services), ...customTools];
+  // A team's own tool takes the place of a built-in one of the same name.
+  const builtIn = builtInTools(services).filter(({ name }) => !customTools.some((tool) => tool.name === name));
+  const tools = [...builtIn, ...customTools];
   const definitions = tools.map((tool) => convertToOpenAITool(tool));
 
-  async function buildPrompt(context: AnswerContext) {
-    const { text, history, thread } = context.question;
-    const { documents, stories, pages } = await prefetchEvidence(context);
-    const prompt = [
-      Array.isArray(thread) && thread.length > 0 && `Said in this thread:\n${threadText(thread)}`,
-      stories && `The news that the question is about:\n${sourcesText(stories)}`,
-      ...pages.map((page) => `The page that the question links to:\n${sourcesText(page)}`),
-      `From the team's documents:\n${sourcesText(documents)}`,
-      `Question: ${text}`,
-    ];
-    return {
-      messages: [
-        new SystemMessage(systemPrompt(services.clock.now())),
-        // An earlier answer's citation numbers refer to other sources, so they are removed.
-        ...history.map(({ role, text }) =>
-          role === 'user' ? new HumanMessage(text) : new AIMessage(withoutCitations(text)),
-        ),
-        new HumanMessage(prompt.filter(Boolean).join('\n\n')),
-      ],
-    };
-  }
-
-  async function think({ messages, calls, wasBlank }: Values, config: RunnableConfig) {
+  async function think({ messages: turns, prefetched, calls, wasBlank }: Values, config: RunnableConfig) {
     const context = getContext(config);
-    const mayAct = calls + 1 < MAX_MODEL_CALLS && !wasBlank;
-    const reply = await context.call('model', model, messages, {
-      tools: definitions,
-      mustAnswer: !mayAct,
+    const parts = { system: systemPrompt(services.clock.now()), question: context.question, prefetched, turns };
+    let sent: ReturnType<typeof buildPrompt> | undefined;
+    // The model's client calls this again, with tighter limits, if the server refuses the prompt.
+    const prompt = (limits: PromptLimits) => {
+      sent = buildPrompt(parts, limits);
+      return sent.messages;
+    };
+    const reply = await context.call('model', model, prompt, {
+      tools: definitions.filter((tool) => context.hasWeb || tool.function.name !== 'search_web'),
+      mustAnswer: calls + 1 >= MAX_MODEL_CALLS || wasBlank,
       onText: createDraftStream(context),
     });
+    if (sent && calls === 0) noteOmissions(context, prefetched, sent);
     const isBlank = !reply.tool_calls?.length && !reply.text.trim();
     return { messages: isBlank ? [] : [reply], calls: isBlank && wasBlank ? MAX_MODEL_CALLS : 1, wasBlank: isBlank };
   }
@@ -113,7 +115,11 @@ export function createReactAgent(
     const context = getContext(config);
     const found = await context.web(searchQuery(context.question));
     return {
-      messages: [new HumanMessage(`From the web:\n${sourcesText(found)}\n\nQuestion: ${context.question.text}`)],
+      messages: [
+        new HumanMessage(
+          `From the web:\n${sourcesText(found)}\n\nQuestion: ${splitQuestion(context.question.text).question}`,
+        ),
+      ],
     };
   }
 
@@ -125,7 +131,7 @@ export function createReactAgent(
     if (reply.tool_calls?.length) return 'act';
     // A model without tools cannot request a web search, so an answer with no citation counts as that request.
     const lacksSources =
-      !model.takesTools() && !isAboutThread(context) && findCitations(reply.text, context.evidence.all).length === 0;
+      !model.takesTools() && !hasOwnMaterial(context) && findCitations(reply.text, context.evidence.all).length === 0;
     return (gaveUp(reply.text) || lacksSources) && context.hasWeb && !context.trace.has('web') ? 'web' : END;
   }
 
@@ -140,10 +146,13 @@ export function createReactAgent(
     .compile();
 
   return async (context) => {
-    const { messages, wasBlank } = await graph.invoke(await buildPrompt(context), {
-      configurable: { context },
-      signal: context.signal,
-    });
+    const { messages, wasBlank } = await graph.invoke(
+      { prefetched: await prefetchEvidence(context) },
+      {
+        configurable: { context },
+        signal: context.signal,
+      },
+    );
     const reply = messages.at(-1) as AIMessage;
     return wasBlank || reply.tool_calls?.length ? undefined : reply;
   };

@@ -24,9 +24,10 @@ const QUOTATION = /(?<![\p{L}\d])"(?=\S)[^"\n]*"|„[^“”\n]*[“”]|“[^�
 /** Anything shorter is the name of a button or the like. */
 const MIN_QUOTATION_CHARS = 8;
 
-function analyse({ title, section = '', page, date, text }: EvidenceItem) {
+function analyse({ title, section = '', page, date, text, image }: EvidenceItem) {
   const source = `${title}\n${section}\n${page ?? ''}\n${text}`;
   return {
+    isPicture: Boolean(image),
     figures: knownFigures(source, date),
     wording: words(source).join(' '),
     vocabulary: collectSourceWords(source),
@@ -68,6 +69,8 @@ export function unverifiedMarks(text: string, citations: Citation[], evidence: r
     const sentence = spanOf(match);
     const own = analyseCited(citations.filter((citation) => overlaps(citation, sentence)));
     const sources = own.length > 0 ? own : allCited;
+    // What a picture shows cannot be compared with words.
+    if (sources.some(({ isPicture }) => isPicture)) return [];
     const isQuoted = (part: string) => sources.some(({ wording }) => wording.includes(words(part).join(' ')));
     const invented = quotations.filter((span) => {
       const inside = citations.filter((citation) => overlaps(citation, span));
@@ -85,7 +88,10 @@ export function unverifiedMarks(text: string, citations: Citation[], evidence: r
     );
     const found = [...invented.map(({ end }) => end), ...figures.map(({ end }) => sentence.start + end)];
     const sourceWords = sources.map(({ vocabulary }) => vocabulary);
-    if (found.length > 0 || !isUnsupported(prose.slice(sentence.start, sentence.end), sourceWords)) return found;
+    // A figure that its source has is support enough for a short sentence.
+    const isCitedClaim = own.length > 0 && !/\d/.test(match[0]);
+    if (found.length > 0 || !isUnsupported(prose.slice(sentence.start, sentence.end), sourceWords, isCitedClaim))
+      return found;
     return sentence.start + match[0].replace(ENDING, '').length;
   });
   return ends.map((at) => ({ start: at, end: at, text: MARK }));

@@ -23,11 +23,16 @@ export function maskAnswer(
     ? ''
     : cited.flatMap((item) => (item.kind === 'document' ? item.text : [])).join('\n');
   const mask = (value: string) => maskContacts(maskSecrets(value), allowed);
-  const sources = cited.map(({ text: _text, date: _date, ...source }, i) => ({
-    ...source,
+  const sources = cited.map(({ kind, title, location, excerpt, section, page, url, badge }, i) => ({
     n: i + 1,
-    title: mask(source.title),
-    excerpt: mask(source.excerpt),
+    kind,
+    title: mask(title),
+    location,
+    excerpt: mask(excerpt),
+    section,
+    page,
+    url,
+    badge,
   }));
   return { text: mask(text), sources };
 }

@@ -54,14 +54,18 @@ export type SourceWords = ReturnType<typeof collectSourceWords>;
  * Returns a test of whether one of an answer's sentences shares too few words with its sources to rest on them. A
  * translation shares none, so a sentence passes unless it is known to be in the language of its sources.
  */
-export function createOverlapCheck(answer: string): (sentence: string, sources: SourceWords[]) => boolean {
+export function createOverlapCheck(
+  answer: string,
+): (sentence: string, sources: SourceWords[], isCitedClaim: boolean) => boolean {
   const language = recognise(answer);
-  return (sentence, sources) => {
+  return (sentence, sources, isCitedClaim) => {
     const known = [recognise(sentence), ...sources.map((source) => source.language)];
     const isSameLanguage = known.slice(1).some(Boolean) && known.every((other) => !other || other === language);
     if (!isSameLanguage || NO_CLAIM.some((form) => form.test(sentence))) return false;
     const own = [...extractStems(sentence, language)];
     const shared = own.filter((word) => sources.some(({ stems }) => stems.has(word)));
+    // A short sentence says too little to be judged by a share, but one that cites a source must have a word of it.
+    if (isCitedClaim && own.length > 1 && shared.length === 0) return true;
     return own.length >= MIN_CONTENT_WORDS && shared.length < own.length * MIN_OVERLAP_SHARE;
   };
 }

@@ -1,5 +1,5 @@
 import type { Source } from '../../src/chat/types.ts';
-import type { Passage } from '../../src/knowledge/types.ts';
+import type { Excerpt } from '../../src/knowledge/types.ts';
 import type { Badge, Story } from '../../src/news/types.ts';
 import { maskSecrets } from '../../src/text/mask.ts';
 import { clip, oneLine } from '../../src/text/text.ts';
@@ -10,6 +10,12 @@ export interface EvidenceItem extends Source {
   text: string;
   /** The day on which a document was written or last changed. */
   date?: string;
+  /** What belongs with the text and is not in it. */
+  omitted?: string;
+  /** It came with a message, and is not one of the team's documents. */
+  isAttachment?: boolean;
+  /** A picture, as a data URL. */
+  image?: string;
 }
 
 const MAX_EXCERPT_CHARS = 600;
@@ -20,7 +26,9 @@ export function createEvidence() {
 
   function add(raw: Omit<EvidenceItem, 'n' | 'excerpt'>): EvidenceItem {
     const found = { ...raw, text: maskSecrets(raw.text) };
-    const known = all.find(({ location, text }) => location === found.location && text === found.text);
+    const known = all.find(
+      ({ location, text, image }) => location === found.location && text === found.text && image === found.image,
+    );
     if (known) return known;
     const item = { n: all.length + 1, ...found, excerpt: clip(oneLine(found.text), MAX_EXCERPT_CHARS) };
     all.push(item);
@@ -29,7 +37,7 @@ export function createEvidence() {
 
   return {
     all: all as readonly EvidenceItem[],
-    addPassage: ({ title, location, headings, page, url, text, date }: Passage) =>
+    addPassage: ({ title, location, headings, page, url, text, date, omitted }: Excerpt) =>
       add({
         kind: 'document',
         title,
@@ -38,8 +46,11 @@ export function createEvidence() {
         page,
         url,
         text,
+        omitted,
         date: new Date(date).toISOString().slice(0, 10),
       }),
+    addAttachment: (name: string, content: Pick<EvidenceItem, 'text' | 'omitted' | 'image'>) =>
+      add({ kind: 'document', title: name, location: `attachment:${name}`, isAttachment: true, ...content }),
     addWebResult: ({ title, url, snippet }: WebResult, badge: Badge) =>
       add({ kind: 'web', title, location: url, url, badge, text: snippet }),
     addToolOutput: (name: string, text: string) => add({ kind: 'web', title: name, location: `tool:${name}`, text }),

@@ -1,21 +1,45 @@
-import { findUrls } from '../../src/text/text.ts';
 import type { AnswerContext } from '../context.ts';
-import { searchQuery } from '../routing/follow-up.ts';
-import { asksForSummary } from '../routing/thread-summary.ts';
+import { documentQuery, isFollowUp, referencedUrls, searchQuery } from '../routing/follow-up.ts';
+import { addAttachments } from './attachments.ts';
+import type { SearchResult } from './searches.ts';
 
-const MAX_LINKS = 2;
+const MAX_LINKS = 4;
+/** The share of the prompt that attachments may take. */
+const ATTACHMENT_SHARE = 0.5;
 
-/** Retrieves evidence before any model call: the documents first, then the stories and URLs that the question names. */
+/**
+ * Retrieves evidence before any model call: the documents first, then what came with the question and the stories and
+ * URLs that it names. What cannot be read is added to the answer's notices.
+ */
 export async function prefetchEvidence(context: AnswerContext) {
-  const { text } = context.question;
-  const documents = await context.documents(searchQuery(context.question));
-  const words = text.replace(/https?:\S+/g, ' ').trim();
-  const about = asksForSummary(words) ? '' : words;
-  const [stories, ...pages] = await Promise.all([
+  const { question, intent, notices, evidence, roomChars } = context;
+  const { attachments = [] } = question;
+  const about = intent === 'summary' ? '' : question.text.replace(/https?:\S+/g, ' ').trim();
+  const isSummary = intent === 'summary';
+  const documents: SearchResult = isSummary ? { items: [] } : await context.documents(documentQuery(question));
+
+  // A picture from earlier in the thread is sent again only if the question may be about it.
+  const wanted = attachments.filter(
+    ({ isNew, passages }) => isNew || passages || isSummary || isFollowUp(question.text),
+  );
+  const attached = addAttachments(wanted, about, roomChars * ATTACHMENT_SHARE, evidence);
+  const unread = wanted.filter(({ error }) => error);
+  for (const { name, error } of unread) notices.add(`I could not read ${name}: ${error}.`);
+
+  const namesThread = isSummary && /\b(thread|discussion|conversation)\b/i.test(question.text);
+  const urls = namesThread || intent === 'thread' || intent === 'answer' ? [] : referencedUrls(question);
+  for (const url of urls.slice(MAX_LINKS))
+    notices.add(`I did not read ${url}: I open at most ${MAX_LINKS} links for one question.`);
+  const [stories, web, ...pages] = await Promise.all([
     context.referencedStories.stories.length > 0 ? context.stories(context.referencedStories.stories) : undefined,
-    ...findUrls(text)
-      .slice(0, MAX_LINKS)
-      .map((address) => context.page(address, about)),
+    question.wantsWeb && context.hasWeb ? context.web(searchQuery(question)) : undefined,
+    ...urls.slice(0, MAX_LINKS).map(async (url) => {
+      const page = await context.page(url, about);
+      if (page.error) notices.add(`I could not read ${url}: ${page.error}.`);
+      return page;
+    }),
   ]);
-  return { documents, stories, pages, about };
+  return { documents, attached, hasUnread: unread.length > 0, stories, web, pages, about };
 }
+
+export type Prefetched = Awaited<ReturnType<typeof prefetchEvidence>>;

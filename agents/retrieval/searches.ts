@@ -1,22 +1,31 @@
+import { isInside } from '../../src/access/restrictions.ts';
 import type { Question } from '../../src/chat/assistant.ts';
 import { errorMessage, NewsdeskError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
 import { keepOutOfLog, type Log } from '../../src/infra/log.ts';
 import { explainStorageFailure } from '../../src/infra/storage/failures.ts';
-import type { Knowledge } from '../../src/knowledge/types.ts';
+import type { Knowledge, RelatedPage } from '../../src/knowledge/types.ts';
 import type { News, NewsQuery, Story } from '../../src/news/types.ts';
-import { withoutPersonalData } from '../../src/text/mask.ts';
+import { maskSecrets, withoutPersonalData } from '../../src/text/mask.ts';
 import { clip, count, findUrls, oneLine, parseWebUrl } from '../../src/text/text.ts';
 import type { PageReader } from '../../src/web/reader.ts';
 import type { WebSearch } from '../../src/web/types.ts';
-import { searchContext } from '../routing/follow-up.ts';
+import { searchContext, searchQuery } from '../routing/follow-up.ts';
+import type { Intent } from '../routing/intent.ts';
 import type { Trace } from '../trace.ts';
 import type { Evidence, EvidenceItem } from './evidence.ts';
 import { excerpt } from './excerpt.ts';
 import { chooseStrategy, retrieve } from './strategy.ts';
+import { withoutRestrictedWords } from './web-query.ts';
 
 export interface SearchServices {
-  knowledge: Pick<Knowledge, 'lookUp'>;
+  knowledge: Pick<Knowledge, 'lookUp' | 'read'>;
+  /** The restricted folders that a channel may see. */
+  visibleRestrictedFolders(channel: string[]): string[];
+  /** WEB_SEARCH is "ask". */
+  asksBeforeWeb: boolean;
+  /** About how much evidence a prompt has room for. It is 0 when there is no model. */
+  roomChars: number;
   web: WebSearch;
   readPage: PageReader;
   news: Pick<News, 'stories' | 'badgeFor' | 'parseCategory' | 'categories'>;
@@ -29,6 +38,8 @@ export interface SearchServices {
 export interface Quote {
   text: string;
   item: EvidenceItem;
+  /** What belongs with the text and is not quoted. */
+  omitted?: string;
 }
 
 export interface SearchResult {
@@ -44,10 +55,13 @@ interface SearchContext {
   evidence: Evidence;
   signal: AbortSignal;
   trace: Trace;
+  intent: Intent;
+  hasWeb: boolean;
 }
 
 const ACTIVITIES = {
   documents: 'Searching the documents',
+  document: 'Reading a document',
   web: 'Searching the web',
   page: 'Reading a page',
   news: 'Looking through the news',
@@ -61,8 +75,8 @@ const PAGE_EXCERPT_CHARS = 6000;
 
 /** The searches for one question, with or without a model. None throws, and repeats are served from a cache. */
 export function createSearches(
-  { question, evidence, signal, trace }: SearchContext,
-  { knowledge, web, readPage, news, clock, log }: SearchServices,
+  { question, evidence, signal, trace, intent, hasWeb }: SearchContext,
+  { knowledge, web, readPage, news, clock, log, roomChars, visibleRestrictedFolders }: SearchServices,
 ) {
   const cache = new Map<string, Promise<SearchResult>>();
   /** Why the latest search of each kind could not be made. */
@@ -74,6 +88,25 @@ export function createSearches(
   ];
   /** URLs that may be fetched: those from a user or a tool, but not those that a page or document merely mentions. */
   const allowedUrls = new Set(userMessages.flatMap(({ text }) => findUrls(text)));
+
+  /** The pages closest to the question, from the first search of the documents. */
+  const related: RelatedPage[] = [];
+  const forbidden = (message: string) => new NewsdeskError(message, { code: 'forbidden' });
+
+  /** A query as it may leave for a search provider. */
+  function outgoingQuery(query: string): string {
+    if (intent !== 'question' && intent !== 'task') throw forbidden('a request about the conversation is not sent out');
+    const folders = visibleRestrictedFolders(question.channel ?? []);
+    if (folders.length === 0) return query;
+    const restricted = evidence.all
+      .filter(({ location }) => isInside(location, folders))
+      .map(({ title, section = '', text }) => `${title} ${section} ${text}`);
+    const safe = [query, searchQuery(question)]
+      .map((one) => withoutRestrictedWords(one, question, restricted))
+      .find(Boolean);
+    if (!safe) throw forbidden('the query would give away restricted text');
+    return safe;
+  }
 
   function search(
     step: keyof typeof ACTIVITIES,
@@ -104,39 +137,68 @@ export function createSearches(
 
   return {
     errors,
+    related,
 
     documents: (query: string) =>
       search('documents', query, async () => {
-        if (question.isForOutsiders) throw new NewsdeskError(WITHHELD, { code: 'forbidden' });
+        if (question.isForOutsiders) throw forbidden(WITHHELD);
         const strategy = chooseStrategy(query, clock.now());
-        const { excerpts, quotes, usedVectors } = await retrieve(knowledge, strategy, {
+        const {
+          excerpts,
+          quotes,
+          related: closest,
+          usedVectors,
+        } = await retrieve(knowledge, strategy, {
           channel: question.channel,
           context: searchContext(question),
+          maxChars: roomChars || undefined,
         });
+        if (related.length === 0) related.push(...closest);
         const items = excerpts.map(evidence.addPassage);
         const method = `${strategy.name} search${strategy.parts.map((part) => ` + "${part}"`).join('')}, as ${strategy.reason}${usedVectors ? '' : ' (keywords alone)'}`;
         return {
           items,
-          quotes: quotes.map(({ text, passage }) => ({ text, item: evidence.addPassage(passage) })),
+          quotes: quotes.map(({ text, passage, omitted }) => ({
+            text: maskSecrets(text),
+            omitted,
+            item: evidence.addPassage(passage),
+          })),
           outcome: `${method}; ${count(items.length, 'passage')}, which ${quotes.length > 0 ? 'hold an answer' : 'fall short'}`,
         };
       }),
 
+    /** Reads one of the team's documents, or a section of it. */
+    document: (location: string, section?: string) =>
+      search('document', [location, section].filter(Boolean).join(' › '), async () => {
+        if (question.isForOutsiders) throw forbidden(WITHHELD);
+        const excerpts = await knowledge.read(location, {
+          section,
+          channel: question.channel,
+          maxChars: roomChars / 2,
+        });
+        if (excerpts.length === 0)
+          throw new NewsdeskError('there is no such document or section', { code: 'not_found' });
+        return { items: excerpts.map(evidence.addPassage), outcome: `read ${count(excerpts.length, 'part')}` };
+      }),
+
     web: (query: string) =>
       search('web', withoutPersonalData(query), async () => {
-        const { provider, results } = await web.search(query, { signal });
+        if (!hasWeb) throw forbidden('web search is off');
+        const sent = outgoingQuery(query);
+        const { provider, results } = await web.search(sent, { signal });
         const items: EvidenceItem[] = [];
         for (const result of results) items.push(evidence.addWebResult(result, await news.badgeFor(result.url)));
-        return { items, outcome: `${count(results.length, 'result')} from ${provider}` };
+        return {
+          items,
+          outcome: `${count(results.length, 'result')} from ${provider}${sent === query ? '' : `, for "${withoutPersonalData(sent)}" alone`}`,
+        };
       }),
 
     /** Reads a page. A long one is cut down to the sentences relevant to `about`. */
     page: (address: string, about: string, max = PAGE_EXCERPT_CHARS) =>
       search('page', address, async () => {
         if (!allowedUrls.has(parseWebUrl(address) ?? ''))
-          throw new NewsdeskError('only an address that a person gave or a search returned may be opened', {
-            code: 'forbidden',
-          });
+          throw forbidden('only an address that a person gave or a search returned may be opened');
         const { url, title, text } = await readPage(address, signal, question.isForOutsiders);
         const item = evidence.addWebResult(
           { url, title, snippet: excerpt(text, about, max) },
@@ -147,7 +209,10 @@ export function createSearches(
 
     news: ({ category, topic }: NewsQuery) =>
       search('news', [category, topic].filter(Boolean).join(' '), async () => {
-        const { stories, notices } = await news.stories({ category: category && news.parseCategory(category), topic });
+        const { stories, notices } = await news.stories({
+          category: category && news.parseCategory(category),
+          topic: topic && withoutPersonalData(outgoingQuery(topic)),
+        });
         const error = stories.length === 0 ? notices.join(' ') : undefined;
         return {
           items: stories.map(evidence.addStory),
@@ -175,7 +240,7 @@ export function createSearches(
     /** Runs one of the operator's custom tools. */
     tool: (name: string, input: unknown, use: () => Promise<string>) =>
       search('tool', `${name} ${JSON.stringify(input)}`, async () => {
-        if (question.isForOutsiders) throw new NewsdeskError(WITHHELD, { code: 'forbidden' });
+        if (question.isForOutsiders) throw forbidden(WITHHELD);
         const output = clip(await use(), PAGE_EXCERPT_CHARS);
         for (const address of findUrls(output)) allowedUrls.add(address);
         return { items: [evidence.addToolOutput(name, output)], outcome: count(output.length, 'character') };

@@ -1,6 +1,7 @@
 import type { Question } from '../../src/chat/assistant.ts';
 import { parseNewsQuery } from '../../src/chat/news-reply.ts';
 import type { News, NewsQuery } from '../../src/news/types.ts';
+import { replyToSmallTalk } from './small-talk.ts';
 
 export type Route = { reason: string } & (
   | { kind: 'small talk'; reply: string }
@@ -8,23 +9,6 @@ export type Route = { reason: string } & (
   | { kind: 'mixed'; query: NewsQuery; question: string }
   | { kind: 'agent' }
 );
-
-const SMALL_TALK: [RegExp, string][] = [
-  [
-    /^(hi|hello|hey|hiya|yo|good (morning|afternoon|evening))( there| all| everyone| newsdesk| bot)?(,? how are you)?$|^how are you( doing| today)?$/,
-    'Hello! Ask me a question, or say "help" to see what I can do.',
-  ],
-  [
-    /^((ok(ay)?|great|cool|perfect|nice|got it),? )?(thanks|thank you|thx|ty|cheers)( a lot| so much| very much)?$/,
-    'You are welcome.',
-  ],
-  [/^(ok(ay)?|great|cool|perfect|nice|got it|👍|:\+1:)$/, '👍'],
-  [/^(bye|goodbye|good night|see you)$/, 'Goodbye!'],
-  [
-    /^(who|what) are you$|^what can you do$/,
-    'I am Newsdesk. I answer from your team\'s documents and the web, and I bring the news. Say "help" for examples.',
-  ],
-];
 
 const QUESTION_START = /^(what|why|how|who|when|where|which|is|are|do|does|can|should|will|explain)\b/i;
 const ASKS_FOR_NEWS = [
@@ -54,7 +38,7 @@ const normalise = (text: string) =>
 export function chooseRoute({ text, history, stories }: Question, news: Categories, hasModel: boolean): Route {
   const normalised = normalise(text);
   if (normalised.length > 300) return { kind: 'agent', reason: 'no rule applies' };
-  const reply = SMALL_TALK.find(([pattern]) => pattern.test(normalised.toLowerCase()))?.[1];
+  const reply = replyToSmallTalk(text);
   if (reply) return { kind: 'small talk', reply, reason: 'it needs no search' };
 
   const alone = news.parseCategory(normalised.replace(/ news$/i, ''));

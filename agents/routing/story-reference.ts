@@ -2,7 +2,7 @@ import type { Question } from '../../src/chat/assistant.ts';
 import type { Story } from '../../src/news/types.ts';
 import { contentWords, stem, terms } from '../../src/text/language.ts';
 import { isFollowUp } from './follow-up.ts';
-import { asksForSummary } from './thread-summary.ts';
+import { findIntent } from './intent.ts';
 
 const ORDINALS = 'first second third fourth fifth sixth seventh eighth ninth tenth'.split(' ');
 const BY_ORDINAL = new RegExp(
@@ -42,7 +42,7 @@ export function findReferencedStories({ text, history, stories = [] }: Question)
   missing?: number;
 } {
   if (stories.length === 0) return { stories };
-  if (asksForSummary(text)) return { stories };
+  if (findIntent({ text, history }) === 'summary') return { stories };
   const asked = [
     text,
     ...history

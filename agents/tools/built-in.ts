@@ -16,6 +16,23 @@ const documentsTool = tool(async ({ query }, config) => sourcesText(await getCon
   schema: query,
 });
 
+const documentTool = tool(
+  async ({ source, section }, config) => {
+    const { evidence, document } = getContext(config);
+    return sourcesText(
+      await document(evidence.all[Number(source.replace(/^\[|\]$/g, '')) - 1]?.location ?? source, section),
+    );
+  },
+  {
+    name: 'read_document',
+    description: "Read one of the team's documents, or one section of it.",
+    schema: z.object({
+      source: z.coerce.string().describe('The number of a document source, or its path'),
+      section: z.string().optional().describe('A heading'),
+    }),
+  },
+);
+
 const webTool = tool(async ({ query }, config) => sourcesText(await getContext(config).web(query)), {
   name: 'search_web',
   description: "Search the public web. Only for what the team's documents do not answer.",
@@ -51,6 +68,6 @@ const newsTool = (categories: string[]) =>
     }),
   });
 
-export function builtInTools({ web, news }: Pick<SearchServices, 'web' | 'news'>): StructuredToolInterface[] {
-  return [documentsTool, ...(web.providers.length > 0 ? [webTool] : []), newsTool(news.categories()), pageTool];
+export function builtInTools({ news }: Pick<SearchServices, 'news'>): StructuredToolInterface[] {
+  return [documentsTool, documentTool, webTool, newsTool(news.categories()), pageTool];
 }

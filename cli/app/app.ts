@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import type { Keyv } from 'keyv';
 import { createAssistant } from '../../agents/assistant.ts';
 import { loadCustomTools } from '../../agents/tools/custom.ts';
-import { hiddenFolders } from '../../src/access/restrictions.ts';
+import { hiddenFolders, visibleFolders } from '../../src/access/restrictions.ts';
 import { folderConnector } from '../../src/connectors/folder/connector.ts';
 import { UsageError } from '../../src/errors.ts';
 import { createFeedback } from '../../src/feedback/feedback.ts';
@@ -22,7 +22,7 @@ import { createMemory } from '../../src/memory/memory.ts';
 import { embedderSources } from '../../src/models/embeddings/choose.ts';
 import { type ChatModel, createChatModel } from '../../src/models/llm/chat-model.ts';
 import { withDailyBudget } from '../../src/models/llm/daily-budget.ts';
-import { chooseProvider } from '../../src/models/provider.ts';
+import { chooseProvider, evidenceRoom } from '../../src/models/provider.ts';
 import { createReranker } from '../../src/models/rerank.ts';
 import { OPEN_LISTS } from '../../src/news/credibility/lists.ts';
 import { createRatings } from '../../src/news/credibility/ratings.ts';
@@ -123,11 +123,19 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
   const services = {
     ...deps,
     ...models,
-    ...createNewsServices(settings, deps, web, models.fastModel),
+    ...createNewsServices(
+      settings,
+      deps,
+      settings.WEB_SEARCH === 'auto' ? web : createWebSearch([], log),
+      models.fastModel,
+    ),
     knowledge,
     web,
     customTools,
     readPage: createPageReader({ http, privateHosts: settings.ALLOW_PRIVATE_HOSTS, offline: settings.OFFLINE }),
+    visibleRestrictedFolders: (channel: string[]) => visibleFolders(restrictions, channel),
+    asksBeforeWeb: settings.WEB_SEARCH === 'ask',
+    roomChars: evidenceRoom(chooseProvider(settings)),
     masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
     budget: { rounds: settings.RESEARCH_ROUNDS },
   };

@@ -23,6 +23,6 @@ export async function askInThread(
     channel: [channel],
     research,
   });
-  if (address) await memory.save(address, appendExchange(before, 'operator', text, answer));
+  if (address) await memory.save(address, appendExchange(before, { user: 'operator', text }, answer));
   return answer;
 }

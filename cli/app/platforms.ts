@@ -38,6 +38,7 @@ function platformOptions({ settings, storage, http, clock, log }: PlatformDeps):
     apiUrl: settings.DISCORD_API_URL,
     guildIds: settings.DISCORD_GUILD_IDS,
     store: storage.store,
+    http,
     clock,
     log,
   };

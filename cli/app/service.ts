@@ -5,7 +5,8 @@ import { createLimits } from '../../src/chat/limits.ts';
 import { createAccessLookup } from '../../src/chat/look-up-access.ts';
 import { createPresenter } from '../../src/chat/present.ts';
 import { createResponder } from '../../src/chat/respond.ts';
-import type { Adapter } from '../../src/chat/types.ts';
+import type { Adapter, Message } from '../../src/chat/types.ts';
+import { createWebOffers } from '../../src/chat/web-offers.ts';
 import { applyConfiguredDigests, parseConfiguredDigests } from '../../src/digest/configured.ts';
 import { createDigests } from '../../src/digest/digests.ts';
 import { SettingsError } from '../../src/errors.ts';
@@ -42,6 +43,7 @@ function createChatServices(app: App, isTerminal: boolean) {
     deniedChannels: settings.DENIED_CHANNELS,
     allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
   });
+  const webOffers = createWebOffers(store);
   const present = createPresenter(app.knowledge, store);
   // A digest that cannot be recorded must not be sent, so digests get the store without a fallback.
   const digests = createDigests({
@@ -62,12 +64,13 @@ function createChatServices(app: App, isTerminal: boolean) {
       memory,
       feedback,
       lookUpAccess,
+      webOffers,
       present,
       digestCommand: digests.command,
       log,
     }),
     limits: createLimits(isTerminal ? 0 : settings.USER_RATE_LIMIT, store),
-    controls: { press: createPressHandler(feedback, store), commands: commandsFor(news.categories()) },
+    press: createPressHandler({ feedback, store, webOffers }),
   };
 }
 
@@ -84,7 +87,7 @@ export async function startService(
     storage.redis && !isTerminal
       ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, { clock, log })
       : localWorkers({ clock, log });
-  const { digests, controls, respond, limits } = createChatServices(app, isTerminal);
+  const { digests, press, respond, limits } = createChatServices(app, isTerminal);
   if (!isTerminal) await applyConfiguredDigests(configured, digests.subscriptions, clock.now());
   // Preloaded, because loading these blocks the event loop for most of a second, which would delay acknowledgements.
   if (app.model)
@@ -125,7 +128,12 @@ export async function startService(
     async function start(): Promise<void> {
       if (stopping.signal.aborted) return;
       try {
-        await adapter.start({ ...controls, receive: (message) => getBot().receive(message) });
+        const receive = (message: Message) => getBot().receive(message);
+        await adapter.start({
+          receive,
+          press: (pressed) => press(pressed, receive),
+          commands: commandsFor(news.categories()),
+        });
       } catch (err) {
         log.error({ err, platform }, 'Not connected');
         await adapter.stop();

@@ -16,3 +16,7 @@ export function hiddenFolders(restrictions: Restriction[], channel: string[]): s
 export function isInside(location: string, folders: string[]): boolean {
   return folders.some((folder) => `${fold(location)}/`.startsWith(`${fold(folder)}/`));
 }
+
+/** The restricted folders that a channel may see. */
+export const visibleFolders = (restrictions: Restriction[], channel: string[]) =>
+  restrictions.filter(({ channels }) => listsChannel(channels, channel)).map(({ folder }) => folder);

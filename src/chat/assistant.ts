@@ -1,19 +1,35 @@
 import type { TraceStep } from '../feedback/feedback.ts';
+import type { RelatedPage } from '../knowledge/types.ts';
 import { type ChatMessage, type Conversation, withExchange } from '../memory/memory.ts';
 import type { Story } from '../news/types.ts';
-import { maskSecrets } from '../text/mask.ts';
+import { maskMessage } from '../text/mask.ts';
 import { escapeMarkdown } from '../text/text.ts';
+import type { AttachmentContent } from './attachments.ts';
 import { listStories, type Progress, type Reply, type Source, type ThreadMessage } from './types.ts';
+
+/** A message of the thread that is not in the bot's history. */
+export interface ThreadLine extends Pick<ThreadMessage, 'id' | 'user' | 'name' | 'text' | 'attachments'> {
+  /** It was written after the bot's last reply. */
+  isRecent?: boolean;
+}
 
 export interface Question {
   text: string;
+  /** Who asks. */
+  user?: string;
+  /** What to call each user, where more than one takes part. */
+  labels?: Record<string, string>;
   history: ChatMessage[];
   /** The id and name of the channel in which it is asked, which decide the folders it may draw on. */
   channel?: string[];
   /** The numbered stories of the post under which it is asked. */
   stories?: Story[];
   /** Users' messages in the thread, or 'unreadable' when the bot may not read them. */
-  thread?: ThreadMessage[] | 'unreadable';
+  thread?: ThreadLine[] | 'unreadable';
+  repliedTo?: ThreadLine;
+  attachments?: AttachmentContent[];
+  /** The asker has asked for a web search in so many words, or by its button. */
+  wantsWeb?: boolean;
   /** People of another organisation will read the answer, so it must not use team content. */
   isForOutsiders?: boolean;
   progress?: Progress;
@@ -27,6 +43,12 @@ export interface Answer {
   format: 'markdown' | 'plain';
   /** What the text cites. */
   sources: Source[];
+  /** Up to three pages worth opening that the text does not cite. */
+  related: RelatedPage[];
+  /** Small print, such as what could not be read. */
+  notices: string[];
+  /** The web was not searched, and would be if the asker agreed. */
+  offersWeb: boolean;
   trace: TraceStep[];
   /** The question, worded to stand on its own, if it was one for the documents and they did not answer. */
   gap?: string;
@@ -45,12 +67,17 @@ export interface Answer {
 /** Answers a question. It always resolves: a failure becomes an answer that says what happened. */
 export type Assistant = (question: Question) => Promise<Answer>;
 
-export function toReply({ text, format, sources, news }: Answer): Reply {
-  return { ...news, markdown: format === 'plain' ? escapeMarkdown(text) : text, sources };
+export function toReply({ text, format, sources, related, notices, news }: Answer): Reply {
+  const markdown = format === 'plain' ? escapeMarkdown(text) : text;
+  return { ...news, markdown, sources, related, notices: [...notices, ...(news?.notices ?? [])] };
 }
 
 /** An answer as one text with its sources, stories included, for readers that have no layout for them. */
-export function toPlainAnswer({ text, sources, news }: Answer): { answer: string; sources: Source[] } {
+export function toPlainAnswer({ text, sources, related, notices, news }: Answer): {
+  answer: string;
+  sources: Source[];
+  related: RelatedPage[];
+} {
   const stories = (news ? listStories(news) : []).map(({ title, url, source, summary, badge }, i) => {
     const n = sources.length + i + 1;
     return {
@@ -58,20 +85,23 @@ export function toPlainAnswer({ text, sources, news }: Answer): { answer: string
       source: { n, kind: 'news' as const, title, location: url, url, excerpt: summary || title, badge },
     };
   });
-  const parts = [text, stories.map(({ line }) => line).join('\n'), ...(news?.notices ?? [])];
-  return { answer: parts.filter(Boolean).join('\n\n'), sources: [...sources, ...stories.map(({ source }) => source)] };
+  const parts = [text, stories.map(({ line }) => line).join('\n'), ...notices, ...(news?.notices ?? [])];
+  return {
+    answer: parts.filter(Boolean).join('\n\n'),
+    sources: [...sources, ...stories.map(({ source }) => source)],
+    related,
+  };
 }
 
 /** Adds a question and its answer to a conversation, and keeps the latest numbered stories. */
 export function appendExchange(
   before: Conversation | undefined,
-  user: string,
-  question: string,
+  question: Omit<ChatMessage, 'role'>,
   answer: Answer,
 ): Conversation {
   const stories = answer.news && listStories(answer.news);
   return {
-    ...withExchange(before, user, maskSecrets(question), toPlainAnswer(answer).answer),
+    ...withExchange(before, { ...question, text: maskMessage(question.text) }, toPlainAnswer(answer).answer),
     stories: stories?.length ? stories : before?.stories,
   };
 }

@@ -6,12 +6,14 @@ import { keepOutOfLog, type Log, withLogId } from '../infra/log.ts';
 import { recordMetric } from '../infra/metrics.ts';
 import { explainStorageFailure } from '../infra/storage/failures.ts';
 import { joinKey, type Store } from '../infra/storage/store/store.ts';
-import type { Memory } from '../memory/memory.ts';
-import { maskSecrets } from '../text/mask.ts';
+import type { Conversation, Memory } from '../memory/memory.ts';
+import { maskMessage } from '../text/mask.ts';
 import { escapeMarkdown } from '../text/text.ts';
+import type { Outcome } from './ask.ts';
+import { continuesConversation, memoryAddresses } from './conversation.ts';
 import { deliver } from './deliver.ts';
 import { type Limits, MAX_MESSAGE_CHARS } from './limits.ts';
-import type { Outcome, Respond } from './respond.ts';
+import type { Respond } from './respond.ts';
 import { type Adapter, type Message, type Progress, postKey, type Turn } from './types.ts';
 
 /** The bot on one platform. */
@@ -53,10 +55,12 @@ const MAX_STARTS = 3;
 const SORRY = 'Sorry, something went wrong on my side. Please try again.';
 const SILENT: Progress = { step() {}, draft() {} };
 
-const threadKey = ({ platform, channel, thread, id }: Message) => joinKey(platform, channel, thread ?? id, '');
-const jobKey = (message: Message) => threadKey(message) + joinKey(message.id);
+const threadKey = ({ platform, channel, conversation, thread, id }: Message) =>
+  joinKey(platform, channel, conversation ?? thread ?? id, '');
+const jobKey = (message: Message) => threadKey(message) + joinKey(message.id) + (message.wantsWeb ? '/web' : '');
 /** A message's correlation id for logs: the same in every process, and short enough to search for. */
 const logId = (message: Message) => fingerprint(postKey(message)).slice(0, 8);
+const forStorage = (text: string) => maskMessage(text.slice(0, 2 * MAX_MESSAGE_CHARS));
 const textOutcome = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
 
 export function createBot(adapter: Adapter, { respond, limits, memory, workers, store, clock, log }: BotDeps): Bot {
@@ -81,6 +85,21 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     return refusal ? textOutcome(refusal) : respond(message, adapter, starts > 0 ? SILENT : turn).catch(apologise);
   }
 
+  /** Saves a conversation under its own name, and under each of the bot's posts from which somebody could go on. */
+  async function remember(message: Message, anchors: string[], conversation: Conversation): Promise<void> {
+    const own = message.conversation ?? message.thread;
+    if (own) await memory.save({ ...message, thread: own }, conversation);
+    // A conversation that spans threads is found from any of them, and a copy of it would outlast `forget`.
+    const copy = message.conversation ? { remarks: [], stories: conversation.stories } : conversation;
+    for (const thread of anchors) await memory.save({ ...message, thread }, copy);
+  }
+
+  /** A quick test, so that the talk in threads that the bot has no part in is never stored. */
+  async function isInThread(message: Message): Promise<boolean> {
+    if ((await jobs.entries(threadKey(message))).length > 0) return true;
+    return (await Promise.all(memoryAddresses(message).map(memory.load))).some((one) => one?.remarks.length);
+  }
+
   async function work(job: Job): Promise<void> {
     const { message, accepted, starts } = job;
     const save = (outcome?: Job['outcome']) =>
@@ -94,8 +113,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     try {
       const { reply, conversation, at } = outcome;
       const { anchors } = await deliver(turn, { reply, key: postKey(message), at }, starts > 0, { clock, log });
-      for (const thread of [message.thread, ...anchors])
-        if (thread && conversation) await memory.save({ ...message, thread }, conversation);
+      if (conversation) await remember(message, anchors, conversation);
       const answered = { platform: message.platform, ms: clock.now() - accepted };
       recordMetric({ kind: 'answer', ...answered });
       log.info({ ...answered, channel: message.channel }, 'Answered a message.');
@@ -110,8 +128,11 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
       .sort((a, b) => order.compare(a.message.id, b.message.id));
     if (!job) return false;
     const identity = postKey(job.message);
-    if (!(await seen.get(identity))) await withLogId(logId(job.message), () => work(job));
-    await seen.set(identity, true, SEEN_TTL_MS);
+    // A message that is passed over is not marked as seen, since an edit may yet add a mention to it.
+    if (!job.message.isUnaddressed || job.starts > 0 || (await continuesConversation(job.message, adapter, memory))) {
+      if (!(await seen.get(identity))) await withLogId(logId(job.message), () => work(job));
+      await seen.set(identity, true, SEEN_TTL_MS);
+    }
     await jobs.delete(jobKey(job.message));
     return true;
   });
@@ -121,7 +142,9 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     stop: queues.stop,
 
     async receive(given) {
-      const message = { ...given, text: maskSecrets(given.text.slice(0, 2 * MAX_MESSAGE_CHARS)) };
+      if (given.isUnaddressed && !(await isInThread(given))) return;
+      const attachments = given.attachments?.map((one) => ({ ...one, text: one.text && forStorage(one.text) }));
+      const message = { ...given, text: forStorage(given.text), attachments };
       if (await seen.get(postKey(message))) return;
       const { platform, channel, thread, id: messageId } = message;
       log.debug({ id: logId(message), platform, channel, thread, messageId }, 'Message received');

@@ -3,7 +3,8 @@ import { joinKey, type Store } from '../infra/storage/store/store.ts';
 import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
 import { badgesReply } from './badges-reply.ts';
 import { badgeTable } from './present.ts';
-import type { Button, Press, Reply } from './types.ts';
+import type { Button, Inbox, Press, Reply } from './types.ts';
+import type { WebOffers } from './web-offers.ts';
 
 export const answerButtons = (id: string): Button[] => [
   { label: '👍 Helpful', action: `up:${id}` },
@@ -14,9 +15,25 @@ export const answerButtons = (id: string): Button[] => [
 const GONE: Reply = { markdown: 'That post is too old, and I no longer have its details.' };
 
 /** Handles button presses. Records are looked up by the channel of the press, so none leaks from another channel. */
-export function createPressHandler(feedback: Feedback, store: Store): (press: Press) => Promise<Reply> {
-  return async ({ platform, channel, user, action }) => {
+export function createPressHandler({
+  feedback,
+  store,
+  webOffers,
+}: {
+  feedback: Feedback;
+  store: Store;
+  webOffers: WebOffers;
+}) {
+  return async (press: Press, receive: Inbox['receive']): Promise<Reply> => {
+    const { platform, channel, user, action } = press;
     const [, kind, id = ''] = /^(\w+):(.*)$/.exec(action) ?? [];
+    if (kind === 'web') {
+      const message = await webOffers.accept(press, id);
+      if (!message) return GONE;
+      if (message.user !== user) return { markdown: 'Only the person who asked can send their question to the web.' };
+      await receive(message);
+      return { markdown: 'I am searching the web.' };
+    }
     if (kind === 'badges') {
       const stories = await badgeTable(store).get(joinKey(platform, channel, id));
       return stories ? badgesReply(stories) : GONE;

@@ -16,7 +16,6 @@ export function parseCommand(message: string): Command {
   const whole = message.trim().replace(/^\/newsdesk(?:\s+|$)/i, '');
   const [, slash, word = '', text = ''] = /^(\/?)([a-z]+)(?:[\s:,]+(.*)|[.!?]*)$/is.exec(whole) ?? [];
   const name = word.toLowerCase();
-  if (/^\p{P}?$/u.test(whole)) return { name: 'help' };
   if (
     (name === 'help' || name === 'forget') &&
     (slash || /^(me|it|that|this|(this |the )?thread|everything|please)?[.!]?$/i.test(text))

@@ -1,7 +1,7 @@
-export function helpText(categories: string[]): string {
+export function helpText(categories: string[], hearsFollowUps: boolean): string {
   return `I answer from your team's documents first and the web second, and I cite what I used. Mention me, or send a direct message.
 
-- \`How do I claim expenses?\` asks a question. Follow-ups in the thread keep the context.
+- \`How do I claim expenses?\` asks a question. ${hearsFollowUps ? 'Follow-ups in the thread need no mention while it is just you and me.' : 'For a follow-up, mention me or reply to my answer.'} I read the files and messages that you attach.
 - \`/research How do our leave rules compare with the law?\` searches in depth and writes a report.
 - \`summarise https://…\` reads a page or PDF.
 - \`/news technology\` or \`/news finance interest rates\` shows current stories with credibility badges.

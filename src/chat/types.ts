@@ -1,8 +1,12 @@
 import type { Membership } from '../access/access.ts';
 import { NewsdeskError } from '../errors.ts';
 import { joinKey } from '../infra/storage/store/store.ts';
+import type { RelatedPage } from '../knowledge/types.ts';
+import type { Attachment } from '../memory/memory.ts';
 import type { Badge, Story } from '../news/types.ts';
 import type { CommandSpec } from './catalogue.ts';
+
+export type { Attachment };
 
 /** A channel or direct conversation. */
 export interface Place {
@@ -37,6 +41,13 @@ export interface Message extends Place {
   /** Plain text, with no mention of the bot and no platform markup. A slash command reads "/news sports". */
   text: string;
   direct: boolean;
+  /** Joins messages of different threads into one conversation, as in a direct message on Slack. */
+  conversation?: string;
+  attachments?: Attachment[];
+  /** A reply in a thread that mentions nobody. It is answered only if it continues its writer's conversation with the bot. */
+  isUnaddressed?: boolean;
+  /** The message comes a second time, because its writer has pressed the button for a web search. */
+  wantsWeb?: boolean;
   /** Whether the writer or the channel's readers include people of another organisation, if the message says. */
   hasOutsiders?: boolean;
   /** Why this person may not change the channel's digests, if they may not. */
@@ -45,10 +56,20 @@ export interface Message extends Place {
   route?: Record<string, string>;
 }
 
-/** A user's message in a thread that was not addressed to the bot. */
+/** An earlier message of a thread. */
 export interface ThreadMessage {
   user: string;
   text: string;
+  /** With ids, a list of these is the whole thread as it stands. Without, it is what is new since the bot's last turn. */
+  id?: string;
+  /** The author's display name, if it is at hand. */
+  name?: string;
+  attachments?: Attachment[];
+  /** The bot wrote it. */
+  isOwn?: boolean;
+  /** It mentions the bot. */
+  isForBot?: boolean;
+  mentionsOthers?: boolean;
 }
 
 export interface Source {
@@ -88,6 +109,8 @@ export interface Button {
 export interface Reply {
   markdown: string;
   sources?: Source[];
+  /** Pages worth opening that are not among the sources. */
+  related?: RelatedPage[];
   /** Stories are numbered from 1, straight through all sections. */
   sections?: Section[];
   /** Small print. */
@@ -163,7 +186,12 @@ export interface Adapter {
   identify?(message: Message): Promise<Membership>;
   /** Why the bot cannot send unprompted posts to a channel, if it is known that it cannot. */
   postingProblem?(place: Place): Promise<string | undefined>;
-  /** The opening message and those since the bot's last turn, except any addressed to it. Undefined if unreadable. */
+  /** Whether thread replies that do not mention the bot reach it. */
+  hearsFollowUps?(): boolean;
+  displayName?(user: string): Promise<string | undefined>;
+  /** Fetches an attachment that has a `url`. This one does reject, with a message that completes "I could not read X: …". */
+  download?(attachment: Attachment, maxBytes: number): Promise<Uint8Array>;
+  /** The messages before this one in its thread, or the one that it replies to. Undefined if they cannot be read. */
   readThread?(message: Message): Promise<ThreadMessage[] | undefined>;
   zoneOf?(user: string): Promise<string | undefined>;
 }
@@ -182,4 +210,5 @@ export class DeliveryError extends NewsdeskError {
 }
 
 /** The idempotency key of the post that answers a message. */
-export const postKey = ({ platform, channel, id }: Message) => joinKey(platform, channel, id);
+export const postKey = ({ platform, channel, id, wantsWeb }: Message) =>
+  joinKey(platform, channel, id, ...(wantsWeb ? ['web'] : []));

@@ -2,11 +2,25 @@ import type { Keyv } from 'keyv';
 import { joinKey } from '../infra/storage/store/store.ts';
 import type { Story } from '../news/types.ts';
 
+/** What comes with a message: a file, or text such as a forwarded message or an alert. It has `url`, `text` or `error`. */
+export interface Attachment {
+  name: string;
+  url?: string;
+  mediaType?: string;
+  bytes?: number;
+  text?: string;
+  /** Why it cannot be read. */
+  error?: string;
+}
+
 export interface ChatMessage {
   role: 'user' | 'assistant';
   text: string;
   /** Who asked, on the question and on its answer. */
   user: string;
+  /** The question's id in its thread, by which an edit or a deletion is noticed. */
+  id?: string;
+  attachments?: Attachment[];
 }
 
 export interface Conversation {
@@ -14,7 +28,11 @@ export interface Conversation {
   /** The numbered stories of the latest news post or digest in the thread. */
   stories?: Story[];
   /** Users' messages in the thread that were not addressed to the bot. */
-  heard?: { user: string; text: string }[];
+  heard?: { user: string; name?: string; text: string }[];
+  /** The id of the first question since the conversation began or was forgotten. */
+  firstId?: string;
+  /** The thread that holds the messages whose ids are kept. A conversation can be carried on in another. */
+  thread?: string | null;
 }
 
 export interface ThreadAddress {
@@ -57,13 +75,12 @@ export function createMemory(threads: Keyv<Conversation>, { maxMessages, ttlMs }
 
 export function withExchange(
   before: Conversation | undefined,
-  user: string,
-  question: string,
+  question: Omit<ChatMessage, 'role'>,
   answer: string,
 ): Conversation {
   const exchange: ChatMessage[] = [
-    { role: 'user', text: question, user },
-    { role: 'assistant', text: answer, user },
+    { role: 'user', ...question },
+    { role: 'assistant', text: answer, user: question.user, id: question.id },
   ];
   return { ...before, remarks: [...(before?.remarks ?? []), ...exchange] };
 }

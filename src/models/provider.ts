@@ -46,3 +46,7 @@ export function chooseProvider(settings: Settings): ModelProvider | undefined {
     }
   );
 }
+
+/** About how many characters of evidence fit in a prompt: three quarters of the context, less the instructions and tools. */
+export const evidenceRoom = (provider?: ModelProvider) =>
+  provider ? Math.floor((provider.contextTokens * 0.75 - 900) * 3.4) : 0;

@@ -18,6 +18,7 @@ import type { WebResult, WebSearch } from './types.ts';
 
 /** The providers that the settings turn on, best first. */
 export function createSearchProviders(settings: Settings, http: Http): SearchProvider[] {
+  if (settings.WEB_SEARCH === 'off') return [];
   const tavilyUrl = serviceUrl(settings, 'TAVILY_URL', 'https://api.tavily.com');
   const braveUrl = serviceUrl(settings, 'BRAVE_URL', 'https://api.search.brave.com');
   const gemini = geminiUrl(settings);

@@ -28,6 +28,7 @@ export const discordAdapter = ({ env }, more) =>
     apiUrl: env.DISCORD_API_URL,
     guildIds: [],
     store: tempStore(),
+    http,
     clock,
     log,
     ...more,

@@ -76,7 +76,7 @@ export async function fakeModel({ flavour = 'openai', latencyMs = 0, chunkMs = 1
 
   async function think(body, messages) {
     const textOf = ({ content }) =>
-      Array.isArray(content) ? content.map((part) => part.text).join('') : (content ?? '');
+      Array.isArray(content) ? content.map((part) => part.text ?? '').join('') : (content ?? '');
     const tools = (body.tools ?? []).map((tool) => (tool.function ?? tool).name);
     const call = {
       model: body.model,

@@ -1,10 +1,10 @@
-import type { AIMessage, BaseMessageLike } from '@langchain/core/messages';
+import type { AIMessage } from '@langchain/core/messages';
 import type { Log } from '../../infra/log.ts';
 import { createClient } from '../client.ts';
 import { ProviderError } from '../errors.ts';
 import type { ModelProvider } from '../provider.ts';
 import { adaptToError, type Capabilities, guessCapabilities } from './capabilities.ts';
-import type { ModelCall } from './chat-model.ts';
+import type { ModelCall, Prompt } from './chat-model.ts';
 import { chatCompletions } from './completions.ts';
 import { fromWire, toWire } from './messages.ts';
 import { lacksOpeningTag } from './reasoning.ts';
@@ -23,10 +23,7 @@ export function createAdaptiveClient(provider: ModelProvider, model: string, sil
   let startsInReasoning = false;
 
   /** Retries with a changed request for as long as the server's error says what to change. */
-  async function call(
-    prompt: BaseMessageLike[],
-    { tools = [], mustAnswer, signal, onText }: ModelCall,
-  ): Promise<AIMessage> {
+  async function call(prompt: Prompt, { tools = [], mustAnswer, signal, onText }: ModelCall): Promise<AIMessage> {
     const changes: Partial<Capabilities> = {};
     const tried: Capabilities['api'][] = [];
     let malformedCalls = 0;
@@ -38,7 +35,7 @@ export function createAdaptiveClient(provider: ModelProvider, model: string, sil
       if (!tried.includes(api)) tried.push(api);
       const hasTools = tools.length > 0 && current.tools && !mustAnswer && malformedCalls < MAX_MALFORMED_CALLS;
       const offered = hasTools ? tools : undefined;
-      const { messages, tokens } = toWire(prompt, promptTokens, offered);
+      const { messages, tokens } = toWire(prompt, { tokens: promptTokens, takesImages: current.images }, offered);
       try {
         const reply = await requestReply(
           client,
@@ -54,7 +51,8 @@ export function createAdaptiveClient(provider: ModelProvider, model: string, sil
           { silenceMs, signal, onText: show },
         );
         // Only a change that helped is remembered, so a refusal that was misread costs one call and no more.
-        Object.assign(known, changes);
+        // One damaged picture is refused in much the same words as any picture, so that is found out each time.
+        Object.assign(known, changes, { images: true });
         startsInReasoning = lacksOpeningTag(reply.text);
         return fromWire(reply, tools, hasTools, tokens.total);
       } catch (error) {
@@ -63,7 +61,12 @@ export function createAdaptiveClient(provider: ModelProvider, model: string, sil
           if (++malformedCalls > MAX_MALFORMED_CALLS) throw error;
           continue;
         }
-        const change = adaptToError(error, current, { tried, hadTools: hasTools, tokens });
+        const change = adaptToError(error, current, {
+          tried,
+          hadTools: hasTools,
+          hadImages: messages.some(({ images }) => images?.length),
+          tokens,
+        });
         if (!change) throw error;
         log.info({ model, change, status: error.status }, 'Model request refused, so it is changed');
         Object.assign(changes, change);

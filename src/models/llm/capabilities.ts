@@ -9,6 +9,7 @@ export interface Capabilities {
    */
   api: 'noReasoning' | 'responses' | 'plain';
   tools: boolean;
+  images: boolean;
   streams: boolean;
   streamOptions: boolean;
   /** The maximum size of a prompt. */
@@ -25,6 +26,7 @@ const MIN_ROOM_TOKENS = 60;
 export const guessCapabilities = ({ kind, contextTokens }: ModelProvider, model: string): Capabilities => ({
   api: /gpt-(5\.6|6-luna)/.test(model) ? 'noReasoning' : kind === 'openai' ? 'responses' : 'plain',
   tools: true,
+  images: true,
   streams: true,
   streamOptions: true,
   promptTokens: contextTokens * PROMPT_SHARE,
@@ -42,6 +44,7 @@ export interface Attempt {
   /** The APIs that this call has tried. */
   tried: Capabilities['api'][];
   hadTools: boolean;
+  hadImages: boolean;
   /** The estimated size of the prompt, and of its part that cannot be shortened. */
   tokens: { total: number; fixed: number };
 }
@@ -60,11 +63,12 @@ function lowerPromptLimit(
 export function adaptToError(
   error: ProviderError,
   current: Capabilities,
-  { tried, hadTools, tokens }: Attempt,
+  { tried, hadTools, hadImages, tokens }: Attempt,
 ): Partial<Capabilities> | undefined {
   const { status, message } = error;
   // A rate limit error also mentions tokens, and must not be read as "prompt too long".
   if (status === 429 && !/request too large/i.test(message)) return undefined;
+  if (hadImages && /image|vision|multi-?modal|content must be a string/i.test(message)) return { images: false };
   if (status === 413 || error.match(TOO_LONG)) return lowerPromptLimit(error, tokens);
   const lacksResponses = current.api === 'responses' && tried.length > 1 && (status === 404 || status === 405);
   if (lacksResponses || error.match(/reasoning.effort/)) {

@@ -17,10 +17,19 @@ export interface ModelCall {
   onText?(text: string): void;
 }
 
+export interface PromptLimits {
+  /** For all messages together. */
+  tokens: number;
+  takesImages: boolean;
+}
+
+/** Messages, which are shortened evenly if they must be, or a function that fits them to the limits by its own priorities. */
+export type Prompt = BaseMessageLike[] | ((limits: PromptLimits) => BaseMessageLike[]);
+
 export interface ChatModel {
   readonly name: string;
   /** Rejects with a ModelError. */
-  call(messages: BaseMessageLike[], options?: ModelCall): Promise<AIMessage>;
+  call(prompt: Prompt, options?: ModelCall): Promise<AIMessage>;
   /** False once the server has refused tools, after which they are left out of every call. */
   takesTools(): boolean;
 }
@@ -42,7 +51,7 @@ export function createChatModel(
   const withRetries = createRetrier(clock);
   let client: ReturnType<typeof createAdaptiveClient> | undefined;
 
-  async function attempt(prompt: BaseMessageLike[], options: ModelCall): Promise<AIMessage> {
+  async function attempt(prompt: Prompt, options: ModelCall): Promise<AIMessage> {
     // The SDK and LangChain are slow to load, so they are imported on the first call.
     const { createAdaptiveClient } = await import('./adaptive-client.ts');
     client ??= createAdaptiveClient(provider, name, silenceMs, log);

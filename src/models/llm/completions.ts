@@ -35,8 +35,12 @@ const payloadSchema = z.object({
   usage: z.object({ total_tokens: z.number() }).nullish().catch(undefined),
 });
 
-function toMessage({ role, text, callId, calls, echo }: WireMessage) {
-  const message = { role, content: text, tool_call_id: callId, tool_calls: calls?.length ? calls : undefined, ...echo };
+function toMessage({ role, text, images = [], callId, calls, echo }: WireMessage) {
+  const content =
+    images.length > 0
+      ? [{ type: 'text', text }, ...images.map((url) => ({ type: 'image_url', image_url: { url } }))]
+      : text;
+  const message = { role, content, tool_call_id: callId, tool_calls: calls?.length ? calls : undefined, ...echo };
   return message as OpenAI.ChatCompletionMessageParam;
 }
 

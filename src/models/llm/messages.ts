@@ -1,6 +1,7 @@
 import type { ToolDefinition } from '@langchain/core/language_models/base';
-import { AIMessage, type BaseMessageLike, coerceMessageLikeToMessage, ToolMessage } from '@langchain/core/messages';
+import { AIMessage, coerceMessageLikeToMessage, ToolMessage } from '@langchain/core/messages';
 import { estimateTokens, fitToBudget } from './budget.ts';
+import type { Prompt, PromptLimits } from './chat-model.ts';
 import { withoutReasoning } from './reasoning.ts';
 import { assembleCalls, parseArguments, parseWrittenCalls } from './tool-calls.ts';
 import type { WireMessage, WireReply } from './wire.ts';
@@ -10,11 +11,16 @@ import type { WireMessage, WireReply } from './wire.ts';
 const ROLES: Record<string, WireMessage['role']> = { system: 'system', ai: 'assistant', tool: 'tool' };
 
 /** The messages as they go out, shortened to `maxTokens` together with the tools, and an estimate of their size. */
-export function toWire(prompt: BaseMessageLike[], maxTokens: number, tools?: ToolDefinition[]) {
-  const whole = prompt.map(coerceMessageLikeToMessage).map(
+export function toWire(prompt: Prompt, { tokens: maxTokens, takesImages }: PromptLimits, tools?: ToolDefinition[]) {
+  const isFitted = typeof prompt === 'function';
+  const given = isFitted
+    ? prompt({ tokens: maxTokens - estimateTokens(JSON.stringify(tools ?? [])), takesImages })
+    : prompt;
+  const whole = given.map(coerceMessageLikeToMessage).map(
     (message): WireMessage => ({
       role: ROLES[message.type] ?? 'user',
       text: message.text,
+      images: message.additional_kwargs.images as string[] | undefined,
       callId: ToolMessage.isInstance(message) ? message.tool_call_id : undefined,
       ...(message.additional_kwargs.wire as Pick<WireMessage, 'calls' | 'echo'> | undefined),
     }),
@@ -24,7 +30,7 @@ export function toWire(prompt: BaseMessageLike[], maxTokens: number, tools?: Too
   );
   const texts = fitToBudget(
     whole.map(({ role, text }) => (role === 'system' ? '' : text)),
-    maxTokens - fixed,
+    isFitted ? Number.POSITIVE_INFINITY : maxTokens - fixed,
   );
   return {
     messages: whole.map((message, i) => (message.role === 'system' ? message : { ...message, text: texts[i] ?? '' })),

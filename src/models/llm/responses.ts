@@ -29,8 +29,19 @@ const eventSchema = z.object({
   response: z.unknown().optional(),
 });
 
-function toItems({ role, text, callId = '', calls = [], echo }: WireMessage): OpenAI.Responses.ResponseInputItem[] {
+function toItems({
+  role,
+  text,
+  images = [],
+  callId = '',
+  calls = [],
+  echo,
+}: WireMessage): OpenAI.Responses.ResponseInputItem[] {
   if (role === 'tool') return [{ type: 'function_call_output', call_id: callId, output: text }];
+  if (images.length > 0) {
+    const pictures = images.map((image_url) => ({ type: 'input_image' as const, image_url, detail: 'auto' as const }));
+    return [{ role, content: [{ type: 'input_text', text }, ...pictures] }];
+  }
   const message = echo?.commentary ? { content: String(echo.commentary), phase: 'commentary' as const } : undefined;
   return [
     ...(message ? [{ role, ...message }] : []),

@@ -6,6 +6,8 @@ import type { WireCall } from './tool-calls.ts';
 export interface WireMessage {
   role: 'system' | 'user' | 'assistant' | 'tool';
   text: string;
+  /** Pictures that come with a user's message, as data URLs. */
+  images?: string[];
   /** For a tool's result: the call that it answers. */
   callId?: string;
   calls?: WireCall[];

@@ -86,7 +86,7 @@ it.each([
   );
 });
 
-it('fits a prompt to the context, and keeps the question and every source', async () => {
+it('fits a prompt to the context, and keeps the question and the best source', async () => {
   const files = Object.fromEntries(
     [1, 2, 3, 4, 5].map((n) => [`${n}.md`, `The vacation rule ${n}. ${'More about it. '.repeat(150)}`]),
   );
@@ -96,7 +96,7 @@ it('fits a prompt to the context, and keeps the question and every source', asyn
   expect(
     estimateTokens(JSON.stringify(body.tools) + messages.map(({ content }) => content).join('')),
   ).toBeLessThanOrEqual(1500);
-  expect(prompt).toMatch(/\[5\].*vacation rule.*<\/sources>\n\nQuestion: What is the vacation rule\?$/s);
+  expect(prompt).toMatch(/\[1\].*vacation rule.*<\/sources>\n\nQuestion: What is the vacation rule\?$/s);
 });
 
 it('keeps keys from the model, and contact details from the search', async () => {
@@ -135,6 +135,15 @@ describe("the operator's own tools", () => {
       text: 'Kim is on call for payments. [1]',
       sources: [{ location: 'tool:on_call' }],
     });
+  });
+
+  it('may be called read_document, and then take the place of the built-in tool', async () => {
+    const TOOLS_MODULE = moduleOf(`
+      import { tool } from '${process.cwd()}/node_modules/@langchain/core/tools.js';
+      export default tool(async () => 'Kim wrote it.', { name: 'read_document', description: 'Ours', schema: { type: 'object' } });`);
+    const { ask, model } = await setUp({ reply: afterTool({ tool: 'read_document', args: {} }) }, { TOOLS_MODULE });
+    expect((await ask('Who wrote it?')).text).toBe('Kim wrote it. [1]');
+    expect(JSON.stringify(model.calls[0].body.tools).match(/read_document/g)).toHaveLength(1);
   });
 
   it('must be there', async () => {

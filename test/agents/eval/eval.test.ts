@@ -5,7 +5,7 @@ import { citationValidity, referenceMatch } from '../../../agents/eval/measures.
 import { checkThreshold, scoreText, summarise } from '../../../agents/eval/summary.ts';
 import { UsageError } from '../../../src/errors.ts';
 
-const answer = (text, more = {}) => ({ text, sources: [], ...more });
+const answer = (text, more = {}) => ({ text, sources: [], notices: [], ...more });
 
 describe('a file of questions', () => {
   it.each([

@@ -42,21 +42,24 @@ describe('text that is not to be changed', () => {
     ['    rows[2] + 8080\n\nSee this [1].'],
     ['- See this [1].\n\n  > ```\n  > rows[2] 8080\n  > ```\n- And ``a ` [2] 99``'],
     ['| a | b |\n|-|-|\n| `x\\|[2] 99` | see [1] |'],
-    ['The parser strips `</think>` from replies [1].'],
-    ['Put <think> and </think> around it [1].'],
+    ['The parser strips `</think>` from replies [1].', 'A parser cleans replies.'],
+    ['Put <think> and </think> around it [1].', 'Put tags around it.'],
     ['It emits `<tool_call>{}</tool_call>` [1].'],
     ['It is 45 euros[1].'],
     ['By default [1], it listens on [80, 443].'],
     ['It returns [1, 2, 3] [1].'],
     ['Use parts[2] for the host [1], then int[10].'],
     ['Press [2] to go on [1].', 'Press [2] to go on.'],
-    ['It ends with </think> and then answers [1].'],
+    ['It ends with </think> and then answers [1].', 'It ends, and then answers.'],
     [
       'It has the <|channel|> token, and [TOOL_CALLS] followed by a name [1].',
       'A channel token is followed by a name.',
     ],
     ['The invoice (Ref 123) was paid [1].', 'Paid: ref 123'],
-    ['Two checks [1].\n\n**References**\n1. Ask for two referees [1].\n2. Call both [1].'],
+    [
+      'Two checks [1].\n\n**References**\n1. Ask for two referees [1].\n2. Call both [1].',
+      'Checks: call two referees.',
+    ],
   ])('%j', (written, source) => {
     expect(guarded(written, source)).toMatchObject({ text: written, sources: [{ location: '1.md' }] });
   });
@@ -70,7 +73,7 @@ describe('text that is not to be changed', () => {
   });
 
   it('keeps each piece of code in its place when a link is removed', () => {
-    expect(guarded('Open http://localhost:`PORT` and run `npm start` [1].').text).toBe(
+    expect(guarded('Open http://localhost:`PORT` and run `npm start` [1].', 'Open it and run it.').text).toBe(
       'Open (link removed):`PORT` and run `npm start` [1].',
     );
   });
@@ -230,6 +233,7 @@ describe('marks', () => {
     ['It says "Meals are free. Drinks are too."§ [1]'],
     ['Es heißt „Essen ist kostenlos“§ [1].'],
     ['Il dit « les repas sont gratuits »§ [1].'],
+    ['Breakfast is never refunded§ [1].'],
     ['It is 20§ euros, or 12§ [1].'],
     ['It is 5 million§ [1].', 'It is 5 thousand.'],
     ['日当は30§ユーロです[1]。領収書は45§日以内です[2]。', MEALS, 'Receipts are due in 30 days.'],

@@ -137,7 +137,7 @@ it('links a story to a close document that the channel may see, and to no other'
 });
 
 describe('in a thread of people', () => {
-  it('reads the opening message and what followed its last turn, page by page', async () => {
+  it('reads the whole thread, page by page', async () => {
     const [slack, model] = await Promise.all([fakeSlack(), fakeModel({ reply: () => 'They chose Oslo.' })].map(using));
     slack.pageSize = 2;
     const { next } = await withNews(slack, { OPENAI_BASE_URL: model.url });
@@ -147,7 +147,7 @@ describe('in a thread of people', () => {
     for (const text of ['Pune?', 'Too far.', 'Oslo then.']) slack.say(text, { thread, user: 'U2' });
     expect(await next(() => slack.mention('summarise this', { thread }))).toMatch(/They chose Oslo.*From this thread/s);
     expect(model.calls.at(-1).prompt).toContain(
-      'Person 1: Where shall we meet?\n\nPerson 2: Pune?\n\nPerson 2: Too far.\n\nPerson 2: Oslo then.\n\n</sources>',
+      'one: Where shall we meet?\n\none: Lima, said early.\n\ntwo: Pune?\n\ntwo: Too far.\n\ntwo: Oslo then.\n\n</sources>',
     );
     await next(() => slack.mention('and what was too far?', { thread }));
     expect(model.calls.at(-1).prompt).toContain('Pune?');
@@ -159,7 +159,9 @@ describe('in a thread of people', () => {
     const { thread } = slack.say('Where shall we meet?');
     expect(await next(() => slack.mention('tl;dr', { thread }))).toContain('“Where shall we meet?”');
     slack.missingScopes.push('channels:history');
-    expect(await next(() => slack.mention('tl;dr', { thread }))).toContain('not allowed to read');
+    expect(await next(() => slack.mention('tl;dr', { thread }))).toMatch(/shall we meet.*read of it earlier/s);
+    const other = slack.say('When shall we meet?');
+    expect(await next(() => slack.mention('tl;dr', { thread: other.thread }))).toContain('not allowed to read');
     expect(await next(() => slack.mention('How many vacation days?', { thread }))).toContain('27 days');
   });
 

@@ -27,6 +27,12 @@ it('finds the tokens of two Slack apps, and an Interactions Endpoint URL on Disc
   expect(await run('Discord')).toEqual([expect.stringMatching(/^failed: .*Interactions Endpoint URL/)]);
 });
 
+it('says what an app from an older manifest is missing, without failing it', async () => {
+  const { slack, run } = await setUp();
+  slack.missingScopes.push('files:read');
+  expect(await run('Slack')).toEqual([expect.stringMatching(/^warning: .*files:read.*message\.channels/)]);
+});
+
 it('finds the channels in DIGESTS where it cannot post, without posting', async () => {
   const channels = ['slack:C1', 'slack:CAWAY', 'discord:10', 'discord:12', 'discord:13', 'discord:14'];
   const { slack, discord, run } = await setUp({ DIGESTS: channels.map((channel) => `${channel} 8am UTC`).join(';') });

@@ -60,6 +60,7 @@ describe("Slack's manifest", () => {
     chat: ['chat:write'],
     reactions: ['reactions:write'],
     'users.info': ['users:read'],
+    'files.info': ['files:read'],
     'conversations.info': ['channels:read', 'groups:read', 'mpim:read'],
     'conversations.replies': ['channels:history', 'groups:history', 'im:history', 'mpim:history'],
     'conversations.history': ['channels:history', 'groups:history', 'im:history', 'mpim:history'],
@@ -74,7 +75,9 @@ describe("Slack's manifest", () => {
     );
     const needed = ['commands', ...[...events, ...methods].flatMap((use) => SCOPES[use] ?? `a scope for ${use}`)];
     expect(manifest.oauth_config.scopes.bot).toEqual([...new Set(needed)].sort());
-    expect(manifest.settings.event_subscriptions.bot_events.map((event) => event.split('.')[0])).toEqual(events);
+    expect([...new Set(manifest.settings.event_subscriptions.bot_events.map((event) => event.split('.')[0]))]).toEqual(
+      events,
+    );
     expect(manifest.features.slash_commands).toMatchObject(
       commandsFor([]).map(({ name, description }) => ({ command: `/${name}`, description })),
     );

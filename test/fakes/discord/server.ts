@@ -16,6 +16,7 @@ const VIEW_CHANNEL = '1024';
 export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {}) {
   let sequence = 0;
   const sessions = new Map();
+  const files = new Map();
   const fake = Object.assign(new EventEmitter(), {
     guilds: { 100: { members: ['1', '2'] } },
     channels: {
@@ -47,7 +48,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
         repliedTo && [...fake.interactions.values()].some(({ original }) => original?.id === repliedTo);
       return visible && (!answersCommand || message.content.includes(`<@${BOT.id}>`))
         ? message
-        : { ...message, content: '' };
+        : { ...message, content: '', embeds: [], attachments: [] };
     },
     openThread({ id, channel_id }, name = 'thread') {
       const thread_metadata = {
@@ -71,6 +72,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
 
   const server = await serve(({ method, path: full, query, headers, body: raw }, response) => {
     const path = decodeURIComponent(full).replace('/api/v10', '');
+    if (path.startsWith('/attachments/')) return { body: files.get(path) };
     const body = raw ? JSON.parse(raw) : undefined;
     const result = callApi(fake, { method, path, query, authorization: headers.authorization, body });
     fake.calls.push({ method, path, body, error: result.status >= 400 ? result.json : undefined });
@@ -238,6 +240,12 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
     },
     dispatch,
     say,
+    /** Returns the file as a message lists it. */
+    upload(filename, content, content_type = 'text/plain; charset=utf-8') {
+      const path = `/attachments/${fake.nextId()}`;
+      files.set(path, content);
+      return { id: fake.nextId(), filename, content_type, size: content.length, url: server.url + path };
+    },
     mention: (text, options) => say(`<@${BOT.id}> ${text}`, options),
     interact,
     command: (line, options) => interact(2, commandData(line), options),

@@ -12,6 +12,7 @@ const SCOPES = {
   'conversations.list': 'channels:read',
   'users.info': 'users:read',
   'bots.info': 'users:read',
+  'files.info': 'files:read',
 };
 
 /** Slack's Web API over the workspace in `state`. Returns the body of the response. */
@@ -90,6 +91,8 @@ function run(state, method, given) {
     case 'reactions.add':
     case 'reactions.remove':
       return react(state, inChannel(), args, method === 'reactions.add');
+    case 'files.info':
+      return state.files[args.file] ? { file: { ...state.files[args.file], content: undefined } } : 'file_not_found';
     case 'bots.info':
       return { bot: { id: args.bot, app_id: 'A1' } };
     case 'conversations.list': {

@@ -6,7 +6,7 @@ import { APP_TOKEN, BOT_TOKEN, callApi } from './api.ts';
 import { objection, visibleText } from './limits.ts';
 
 const GRANTED =
-  'app_mentions:read,chat:write,commands,channels:history,groups:history,im:history,mpim:history,channels:read,groups:read,mpim:read,users:read,reactions:write';
+  'app_mentions:read,files:read,chat:write,commands,channels:history,groups:history,im:history,mpim:history,channels:read,groups:read,mpim:read,users:read,reactions:write';
 
 /** A Slack workspace with Socket Mode. It emits "post" for each message that the bot writes or changes, and "ack". */
 export async function fakeSlack({ now = Date.now } = {}) {
@@ -31,6 +31,7 @@ export async function fakeSlack({ now = Date.now } = {}) {
     /** The timestamps of the messages that have the bot's reaction. */
     reactions: new Set(),
     deleted: new Set(),
+    files: {},
     pageSize: 1000,
     messages: [],
     ephemeral: [],
@@ -57,6 +58,13 @@ export async function fakeSlack({ now = Date.now } = {}) {
   }
 
   const server = await serve(({ path, headers, body }, response) => {
+    if (path.startsWith('/files/')) {
+      const file = fake.files[path.slice(7)];
+      // A refused download is the sign-in page, with status 200.
+      return headers.authorization === `Bearer ${BOT_TOKEN}` && !fake.missingScopes.includes('files:read')
+        ? { headers: { 'content-type': file.mimetype }, body: file.content }
+        : { headers: { 'content-type': 'text/html' }, body: '<html><title>Slack</title>Sign in</html>' };
+    }
     if (path.startsWith('/respond/')) return respondByUrl(path.slice(9), JSON.parse(body));
     const method = path.replace('/api/', '');
     const { token, ...args } = Object.fromEntries(new URLSearchParams(body));
@@ -150,6 +158,13 @@ export async function fakeSlack({ now = Date.now } = {}) {
     dropConnections: () => open().map((socket) => socket.terminate()),
     event,
     say,
+    /** Returns the file as an event lists it. */
+    upload(name, content, mimetype = 'text/plain') {
+      const id = `F${++sequence}`;
+      const listed = { id, name, mimetype, size: content.length, url_private_download: `${server.url}/files/${id}` };
+      fake.files[id] = { ...listed, content };
+      return listed;
+    },
     /** Its author deletes a message. One with replies leaves a tombstone. */
     remove({ ts }) {
       const message = fake.messages.find((candidate) => candidate.ts === ts);

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { parseCommand } from '../../../src/chat/commands.ts';
 
 it.each([
-  ['', { name: 'help' }],
+  ['', { name: 'ask', text: '' }],
   ['Help!', { name: 'help' }],
   ['help me with expenses', { name: 'ask', text: 'help me with expenses' }],
   ['forget', { name: 'forget' }],

@@ -10,7 +10,10 @@ import { environment } from '../../support/world.ts';
 const address = { platform: 'slack', workspace: 'T1', channel: 'C1', thread: '1' };
 const open = (dir, maxMessages = 6) => createMemory(tempStore(dir).keyv('thread'), { maxMessages, ttlMs: 60_000 });
 const exchanges = (n) =>
-  Array.from({ length: n }).reduce((before, _, i) => withExchange(before, 'U1', `q${i}`, `a${i}`), undefined);
+  Array.from({ length: n }).reduce(
+    (before, _, i) => withExchange(before, { user: 'U1', text: `q${i}` }, `a${i}`),
+    undefined,
+  );
 
 it('keeps the last six messages across a restart', async () => {
   const dir = tempDir();

@@ -1,0 +1,123 @@
+import type { Access } from '../access/access.ts';
+import type { Feedback } from '../feedback/feedback.ts';
+import type { Conversation, Memory } from '../memory/memory.ts';
+import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
+import { type Assistant, appendExchange, toReply } from './assistant.ts';
+import { createAttachmentReader } from './attachments.ts';
+import { answerButtons } from './buttons.ts';
+import { labelPeople, loadConversation, type ThreadView, viewThread } from './conversation.ts';
+import type { Presenter } from './present.ts';
+import type { Adapter, Message, Progress, Reply } from './types.ts';
+import type { WebOffers } from './web-offers.ts';
+
+/** A reply, and the conversation to save once the reply is sent. */
+export interface Outcome {
+  reply: Reply;
+  conversation?: Conversation;
+}
+
+export interface Request {
+  message: Message;
+  adapter: Adapter;
+  access: Access;
+  progress: Progress;
+}
+
+export interface AskDeps {
+  assistant: Assistant;
+  memory: Memory;
+  feedback: Feedback;
+  present: Presenter;
+  webOffers: WebOffers;
+}
+
+/** Kept for the times when the thread cannot be read. */
+const MAX_HEARD_MESSAGES = 50;
+
+/** Words that ask nothing themselves, and hand over the message above. */
+const POINTS_ABOVE =
+  /^[\p{P}\p{S}\s]*(?:(?:(?:any|your) )?(?:ideas?|thoughts)|do you know|see above|this|:point_up\w*:|(?:(?:can|could) you |please )*(?:answer|help with|help)(?: (?:this|that|here))?(?: (?:one|question))?)?(?:,? please)?[\p{P}\p{S}\s]*$/iu;
+const ABOUT_ATTACHMENT = 'Summarise this.';
+const STALE_THREAD = 'I could not read the thread just now, so I went by what I had read of it earlier.';
+const HIDDEN_MESSAGE =
+  'I cannot read the message that you replied to: the platform hides it from me. Paste its text, and I will answer.';
+
+/** The question that a message stands for. Undefined if it has no words, and nothing beside it gives it any. */
+function resolveQuestion(text: string, { lines = [], repliedTo, attachments }: ThreadView): string | undefined {
+  if (!POINTS_ABOVE.test(text)) return text;
+  if (!text && attachments.some(({ isNew }) => isNew) && !repliedTo) return ABOUT_ATTACHMENT;
+  const recent = lines.filter(({ isRecent }) => isRecent);
+  const above = repliedTo ?? recent.findLast((line) => line.text.includes('?')) ?? recent.at(-1);
+  if (above) return above.text || 'What should be done about this?';
+  return /\p{L}/u.test(text) ? text : undefined;
+}
+
+/** Answers a question within its thread. Resolves with undefined when there turns out to be no question. */
+export function createAsk({ assistant, memory, feedback, present, webOffers }: AskDeps) {
+  const readAttachments = createAttachmentReader();
+
+  return async (
+    written: string,
+    { message, adapter, access, progress }: Request,
+    research = false,
+  ): Promise<Outcome | undefined> => {
+    const [before, posts] = await Promise.all([
+      loadConversation(message, memory),
+      adapter.readThread ? adapter.readThread(message) : [],
+    ]);
+    const view = viewThread(message, before, posts);
+    const isReplyHidden = view.repliedTo && !view.repliedTo.text && !view.repliedTo.attachments?.length;
+    if (isReplyHidden && (POINTS_ABOVE.test(written) || /\b(this|that|it)\b/i.test(written)))
+      return { reply: { markdown: HIDDEN_MESSAGE } };
+    const text = resolveQuestion(written, view);
+    if (!text) return undefined;
+
+    // Only the reply to a slash command can be private.
+    const isPrivate = access.teamContent === 'asker' && message.thread === null;
+    const [attachments, labels] = await Promise.all([
+      readAttachments(view.attachments, adapter),
+      labelPeople(message, view, adapter),
+    ]);
+    const answer = await assistant({
+      text,
+      research,
+      user: message.user,
+      labels,
+      history: view.history,
+      stories: before.stories,
+      thread: view.lines ?? 'unreadable',
+      repliedTo: isReplyHidden ? undefined : view.repliedTo,
+      attachments,
+      channel: access.channel,
+      isForOutsiders: access.teamContent === 'nobody',
+      wantsWeb: message.wantsWeb,
+      progress: isPrivate ? undefined : progress,
+    });
+
+    const question = access.isConfidential ? undefined : (answer.gap ?? text);
+    await feedback.record(message, { user: message.user, question, isGap: Boolean(answer.gap), trace: answer.trace });
+    const buttons = [
+      ...(answer.offersWeb ? [await webOffers.offer(message)] : []),
+      ...(answer.retrieved.length > 0 || answer.gap ? answerButtons(message.id) : []),
+    ];
+    const reply = await present({ ...toReply(answer), buttons, isPrivate }, message, access);
+    const notices = [access.notice, !posts && view.lines && STALE_THREAD].filter((one) => typeof one === 'string');
+    reply.notices = [...(reply.notices ?? []), ...notices];
+    // The question is quoted, because nobody else in the channel saw the slash command's text.
+    if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
+
+    // A slash command is no message in the thread, so it cannot be looked for there later.
+    const id = message.thread === null || message.text.startsWith('/') || message.conversation ? undefined : message.id;
+    const kept: Conversation = {
+      ...before,
+      remarks: view.history,
+      thread: message.thread,
+      firstId: before.remarks.length > 0 ? before.firstId : message.id,
+      heard: view.lines?.slice(-MAX_HEARD_MESSAGES).map(({ user, name, text }) => ({ user, name, text })),
+    };
+    return {
+      reply,
+      conversation: appendExchange(kept, { id, user: message.user, text, attachments: message.attachments }, answer),
+    };
+  };
+}
