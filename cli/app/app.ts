@@ -95,6 +95,15 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
   const corpusDir =
     settings.CORPUS_DIR ?? (pathKind('corpus') === 'folder' ? expandPath('corpus') : packageFile('corpus'));
   const restrictions = settings.RESTRICTED_FOLDERS;
+  const rerank = settings.RERANK_URL
+    ? createReranker({
+        url: settings.RERANK_URL,
+        model: settings.RERANK_MODEL,
+        apiKey: settings.RERANK_API_KEY,
+        http,
+        log,
+      })
+    : undefined;
   const knowledge = createKnowledge({
     db: storage.db,
     log,
@@ -106,15 +115,7 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
     }),
     dataDir: settings.DATA_DIR,
     embedders: embedderSources(settings, http, clock),
-    rerank: settings.RERANK_URL
-      ? createReranker({
-          url: settings.RERANK_URL,
-          model: settings.RERANK_MODEL,
-          apiKey: settings.RERANK_API_KEY,
-          http,
-          log,
-        })
-      : undefined,
+    rerank,
     sharedVectors: storage.vectors?.open,
     hiddenFolders: (channel) => hiddenFolders(restrictions, channel),
   });
@@ -144,6 +145,7 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
     settings,
     storage,
     corpusDir,
+    rerank,
     assistant: createAssistant(services),
     memory: createMemory(memory ?? deps.store.keyv('thread'), {
       maxMessages: settings.MEMORY_MESSAGES,

@@ -11,12 +11,14 @@ export function statusLines({ settings, model, web, feeds, gnews, corpusDir }: S
   const off = (how: string, offlineHow: string) =>
     `off. Set ${settings.OFFLINE ? `${offlineHow}, or unset OFFLINE` : how}.`;
   const folder = relative('.', corpusDir).startsWith('..') ? corpusDir : relative('.', corpusDir) || '.';
+  const providers =
+    web.providers.join(', ') + (web.providers.length > 0 && settings.WEB_SEARCH === 'ask' ? ', when asked' : '');
   const rows = {
     Documents: settings.CORPUS_DIR ? folder : `${folder}. Set CORPUS_DIR to use another folder.`,
     Model:
       model?.name ??
       `off, so answers are quotations. Set ${settings.OFFLINE ? '' : 'OPENAI_API_KEY, GEMINI_API_KEY or '}OPENAI_BASE_URL.`,
-    Web: web.providers.join(', ') || off('SEARXNG_URL', 'SEARXNG_URL'),
+    Web: settings.WEB_SEARCH === 'off' ? 'off, as WEB_SEARCH says.' : providers || off('SEARXNG_URL', 'SEARXNG_URL'),
     News:
       [feeds.length > 0 && count(feeds.length, 'feed'), gnews && 'GNews'].filter(Boolean).join(', ') ||
       off('FEEDS_FILE to a list with feeds in it', 'FEEDS_FILE'),

@@ -103,6 +103,18 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
     ];
   },
 
+  async Rerank({ rerank }) {
+    if (!rerank) return [];
+    return [
+      (await rerank('vacation', ['Lunch is at noon.', 'People get 27 days of vacation.']))
+        ? ok('The endpoint ranks passages.')
+        : failed(
+            'The endpoint gave no ranking; the log has the cause.',
+            'Check RERANK_URL, RERANK_MODEL and RERANK_API_KEY.',
+          ),
+    ];
+  },
+
   async Model({ model, fastModel }) {
     if (!model) return [off('Answers are quotations. Set OPENAI_API_KEY, GEMINI_API_KEY or OPENAI_BASE_URL.')];
     return Promise.all([
@@ -126,7 +138,9 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
       ),
     );
     const terms = providers.some(({ name }) => name.startsWith('Gemini')) ? [GROUNDING_TERMS] : [];
-    return checks.length > 0 ? [...(await Promise.all(checks)), ...terms] : [off('No provider is on.')];
+    return checks.length > 0
+      ? [...(await Promise.all(checks)), ...terms]
+      : [off(settings.WEB_SEARCH === 'off' ? 'WEB_SEARCH is off.' : 'No provider is on.')];
   },
 
   async Feeds({ feeds, gnews, http }) {

@@ -4,6 +4,7 @@ import { CHECKS } from '../../../cli/commands/doctor/checks.ts';
 import { BOT_ROLE } from '../../fakes/discord/api.ts';
 import { fakeDiscord } from '../../fakes/discord/server.ts';
 import { fakeModel } from '../../fakes/openai.ts';
+import { serve } from '../../fakes/server.ts';
 import { fakeSlack } from '../../fakes/slack/server.ts';
 import { using } from '../../support/kit.ts';
 import { newsdesk } from '../../support/process.ts';
@@ -31,6 +32,14 @@ it('says what an app from an older manifest is missing, without failing it', asy
   const { slack, run } = await setUp();
   slack.missingScopes.push('files:read');
   expect(await run('Slack')).toEqual([expect.stringMatching(/^warning: .*files:read.*message\.channels/)]);
+});
+
+it('finds a rerank endpoint that does not rank, which answers would pass over in silence', async () => {
+  const server = await using(serve(() => ({ json: { results: [{ index: 1, relevance_score: 0.9 }] } })));
+  const { run } = await setUp({ RERANK_URL: `${server.url}/rerank` });
+  expect(await run('Rerank')).toEqual([]);
+  server.fail(500);
+  expect(await run('Rerank')).toEqual([expect.stringMatching(/^failed: .*RERANK_URL/)]);
 });
 
 it('finds the channels in DIGESTS where it cannot post, without posting', async () => {
