@@ -83,7 +83,7 @@ export async function answerByQuoting(context: AnswerContext, why: string): Prom
   const { documents, attached, hasUnread, stories, pages, about } = prefetched;
   const quote = (origin: string, quotes: Quote[]) => formatQuotes(`Quoted from ${origin} (${why}):`, quotes, context);
   const pictures = attached.filter(({ image }) => image);
-  for (const { title } of pictures) notices.add(`I could not read ${title}: pictures need a model, and ${why}.`);
+  for (const { title } of pictures) prefetched.noteUnread(title, `pictures need a model, and ${why}`);
 
   const read = pages.flatMap(({ items }) => items);
   if (read.length > 0) return quote('the page', excerpts(read, about));

@@ -38,12 +38,11 @@ const hasOwnMaterial = ({ question: { thread, attachments } }: AnswerContext) =>
 /** Tells the reader what the model was not shown. */
 function noteOmissions(
   { notices, intent }: AnswerContext,
-  { attached }: Prefetched,
+  { attached, noteUnread }: Prefetched,
   { pictures, omittedMessages }: ReturnType<typeof buildPrompt>,
 ): void {
   for (const item of attached) {
-    if (item.image && !pictures.includes(item))
-      notices.add(`I could not read ${item.title}: the model did not take the picture.`);
+    if (item.image && !pictures.includes(item)) noteUnread(item.title, 'the model did not take the picture');
     if (item.omitted) notices.add(`${item.title} is too long to read whole: ${item.omitted}`);
   }
   if (omittedMessages > 0 && (intent === 'summary' || intent === 'thread'))

@@ -16,7 +16,8 @@ export function excerpt(text: string, query: string, max: number): string {
   const all = text
     .slice(0, 60_000)
     .split('\n')
-    .flatMap((line) => sentences(line.slice(0, 10_000)));
+    // Each sentence keeps what set it apart from the one before, so that the rows of a table do not run together.
+    .flatMap((line) => sentences(line.slice(0, 10_000)).map((sentence, i) => (i > 0 ? ' ' : '\n') + sentence));
   const scores = all.map((sentence) => coverage(wanted, new Set(terms(sentence))) - (sentence.length < 25 ? 0.2 : 0));
   const chosen: number[] = [];
   let length = 0;
@@ -26,5 +27,6 @@ export function excerpt(text: string, query: string, max: number): string {
     chosen.push(i);
   }
   chosen.sort((a, b) => a - b);
-  return clip(chosen.map((i, at) => (at > 0 && chosen[at - 1] !== i - 1 ? `… ${all[i]}` : all[i])).join(' '), max);
+  const parts = chosen.map((i, at) => (at > 0 && chosen[at - 1] !== i - 1 ? ` …${all[i]}` : all[i]));
+  return clip(parts.join('').trimStart(), max);
 }

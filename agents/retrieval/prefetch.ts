@@ -23,8 +23,14 @@ export async function prefetchEvidence(context: AnswerContext) {
     ({ isNew, passages }) => isNew || passages || isSummary || isFollowUp(question.text),
   );
   const attached = addAttachments(wanted, about, roomChars * ATTACHMENT_SHARE, evidence);
+  // The answer to an earlier question has already named what could not be read of that one.
+  const reported = question.history.flatMap((message) => message.attachments ?? []).map(({ name }) => name);
+  const noteUnread = (name: string, why: string) => {
+    if (!reported.includes(name) || attachments.some((one) => one.name === name && one.isNew))
+      notices.add(`I could not read ${name}: ${why}.`);
+  };
   const unread = wanted.filter(({ error }) => error);
-  for (const { name, error } of unread) notices.add(`I could not read ${name}: ${error}.`);
+  for (const { name, error = '' } of unread) noteUnread(name, error);
 
   const namesThread = isSummary && /\b(thread|discussion|conversation)\b/i.test(question.text);
   const urls = namesThread || intent === 'thread' || intent === 'answer' ? [] : referencedUrls(question);
@@ -39,7 +45,7 @@ export async function prefetchEvidence(context: AnswerContext) {
       return page;
     }),
   ]);
-  return { documents, attached, hasUnread: unread.length > 0, stories, web, pages, about };
+  return { documents, attached, hasUnread: unread.length > 0, noteUnread, stories, web, pages, about };
 }
 
 export type Prefetched = Awaited<ReturnType<typeof prefetchEvidence>>;

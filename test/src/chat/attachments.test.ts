@@ -63,6 +63,20 @@ describe.each(['slack', 'discord'])('on %s', (name) => {
     expect([queries(), foreign.requests]).toEqual([[], []]);
   });
 
+  it('quotes the rows of a table on lines of their own, and names an unread file once', async () => {
+    const { platform, next } = await startChat(name);
+    const rows = Array.from({ length: 30 }, (_, i) => `Office ${i}: desks ${100 + i}`);
+    const files = [platform.upload('desks.txt', rows.join('\n')), platform.upload('a.bin', 'x', 'application/zip')];
+    let sent;
+    const first = await next(() => {
+      sent = platform.mention('How many desks has office 7?', attach(...files));
+    });
+    expect(first).toMatch(/desks 107\n.*a\.bin/s);
+    expect(await next(() => platform.mention('And office 9?', { thread: sent.thread ?? sent.id }))).not.toContain(
+      'a.bin',
+    );
+  });
+
   it('gives a picture to a model that takes it, and says so when it does not', async () => {
     const { platform, ask, model, lastPrompt } = await startChat(name, {
       reply: ({ messages }) => `It shows error 502 ${/\[\d\](?=[^[]*shot)/.exec(JSON.stringify(messages.at(-1)))}.`,
