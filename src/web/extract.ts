@@ -29,7 +29,7 @@ export async function extract(download: Download): Promise<Extract> {
 
 async function parseContent({ bytes: raw, type, charset }: Download): Promise<Content> {
   const bytes = Buffer.from(raw);
-  if (bytes.toString('latin1', 0, 5) === '%PDF-') return (await import('../readers/pdf.ts')).readPdf(bytes);
+  if (bytes.toString('latin1', 0, 5) === '%PDF-') return (await import('../readers/pdf/pdf.ts')).readPdf(bytes);
   if (type && !/^text\/|html|xml|json/.test(type)) throw new Error('it is neither a web page nor a PDF');
   const text = decodeText(bytes, charset ?? declaredCharset(bytes));
   if (!/html/.test(type) && !/^\s*</.test(text)) return { blocks: [{ kind: 'text', text }] };

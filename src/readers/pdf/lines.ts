@@ -1,4 +1,4 @@
-import { oneLine } from '../text/text.ts';
+import { oneLine } from '../../text/text.ts';
 
 /** A run of text on a page, measured along its own direction of writing. `y` grows upwards. */
 export interface Run {

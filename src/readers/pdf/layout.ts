@@ -1,6 +1,6 @@
-import { buildLines, isFigure, type Line, type Run } from './pdf-lines.ts';
-import { rowText } from './table.ts';
-import { unwrap } from './text.ts';
+import { rowText } from '../table.ts';
+import { unwrap } from '../text.ts';
+import { buildLines, isFigure, type Line, type Run } from './lines.ts';
 
 const isYear = (text: string) => /^(19|20)\d\d$/.test(text);
 const isValue = ({ text }: Run) => isFigure(text) && !isYear(text);

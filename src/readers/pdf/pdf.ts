@@ -1,9 +1,9 @@
 import { getDocumentProxy } from 'unpdf';
 import { z } from 'zod';
-import { parseDate } from '../text/dates.ts';
-import { pageTexts } from './pdf-layout.ts';
-import type { Run } from './pdf-lines.ts';
-import type { Block, Content } from './types.ts';
+import { parseDate } from '../../text/dates.ts';
+import type { Block, Content } from '../types.ts';
+import { pageTexts } from './layout.ts';
+import type { Run } from './lines.ts';
 
 type TextItem = { str: string; transform: number[]; width: number; height: number };
 
