@@ -10,7 +10,7 @@ const FORMATS: [extensions: string, load: () => Promise<Reader>][] = [
   ['md markdown mdx', async () => (await import('./markdown.ts')).readMarkdown],
   ['txt text rst', async () => (await import('./text.ts')).readText],
   ['pdf', async () => (await import('./pdf/pdf.ts')).readPdf],
-  ['docx', async () => (await import('./docx.ts')).readDocx],
+  ['docx', async () => (await import('./office/docx.ts')).readDocx],
   ['html htm xhtml', async () => (await import('./web-page.ts')).readWebPage],
   ['csv tsv', async () => (await import('./csv.ts')).readCsv],
   ['jsonl ndjson', async () => (await import('./json-lines.ts')).readJsonLines],

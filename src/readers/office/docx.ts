@@ -1,8 +1,8 @@
 import { strFromU8, unzipSync, zipSync } from 'fflate';
 import mammoth from 'mammoth';
-import { parseDate } from '../text/dates.ts';
-import { htmlBlocks } from './html.ts';
-import type { Content } from './types.ts';
+import { parseDate } from '../../text/dates.ts';
+import { htmlBlocks } from '../html.ts';
+import type { Content } from '../types.ts';
 
 const MAX_UNPACKED_BYTES = 100e6;
 const COMPOUND_FILE_MAGIC = 'd0cf11e0';
