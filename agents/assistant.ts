@@ -1,6 +1,7 @@
 import type { StructuredToolInterface } from '@langchain/core/tools';
 import type { Answer, Assistant, Question } from '../src/chat/assistant.ts';
 import { newsReply } from '../src/chat/news-reply.ts';
+import { repeatsAnswer } from '../src/chat/own-words.ts';
 import { errorMessage } from '../src/errors.ts';
 import { withDeadline } from '../src/infra/async/deadline.ts';
 import { MINUTE } from '../src/infra/clock.ts';
@@ -36,7 +37,8 @@ const UNREADABLE =
 const NOTHING_TO_SUM_UP =
   'I can sum up a thread, a file or a link, but not a whole channel. Mention me in the thread, or attach the file or link.';
 const HOW_TO_SEARCH = 'To search the web, press the button, or start your question with "search the web for".';
-const ASKS_FOR_WEB = /^(?:please )?search (?:the web|online)(?: for|:)? (?=\S)/i;
+const ASKS_FOR_WEB =
+  /^(?:(?:yes|ok|please|can you|could you),? )*search (?:the web|the internet|online)(?:(?:,? (?:for it|for that|please))*\W*$|(?: for|:)? )/i;
 const MAX_RELATED = 3;
 /** A last resort. Each search has its own timeout, and a model call has an idle timeout but no overall one. */
 const TIMEOUT_MS = 30 * MINUTE;
@@ -98,7 +100,10 @@ export function createAssistant({
 
   async function stories(query: NewsQuery, context: AnswerContext): Promise<Answer['news']> {
     const end = context.trace.startSpan('news');
-    const result = await news.stories(query);
+    const { channel = [], history } = context.question;
+    const storedOnly =
+      services.visibleRestrictedFolders(channel).length > 0 && repeatsAnswer(query.topic ?? '', history);
+    const result = await news.stories({ ...query, storedOnly });
     const ms = end(count(result.stories.length, 'story', 'stories'));
     log.debug({ search: 'news', results: result.stories.length, ms }, 'Search finished');
     return newsReply(query, result);
@@ -114,9 +119,11 @@ export function createAssistant({
 
   async function respond(given: Question, signal: AbortSignal): Promise<Answer> {
     keepOutOfLog(given.text);
+    const lastQuestion = given.history.findLast(({ role }) => role === 'user')?.text;
     const asked: Question = {
       ...given,
-      text: maskMessage(given.text).replace(ASKS_FOR_WEB, ''),
+      // "Search the web" alone is about the question before.
+      text: maskMessage(given.text).replace(ASKS_FOR_WEB, '') || (lastQuestion ?? given.text),
       wantsWeb: given.wantsWeb || ASKS_FOR_WEB.test(given.text),
     };
     const route: Route = asked.research

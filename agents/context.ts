@@ -13,8 +13,8 @@ export function createAnswerContext(question: Question, services: SearchServices
   const spent = { tokens: 0 };
   const intent = findIntent(question);
   // A request about the conversation would give the conversation away, and the web knows nothing of it.
-  const webCouldHelp = services.web.providers.length > 0 && (intent === 'question' || intent === 'task');
-  const hasWeb = webCouldHelp && (!services.asksBeforeWeb || Boolean(question.wantsWeb));
+  const webCouldHelp = services.web.providers.length > 0 && ['question', 'task', 'remark'].includes(intent);
+  const hasWeb = webCouldHelp && intent !== 'remark' && (!services.asksBeforeWeb || Boolean(question.wantsWeb));
 
   return {
     question,

@@ -59,6 +59,6 @@ export function fromMrkdwn(encoded: string, botUserId: string, names: Record<str
     .replaceAll('&lt;', '<')
     .replaceAll('&gt;', '>')
     .replaceAll('&amp;', '&')
-    .replace(/^[\s,:]+/, '')
+    .replace(/^(?:[\s,]|:(?![\w+-]+:))+/, '')
     .trim();
 }

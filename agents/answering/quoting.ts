@@ -43,8 +43,13 @@ function excerpts(
   return items.map((item) => ({ item, text: excerpt(item.text, about, Math.floor(maxChars)) }));
 }
 
-/** The attachment that has most of the question's words, if it has enough of them. Its own name is none of them. */
-function findAnsweringAttachment({ attached, about }: Prefetched): EvidenceItem | undefined {
+/**
+ * The attachment that has most of the question's words, if it has enough of them, and no fewer than a document
+ * that answers. Its own name is none of them.
+ */
+function findAnsweringAttachment({ attached, documents, about }: Prefetched): EvidenceItem | undefined {
+  const rivals = (documents.quotes ?? []).map(({ item }) => relevance(`${item.title} ${item.text}`, about));
+  const minScore = Math.max(MIN_ATTACHMENT_RELEVANCE, ...rivals);
   const scored = attached
     .filter(({ image }) => !image)
     .map((item) => {
@@ -59,7 +64,7 @@ function findAnsweringAttachment({ attached, about }: Prefetched): EvidenceItem 
         ),
       };
     });
-  return scored.sort((a, b) => b.score - a.score).find(({ score }) => score >= MIN_ATTACHMENT_RELEVANCE)?.item;
+  return scored.sort((a, b) => b.score - a.score).find(({ score }) => score >= minScore)?.item;
 }
 
 function quoteThread(context: AnswerContext, why: string): CheckedAnswer | undefined {
@@ -121,7 +126,7 @@ export function nothingFound({
   errors,
   intent,
 }: Pick<AnswerContext, 'hasWeb' | 'offersWeb' | 'errors' | 'intent'>): CheckedAnswer {
-  if (intent !== 'question' && intent !== 'task') return refusal('I found nothing on that in this conversation.');
+  if (['summary', 'thread', 'answer'].includes(intent)) return refusal('I found nothing on that in this conversation.');
   const failed = { documents: errors.get('documents'), web: errors.get('web') };
   const searched = [!failed.documents && 'in the documents', hasWeb && !failed.web && 'on the web']
     .filter(Boolean)

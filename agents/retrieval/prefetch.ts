@@ -1,11 +1,21 @@
 import type { AnswerContext } from '../context.ts';
-import { documentQuery, isFollowUp, referencedUrls, searchQuery } from '../routing/follow-up.ts';
+import { changesSubject, documentQuery, isFollowUp, referencedUrls, searchQuery } from '../routing/follow-up.ts';
 import { addAttachments } from './attachments.ts';
+import { relevance } from './excerpt.ts';
 import type { SearchResult } from './searches.ts';
 
 const MAX_LINKS = 4;
 /** The share of the prompt that attachments may take. */
 const ATTACHMENT_SHARE = 0.5;
+
+/** Searches with the words of the conversation. If those drown out a new subject, that is searched for alone. */
+async function searchDocuments({ question, documents }: AnswerContext): Promise<SearchResult> {
+  const found = await documents(documentQuery(question));
+  const isOnSubject = found.quotes?.some(({ item }) => relevance(`${item.title} ${item.text}`, question.text) > 0);
+  if (isOnSubject || !changesSubject(question.text)) return found;
+  const own = await documents(question.text);
+  return own.quotes?.length ? { ...own, items: [...new Set([...own.items, ...found.items])] } : found;
+}
 
 /**
  * Retrieves evidence before any model call: the documents first, then what came with the question and the stories and
@@ -16,11 +26,14 @@ export async function prefetchEvidence(context: AnswerContext) {
   const { attachments = [] } = question;
   const about = intent === 'summary' ? '' : question.text.replace(/https?:\S+/g, ' ').trim();
   const isSummary = intent === 'summary';
-  const documents: SearchResult = isSummary ? { items: [] } : await context.documents(documentQuery(question));
+  const documents: SearchResult = isSummary ? { items: [] } : await searchDocuments(context);
 
-  // A picture from earlier in the thread is sent again only if the question may be about it.
+  // A picture or unread file from earlier counts only for a follow-up, and only until the subject changes.
+  const subjectAt = question.history.findLastIndex(({ role, text }) => role === 'user' && !isFollowUp(text));
+  const past = question.history.slice(0, Math.max(0, subjectAt)).flatMap((message) => message.attachments ?? []);
   const wanted = attachments.filter(
-    ({ isNew, passages }) => isNew || passages || isSummary || isFollowUp(question.text),
+    ({ name, isNew, passages }) =>
+      isNew || passages || isSummary || (isFollowUp(question.text) && !past.some((one) => one.name === name)),
   );
   const attached = addAttachments(wanted, about, roomChars * ATTACHMENT_SHARE, evidence);
   // The answer to an earlier question has already named what could not be read of that one.

@@ -1,3 +1,4 @@
+import { isPlea } from '../../src/chat/asking.ts';
 import type { Question } from '../../src/chat/assistant.ts';
 import { contentWords } from '../../src/text/language.ts';
 import { withoutPersonalData } from '../../src/text/mask.ts';
@@ -26,14 +27,14 @@ export function isFollowUp(text: string): boolean {
   return own === 0 || (own <= MAX_OWN_WORDS && (CONTINUES.test(text) || POINTS_BACK.test(text.replace(/\bIT\b/g, ''))));
 }
 
-/** Divides a message into what it asks and the background to that. Greetings and apologies are neither. */
+/** Divides a message into what it asks and the background to that. Greetings, apologies and "Any ideas?" are neither. */
 export function splitQuestion(text: string): { question: string; background: string } {
   const all = text
     .slice(-MAX_SPLIT_CHARS)
     .split('\n')
     .flatMap(sentences)
     .map((sentence) => sentence.replace(PREAMBLE, ''));
-  const kept = all.filter((sentence) => !replyToSmallTalk(sentence) && !COURTESY.test(sentence));
+  const kept = all.filter((sentence) => !replyToSmallTalk(sentence) && !COURTESY.test(sentence) && !isPlea(sentence));
   const asking = kept.filter((sentence) => /[?？]$/.test(sentence)).join(' ');
   // "The build fails. How do I fix it?" needs both of its sentences.
   if (asking && !isFollowUp(asking))
@@ -60,16 +61,21 @@ function withBorrowedWords(text: string, subject: string): string {
   return [text, ...borrowed.slice(0, MAX_BORROWED_WORDS)].join(' ');
 }
 
-/** The search query for a question. A follow-up borrows words from the last self-contained message. */
+/** The search query for a question. A follow-up borrows words from the message that it is about. */
 export function searchQuery(question: Question): string {
   const text = splitQuestion(question.text).question;
-  if (!isFollowUp(text)) return text;
-  const earlier = earlierMessages(question).map((message) => message.text);
-  return withBorrowedWords(
-    text,
-    question.repliedTo?.text ?? earlier.findLast((one) => !isFollowUp(one)) ?? earlier[0] ?? '',
-  );
+  return isFollowUp(text) ? withBorrowedWords(text, findSubject(question)) : text;
 }
+
+/** The message that a follow-up is about. */
+export function findSubject(question: Question): string {
+  const earlier = earlierMessages(question).map((message) => message.text);
+  return question.repliedTo?.text ?? earlier.findLast((one) => !isFollowUp(one)) ?? earlier[0] ?? '';
+}
+
+/** Whether a follow-up names a subject in place of the earlier one, as "And for trains?" does. */
+export const changesSubject = (text: string) =>
+  isFollowUp(text) && CONTINUES.test(text) && !POINTS_BACK.test(text) && contentWords(text).length > 0;
 
 /** Like `searchQuery`, but the subject may be an attachment, such as an alert. Its words go to no web search. */
 export function documentQuery(question: Question): string {

@@ -28,13 +28,13 @@ const KINDS: [phrases: string, reply: string][] = [
   ],
   [
     'ok(?:ay)?|k|great|cool|perfect|nice|awesome|excellent|brilliant|good|fine|got it|i see|understood|noted|will do|sounds good|makes sense|lol|(?:ha)+h?|wow|good (?:bot|job|to know)|' +
-      "(?:that|this|it)(?: really)? (?:helps|helped|works|worked|did it|fixed it|(?:is|was) (?:it|all|great|helpful|useful|perfect))|that's (?:it|all|great|helpful|useful|perfect|what i needed)|helpful",
+      "(?:that|this|it)(?: really)? (?:helps|helped|works|worked|did it|fixed it|(?:is|was)(?: very| really| super)? (?:it|all|great|helpful|useful|perfect))|that's (?:it|all|great|helpful|useful|perfect|what i needed)|helpful",
     '👍',
   ],
 ];
 /** Words that may stand beside small talk, and are none by themselves. */
 const FILLER =
-  'team|all|everyone|everybody|folks|guys|there|newsdesk|bot|mate|a lot|so much|very much|very|many|again|anyway|then|and|oh|ah|for (?:that|this|now|the (?:help|info|answer)|your help)';
+  'team|all|everyone|everybody|folks|guys|there|newsdesk|bot|mate|a lot|so much|very much|very|many|again|anyway|then|and|oh|ah|for (?:that|this|now|helping|(?:the|your)(?: [a-z]+)? (?:help|info|answer|reply|response|link|tip|explanation))';
 
 const REPLIES = KINDS.map(([phrases, reply]) => ({ pattern: new RegExp(` (?:${phrases}) `, 'u'), reply }));
 const WHOLE = new RegExp(`^(?: (?:${KINDS.map(([phrases]) => phrases).join('|')}|${FILLER}))+ $`, 'u');

@@ -64,6 +64,7 @@ function createChatServices(app: App, isTerminal: boolean) {
       memory,
       feedback,
       lookUpAccess,
+      visibleRestrictedFolders: app.visibleRestrictedFolders,
       webOffers,
       present,
       digestCommand: digests.command,

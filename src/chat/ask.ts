@@ -2,7 +2,8 @@ import type { Access } from '../access/access.ts';
 import type { Feedback } from '../feedback/feedback.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
 import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
-import { type Assistant, appendExchange, toReply } from './assistant.ts';
+import { asksSomething, isPlea } from './asking.ts';
+import { type Assistant, appendExchange, type ThreadLine, toReply } from './assistant.ts';
 import { createAttachmentReader } from './attachments.ts';
 import { answerButtons } from './buttons.ts';
 import { labelPeople, loadConversation, type ThreadView, viewThread } from './conversation.ts';
@@ -34,22 +35,30 @@ export interface AskDeps {
 /** Kept for the times when the thread cannot be read. */
 const MAX_HEARD_MESSAGES = 50;
 
-/** Words that ask nothing themselves, and hand over the message above. */
-const POINTS_ABOVE =
-  /^[\p{P}\p{S}\s]*(?:(?:(?:any|your) )?(?:ideas?|thoughts)|do you know|see above|this|:point_up\w*:|(?:(?:can|could) you |please )*(?:answer|help with|help)(?: (?:this|that|here))?(?: (?:one|question))?)?(?:,? please)?[\p{P}\p{S}\s]*$/iu;
+/** A mention with no words but an arrow, a question mark or "this". */
+const BARE_MENTION = /^(?:[\s^?⬆☝👆↑]|\ufe0f|:(?:point|arrow)_up\w*:|this\b)*$/iu;
 const ABOUT_ATTACHMENT = 'Summarise this.';
 const STALE_THREAD = 'I could not read the thread just now, so I went by what I had read of it earlier.';
 const HIDDEN_MESSAGE =
   'I cannot read the message that you replied to: the platform hides it from me. Paste its text, and I will answer.';
 
-/** The question that a message stands for. Undefined if it has no words, and nothing beside it gives it any. */
-function resolveQuestion(text: string, { lines = [], repliedTo, attachments }: ThreadView): string | undefined {
-  if (!POINTS_ABOVE.test(text)) return text;
-  if (!text && attachments.some(({ isNew }) => isNew) && !repliedTo) return ABOUT_ATTACHMENT;
+const pointsAbove = (text: string) => BARE_MENTION.test(text) || isPlea(text);
+
+/**
+ * The question that a message stands for, and the message that it is about. Undefined if it has no words, and nothing
+ * beside it gives it any.
+ */
+function resolveQuestion(
+  text: string,
+  { lines = [], repliedTo, attachments }: ThreadView,
+): { text: string; repliedTo?: ThreadLine } | undefined {
+  if (!pointsAbove(text)) return { text, repliedTo };
+  if (!text && attachments.some(({ isNew }) => isNew) && !repliedTo) return { text: ABOUT_ATTACHMENT };
   const recent = lines.filter(({ isRecent }) => isRecent);
-  const above = repliedTo ?? recent.findLast((line) => line.text.includes('?')) ?? recent.at(-1);
-  if (above) return above.text || 'What should be done about this?';
-  return /\p{L}/u.test(text) ? text : undefined;
+  const above = repliedTo ?? recent.findLast((line) => asksSomething(line.text)) ?? recent.at(-1);
+  if (above && asksSomething(above.text)) return { text: above.text, repliedTo };
+  if (above) return { text: above.text ? 'What about this?' : 'What should be done about this?', repliedTo: above };
+  return isPlea(text) ? { text } : undefined;
 }
 
 /** Answers a question within its thread. Resolves with undefined when there turns out to be no question. */
@@ -67,10 +76,11 @@ export function createAsk({ assistant, memory, feedback, present, webOffers }: A
     ]);
     const view = viewThread(message, before, posts);
     const isReplyHidden = view.repliedTo && !view.repliedTo.text && !view.repliedTo.attachments?.length;
-    if (isReplyHidden && (POINTS_ABOVE.test(written) || /\b(this|that|it)\b/i.test(written)))
+    if (isReplyHidden && (pointsAbove(written) || /\b(this|that|it)\b/i.test(written)))
       return { reply: { markdown: HIDDEN_MESSAGE } };
-    const text = resolveQuestion(written, view);
-    if (!text) return undefined;
+    const resolved = resolveQuestion(written, view);
+    if (!resolved) return undefined;
+    const { text } = resolved;
 
     // Only the reply to a slash command can be private.
     const isPrivate = access.teamContent === 'asker' && message.thread === null;
@@ -86,7 +96,8 @@ export function createAsk({ assistant, memory, feedback, present, webOffers }: A
       history: view.history,
       stories: before.stories,
       thread: view.lines ?? 'unreadable',
-      repliedTo: isReplyHidden ? undefined : view.repliedTo,
+      repliedTo: isReplyHidden ? undefined : resolved.repliedTo,
+      isUnaddressed: message.isUnaddressed,
       attachments,
       channel: access.channel,
       isForOutsiders: access.teamContent === 'nobody',
@@ -107,7 +118,7 @@ export function createAsk({ assistant, memory, feedback, present, webOffers }: A
     if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
 
     // A slash command is no message in the thread, so it cannot be looked for there later.
-    const id = message.thread === null || message.text.startsWith('/') || message.conversation ? undefined : message.id;
+    const id = message.thread === null || message.text.startsWith('/') ? undefined : message.id;
     const kept: Conversation = {
       ...before,
       remarks: view.history,

@@ -28,6 +28,8 @@ export interface Question {
   thread?: ThreadLine[] | 'unreadable';
   repliedTo?: ThreadLine;
   attachments?: AttachmentContent[];
+  /** It was written in the bot's thread without a mention, so it may not be meant for the bot. */
+  isUnaddressed?: boolean;
   /** The asker has asked for a web search in so many words, or by its button. */
   wantsWeb?: boolean;
   /** People of another organisation will read the answer, so it must not use team content. */

@@ -97,7 +97,7 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
   /** A quick test, so that the talk in threads that the bot has no part in is never stored. */
   async function isInThread(message: Message): Promise<boolean> {
     if ((await jobs.entries(threadKey(message))).length > 0) return true;
-    return (await Promise.all(memoryAddresses(message).map(memory.load))).some((one) => one?.remarks.length);
+    return (await Promise.all(memoryAddresses(message).map(memory.load))).some(Boolean);
   }
 
   async function work(job: Job): Promise<void> {

@@ -29,7 +29,7 @@ export function createPressHandler({
     const [, kind, id = ''] = /^(\w+):(.*)$/.exec(action) ?? [];
     if (kind === 'web') {
       const message = await webOffers.accept(press, id);
-      if (!message) return GONE;
+      if (!message) return { markdown: 'That search has been made, or the offer has expired.' };
       if (message.user !== user) return { markdown: 'Only the person who asked can send their question to the web.' };
       await receive(message);
       return { markdown: 'I am searching the web.' };

@@ -1,6 +1,7 @@
 import type { ChatMessage, Conversation, Memory, ThreadAddress } from '../memory/memory.ts';
 import { maskMessage } from '../text/mask.ts';
 import type { ThreadLine } from './assistant.ts';
+import { parseCommand } from './commands.ts';
 import type { Adapter, Attachment, Message, ThreadMessage } from './types.ts';
 
 /** Where a message's conversation may be stored, its own place first. */
@@ -20,11 +21,11 @@ export async function continuesConversation(
   memory: Pick<Memory, 'load'>,
 ): Promise<boolean> {
   const { remarks } = await loadConversation(message, memory);
-  if (remarks.length === 0 || remarks.some(({ user }) => user !== message.user)) return false;
+  if (!(message.text || message.attachments?.length) || remarks.some(({ user }) => user !== message.user)) return false;
   const posts = await adapter.readThread?.(message);
-  const isBetweenTheTwo = ({ user, isOwn, isForBot, mentionsOthers }: ThreadMessage) =>
-    isOwn || (user === message.user && (isForBot || !mentionsOthers));
-  return posts?.every(isBetweenTheTwo) ?? false;
+  // A comment under a digest is not for the bot, though nobody else has written there.
+  if (!posts || (remarks.length === 0 && !posts.some(({ isForBot }) => isForBot))) return false;
+  return posts.every(({ user, isOwn, mentionsOthers }) => isOwn || (user === message.user && !mentionsOthers));
 }
 
 /** The remembered exchanges, with each question as it now stands in the thread, and without those that were deleted. */
@@ -41,6 +42,13 @@ function applyEdits(remarks: ChatMessage[], posts: ThreadMessage[]): ChatMessage
         }
       : remark;
   });
+}
+
+/** What somebody said to the bot before they told it to forget. Without a mention, it would pass for the thread's own talk. */
+function findForgotten(posts: ThreadMessage[]): ThreadMessage[] {
+  const end = posts.findLastIndex(({ text }, i) => parseCommand(text).name === 'forget' && posts[i + 1]?.isOwn);
+  const start = posts.findIndex(({ isOwn }) => isOwn);
+  return posts.slice(Math.min(start, end), end + 1).filter(({ user }) => user === posts[end]?.user);
 }
 
 export interface ThreadView {
@@ -64,13 +72,17 @@ export function viewThread(
 ): ThreadView {
   // An adapter that gives no ids returns only what is new, so what was heard before still counts.
   const isWhole = posts?.some(({ id }) => id) ?? false;
-  const known = thread === message.thread ? remarks : remarks.map((remark) => ({ ...remark, id: undefined }));
+  const isInPlace = thread === message.thread || message.conversation;
+  const known = isInPlace ? remarks : remarks.map((remark) => ({ ...remark, id: undefined }));
   const history = isWhole ? applyEdits(known, posts ?? []) : known;
   const lastOwn = posts?.findLastIndex(({ isOwn }) => isOwn) ?? -1;
-  const current = (posts ?? []).flatMap(({ id, user, name, text, attachments, isOwn, isForBot }, i) => {
+  const forgotten = findForgotten(posts ?? []);
+  const current = (posts ?? []).flatMap((post, i) => {
+    const { id, user, name, text, attachments, isOwn, isForBot } = post;
     // Questions to the bot are the memory's to keep or forget, but the opening one stays until it is told to forget.
     const isOpening = i === 0 && remarks.length > 0 && (firstId ?? id) === id;
-    const isLeftOut = isOwn || history.some((remark) => id && remark.id === id) || (isForBot && !isOpening);
+    const isLeftOut =
+      isOwn || forgotten.includes(post) || history.some((remark) => id && remark.id === id) || (isForBot && !isOpening);
     return isLeftOut ? [] : { id, user, name, text: maskMessage(text), attachments, isRecent: i > lastOwn };
   });
   const earlier = isWhole
@@ -79,7 +91,10 @@ export function viewThread(
   const all: ThreadLine[] = [...earlier, ...current];
   // Without the Message Content intent, Discord lists people's messages and blanks them.
   const lines = all.filter(({ text, attachments }) => text || attachments?.length);
-  const repliedTo = all.find(({ id }) => id && id === message.replyTo);
+  // In a direct message, writing in the thread of an earlier question is a reply to that question.
+  const target = message.conversation ? (message.replyTo ?? message.thread) : message.replyTo;
+  const questions = remarks.filter(({ role }) => role === 'user').slice(0, -1);
+  const repliedTo = [...all, ...questions].find(({ id }) => id && id === target);
 
   const tagged = (from: { attachments?: Attachment[] } | undefined, isNew: boolean) =>
     (from?.attachments ?? []).map((attachment) => ({ ...attachment, isNew }));

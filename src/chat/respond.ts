@@ -9,6 +9,7 @@ import { loadConversation, memoryAddresses } from './conversation.ts';
 import { helpText } from './help.ts';
 import type { LookUpAccess } from './look-up-access.ts';
 import { newsReply, parseNewsQuery } from './news-reply.ts';
+import { repeatsAnswer } from './own-words.ts';
 import { type Adapter, listStories, type Message, type Progress, type Reply } from './types.ts';
 
 export type Respond = (message: Message, adapter: Adapter, progress: Progress) => Promise<Outcome>;
@@ -17,18 +18,28 @@ interface ResponderDeps extends AskDeps {
   news: News;
   log: Log;
   lookUpAccess: LookUpAccess;
+  visibleRestrictedFolders(channel: string[]): string[];
   digestCommand(text: string, message: Message, adapter: Adapter): Promise<Reply>;
 }
 
 /** Turns a message into a reply: checks access, parses the command and runs it. */
-export function createResponder({ news, lookUpAccess, digestCommand, log, ...askDeps }: ResponderDeps): Respond {
+export function createResponder({
+  news,
+  lookUpAccess,
+  visibleRestrictedFolders,
+  digestCommand,
+  log,
+  ...askDeps
+}: ResponderDeps): Respond {
   const { memory, present } = askDeps;
   const answer = createAsk(askDeps);
-  const help = (adapter: Adapter): Outcome => ({
+  const help = async ({ message, adapter }: Request): Promise<Outcome> => ({
     reply: { markdown: helpText(news.categories(), adapter.hearsFollowUps?.() ?? true) },
+    // It opens a conversation, since it says that follow-ups need no mention.
+    conversation: await loadConversation(message, memory),
   });
   const ask = async (text: string, request: Request, research?: boolean) =>
-    (await answer(text, request, research)) ?? help(request.adapter);
+    (await answer(text, request, research)) ?? help(request);
 
   /** A thread remembers its latest stories, so that people can ask about them by number. */
   function withStories(reply: Reply, conversation: Conversation): Outcome {
@@ -42,10 +53,11 @@ export function createResponder({ news, lookUpAccess, digestCommand, log, ...ask
     // A category with a question gets an answer as well.
     if (query.category && /^(what|why|how|who|when|where|which)\b.*\?$/is.test(query.topic ?? ''))
       return ask(`${query.category}: ${query.topic}`, request);
-    return withStories(
-      await present(newsReply(query, await news.stories(query)), message, access),
-      await loadConversation(message, memory),
-    );
+    const conversation = await loadConversation(message, memory);
+    const storedOnly =
+      visibleRestrictedFolders(access.channel).length > 0 && repeatsAnswer(query.topic ?? '', conversation.remarks);
+    const found = await news.stories({ ...query, storedOnly });
+    return withStories(await present(newsReply(query, found), message, access), conversation);
   }
 
   return async (message, adapter, progress) => {
@@ -71,7 +83,7 @@ export function createResponder({ news, lookUpAccess, digestCommand, log, ...ask
         await Promise.all(memoryAddresses(message).map(memory.forget));
         return { reply: { markdown: 'Done. I have forgotten this thread.' } };
       case 'help':
-        return help(adapter);
+        return help(request);
       case 'unknown':
         throw new UsageError(`There is no /${command.text} command. Say "help" to see what I can do.`);
     }

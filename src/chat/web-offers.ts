@@ -11,9 +11,10 @@ export function createWebOffers(store: Store) {
       return { label: 'Search the web', action: `web:${message.id}` };
     },
 
-    /** The question again, now with its asker's consent. Undefined once the offer has expired. */
-    async accept({ platform, channel }: Press, id: string): Promise<Message | undefined> {
+    /** The question again, now with its asker's consent. Undefined once the offer has expired or been taken. */
+    async accept({ platform, channel, user }: Press, id: string): Promise<Message | undefined> {
       const message = await offers.get(joinKey(platform, channel, id));
+      if (message?.user === user) await offers.delete(joinKey(platform, channel, id));
       return message && { ...message, wantsWeb: true, isUnaddressed: undefined };
     },
   };

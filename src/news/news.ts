@@ -90,9 +90,10 @@ export function createNews(options: NewsOptions): News {
     const polled = topic ? wanted.filter((source) => !source.ownCategoryOnly) : wanted;
     const snapshot = await cache.current(polled);
     const { unreachable, loading, frozen } = checkSources(polled, await cache.states(), clock.now());
-    const found = topic
-      ? await searchTopic(snapshot, { ...query, topic }, unreachable)
-      : await selectStored(snapshot, query);
+    const found =
+      topic && !query.storedOnly
+        ? await searchTopic(snapshot, { ...query, topic }, unreachable)
+        : await selectStored(snapshot, query);
     const isAbout = topic ? topicMatcher(topic) : () => true;
     const isMatched = found.some(({ reports }) => reports.some(({ article }) => isAbout(article)));
     const suggestion =

@@ -28,6 +28,8 @@ export interface NewsQuery {
   category?: string;
   topic?: string;
   limit?: number;
+  /** The topic may hold restricted words, so it is sent to no search service. */
+  storedOnly?: boolean;
   /** A filter, applied before `limit`. */
   accept?(story: Story): boolean;
 }

@@ -1,3 +1,5 @@
+import { maskPasswords } from './passwords.ts';
+
 const KEYS = new RegExp(
   [
     /-----BEGIN [A-Z ]*PRIVATE KEY-----[\s\S]*?(?:-----END [A-Z ]*PRIVATE KEY-----|$)/,
@@ -59,38 +61,8 @@ export const withoutPersonalData = (query: string) =>
     // A phone number without separators. In an answer, such a run is as often an id, and stays.
     .replace(/(?<![\w.,$€£-])\d{10,12}(?!\w|[.,]\d)/g, ' ');
 
-const HIDDEN_PASSWORD = '(password hidden)';
-const PASSWORD_WORD = '(?:pass(?:word|wd|phrase|code)|pwd|passwort|kennwort|secret)';
-/** Where a password stands in a URL, a command line, a header and an assignment. Whatever stands there is one. */
-const PASSWORD_SLOT = new RegExp(
-  [
-    String.raw`(?<=\w://[^\s:/@]{0,64}:)[^\s/]+(?=@)`,
-    String.raw`(?<=\s(?:-u|--user)[ =]["']?[^\s:]{1,64}:)(?!\(password )[^\s"']+`,
-    String.raw`(?<=Authorization["']?[:,]?\s?["']?Basic )[a-z\d+/]{4,}=*`,
-    String.raw`(?<=${PASSWORD_WORD}\w{0,10}["']?=|${PASSWORD_WORD}["']?\s?[:=]\s?["'])[^\s"'&(][^\s"']*`,
-  ].join('|'),
-  'gi',
-);
-const AFTER_PASSWORD_WORD = new RegExp(
-  String.raw`(\b\w{0,30}${PASSWORD_WORD}(?: for [\w.-]+)?(?: is| was)?\s?[:=]?\s+[\x60"'*]*)(?!hidden\))([^\s\x60"'*(]\S*?)(?=[\x60"'*]*[?.,]?(?:\s|$))`,
-  'gi',
-);
-
-/** In running text, a password is told from a word by its mix of letters with digits or symbols. */
-const looksLikePassword = (word: string) =>
-  word.length >= 6 &&
-  /\p{L}/u.test(word) &&
-  /\d|[!#$%&*+^~@]|\p{Ll}\p{Lu}.*\p{Lu}/u.test(word) &&
-  !/^https?:/.test(word);
-
 /**
  * Masks what people paste into chat: keys, card numbers and passwords. Documents get `maskSecrets` alone, since the
  * guest wifi's password is there to be asked for.
  */
-export const maskMessage = (text: string) =>
-  maskSecrets(text)
-    .replace(PASSWORD_SLOT, HIDDEN_PASSWORD)
-    .replace(AFTER_PASSWORD_WORD, (match, lead: string, word: string) => {
-      const isAssigned = /[:=]\s*$/.test(lead) && word.length >= 6 && /^\S*_|^[A-Z]+\s?[:=]/.test(lead);
-      return isAssigned || looksLikePassword(word) ? lead + HIDDEN_PASSWORD : match;
-    });
+export const maskMessage = (text: string) => maskPasswords(maskSecrets(text));

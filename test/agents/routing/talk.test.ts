@@ -29,7 +29,7 @@ const searching =
 it('neither searches for small talk and remarks on an answer, nor counts them as gaps', async () => {
   const { ask, queries } = await setUp();
   const said =
-    'Good morning team!|morning!|hi 👋|thanks :pray:|Thank you!! 🙏|thanks, that helps|perfect, that worked|ok thx bye|never mind|sorry, wrong channel|lol|danke|are you there?|👍|are you sure?|that is wrong|say that in German please';
+    'Good morning team!|morning!|hi 👋|thanks :pray:|Thank you!! 🙏|thanks, that helps|perfect, that worked|ok thx bye|never mind|sorry, wrong channel|lol|danke|are you there?|thanks for the quick answer|thank you, that was very helpful!|👍|are you sure?|that is wrong|say that in German please';
   for (const text of said.split('|'))
     expect([text, await ask(text, { history })]).toMatchObject([text, { gap: undefined, trace: [{ step: 'route' }] }]);
   expect(queries()).toEqual([]);
@@ -38,6 +38,9 @@ it('neither searches for small talk and remarks on an answer, nor counts them as
 it.each([
   ['thanks! How are trains booked?', 'second class'],
   ['Hi! Sorry if this was asked before: what is the hotel limit? Thanks in advance', '185'],
+  ['I need the hotel limit. Any ideas?', '185'],
+  ['The database disk is full. Who can help me?', 'logrotate'],
+  ['As discussed above, what is the hotel limit?', '185'],
   ['We are planning the spring offsite. What is the hotel limit?', '185'],
 ])('picks the question out of %j', async (text, expected) => {
   expect(await (await setUp()).ask(text)).toMatchObject({ text: expect.stringContaining(expected), gap: undefined });
@@ -48,6 +51,9 @@ it.each([
   'summarize this thread in 3 bullets',
   'tl;dr pls',
   'what did we decide?',
+  'sum up the thread for my manager',
+  'any action items?',
+  'did we agree on a date?',
 ])('answers %j from the thread, and never from the web', async (text) => {
   const quoting = await setUp();
   expect(await quoting.ask(text, { thread })).toMatchObject({
@@ -64,6 +70,21 @@ it.each([
 
 it.each(['catch me up', 'summarise this channel'])('says what it can sum up for %j outside a thread', async (text) => {
   expect((await (await setUp()).ask(text)).text).toContain('not a whole channel');
+});
+
+it.each([
+  'What is our chat retention policy?',
+  'What is a gist?',
+  'What are the next steps for onboarding?',
+  'Why did Google decide to close Stadia?',
+])('does not take %j for a question about the thread', async (text) => {
+  expect((await (await setUp()).ask(text, { thread })).gap).toBe(text);
+});
+
+it('follows a change of subject, and stays on the subject without one', async () => {
+  const { ask } = await setUp();
+  expect((await ask('And for trains?', { history })).text).toContain('second class');
+  expect((await ask('And in Paris?', { history })).text).not.toContain('second class');
 });
 
 it('counts no translation as a gap', async () => {
@@ -105,11 +126,28 @@ describe('what goes to the web', () => {
 
   it("has no password from a colleague's message, and nor has the gap", async () => {
     const { ask, queries } = await setUp();
-    const { gap } = await ask('why does it fail?', {
-      thread: [{ user: 'U2', text: 'staging password: Tr0ub4dor3x', isRecent: true }],
-    });
-    expect([queries(), gap]).toEqual([['why does it fail? staging password'], 'why does it fail? staging password']);
+    const said = { thread: [{ user: 'U2', text: 'staging password: Tr0ub4dor3x', isRecent: true }] };
+    const { gap } = await ask('why does it fail?', { ...said, wantsWeb: true });
+    expect([queries(), gap]).toEqual([['why does it fail? staging password'], undefined]);
   });
+
+  it('is no statement from the thread, nor an aside, until the asker agrees', async () => {
+    const { ask, queries } = await setUp();
+    const answers = [
+      await ask('what is this about?', { thread }),
+      await ask('ok I will book the Marriott then', { history, isUnaddressed: true }),
+    ];
+    expect([answers, queries()]).toMatchObject([Array(2).fill({ gap: undefined, offersWeb: true }), []]);
+  });
+
+  it.each(['search the web', 'yes, search the web for it', 'can you search the web for How tall is Everest?'])(
+    'is the question once the asker says %j',
+    async (text) => {
+      const { ask, queries } = await setUp(undefined, { WEB_SEARCH: 'ask' });
+      await ask(text, { history: [{ role: 'user', text: 'How tall is Everest?' }] });
+      expect(queries()).toEqual(['How tall is Everest?']);
+    },
+  );
 
   it('is nothing with WEB_SEARCH=off, by quoting, by the agent or in research', async () => {
     for (const reply of [undefined, searching('cup')]) {
@@ -128,6 +166,20 @@ it.each([
   'Authorization: Basic §YWRtaW46cHc=§',
   '{"password": "§opensesame§"}',
   'the password is `§Heron2024§`.',
+  'password:§Tr0ub4dor3x§',
+  '*Password:* §Tr0ub4dor3x§ fails',
+  '**Password:** §Tr0ub4dor3x§',
+  'the password for the staging db is §Tr0ub4dor3x§',
+  'mysql -u root -p§Tr0ub4dor3x§ shop',
+  'staging pw: §84629175§, I think',
+  'DB_PASS=§hunter§',
+  'I changed my password to §Wint3r!§',
+  'password: §correct-horse-battery§',
+  'password: "§correct horse battery§"',
+  'My password expired! I forgot my password again! Password: where do I change it?',
+  'Is the password SHA-256 hashed? Is 1Password SOC2-compliant?',
+  'kubectl get secret tls-cert-2024; docker run -u 1000:1000; date -u +%H:%M',
+  'secretName=tls-cert passwordless=true https://a.example/login?passwordReset=true&lang=en',
   'How do I reset my password?',
   'The password manager is 1Password, and the password policy needs 12 characters.',
   'Is Basic authentication still on? See https://a.example:8080/x and ssh://git@host/repo',

@@ -77,6 +77,12 @@ describe.each(['slack', 'discord'])('on %s', (name) => {
     );
   });
 
+  it('quotes a document over a file that only shares a word with the question', async () => {
+    const { platform, ask } = await startChat(name);
+    const notes = attach(platform.upload('notes.txt', 'We hit the rate limit yesterday.'));
+    expect(await ask('What is the hotel limit?', notes)).toContain('185');
+  });
+
   it('gives a picture to a model that takes it, and says so when it does not', async () => {
     const { platform, ask, model, lastPrompt } = await startChat(name, {
       reply: ({ messages }) => `It shows error 502 ${/\[\d\](?=[^[]*shot)/.exec(JSON.stringify(messages.at(-1)))}.`,

@@ -39,11 +39,41 @@ describe.each(['slack', 'discord'])('on %s', (name) => {
     ]);
   });
 
-  it.each(['', 'any ideas?', '^'])("answers a colleague's question when it is handed over with %j", async (text) => {
-    const { open, ask, colleague, queries } = await startChat(name);
-    const thread = open('Does anyone know the hotel limit?', { user: colleague });
-    expect([await ask(text, { thread }), queries()]).toEqual([expect.stringContaining('185'), []]);
+  it('hears a follow-up to its help, and forgets one when told to', async () => {
+    const { platform, next, ask, lastPrompt } = await startChat(name, { reply: noted });
+    let thread;
+    await next(() => ({ thread } = platform.mention('help')));
+    for (const text of ['My salary is 90k, is that fair?', 'forget']) await next(() => platform.say(text, { thread }));
+    await ask('What now?', { thread });
+    expect(lastPrompt()).not.toMatch(/90k|forget/);
   });
+
+  it("sends a colleague's statement to no search provider, and takes an emoji for no question", async () => {
+    const { open, ask, colleague, queries } = await startChat(name);
+    const thread = open('Kim is on sick leave until March', { user: colleague });
+    expect(await ask('', { thread })).toContain('only when asked');
+    expect([await ask(name === 'slack' ? ':+1:' : '👍'), queries()]).toEqual(['👍', []]);
+  });
+
+  it('takes a reply to an earlier question in a direct message as being about that one', async () => {
+    const { platform, next, direct: channel } = await startChat(name);
+    let first;
+    await next(() => {
+      first = platform.say(QUESTION, { channel });
+    });
+    await next(() => platform.say('What do I do when the database disk is full?', { channel }));
+    const where = name === 'slack' ? { thread: first.thread } : { replyTo: first.id };
+    expect(await next(() => platform.say('How much is it?', { channel, ...where }))).toContain('185');
+  });
+
+  it.each(['', 'any ideas?', '^', 'do you know the answer?'])(
+    "answers a colleague's question when it is handed over with %j",
+    async (text) => {
+      const { open, ask, colleague, queries } = await startChat(name);
+      const thread = open('Does anyone know the hotel limit?', { user: colleague });
+      expect([await ask(text, { thread }), queries()]).toEqual([expect.stringContaining('185'), []]);
+    },
+  );
 
   it('sees the thread as it stands, with what was said before its last turn', async () => {
     const { platform, open, ask, colleague } = await startChat(name);
@@ -160,4 +190,16 @@ describe('on Discord', () => {
     );
     expect(await ask('help')).toContain('mention me or reply');
   });
+});
+
+it('sends no news topic out that repeats a restricted answer', async () => {
+  const files = { 'hr/plan.md': '# Restructuring\n\nThe restructuring, Project Bluebird, closes the Leeds office.' };
+  const { platform, next, ask, queries } = await startChat('slack', { files, env: { RESTRICTED_FOLDERS: 'hr=C2' } });
+  let thread;
+  expect(await next(() => ({ thread } = platform.mention('What is the restructuring?', { channel: 'C2' })))).toContain(
+    'Leeds',
+  );
+  for (const text of ['news about Bluebird Leeds', 'any news on Project Bluebird?', 'news about Everest'])
+    await ask(text, { thread, channel: 'C2' });
+  expect(queries()).toEqual(['Everest']);
 });
