@@ -1,52 +1,118 @@
-import { strFromU8, unzipSync, zipSync } from 'fflate';
-import mammoth from 'mammoth';
-import { parseDate } from '../../text/dates.ts';
+import { decodeText } from '../../text/decode.ts';
+import { oneLine } from '../../text/text.ts';
 import { htmlBlocks } from '../html.ts';
-import type { Content } from '../types.ts';
+import type { Block, Content } from '../types.ts';
+import { trackFields } from './docx-fields.ts';
+import { createNumbering } from './docx-numbering.ts';
+import { type RunContext, readRuns } from './docx-runs.ts';
+import { readWordStyles } from './docx-styles.ts';
+import { readWordTable } from './docx-table.ts';
+import { findMainPart, findTarget, openOfficeFile } from './file.ts';
+import { formatNumeral } from './numerals.ts';
+import { addRunningText, joinBlocks, joinSpans, paragraphBlocks } from './spans.ts';
+import { child, descendants, elements, isOn, type XmlElement } from './xml.ts';
 
-const MAX_UNPACKED_BYTES = 100e6;
-const COMPOUND_FILE_MAGIC = 'd0cf11e0';
+interface Context extends RunContext {
+  nextMarker(paragraph: XmlElement): string;
+}
 
-export async function readDocx(bytes: Buffer): Promise<Content> {
-  if (bytes.toString('hex', 0, 4) === COMPOUND_FILE_MAGIC)
-    throw new Error('it is encrypted, or an old .doc file under a new name');
-  const parts = unpack(bytes);
-  // Repacked from what was just unpacked within the limit, since a zip bomb may lie about its sizes.
-  const buffer = Buffer.from(zipSync(parts, { level: 0 }));
-  const { value } = await mammoth
-    .convertToHtml(
-      { buffer },
-      {
-        styleMap: ["p[style-name='Title'] => h1:fresh"],
-        convertImage: mammoth.images.imgElement(async () => ({ src: '' })),
-      },
-    )
-    .catch((cause) => {
-      throw new Error('it is corrupt, or not a Word document', { cause });
-    });
-  const properties = strFromU8(parts['docProps/core.xml'] ?? new Uint8Array());
+/** A Word document: its body with each note after the paragraph that cites it, and its headers and footers once. */
+export function readDocx(bytes: Buffer): Content {
+  const file = openOfficeFile(bytes, 'a Word document');
+  const path = findMainPart(file, 'word/document.xml');
+  const body = child(file.requiredXml(path, 'document'), 'body');
+  const relations = file.relations(path);
+  const styles = readWordStyles(file.xml(findTarget(relations, 'styles')));
+  const nextMarker = createNumbering(file.xml(findTarget(relations, 'numbering')), styles);
+  const base: Context = { file, styles, relations, nextMarker, fields: trackFields(false), citeNote: () => '' };
+
+  const footnotes = createNotes(base, 'footnotes', '1');
+  const endnotes = createNotes(base, 'endnotes', 'i');
+  const citeNote = (reference: XmlElement) =>
+    (reference.name === 'footnoteReference' ? footnotes : endnotes).cite(reference);
+  const blocks = elements(body).flatMap((element) => [
+    ...readBlocks(element, { ...base, citeNote }),
+    ...footnotes.takeCited(),
+    ...endnotes.takeCited(),
+  ]);
+
+  const sections = descendants(body, 'sectPr');
+  const headers = readRunningText(sections, 'headerReference', base);
+  const footers = readRunningText(sections, 'footerReference', base);
+  return file.toContent(addRunningText(blocks, headers, footers));
+}
+
+function readBlocks(element: XmlElement, context: Context): Block[] {
+  const readChildren = (parent: XmlElement) => elements(parent).flatMap((each) => readBlocks(each, context));
+  switch (element.name) {
+    case 'p': {
+      const { spans, boxes } = readRuns(element, context);
+      context.file.countOutput(spans.reduce((sum, { text, url = '' }) => sum + text.length + url.length, 0));
+      const text = joinSpans(spans);
+      // An empty item still takes a number, unless the paragraph mark itself is deleted or hidden.
+      const isGone = !text && ['del', 'moveFrom', 'vanish'].some((name) => isOn(child(element, 'pPr', 'rPr', name)));
+      const marker = isGone ? '' : context.nextMarker(element);
+      return [...paragraphBlocks(text, marker, context.styles.headingLevel(element)), ...boxes.flatMap(readChildren)];
+    }
+    case 'tbl':
+      return readWordTable(element, context, readChildren);
+    case 'altChunk':
+      return readInsertedFile(element, context);
+    case 'del':
+    case 'moveFrom':
+      return [];
+    default:
+      return readChildren(element);
+  }
+}
+
+/** A file that a report generator put in whole, for Word to convert on opening. */
+function readInsertedFile({ attributes }: XmlElement, { file, relations }: Context): Block[] {
+  const path = relations.get(attributes.id)?.target ?? '';
+  const bytes = /\.(x?html?|txt)$/i.test(path) ? file.bytes(path) : undefined;
+  if (!bytes) {
+    file.omit('inserted file', 'open the document in Word and save it to convert that');
+    return [];
+  }
+  const text = decodeText(bytes);
+  return /\.txt$/i.test(path) ? text.split('\n').flatMap((line) => paragraphBlocks(oneLine(line))) : htmlBlocks(text);
+}
+
+/** Footnotes or endnotes, numbered in the order in which the text cites them. */
+function createNotes(base: Context, type: string, numeralStyle: string) {
+  const path = findTarget(base.relations, type);
+  const context = { ...base, relations: path ? base.file.relations(path) : base.relations, fields: trackFields(false) };
+  const uncited = new Map(elements(base.file.xml(path)).map((note) => [note.attributes.id, note]));
+  const cited: Block[] = [];
+  let total = 0;
   return {
-    date: parseDate(/<dcterms:modified[^>]*>([^<]+)/.exec(properties)?.[1]),
-    blocks: htmlBlocks(value.normalize('NFC')),
+    cite({ attributes: { id } }: XmlElement): string {
+      const note = uncited.get(id);
+      if (!note) return '';
+      uncited.delete(id);
+      const mark = `[${formatNumeral(++total, numeralStyle)}]`;
+      cited.push(...paragraphBlocks(joinBlocks(readBlocks(note, context)), mark));
+      return mark;
+    },
+    takeCited: () => cited.splice(0),
   };
 }
 
-/** The XML parts of the archive. Pictures are never unpacked. */
-function unpack(bytes: Buffer): Record<string, Uint8Array> {
-  let total = 0;
-  let parts: Record<string, Uint8Array>;
-  try {
-    parts = unzipSync(bytes, {
-      filter({ name, originalSize }) {
-        if (!/\.(xml|rels)$/i.test(name)) return false;
-        total += originalSize;
-        return total <= MAX_UNPACKED_BYTES;
-      },
-    });
-  } catch (cause) {
-    throw new Error('it is corrupt, or not a Word document', { cause });
-  }
-  if (total > MAX_UNPACKED_BYTES)
-    throw new Error(`it unpacks to more than the limit of ${MAX_UNPACKED_BYTES / 1e6} MB`);
-  return parts;
+/** The headers or the footers that some page shows. Word keeps those for first and even pages when they are switched off. */
+function readRunningText(sections: XmlElement[], referenceName: string, base: Context): Block[] {
+  const { file, relations } = base;
+  const isShown: Record<string, boolean> = {
+    default: true,
+    first: sections.some((section) => isOn(child(section, 'titlePg'))),
+    even: isOn(child(file.xml(findTarget(relations, 'settings')), 'evenAndOddHeaders')),
+  };
+  const paths = sections
+    .flatMap((section) => elements(section, referenceName))
+    .flatMap(({ attributes: { id, type = 'default' } }) => (isShown[type] && relations.get(id)?.target) || []);
+  // A picture in a header or footer is a logo, and not worth a warning.
+  const quiet = { ...file, omit: () => {} };
+  return [...new Set(paths)].flatMap((path) => {
+    const context = { ...base, file: quiet, relations: file.relations(path), fields: trackFields(true) };
+    return elements(file.xml(path)).flatMap((element) => readBlocks(element, context));
+  });
 }
