@@ -1,28 +1,126 @@
-const KINDS = Object.entries({
-  year: /^(19|20)\d\d$/,
-  date: /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}\b)/,
-  figure: /^[-–+(\p{Sc}\s]*\d[-\d.,:/()\s]*(%|\p{Sc}|[A-Z]{3})?$/u,
-  email: /^\S+@\S+\.\S+$/,
-  url: /^https?:\/\//,
-});
-const SAMPLE_ROWS = 50;
+import { couldNameColumns, detectKind, detectRole, isDatum } from './cell-kinds.ts';
+import {
+  countColumns,
+  coveredColumns,
+  type Entry,
+  entryAt,
+  findEdges,
+  isMerged,
+  type Row,
+  SAMPLE_ROWS,
+} from './grid.ts';
 
-const detectKind = (cell = '') => KINDS.find(([, pattern]) => pattern.test(cell.trim()))?.[0];
+const MAX_HEADER_ROWS = 4;
+/** A header is repeated in every row, so a longer text is never one. */
+const MAX_HEADER_CHARS = 500;
+/** Where nothing marks a header and its column gives no sign, a longer text is taken for prose. */
+const MAX_GUESSED_HEADER_CHARS = 60;
+/** A row that fills less than this share of the columns is a note above the table. */
+const MIN_HEADER_SHARE = 0.6;
 
-/** A number, date, e-mail address or URL, as opposed to a word that could name a column. */
-export const isDatum = (cell: string) => detectKind(cell) !== undefined;
+export const isEmphasised = ({ cell }: Entry) => Boolean(cell.isHeader || cell.isBold);
 
-/**
- * Detects whether a table's first row is a header. In a column of numbers, dates or addresses, a header cell has another
- * type than the cells below it. Undefined if there is no such column.
- */
-export function firstRowRole([first = [], ...rest]: string[][]): 'header' | 'record' | undefined {
-  const sample = rest.slice(0, SAMPLE_ROWS);
-  const alike = first.flatMap((cell, column) => {
-    const kinds = sample.filter((row) => row[column]?.trim()).map((row) => detectKind(row[column]));
-    const usual = kinds.find((kind) => kind && kinds.filter((other) => other === kind).length >= kinds.length * 0.8);
-    return usual && cell.trim() ? usual === detectKind(cell) : [];
+export const isLabel = ({ text }: Entry) => /[:：]$/.test(text);
+
+/** Whether a row starts with a label and its value, such as "Exported on:" and a date. */
+export const isProperty = ([label, value]: Row) => isLabel(label) && value !== undefined && !isLabel(value);
+
+/** Whether a row is marked as a header, or is bold above one that is not. The corner cell need not be. */
+export function standsOut(row: Row, next: Row): boolean {
+  const isMarked = (cells: Row) => cells.slice(cells.length > 1 ? 1 : 0).every(({ cell }) => cell.isHeader);
+  const isBold = (cells: Row) => cells.every(({ cell }) => cell.isBold);
+  return (isMarked(row) && (row[0].cell.isHeader || !isMarked(next))) || (isBold(row) && !isBold(next));
+}
+
+/** How many rows at the top are titles and notes. */
+export function countNotes(table: Row[]): number {
+  const rows = table.slice(0, SAMPLE_ROWS);
+  const [width, { left }] = [countColumns(rows), findEdges(rows)];
+  const isNote = (row: Row, at: number) => {
+    const [next, ...below] = rows.slice(at + 1);
+    if (!next) return false;
+    // A lone cell beside an empty corner is a header, if it is merged or the table has no other column.
+    if (row.length === 1) return row[0].from <= left || (width > 2 && !isMerged(row[0]));
+    if (row.every(({ cell }) => cell.isHeader) || (!isProperty(row) && groupsColumns(row, next, below))) return false;
+    if (row.flatMap(coveredColumns).length < width * MIN_HEADER_SHARE && !standsOut(row, next))
+      return rows
+        .slice(at + 1, -1)
+        .some((later) => later.length >= width * MIN_HEADER_SHARE && couldNameColumns(later));
+    // A note of two cells is as wide as a narrow table. It is recognised by the plain header row below it.
+    if (row.length > 2 || row[0].from > left) return false;
+    const start = rows.findIndex((later, i) => i > at && later.length > 1 && !isProperty(later));
+    const header = rows[start];
+    if (!header || start === rows.length - 1 || header.length < width || header.some(isDatum)) return false;
+    if (width > 2 && (isProperty(row) || row.some(isDatum))) return true;
+    return (
+      (width > 2 || isProperty(row) || row.some(isDatum)) && detectRole(header, rows.slice(start + 1)) === 'header'
+    );
+  };
+  return rows.findIndex((row, at) => !isNote(row, at));
+}
+
+/** Whether a row names groups of columns, which the next row divides. */
+function groupsColumns(row: Row, next: Row, records: Row[]): boolean {
+  if (records.length === 0 || !couldNameColumns(next)) return false;
+  const isRecord = detectRole(next, records) !== 'header';
+  if (row.some(isMerged)) {
+    const isDivided = (entry: Entry) => isMerged(entry) && (entryAt(next, entry.from)?.to ?? Infinity) < entry.to;
+    const hasOpenCorner =
+      row[0].from !== next[0].from || row.some(({ cell, from }) => entryAt(next, from)?.cell === cell);
+    return row.some(isDivided) && (!isRecord || hasOpenCorner || next.every(isEmphasised));
+  }
+  // CSV has no merged cells: a group's name is followed by gaps, and the names below it repeat.
+  const repeats = new Set(next.map(({ text }) => text)).size < next.length;
+  return !isRecord && repeats && row.length < next.length && couldNameColumns(row);
+}
+
+/** Whether two columns are labels and their values, as in a form. */
+export function listsProperties(table: Row[], expectsHeader: boolean): boolean {
+  const [first, ...rest] = table.slice(0, SAMPLE_ROWS);
+  if (!first || first.length < 2 || countColumns(table) > 2) return false;
+  if (new Set(table.flatMap((row) => row[1]?.from ?? [])).size > 1) return false;
+  if (rest[0] && standsOut(first, rest[0])) return false;
+  if (isProperty(first) || (isEmphasised(first[0]) && !first.every(isEmphasised))) return true;
+  const kinds = new Set(
+    rest.flatMap(([, value]) => (value ? [detectKind(value.text)?.replace('year', 'figure')] : [])),
+  );
+  return kinds.size > 2 || (!expectsHeader && rest.length > 0 && detectRole(first, rest) !== 'header');
+}
+
+/** How many rows at the top are headers. With `expectsHeader`, the first is one unless it is like the records. */
+export function countHeaderRows(table: Row[], expectsHeader: boolean): number {
+  const rows = table.slice(0, SAMPLE_ROWS);
+  const fits = (row: Row, maxChars: number) => row.every(({ text }) => text.length <= maxChars);
+  const [first, second] = rows;
+  if (!first || !second || !fits(first, MAX_HEADER_CHARS)) return 0;
+  if (!standsOut(first, second) && !groupsColumns(first, second, rows.slice(2))) {
+    const role = detectRole(first, rows.slice(1));
+    const hasOnlyRowHeaders = first[0].cell.isHeader && second[0].cell.isHeader;
+    const isLikely = !hasOnlyRowHeaders && (expectsHeader || fits(first, MAX_GUESSED_HEADER_CHARS));
+    const hasEmptyCorner =
+      first[0].from > second[0].from && rows.slice(1).every(([label]) => label.from < first[0].from);
+    if (isProperty(first) || !(hasEmptyCorner || (role ? role === 'header' : isLikely))) return 0;
+  }
+  let count = 1;
+  for (; count < Math.min(MAX_HEADER_ROWS, rows.length - 1); count++) {
+    const [above, row] = [rows[count - 1], rows[count]] as [Row, Row];
+    const isMarked = row.length > 1 && row.every(({ cell }) => cell.isHeader);
+    if (!fits(row, MAX_HEADER_CHARS) || !(isMarked || groupsColumns(above, row, rows.slice(count + 1)))) break;
+  }
+  return count;
+}
+
+/** The header entries above each column, from the top down. */
+export function headersByColumn(header: Row[]): Map<number, Entry[]> {
+  const columns = new Map<number, Entry[]>();
+  header.forEach((row, y) => {
+    const below = header[y + 1];
+    const hasGaps = below && !row.some(isMerged) && !row.some(({ cell }) => cell.isHeader);
+    row.forEach((entry, x) => {
+      const end = row[x + 1] ? (row[x + 1] as Entry).from - 1 : (below?.at(-1)?.to ?? 0);
+      for (const column of coveredColumns(hasGaps ? { ...entry, to: Math.max(entry.to, end) } : entry))
+        columns.set(column, [...(columns.get(column) ?? []), entry]);
+    });
   });
-  if (alike.length === 0) return undefined;
-  return alike.every(Boolean) ? 'record' : 'header';
+  return columns;
 }

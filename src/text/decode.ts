@@ -47,8 +47,22 @@ function detectWideEncoding(bytes: Buffer): string | undefined {
   return undefined;
 }
 
+/**
+ * Whether a text, given as one character a byte, is Shift-JIS. A few words of it are too little for chardet. Kana and the
+ * common kanji start with a byte below 0xA0, where other encodings have only punctuation, which seldom comes in runs.
+ */
+function isShiftJis(sample: string): boolean {
+  const characters = sample.match(/[\x81-\x9f\xe0-\xfc][\x40-\xfc]|[\x80-\xff]/g) ?? [];
+  const common = characters.filter((character) => character.length === 2 && character < '\xa0');
+  // The sample may end in the middle of a character.
+  const text = iconv.decode(Buffer.from(sample, 'latin1'), 'shift_jis').slice(0, -1);
+  const inWords = text.match(/[\u3000-\u9fff\uff01-\uff5e]{2,}/g)?.join('').length ?? 0;
+  return !text.includes('\ufffd') && common.length >= characters.length * 0.7 && inWords > characters.length / 2;
+}
+
 function guessEncoding(bytes: Buffer): string {
   const sample = bytes.toString('latin1', 0, 65_536);
+  if (isShiftJis(sample)) return 'shift_jis';
   const runs = sample.match(/[\x80-\xff]+/g) ?? [];
   // Latin accents are single high bytes, or stand next to ASCII letters. Long runs of high bytes mean another script, and
   // chardet then gets only those runs, because the markup and numbers around them would mislead it.

@@ -1,0 +1,54 @@
+import { DomUtils } from 'htmlparser2';
+import { oneLine } from '../text/text.ts';
+import { type Element, hasClass } from './html-tree.ts';
+
+/** Ordinal endings and signs, which are raised for looks alone. */
+const RAISED_SUFFIX = /^(st|nd|rd|th|er|re|ère|ème|[®™©°ºª]|TM)$/;
+const FOOTNOTE_MARK = /^(\[.*\]|[*†‡§]+|\d+\))$/;
+/** What an exponent can follow: a number without thousands separators, a short symbol or unit, or a bracket. */
+const BASE = /((?<![\d,.])\d+(\.\d+)?|(?<!\p{L})(\p{L}{1,2}|sin|cos|tan|log|mol)|[)\]])$/u;
+
+/** Raised text, given the text before it: an exponent as "^6", and a footnote mark set apart as " [2]". */
+export function raisedText(element: Element, text: string, before: string): string {
+  if (!text || RAISED_SUFFIX.test(text)) return text;
+  const isNoteLink = ({ name, attribs }: Element) => name === 'a' && Boolean(attribs.href?.includes('#'));
+  const { parent } = element;
+  const isLinked =
+    DomUtils.existsOne(isNoteLink, [element]) || (parent && DomUtils.isTag(parent) && isNoteLink(parent));
+  if (isLinked || FOOTNOTE_MARK.test(text) || !BASE.test(before)) return ` [${text.replace(/^\[|\]$/g, '')}]`;
+  return /^[-−+]?[\p{L}\d.]+$|^[-−+]$|^\d[-−+]$/u.test(text) ? `^${text}` : `^(${text})`;
+}
+
+/** The text that stands for an element which shows something other than its own words. Undefined for any other. */
+export function symbolText(element: Element, readsPictures: boolean): string | undefined {
+  const { name, attribs } = element;
+  if (attribs.type === 'checkbox') return 'checked' in attribs ? '[x] ' : '[ ] ';
+  // Notion draws its check boxes with CSS.
+  if (hasClass(element, 'checkbox-on')) return '[x] ';
+  if (hasClass(element, 'checkbox-off')) return '[ ] ';
+  if (name === 'img') return attribs.alt && (readsPictures || hasClass(element, 'emoticon')) ? ` ${attribs.alt} ` : '';
+  if (name !== 'math') return undefined;
+  const source = DomUtils.findOne((child) => child.attribs.encoding === 'application/x-tex', element.children);
+  return source ? oneLine(DomUtils.textContent(source)) : (attribs.alttext ?? formulaText(element));
+}
+
+const OPERATORS: Record<string, string> = { msup: '^', mfrac: '/', msub: '_' };
+
+/** MathML on one line. Fractions and powers keep their signs, or their digits would run together. */
+function formulaText(element: Element): string {
+  const parts = element.children.filter(DomUtils.isTag).map(formulaText);
+  if (parts.length === 0) return DomUtils.textContent(element).trim();
+  const group = (part = '') => (/^[\p{L}\d.]+$/u.test(part) ? part : `(${part})`);
+  if (element.name === 'msqrt') return `√${group(parts.join(''))}`;
+  if (element.name === 'msubsup') return `${parts[0]}_${group(parts[1])}^${group(parts[2])}`;
+  const operator = OPERATORS[element.name];
+  return operator
+    ? parts.map(group).join(operator)
+    : parts.join(element.name === 'mrow' || element.name === 'math' ? '' : ' ');
+}
+
+/** Where a link leads. Google Docs exports send every link through a redirect. */
+export function linkAddress({ attribs: { href = '' } }: Element): string {
+  const isRedirect = href.startsWith('https://www.google.com/url?');
+  return (isRedirect && new URL(href).searchParams.get('q')) || href;
+}
