@@ -6,7 +6,9 @@ const TOML = /^\s*\+\+\+[ \t]*\n((?:.*\n)*?)\+\+\+[ \t]*(?:\n|$)/;
 
 type Fields = Record<string, string>;
 
-const fieldsSchema = z.record(z.string().toLowerCase(), z.string().catch(''));
+/** A list reads as its items with commas between them. Anything more deeply nested is left empty. */
+const listSchema = z.array(z.string()).transform((items) => items.join(', '));
+const fieldsSchema = z.record(z.string().toLowerCase(), z.string().or(listSchema).catch(''));
 
 export function splitFrontMatter(text: string): { fields: Fields; body: string } {
   const [yaml, toml] = [YAML.exec(text), TOML.exec(text)];
@@ -17,24 +19,32 @@ export function splitFrontMatter(text: string): { fields: Fields; body: string }
 /** Undefined when the text between the two `---` lines is prose and not front matter. */
 function yamlFields(yaml: string): Fields | undefined {
   try {
-    return fieldsSchema.parse(parse(yaml, { schema: 'failsafe', logLevel: 'error' }) ?? {});
+    return fieldsSchema.parse(parse(yaml, { schema: 'failsafe', logLevel: 'error', uniqueKeys: false }) ?? {});
   } catch {
     // "title: Leave: a guide" is not YAML, but people write it.
     return toFields([...yaml.matchAll(/^([\w-]+):[ \t]*(.*)$/gm)].map((pair) => pair.slice(1)));
   }
 }
 
-/** Only top-level strings and dates are wanted, which needs no TOML parser. */
+const TOML_STRING = /"(?:[^"\\\n]|\\.)*"|'[^'\n]*'/g;
+const TOML_PAIR = new RegExp(
+  String.raw`^[ \t]*([\w-]+)[ \t]*=[ \t]*(?:(${TOML_STRING.source}|\[[^[\]]*\])|([^#\n]*))`,
+  'gm',
+);
+
+/** Only top-level strings, lists of strings and dates are wanted, which needs no TOML parser. */
 function tomlFields(toml: string): Fields | undefined {
-  const [topLevel = ''] = toml.split(/^\s*\[/m);
-  const pairs = topLevel.matchAll(/^[ \t]*([\w-]+)[ \t]*=[ \t]*(?:"((?:[^"\\\n]|\\.)*)"|'(.*?)'|([^#\n]*))/gm);
+  const [topLevel = ''] = toml.split(/^[ \t]*\[/m);
   return toFields(
-    [...pairs].map(([, name, quoted, literal, bare]) => [
+    [...topLevel.matchAll(TOML_PAIR)].map(([, name, strings, bare = '']) => [
       name,
-      quoted?.replace(/\\(["\\])/g, '$1') ?? literal ?? bare?.trim(),
+      strings?.match(TOML_STRING)?.map(unquote).join(', ') ?? bare.trim(),
     ]),
   );
 }
+
+const unquote = (quoted: string) =>
+  quoted.startsWith('"') ? quoted.slice(1, -1).replace(/\\(["\\])/g, '$1') : quoted.slice(1, -1);
 
 const toFields = (pairs: (string | undefined)[][]) =>
   pairs.length > 0 ? fieldsSchema.parse(Object.fromEntries(pairs)) : undefined;

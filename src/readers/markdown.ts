@@ -1,51 +1,44 @@
-import { Marked } from 'marked';
 import { parseDate } from '../text/dates.ts';
+import { oneLine } from '../text/text.ts';
 import { splitFrontMatter } from './front-matter.ts';
-import { htmlBlocks, SKIPPED_TAGS } from './html.ts';
+import { markdownBlocks, withoutEmbeddedFiles } from './markup/commonmark.ts';
+import { toStandardMarkdown } from './markup/site-markdown.ts';
+import { withTabHeadings } from './markup/tabs.ts';
+import { rowText } from './table.ts';
 import { decodeTextFile } from './text.ts';
-import type { Content } from './types.ts';
+import type { Block, Content } from './types.ts';
+
+/** Front matter that states a fact, which an answer may quote. */
+const QUOTED_FIELDS = /^(description|summary|(owner|maintainer|author|team|contact)s?|alias(es)?)$/;
+/** Front matter that only helps to find the document. */
+const SEARCHED_FIELDS = /^(tags?|keywords|category|categories|topics|labels|subtitle|sidebar_label|linktitle)$/;
 
 export function readMarkdown(bytes: Buffer): Content {
-  const { fields, body } = splitFrontMatter(decodeTextFile(bytes));
+  const { fields, body } = splitFrontMatter(withoutEmbeddedFiles(decodeTextFile(bytes)));
   const first = (...names: string[]) => names.map((name) => fields[name]).find(Boolean);
+  // In Hugo, an alias is a former address of the page and not another name for it.
+  const named = (names: RegExp) =>
+    Object.entries(fields).filter(([name, value]) => names.test(name) && /^[^/]/.test(value));
+  const { markdown, unread } = toStandardMarkdown(body, fields);
+  const blocks = withTabHeadings(markdownBlocks(markdown), first('title'));
+  const keywords = [...named(QUOTED_FIELDS), ...named(SEARCHED_FIELDS)].map(([, value]) => oneLine(value));
   return {
     title: first('title'),
     url: first('url', 'source_url', 'canonical_url', 'permalink', 'link', 'source'),
     date: parseDate(first('updated', 'modified', 'lastmod', 'last_updated', 'date', 'created')),
-    blocks: htmlBlocks(toHtml(body)),
+    keywords: keywords.length > 0 ? keywords : undefined,
+    blocks: withProperties(blocks, named(QUOTED_FIELDS)),
+    unread: unread.length > 0 ? unread : undefined,
   };
 }
 
-const TAG = /<\/?([a-z][\w.:-]*)([^<>]*)>/gi;
-const LEADING_TAG = new RegExp(`^ *${TAG.source}`, 'i');
-const CODE = /^ *(```|~~~)[\s\S]*?^ *\1|`[^`\n]+`/gm;
-const NEEDS_NO_END = /^(br|hr|wbr|p|li|tr|td|th)$/;
-
-/** People write `<title>` or `Bearer <token>` in prose. A tag is HTML only if used as such, e.g. with an end tag. */
-function toHtml(markdown: string): string {
-  const ends = markdown.replace(CODE, '').matchAll(/<\/([\w.:-]+)\s*>/g);
-  const closed = new Set(Array.from(ends, ([, name = '']) => name.toLowerCase()));
-  const isMarkup = (name: string, attributes: string) =>
-    closed.has(name) || NEEDS_NO_END.test(name) || (!SKIPPED_TAGS.has(name) && /=|\/$/.test(attributes));
-  function startsWithProse(source: string, isInline: boolean): boolean {
-    const [, name, attributes = ''] = LEADING_TAG.exec(source) ?? [];
-    if (!name) return false;
-    return !isMarkup(name.toLowerCase(), attributes) || (isInline && SKIPPED_TAGS.has(name.toLowerCase()));
-  }
-
-  // To marked, `false` means "as usual" and `undefined` means "no such token here".
-  return new Marked({
-    tokenizer: {
-      html: (source) => (startsWithProse(source, false) ? undefined : false),
-      tag: (source) => (startsWithProse(source, true) ? undefined : false),
-      // Single tildes mostly mark ranges, as in "9~12 and 13~17".
-      del: (source) => (source.startsWith('~~') ? false : undefined),
-    },
-    renderer: {
-      html: ({ text }) =>
-        text.replace(TAG, (tag, name: string, attributes: string) =>
-          isMarkup(name.toLowerCase(), attributes) ? tag : `&lt;${tag.slice(1)}`,
-        ),
-    },
-  }).parse(markdown, { async: false });
+/** Puts the fields under the title as one row, so that a quote holds both the alias asked about and the owner. */
+function withProperties(blocks: Block[], fields: [name: string, value: string][]): Block[] {
+  if (fields.length === 0) return blocks;
+  const text = rowText(
+    fields.map(([name]) => name.charAt(0).toUpperCase() + name.slice(1)),
+    fields.map(([, value]) => oneLine(value).replace(/\.$/, '')),
+  );
+  const [first] = blocks;
+  return blocks.toSpliced(first?.kind === 'heading' && first.level === 1 ? 1 : 0, 0, { kind: 'text', text });
 }
