@@ -66,6 +66,7 @@ export function createProgram(): Command {
   program
     .command('index')
     .description('bring the index of the documents up to date')
+    .option('--allow-empty', 'drop the documents of a source that has turned up empty')
     .option(...json)
     .action(async (options) => (await import('./commands/index.ts')).index(options));
 

@@ -1,4 +1,5 @@
 import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Keyv } from 'keyv';
 import { createAssistant } from '../../agents/assistant.ts';
 import { loadCustomTools } from '../../agents/tools/custom.ts';
@@ -92,8 +93,8 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
   const storage = await openStorage(settings, log);
   const deps = { store: storage.fallbackStore, http, clock, log };
 
-  const corpusDir =
-    settings.CORPUS_DIR ?? (pathKind('corpus') === 'folder' ? expandPath('corpus') : packageFile('corpus'));
+  const choice = settings.CORPUS_DIR ? 'setting' : pathKind('corpus') === 'folder' ? 'default' : 'sample';
+  const corpusDir = settings.CORPUS_DIR ?? (choice === 'default' ? expandPath('corpus') : packageFile('corpus'));
   const restrictions = settings.RESTRICTED_FOLDERS;
   const rerank = settings.RERANK_URL
     ? createReranker({
@@ -110,6 +111,9 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
     clock,
     connector: folderConnector({
       path: corpusDir,
+      choice,
+      // Its subfolders are named too, for when DATA_DIR is the corpus itself.
+      excluded: ['', 'eval', 'models'].map((name) => join(settings.DATA_DIR, name)),
       baseUrl: settings.CORPUS_BASE_URL,
       restrictedFolders: restrictions.map(({ folder }) => folder),
     }),

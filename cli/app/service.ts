@@ -83,7 +83,7 @@ export async function startService(
 ): Promise<Service> {
   const { settings, storage, store, memory, news, clock, log } = app;
   const configured = parseConfiguredDigests(settings.DIGESTS ?? '', news);
-  const unlock = storage.redis || isTerminal ? undefined : lockDataDir(settings.DATA_DIR);
+  const unlock = isTerminal ? undefined : lockDataDir(settings.DATA_DIR, Boolean(storage.redis));
   const workers =
     storage.redis && !isTerminal
       ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, { clock, log })

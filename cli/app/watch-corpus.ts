@@ -19,9 +19,13 @@ export function watchCorpus({ knowledge, clock, log }: WatchDeps, tell: (line: s
   async function syncText(signal: AbortSignal): Promise<void> {
     const started = performance.now();
     const report = await knowledge.syncText({ signal, onProgress: progress() });
-    tellWarnings(fileWarnings(report));
+    tellWarnings([...(report.warning ? [report.warning] : []), ...fileWarnings(report)]);
     if (report.added + report.changed + report.removed > 0) tell(`Indexed ${indexSummary(report)}.`);
     else await clock.sleep(Math.min((performance.now() - started) / MAX_SCAN_TIME_SHARE, 60 * SECOND), signal);
+  }
+
+  async function syncScans(signal: AbortSignal): Promise<void> {
+    await knowledge.syncScans({ signal, onProgress: progress() });
   }
 
   async function syncVectors(signal: AbortSignal): Promise<void> {
@@ -30,6 +34,7 @@ export function watchCorpus({ knowledge, clock, log }: WatchDeps, tell: (line: s
 
   return [
     repeat('Indexing', POLL_MS, syncText, { clock, log }),
+    repeat('Recognising scans', POLL_MS, syncScans, { clock, log }),
     repeat('Embedding', SECOND, syncVectors, { clock, log }),
   ];
 }

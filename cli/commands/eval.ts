@@ -88,11 +88,10 @@ export async function evaluate(file: string, { out, threshold, json, channel }: 
     const verdict = threshold === undefined ? null : checkThreshold(summary, threshold);
     const models = { model: app.model?.name ?? null, judgeModel: app.fastModel?.name ?? null };
     const evaluation: Evaluation = { file, startedAt, ...models, summary, verdict, rows };
-    await Promise.all([
-      writeFile(files.report, renderReport(evaluation)),
-      writeFile(files.ragas, ragasRows(rows)),
-      writeFile(files.athina, athinaRows(rows)),
-    ]).catch((error) => {
+    // The report comes last, because the index knows it for a result by the rows beside it.
+    await Promise.all([writeFile(files.ragas, ragasRows(rows)), writeFile(files.athina, athinaRows(rows))])
+      .then(() => writeFile(files.report, renderReport(evaluation)))
+      .catch((error) => {
       throw new NewsdeskError(
         `The results cannot be written (${errorCode(error)}). Choose another folder with --out.`,
         {

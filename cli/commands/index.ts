@@ -1,27 +1,47 @@
-import type { TextReport } from '../../src/knowledge/types.ts';
+import type { Skipped } from '../../src/knowledge/connector.ts';
+import type { SyncOptions, TextReport } from '../../src/knowledge/types.ts';
 import { count } from '../../src/text/text.ts';
 import { type App, withApp } from '../app/app.ts';
 import { type OutputOptions, print, printJson, tell } from '../output/io.ts';
 import { withProgress } from '../output/progress.ts';
 
 /** Brings the index up to date, with progress and notices on standard error. */
-export async function updateIndex({ knowledge }: Pick<App, 'knowledge'>) {
-  const report = await withProgress((onProgress) => knowledge.sync({ onProgress }));
+export async function updateIndex({ knowledge }: Pick<App, 'knowledge'>, options: SyncOptions = {}) {
+  const report = await withProgress((onProgress) => knowledge.sync({ ...options, onProgress }));
   report.notices.forEach(tell);
+  if (report.warning) tell(report.warning);
   return report;
 }
 
 export const indexSummary = ({ documents, passages }: TextReport) =>
   `${count(documents, 'document')} in ${count(passages, 'passage')}`;
 
+/** More files than this with one cause get one line, since a folder of documents may hold thousands of icons. */
+const MAX_NAMED_FILES = 5;
+
+function skippedLines(skipped: Skipped[]): string[] {
+  const groups = new Map<string, Skipped[]>();
+  for (const one of skipped) {
+    const key = JSON.stringify({ ...one, location: undefined });
+    if (!groups.get(key)?.push(one)) groups.set(key, [one]);
+  }
+  const line = ({ cause, isPartial, isKept }: Skipped, files: string) =>
+    `${isPartial ? `Read ${files} in part` : `Skipped ${files}`}: ${cause}.${isKept ? ' What was read before stays.' : ''}`;
+  return [...groups.values()].flatMap((group) => {
+    if (group.length <= MAX_NAMED_FILES) return group.map((one) => line(one, one.location));
+    const named = group.slice(0, MAX_NAMED_FILES - 1).map(({ location }) => location);
+    return line(group[0] as Skipped, `${named.join(', ')} and ${group.length - named.length} more (index --json lists them)`);
+  });
+}
+
 export const fileWarnings = ({ skipped, notUnicode }: TextReport) => [
-  ...skipped.map(({ location, cause }) => `Skipped ${location}: ${cause}.`),
+  ...skippedLines(skipped),
   ...notUnicode.map((location) => `Read ${location} in a legacy code page. If its text looks wrong, save it as UTF-8.`),
 ];
 
-export const index = ({ json }: OutputOptions) =>
+export const index = ({ json, allowEmpty }: OutputOptions & { allowEmpty?: boolean }) =>
   withApp(async (app) => {
-    const report = await updateIndex(app);
+    const report = await updateIndex(app, { allowEmpty, isThorough: true });
     if (json) return printJson(report);
     const { added, changed, removed, embeddingModel } = report;
     print(`${indexSummary(report)}: ${added} added, ${changed} changed, ${removed} removed.`);

@@ -4,5 +4,5 @@ import { createHash } from 'node:crypto';
 export const fingerprint = (key: string) => createHash('sha256').update(key).digest('base64url').slice(0, 20);
 
 /** A longer hash, under which the index stores a file's content and a passage's vector. */
-export const hashContent = (data: string | Buffer) =>
+export const hashContent = (data: string | Uint8Array) =>
   createHash('sha256').update(data).digest('base64url').slice(0, 22);

@@ -9,10 +9,22 @@ export interface DocumentRef {
   bytes: number;
 }
 
+export interface Skipped {
+  location: string;
+  /** Completes "Skipped X: …". */
+  cause: string;
+  /** The failure may pass, so what the index has of it, or of anything below it, stays. */
+  isKept?: boolean;
+  /** The rest of the document was read. */
+  isPartial?: boolean;
+}
+
 export interface Listing {
   documents: DocumentRef[];
   /** What could not be listed, and why. */
-  skipped: { location: string; cause: string }[];
+  skipped: Skipped[];
+  /** Where the documents are, and whether that is only a default. The name is empty for a sample that anything may replace. */
+  origin?: { name: string; isDefault: boolean };
   /** The reason why new documents must not be indexed for now, if there is one. */
   holdNew?: string;
 }

@@ -1,3 +1,4 @@
+import type { Skipped } from './connector.ts';
 import type { TaskOptions } from '../infra/progress.ts';
 
 export interface Passage {
@@ -58,13 +59,22 @@ export interface LookUpResult {
   quote?: { text: string; passage: Passage; omitted?: string };
 }
 
+export interface SyncOptions extends TaskOptions {
+  /** Removes every document if the source is empty. Otherwise that is taken for a mishap, such as a missing mount. */
+  allowEmpty?: boolean;
+  /** Also does the slow work that no answer should wait for: OCR, and files that took too long before. */
+  isThorough?: boolean;
+}
+
 export interface TextReport {
   documents: number;
   passages: number;
   added: number;
   changed: number;
   removed: number;
-  skipped: { location: string; cause: string }[];
+  skipped: Skipped[];
+  /** Says that the source has turned up empty, and its documents were kept. */
+  warning?: string;
   /** Files that were read in a legacy code page, which may have been guessed wrongly. */
   notUnicode: string[];
 }
@@ -78,11 +88,13 @@ export interface VectorReport {
 
 /** Each kind of sync is cheap when nothing changed, and calls that overlap share one run. */
 export interface Knowledge {
-  syncText(options?: TaskOptions): Promise<TextReport>;
+  syncText(options?: SyncOptions): Promise<TextReport>;
+  /** Runs OCR on scanned pages, for the next `syncText` to index. Resolves with whether there were any. */
+  syncScans(options?: TaskOptions): Promise<boolean>;
   /** Separate from `syncText`, so that removing a deleted file never waits for a model download or a slow provider. */
   syncVectors(options?: TaskOptions): Promise<VectorReport>;
   /** `syncText`, then `syncVectors`. */
-  sync(options?: TaskOptions): Promise<TextReport & VectorReport>;
+  sync(options?: SyncOptions): Promise<TextReport & VectorReport>;
   /** Waits for the first sync of the text if that is under way, but never for vectors. */
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */

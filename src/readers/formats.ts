@@ -1,30 +1,69 @@
 import { extname } from 'node:path';
 import type { Reader } from './types.ts';
 
-const refuse = (remedy: string) => async (): Promise<Reader> => () => {
-  throw new Error(`its format is not supported; save it as ${remedy}`);
-};
+/** Raise this when a reader, the chunker or the stemmer changes its output. Every document is then read again, once. */
+export const READERS_VERSION = 2;
+
+export const MAX_DOCUMENT_BYTES = 50e6;
+
+/** Hidden files, Office's lock files, and folders that tools leave behind. */
+export const IGNORED_NAME = /^(\.|~\$|node_modules$|__MACOSX$)/;
+
+const PICTURES = 'png jpg jpeg tif tiff webp';
 
 /** Readers load on first use, because some bring large libraries. */
-const FORMATS: [extensions: string, load: () => Promise<Reader>][] = [
+const TEXT_FORMATS: [extensions: string, load: () => Promise<Reader>][] = [
   ['md markdown mdx', async () => (await import('./markdown.ts')).readMarkdown],
-  ['txt text rst', async () => (await import('./text.ts')).readText],
-  ['pdf', async () => (await import('./pdf/pdf.ts')).readPdf],
-  ['docx', async () => (await import('./office/docx.ts')).readDocx],
+  ['txt text', async () => (await import('./text.ts')).readText],
+  ['rst', async () => (await import('./markup/rst.ts')).readRestructuredText],
+  ['adoc asciidoc', async () => (await import('./markup/asciidoc.ts')).readAsciiDoc],
   ['html htm xhtml', async () => (await import('./web-page.ts')).readWebPage],
   ['csv tsv', async () => (await import('./csv.ts')).readCsv],
   ['jsonl ndjson', async () => (await import('./json-lines.ts')).readJsonLines],
-  // People expect these to be indexed, so they are reported as skipped. Other formats, such as images, are ignored.
-  ['doc odt rtf pages ppt pptx odp', refuse('PDF or DOCX')],
-  ['xls xlsx ods numbers', refuse('CSV')],
+  ['json', async () => (await import('./structured.ts')).readJson],
+  ['yaml yml', async () => (await import('./structured.ts')).readYaml],
+  ['vtt srt', async () => (await import('./subtitles.ts')).readSubtitles],
 ];
 
-const READERS = new Map(
-  FORMATS.flatMap(([extensions, load]) => extensions.split(' ').map((name) => [`.${name}`, load])),
-);
+/** These have no one encoding to guess, and their size says little of the work that they take. */
+const BINARY_FORMATS: typeof TEXT_FORMATS = [
+  ['pdf', async () => (await import('./pdf/pdf.ts')).readPdf],
+  ['docx docm', async () => (await import('./office/docx.ts')).readDocx],
+  ['xlsx xlsm', async () => (await import('./office/xlsx.ts')).readXlsx],
+  ['pptx', async () => (await import('./office/pptx.ts')).readPptx],
+  ['odt ods odp', async () => (await import('./office/odf.ts')).readOpenDocument],
+  // Confluence's export for Word is MHTML under the name .doc.
+  ['eml mhtml mht doc', async () => (await import('./email.ts')).readEmail],
+  [PICTURES, async () => (await import('./picture.ts')).readPicture],
+];
 
+const REMEDIES: [extensions: string, remedy: string][] = [
+  ['rtf pages', 'save it as DOCX or PDF'],
+  ['ppt key', 'save it as PPTX or PDF'],
+  ['xls xlsb numbers', 'save it as XLSX or CSV'],
+  ['msg', 'save it as EML'],
+  ['gdoc gsheet gslides', 'it only points to Google Drive, so export the document from there'],
+  ['zip 7z rar tar gz tgz', 'unpack it'],
+];
+
+const byExtension = <T>(rows: [string, T][]) =>
+  new Map(rows.flatMap(([extensions, value]) => extensions.split(' ').map((name) => [name, value] as const)));
+
+const [TEXT_READERS, BINARY_READERS] = [byExtension(TEXT_FORMATS), byExtension(BINARY_FORMATS)];
+const REMEDY_BY_EXTENSION = byExtension(REMEDIES);
+
+const extensionOf = (path: string) => extname(path).slice(1).toLowerCase();
+
+/** A file with no extension, such as README, is read as text. */
 export function readerFor(path: string): (() => Promise<Reader>) | undefined {
-  return READERS.get(extname(path).toLowerCase());
+  const extension = extensionOf(path) || 'txt';
+  return TEXT_READERS.get(extension) ?? BINARY_READERS.get(extension);
 }
 
-export const isBinaryFormat = (path: string) => /\.(pdf|docx)$/i.test(path);
+/** Why a file has no reader, with the remedy if there is one. */
+export const unsupportedCause = (path: string) =>
+  ['its format is not supported', REMEDY_BY_EXTENSION.get(extensionOf(path))].filter(Boolean).join('; ');
+
+export const isBinaryFormat = (path: string) => BINARY_READERS.has(extensionOf(path));
+export const isPicture = (path: string) => PICTURES.split(' ').includes(extensionOf(path));
+export const isArchive = (path: string) => extensionOf(path) === 'zip';

@@ -84,6 +84,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
       report.documents > 0
         ? ok(`${indexSummary(report)}, from ${corpusDir}.`)
         : failed(`${corpusDir} holds no readable document.`, 'Add some, or correct CORPUS_DIR.'),
+      ...(report.warning ? [warning(report.warning, 'Check that CORPUS_DIR is mounted.')] : []),
       ...fileWarnings(report).map((line) => warning(line, 'Mend the file, or move it out of the folder.')),
     ];
   },

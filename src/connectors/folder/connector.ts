@@ -11,17 +11,22 @@ export interface FolderOptions {
   baseUrl?: string;
   /** Subfolders that only some channels may see. */
   restrictedFolders: string[];
+  /** Folders that are never indexed, if they lie inside. */
+  excluded: string[];
+  /** How the folder was chosen: by a setting, as the one in the working folder, or as the built-in guide. */
+  choice: 'setting' | 'default' | 'sample';
 }
 
 /** A connector for the files in a local folder and its subfolders. */
-export function folderConnector({ path, baseUrl, restrictedFolders }: FolderOptions): Connector {
+export function folderConnector({ path, baseUrl, restrictedFolders, excluded, choice }: FolderOptions): Connector {
   return {
     async list() {
-      const listing = await walk(path);
+      const { root, ...listing } = await walk(path, excluded);
       // A restricted folder that was renamed would turn up as new documents that everybody may see.
       const missing = restrictedFolders.find((folder) => !pathKind(join(path, folder)));
       return {
         ...listing,
+        origin: { name: choice === 'sample' ? '' : root, isDefault: choice !== 'setting' },
         holdNew: missing && `the restricted folder "${missing}" is gone; update RESTRICTED_FOLDERS and restart`,
       };
     },

@@ -5,15 +5,16 @@ import { errorCode, NewsdeskError } from '../../errors.ts';
 
 /**
  * Locks `dataDir`, so that only one process runs the bot on it, and returns the function that unlocks it. The operating
- * system releases SQLite's lock with the process, however that ends, so there is never a stale one.
+ * system releases SQLite's lock with the process, however that ends, so there is never a stale one. Replicas take a
+ * shared lock, which keeps out only what needs the folder to itself, such as a restore.
  */
-export function lockDataDir(dataDir: string): () => void {
+export function lockDataDir(dataDir: string, isShared = false): () => void {
   const path = join(dataDir, 'running.lock');
   if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
   const db = new Sqlite(path, { timeout: 0 });
   try {
     db.pragma('journal_mode = MEMORY');
-    db.exec('BEGIN EXCLUSIVE');
+    db.exec(isShared ? 'BEGIN; SELECT count(*) FROM sqlite_schema' : 'BEGIN EXCLUSIVE');
     return () => void db.close();
   } catch (error) {
     db.close();

@@ -1,10 +1,13 @@
 import type { Block } from '../../readers/types.ts';
 import { sentences } from '../../text/sentences.ts';
-import { clip } from '../../text/text.ts';
+import { clip, parseWebUrl } from '../../text/text.ts';
 
 export interface Chunk {
   headings: string[];
   page?: number;
+  /** The link and date of the record that it belongs to, if that has its own. */
+  url?: string;
+  date?: number;
   /** One block per line. */
   text: string;
 }
@@ -18,7 +21,7 @@ const MAX_HEADING_CHARS = 300;
 /** Cuts a document along its structure: a chunk never crosses a heading or a page. */
 export function chunk(blocks: Block[]): Chunk[] {
   const chunks: Chunk[] = [];
-  let path: { level: number; text: string }[] = [];
+  let path: Extract<Block, { kind: 'heading' }>[] = [];
   let open: Chunk | undefined;
 
   blocks.forEach((block, i) => {
@@ -28,7 +31,7 @@ export function chunk(blocks: Block[]): Chunk[] {
       open = undefined;
       // A heading with nothing under it is indexed as text, or it would be lost.
       if (!next || (next.kind === 'heading' && next.level <= block.level)) add(block.text);
-      path.push({ level: block.level, text: clip(block.text, MAX_HEADING_CHARS) });
+      path.push({ ...block, text: clip(block.text, MAX_HEADING_CHARS) });
       open = undefined;
     } else {
       if (block.alone) open = undefined;
@@ -43,7 +46,9 @@ export function chunk(blocks: Block[]): Chunk[] {
       if (open && open.page === page && open.text.length + piece.length < room) {
         open.text += `\n${piece}`;
       } else {
+        const record = path.findLast(({ url, date }) => url || date);
         open = { headings: path.map((heading) => heading.text), page, text: piece };
+        if (record) Object.assign(open, { url: parseWebUrl(record.url), date: record.date });
         chunks.push(open);
       }
     }

@@ -2,12 +2,13 @@ import { setTimeout } from 'node:timers/promises';
 import { errorMessage } from '../../errors.ts';
 import { SLICE_MS } from '../../infra/async/yielder.ts';
 import type { Database } from '../../infra/storage/database.ts';
+import { READERS_VERSION } from '../../readers/formats.ts';
 import type { DocumentRef } from '../connector.ts';
 import type { IndexMetadata } from './metadata.ts';
 import type { ReadResult } from './parse.ts';
 import type { PreparedDocument } from './prepare.ts';
 
-interface StoredDocument {
+export interface StoredDocument {
   location: string;
   /** The connector's version of the document, or a write token while it is being written. */
   stamp: string;
@@ -17,10 +18,20 @@ interface StoredDocument {
   problem: string | null;
   /** 1 if the file is not Unicode. */
   guessed: number;
+  /** The version of the readers that read it. */
+  readers: number;
+  /** What the reader left out, as a JSON list. */
+  unread: string | null;
+  /** The pages that wait for OCR, as a JSON list. */
+  scannedPages: string | null;
+  /** When to try again, after a failure that may pass. */
+  retryAt: number | null;
 }
 
 const PASSAGES_PER_STEP = 16;
 const EMPTY_DOCUMENT: PreparedDocument = { title: '', language: 'english', passages: [] };
+
+const toJsonList = (list?: unknown[]) => (list?.length ? JSON.stringify(list) : null);
 
 /**
  * Writes documents to the index in short transactions, so that neither this process nor another waits long. While a
@@ -29,7 +40,8 @@ const EMPTY_DOCUMENT: PreparedDocument = { title: '', language: 'english', passa
  */
 export function createDocuments(db: Database, metadata: IndexMetadata) {
   const selectAll = db.prepare<[], StoredDocument>(
-    'SELECT location, stamp, hash, passages, problem, guessed FROM documents',
+    `SELECT location, stamp, hash, passages, problem, guessed, readers, unread, scanned_pages AS scannedPages,
+      retry_at AS retryAt FROM documents`,
   );
   const updateStamp = db.prepare('UPDATE documents SET stamp = ? WHERE location = ? AND hash = ?');
   const selectStamp = db.prepare<[number], string>('SELECT stamp FROM documents WHERE id = ?').pluck();
@@ -41,9 +53,15 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
         language = :language, problem = :problem, passages = 0, terms = 0
       RETURNING id`)
     .pluck();
-  const finishWrite = db.prepare('UPDATE documents SET stamp = ?, hash = ?, guessed = ? WHERE id = ?');
+  const finishWrite = db.prepare(`
+    UPDATE documents SET stamp = :stamp, hash = :hash, guessed = :guessed, readers = ${READERS_VERSION}, unread = :unread,
+      scanned_pages = :scannedPages, retry_at = NULL WHERE id = :id`);
+  const postpone = db.prepare(`
+    INSERT INTO documents (location, stamp, title, date, language, problem, readers, retry_at)
+    VALUES (:location, :stamp, '', 0, 'english', :problem, ${READERS_VERSION}, :retryAt)
+    ON CONFLICT DO UPDATE SET stamp = :stamp, hash = NULL, problem = :problem, readers = ${READERS_VERSION}, retry_at = :retryAt`);
   const countPassage = db.prepare('UPDATE documents SET passages = passages + 1, terms = terms + ? WHERE id = ?');
-  const insertPassage = db.prepare('INSERT INTO passages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)');
+  const insertPassage = db.prepare('INSERT INTO passages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)');
   const deletePassages = db.prepare(
     `DELETE FROM passages WHERE id IN (SELECT id FROM passages WHERE document = ? LIMIT ${PASSAGES_PER_STEP})`,
   );
@@ -72,8 +90,8 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
     const isOurs = () => selectStamp.get(id) === stamp;
     while (isOurs() && deletePassages.run(id).changes === PASSAGES_PER_STEP) yield;
     for (let done = 0; done < passages.length && isOurs(); done += PASSAGES_PER_STEP) {
-      for (const { hash, headings, page, text, head, body } of passages.slice(done, done + PASSAGES_PER_STEP)) {
-        insertPassage.run(id, hash, JSON.stringify(headings), page, text, head, body);
+      for (const { hash, headings, page, text, head, body, ...own } of passages.slice(done, done + PASSAGES_PER_STEP)) {
+        insertPassage.run(id, hash, JSON.stringify(headings), page, text, head, body, own.url, own.date);
         countPassage.run(body.split(' ').length, id);
       }
       yield;
@@ -81,16 +99,19 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
     return isOurs() ? id : undefined;
   }
 
-  function* saveSteps(results: ReadResult[]): Generator<void> {
-    for (const { document, hash, prepared, error, isNotUnicode } of results) {
-      if (prepared || error) {
+  function* saveSteps(results: ReadResult[], retryAt: number): Generator<void> {
+    for (const { document, hash, prepared, error, isPassing, isNotUnicode } of results) {
+      const stamp = document.version;
+      if (isPassing) postpone.run({ location: document.id, stamp, problem: errorMessage(error), retryAt });
+      else if (prepared || error) {
         const id = yield* replacePassages(
           document,
           prepared ?? EMPTY_DOCUMENT,
           error ? errorMessage(error) : undefined,
         );
-        finishWrite.run(document.version, hash, isNotUnicode ? 1 : 0, id);
-      } else updateStamp.run(document.version, document.id, hash);
+        const [unread, scannedPages] = [prepared?.unread, prepared?.scannedPages].map(toJsonList);
+        finishWrite.run({ id, stamp, hash, guessed: isNotUnicode ? 1 : 0, unread, scannedPages });
+      } else updateStamp.run(stamp, document.id, hash);
     }
   }
 
@@ -103,7 +124,8 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
 
   return {
     list: () => selectAll.all(),
-    save: (results: ReadResult[]) => write(saveSteps(results)),
+    /** A document whose failure may pass keeps its passages, and is tried again at `retryAt`. */
+    save: (results: ReadResult[], retryAt: number) => write(saveSteps(results, retryAt)),
     remove: (locations: string[]) => write(removeSteps(locations)),
   };
 }

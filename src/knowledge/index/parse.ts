@@ -1,14 +1,15 @@
 import { hashContent } from '../../infra/fingerprint.ts';
-import { isBinaryFormat, readerFor } from '../../readers/formats.ts';
+import { isBinaryFormat, isPicture, readerFor, unsupportedCause } from '../../readers/formats.ts';
 import { isUnicode } from '../../text/decode.ts';
 import type { DocumentRef } from '../connector.ts';
 import { type PreparedDocument, prepare } from './prepare.ts';
+import { withRecognisedText } from './recognised.ts';
 
 export interface ParseRequest {
   document: DocumentRef;
   content: Uint8Array;
-  /** The hash of the content that the index already has. */
-  knownHash?: string | null;
+  /** The content that the index has: its hash, whether today's readers read it, and the text that OCR found in it. */
+  known?: { hash: string; isCurrent: boolean; recognised: Map<number, string> };
 }
 
 /** The result of reading one document. With neither `prepared` nor `error`, its content has not changed. */
@@ -18,6 +19,8 @@ export interface ReadResult {
   prepared?: PreparedDocument;
   /** Why it could not be read: an error, or just a message. */
   error?: unknown;
+  /** The error came from a limit on time or memory, so another try may succeed. */
+  isPassing?: boolean;
   /** It is text in a legacy code page, which had to be guessed. */
   isNotUnicode?: boolean;
 }
@@ -32,18 +35,19 @@ export async function parseDocuments(requests: ParseRequest[]): Promise<ReadResu
 async function parseDocument({
   document: { id },
   content,
-  knownHash,
+  known,
 }: ParseRequest): Promise<Omit<ReadResult, 'document'>> {
   try {
     const bytes = Buffer.from(content.buffer, content.byteOffset, content.byteLength);
     const hash = hashContent(bytes);
-    if (hash === knownHash) return { hash };
+    const same = known?.hash === hash ? known : undefined;
+    if (same?.isCurrent) return { hash };
     const read = await readerFor(id)?.();
-    if (!read) return { error: 'its format is not supported' };
-    const prepared = prepare(id, await read(bytes));
-    return prepared.passages.length > 0
+    if (!read) return { error: unsupportedCause(id) };
+    const prepared = prepare(id, withRecognisedText(await read(bytes), same?.recognised ?? new Map(), !isPicture(id)));
+    return prepared.passages.length > 0 || prepared.scannedPages?.length
       ? { hash, prepared, isNotUnicode: !isBinaryFormat(id) && !isUnicode(bytes) }
-      : { error: 'it holds no text' };
+      : { hash, error: ['it holds no text', ...(prepared.unread ?? [])].join('; ') };
   } catch (error) {
     return { error };
   }

@@ -1,9 +1,10 @@
 import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
 import { createYielder } from '../../infra/async/yielder.ts';
+import { type Clock, DAY } from '../../infra/clock.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { IndexMetadata } from '../index/metadata.ts';
 import { loadGraph, saveGraph } from './graph-file.ts';
-import type { VectorStore } from './store.ts';
+import { KEEP_UNUSED_DAYS, type VectorStore } from './store.ts';
 
 const M = 16;
 const EF_CONSTRUCTION = 100;
@@ -13,7 +14,10 @@ const PAGE_ROWS = 2000;
 const toVector = (blob: Buffer) => new Float32Array(new Uint8Array(blob).buffer);
 
 /** Vectors in SQLite, with an HNSW graph over them that is only a cache. */
-export function localVectorStore(db: Database, metadata: IndexMetadata, dataDir: string, model: string): VectorStore {
+export function localVectorStore(
+  { db, metadata, clock, dataDir }: { db: Database; metadata: IndexMetadata; clock: Clock; dataDir: string },
+  model: string,
+): VectorStore {
   const selectPage = db
     .prepare<[string, string], [string, number]>(
       `SELECT hash, id FROM vectors WHERE model = ? AND hash > ? ORDER BY hash LIMIT ${PAGE_ROWS}`,
@@ -22,7 +26,9 @@ export function localVectorStore(db: Database, metadata: IndexMetadata, dataDir:
   const selectVector = db
     .prepare<[string, string], Buffer>('SELECT vector FROM vectors WHERE model = ? AND hash = ?')
     .pluck();
-  const insert = db.prepare('INSERT OR IGNORE INTO vectors VALUES (NULL, ?, ?, ?)');
+  const insert = db.prepare('INSERT OR IGNORE INTO vectors VALUES (NULL, ?, ?, ?, NULL)');
+  const selectUnused = db.prepare<[], [number, number]>('SELECT id, unused_since FROM vectors WHERE unused_since IS NOT NULL').raw();
+  const setUnusedSince = db.prepare('UPDATE vectors SET unused_since = ? WHERE id = ?');
   const remove = db.prepare('DELETE FROM vectors WHERE id = ?');
   const removeOtherModels = db.prepare(
     'DELETE FROM vectors WHERE id IN (SELECT id FROM vectors WHERE model < :model OR model > :model LIMIT 200)',
@@ -83,9 +89,15 @@ export function localVectorStore(db: Database, metadata: IndexMetadata, dataDir:
     async prune(hashes, signal) {
       while (removeOtherModels.run({ model }).changes > 0) await yieldIfDue();
       const wanted = await loadHashes();
+      const unused = new Map(selectUnused.all());
       for (const [id, hash] of wanted) {
-        if (hashes.has(hash)) continue;
-        remove.run(id);
+        const since = unused.get(id);
+        if (hashes.has(hash)) {
+          if (since !== undefined) setUnusedSince.run(null, id);
+          continue;
+        }
+        if (since === undefined) setUnusedSince.run(clock.now(), id);
+        else if (clock.now() - since > KEEP_UNUSED_DAYS * DAY) remove.run(id);
         wanted.delete(id);
         await yieldIfDue();
       }

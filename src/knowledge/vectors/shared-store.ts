@@ -2,7 +2,7 @@ import pg from 'pg';
 import { fromSql, toSql } from 'pgvector';
 import { SECOND } from '../../infra/clock.ts';
 import { fingerprint } from '../../infra/fingerprint.ts';
-import type { VectorStore } from './store.ts';
+import { KEEP_UNUSED_DAYS, type VectorStore } from './store.ts';
 
 /** pgvector's limit for an indexed `vector` column. For `halfvec` it is twice this. */
 const MAX_INDEXED_DIMENSIONS = 2000;
@@ -35,6 +35,7 @@ export function sharedVectorStores(url: string): {
           SELECT pg_advisory_xact_lock(hashtext('newsdesk'));
           CREATE EXTENSION IF NOT EXISTS vector;
           CREATE TABLE IF NOT EXISTS ${table} (hash text PRIMARY KEY, embedding ${type}(${dimensions}) NOT NULL, added timestamptz NOT NULL DEFAULT now());
+          ALTER TABLE ${table} ADD COLUMN IF NOT EXISTS used timestamptz NOT NULL DEFAULT now();
           ${dimensions <= 2 * MAX_INDEXED_DIMENSIONS ? index : ''}`);
         return new Set((await pool.query(`SELECT hash FROM ${table}`)).rows.map(({ hash }) => hash));
       },
@@ -48,10 +49,11 @@ export function sharedVectorStores(url: string): {
       },
 
       async prune(hashes) {
-        // A recent vector may belong to a file that another replica has seen and this one has not.
-        await pool.query(`DELETE FROM ${table} WHERE added < now() - interval '1 hour' AND hash <> ALL ($1)`, [
+        // Each replica renews its own vectors daily, so that none drops what only another uses.
+        await pool.query(`UPDATE ${table} SET used = now() WHERE used < now() - interval '1 day' AND hash = ANY ($1)`, [
           [...hashes],
         ]);
+        await pool.query(`DELETE FROM ${table} WHERE used < now() - interval '${KEEP_UNUSED_DAYS} days'`);
       },
 
       async nearest(query, limit, hidden) {

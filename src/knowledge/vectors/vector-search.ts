@@ -1,7 +1,7 @@
 import { errorMessage } from '../../errors.ts';
 import { createBreakers } from '../../infra/async/breaker.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
-import { type Clock, MINUTE, SECOND } from '../../infra/clock.ts';
+import { type Clock, DAY, MINUTE, SECOND } from '../../infra/clock.ts';
 import type { Log } from '../../infra/log.ts';
 import type { TaskOptions } from '../../infra/progress.ts';
 import type { Database } from '../../infra/storage/database.ts';
@@ -61,6 +61,7 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
 
   let model: OpenModel | undefined;
   let syncedRevision: number | undefined;
+  let syncedAt = 0;
   /** A notice for each passage that the model refused in the latest sync. */
   const refusals = new Set<string>();
   let failure: { reason: string; count: number; retryAt: number } | undefined;
@@ -131,11 +132,13 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
   return {
     async sync(options) {
       const revision = metadata.revision();
-      if (revision !== syncedRevision && clock.now() >= (failure?.retryAt ?? 0)) {
+      // An unchanged index is synced daily all the same, because vectors expire.
+      const isDue = revision !== syncedRevision || clock.now() - syncedAt > DAY;
+      if (isDue && clock.now() >= (failure?.retryAt ?? 0)) {
         try {
           model ??= await openModel(options);
           if (model) await embedMissing(model, options);
-          syncedRevision = revision;
+          [syncedRevision, syncedAt] = [revision, clock.now()];
           failure = undefined;
         } catch (error) {
           options.signal?.throwIfAborted();

@@ -48,3 +48,19 @@ export const knowledgeTables = `
   );
   CREATE TABLE index_facts (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 `;
+
+/**
+ * Format 2. Each document records the readers' version and what they left out, and each passage may have a link and date
+ * of its own. Text that OCR found is kept under the hash of its file.
+ */
+export const readingColumns = `
+  ALTER TABLE documents ADD COLUMN readers INTEGER NOT NULL DEFAULT 1;
+  ALTER TABLE documents ADD COLUMN unread TEXT;
+  ALTER TABLE documents ADD COLUMN scanned_pages TEXT;
+  ALTER TABLE documents ADD COLUMN retry_at INTEGER;
+  ALTER TABLE passages ADD COLUMN own_url TEXT;
+  ALTER TABLE passages ADD COLUMN own_date INTEGER;
+  ALTER TABLE vectors ADD COLUMN unused_since INTEGER;
+  CREATE INDEX vectors_unused ON vectors (unused_since) WHERE unused_since IS NOT NULL;
+  CREATE TABLE recognised_pages (hash TEXT NOT NULL, page INTEGER NOT NULL, text TEXT NOT NULL, PRIMARY KEY (hash, page));
+`;

@@ -1,0 +1,83 @@
+import { LRUCache } from 'lru-cache';
+import { errorMessage, NewsdeskError } from '../../errors.ts';
+import { inWorker } from '../../infra/async/in-worker.ts';
+import { SECOND } from '../../infra/clock.ts';
+import { hashContent } from '../../infra/fingerprint.ts';
+import type { Members } from '../../readers/archive.ts';
+import { isArchive, MAX_DOCUMENT_BYTES, unsupportedCause } from '../../readers/formats.ts';
+import type { Connector, DocumentRef, Listing } from '../connector.ts';
+
+const unpackOnWorker = inWorker<Uint8Array, Members>('readers/archive', 'unpackArchive', 30 * SECOND);
+
+type Contents = Pick<Listing, 'documents' | 'skipped'>;
+
+/** Makes each ZIP file of a connector look like a folder, so that every page of a wiki's export is a document of its own. */
+export function withArchives(connector: Connector): Connector {
+  /** What each archive held at its listed version. It is unpacked again only when that changes. */
+  let known = new Map<string, Contents & { version: string }>();
+  /** An archive's files are read one after another, so the latest one is kept for a moment. */
+  const unpacked = new LRUCache<string, Members>({ max: 1, ttl: 10 * SECOND, ttlAutopurge: true, updateAgeOnGet: true });
+
+  async function unpack(id: string, bytes: Uint8Array, signal?: AbortSignal): Promise<Members> {
+    const members = await unpackOnWorker(bytes, signal);
+    unpacked.set(id, members);
+    return members;
+  }
+
+  /** Rejects only if the archive cannot be fetched, which may pass. */
+  async function listArchive({ id, bytes, modified }: DocumentRef, signal?: AbortSignal): Promise<Contents> {
+    const refusal = (cause: string) => ({ documents: [], skipped: [{ location: id, cause }] });
+    if (bytes > MAX_DOCUMENT_BYTES)
+      return refusal(`it is larger than the limit of ${MAX_DOCUMENT_BYTES / 1e6} MB; unpack it into the folder`);
+    const archive = await connector.read(id, signal);
+    try {
+      const contents: Contents = { documents: [], skipped: [] };
+      for (const [path, content] of await unpack(id, archive, signal)) {
+        const location = `${id}/${path}`;
+        if (content) contents.documents.push({ id: location, version: hashContent(content), bytes: content.length, modified });
+        else contents.skipped.push({ location, cause: unsupportedCause(path) });
+      }
+      return contents;
+    } catch (error) {
+      signal?.throwIfAborted();
+      return refusal(errorMessage(error));
+    }
+  }
+
+  const archiveOf = (id: string) => [...known.keys()].find((archive) => id.startsWith(`${archive}/`));
+
+  return {
+    async list(signal) {
+      const listing = await connector.list(signal);
+      const current: typeof known = new Map();
+      for (const archive of listing.documents.filter(({ id }) => isArchive(id))) {
+        const { id, version } = archive;
+        const before = known.get(id);
+        try {
+          current.set(id, before?.version === version ? before : { version, ...(await listArchive(archive, signal)) });
+        } catch (error) {
+          signal?.throwIfAborted();
+          listing.skipped.push({ location: id, cause: errorMessage(error), isKept: true });
+        }
+      }
+      known = current;
+      const inside = [...current.values()];
+      return {
+        ...listing,
+        documents: [...listing.documents.filter(({ id }) => !isArchive(id)), ...inside.flatMap((one) => one.documents)],
+        skipped: [...listing.skipped, ...inside.flatMap((one) => one.skipped)],
+      };
+    },
+
+    async read(id, signal) {
+      const archive = archiveOf(id);
+      if (!archive) return connector.read(id, signal);
+      const members = unpacked.get(archive) ?? (await unpack(archive, await connector.read(archive, signal), signal));
+      const content = members.get(id.slice(archive.length + 1));
+      if (!content) throw new NewsdeskError('it is no longer in its archive', { code: 'not_found' });
+      return content;
+    },
+
+    link: (id) => connector.link(archiveOf(id) ?? id),
+  };
+}
