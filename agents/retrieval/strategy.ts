@@ -1,4 +1,7 @@
-import type { Excerpt, Knowledge, LookUpResult, Passage, SearchOptions } from '../../src/knowledge/types.ts';
+import { MAX_RELATED_PAGES } from '../../src/knowledge/search/closest.ts';
+import { promptChars, USUAL_CONTEXT_CHARS } from '../../src/knowledge/search/excerpts.ts';
+import { addExcerpt } from '../../src/knowledge/search/overlap.ts';
+import type { Excerpt, Knowledge, LookUpResult, SearchOptions } from '../../src/knowledge/types.ts';
 import { contentWords } from '../../src/text/language.ts';
 import { findPeriod } from './period.ts';
 
@@ -61,18 +64,30 @@ export function chooseStrategy(query: string, now: number): Strategy {
 }
 
 const RRF_K = 60;
-const MAX_MERGED_PASSAGES = 7;
 
 /** Reciprocal rank fusion. */
-export function mergeRankings(rankings: Passage[][]): Passage[] {
-  const merged = new Map<string, Passage>();
+export function mergeRankings<T extends { location: string; text?: string }>(
+  rankings: T[][],
+): (T & { score: number })[] {
+  const merged = new Map<string, T & { score: number }>();
   for (const ranking of rankings) {
-    ranking.forEach((passage, rank) => {
-      const key = `${passage.location}\n${passage.text}`;
-      merged.set(key, { ...passage, score: (merged.get(key)?.score ?? 0) + 1 / (RRF_K + rank + 1) });
+    ranking.forEach((item, rank) => {
+      const key = `${item.location}\n${item.text}`;
+      merged.set(key, { ...item, score: (merged.get(key)?.score ?? 0) + 1 / (RRF_K + rank + 1) });
     });
   }
   return [...merged.values()].sort((a, b) => b.score - a.score);
+}
+
+/** Takes the excerpts of several queries in turn, so that each query's best is near the front. */
+function mergeExcerpts(rankings: Excerpt[][], maxChars: number): Excerpt[] {
+  const inTurn = rankings.flatMap((ranking) => [...ranking.entries()]).sort(([a], [b]) => a - b);
+  // Only a long procedure makes one query's excerpts larger than usual.
+  const budget = Math.max(Math.min(maxChars, USUAL_CONTEXT_CHARS), ...rankings.map(promptChars));
+  return inTurn.reduce<Excerpt[]>((taken, [, excerpt]) => {
+    const more = addExcerpt(taken, excerpt);
+    return taken.length === 0 || promptChars(more) <= budget ? more : taken;
+  }, []);
 }
 
 /** Runs a strategy's queries side by side. The quotes are the whole query's or, failing that, one for each part. */
@@ -87,9 +102,15 @@ export async function retrieve(
     .flatMap(({ quote }) => quote ?? [])
     .filter(({ text }, i, all) => all.findIndex((other) => other.text === text) === i);
   const quotes = whole.quote && ofParts.length < 2 ? [whole.quote] : ofParts.slice(0, 2);
-  const passages =
+  const related = mergeRankings(findings.map((finding) => finding.related))
+    .slice(0, MAX_RELATED_PAGES)
+    .map(({ title, location, url }) => ({ title, location, url }));
+  const excerpts =
     rest.length > 0
-      ? mergeRankings(findings.map((finding) => finding.passages)).slice(0, more.limit ?? MAX_MERGED_PASSAGES)
-      : whole.passages;
-  return { excerpts: passages as Excerpt[], quotes, related: whole.related, usedVectors: whole.usedVectors };
+      ? mergeExcerpts(
+          findings.map((finding) => finding.excerpts),
+          more.maxChars ?? 0,
+        )
+      : whole.excerpts;
+  return { excerpts, quotes, related, usedVectors: whole.usedVectors };
 }

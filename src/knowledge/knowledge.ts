@@ -1,5 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 import PQueue from 'p-queue';
+import { isInside } from '../access/restrictions.ts';
 import { singleFlight } from '../infra/async/single-flight.ts';
 import type { Clock } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
@@ -12,10 +13,15 @@ import { createDocuments } from './index/documents.ts';
 import { createIndexMetadata } from './index/metadata.ts';
 import { syncText as syncDocuments } from './index/sync-text.ts';
 import { findAnswer } from './search/answer.ts';
+import { findClosestPages } from './search/closest.ts';
+import { type RankedExcerpt, selectExcerpts } from './search/excerpts.ts';
+import { createPassages } from './search/passages.ts';
+import { asksForSteps } from './search/procedure.ts';
 import type { Ranked } from './search/rank.ts';
+import { readSection } from './search/read.ts';
 import { findRelated } from './search/related.ts';
 import { createRetriever } from './search/retrieve.ts';
-import type { Knowledge, Passage, SearchOptions } from './types.ts';
+import type { Excerpt, Knowledge, Passage, SearchOptions } from './types.ts';
 import { localVectorStore } from './vectors/local-store.ts';
 import type { VectorStore } from './vectors/store.ts';
 import { createVectorSearch } from './vectors/vector-search.ts';
@@ -34,6 +40,8 @@ export interface KnowledgeOptions {
   hiddenFolders(channel: string[]): string[];
 }
 
+const DEFAULT_LIMIT = 5;
+
 export function createKnowledge({
   db,
   clock,
@@ -41,6 +49,7 @@ export function createKnowledge({
   connector,
   dataDir,
   embedders,
+  rerank,
   sharedVectors,
   hiddenFolders,
 }: KnowledgeOptions): Knowledge {
@@ -48,7 +57,8 @@ export function createKnowledge({
   const documents = createDocuments(db, metadata);
   const openStore = sharedVectors ?? ((model: string) => localVectorStore(db, metadata, dataDir, model));
   const vectorSearch = createVectorSearch({ db, metadata, clock, log, sources: embedders, openStore });
-  const retriever = createRetriever(db, metadata, vectorSearch);
+  const passages = createPassages(db);
+  const retriever = createRetriever(db, metadata, passages, vectorSearch, rerank);
 
   const searchQueue = new PQueue({ concurrency: 1 });
   let firstTextSync: Promise<unknown> | undefined;
@@ -76,35 +86,44 @@ export function createKnowledge({
   function toPassage({ location, title, headings, text, score, page, url, date }: Ranked): Passage {
     const documentUrl = url ?? connector.link(location);
     const link = documentUrl && page ? `${documentUrl}#page=${page}` : documentUrl;
-    return { location, title, headings: JSON.parse(headings), text, score, page: page ?? undefined, url: link, date };
+    return { location, title, headings: headings, text, score, page: page ?? undefined, url: link, date };
   }
+
+  const toExcerpt = (excerpt: RankedExcerpt): Excerpt => ({ ...toPassage(excerpt), omitted: excerpt.omitted });
 
   return {
     syncText,
     syncVectors,
     sync: async (options) => ({ ...(await syncText(options)), ...(await syncVectors(options)) }),
-    search: async (text, options = {}) => (await retrieve(text, options)).ranked.map(toPassage),
+    search: async (text, options = {}) =>
+      (await retrieve(text, options)).ranked.slice(0, options.limit ?? DEFAULT_LIMIT).map(toPassage),
 
-    read: async () => [],
+    async read(location, { section, channel = [], maxChars }) {
+      await firstTextSync;
+      if (isInside(location, hiddenFolders(channel))) return [];
+      return readSection(passages.ofDocument(location), section, maxChars).map(toExcerpt);
+    },
 
     async related(headline, { channel = [] } = {}) {
       const match = findRelated(
-        await retriever(headline, { limit: 3, hiddenFolders: hiddenFolders(channel), useVectors: false }),
+        await retriever(headline, { hiddenFolders: hiddenFolders(channel), keywordsOnly: true }),
       );
       return match && toPassage(match);
     },
 
     async lookUp(question, options = {}) {
+      const { limit = DEFAULT_LIMIT, maxChars } = options;
       const retrieval = await retrieve(question, options);
-      const passages = retrieval.ranked.map(toPassage);
-      const answer = findAnswer(retrieval);
-      const quote = answer && { text: answer.text, passage: passages[answer.rank] as Passage };
+      const { ranked, usedVectors } = retrieval;
+      const answer = findAnswer(question, retrieval, passages);
       return {
-        passages,
-        excerpts: options.maxChars ? passages : [],
-        related: [],
-        usedVectors: retrieval.usedVectors,
-        quote,
+        passages: ranked.slice(0, limit).map(toPassage),
+        excerpts: maxChars ? selectExcerpts(passages, ranked, maxChars, asksForSteps(question)).map(toExcerpt) : [],
+        related: findClosestPages(retrieval, answer?.passage)
+          .map(toPassage)
+          .map(({ title, location, url }) => ({ title, location, url })),
+        usedVectors,
+        quote: answer && { ...answer, passage: toPassage(answer.passage) },
       };
     },
   };

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { createBreakers } from '../infra/async/breaker.ts';
 import { SECOND } from '../infra/clock.ts';
 import { type Http, HttpError } from '../infra/http/http.ts';
 import type { Log } from '../infra/log.ts';
@@ -35,6 +36,7 @@ export interface RerankOptions {
 
 /** Calls a rerank endpoint. Only the order of its scores is used, because their scales differ between servers. */
 export function createReranker({ url, model, apiKey, http, log }: RerankOptions): Reranker {
+  const breakers = createBreakers();
   let isTei = false;
 
   async function request(query: string, texts: string[], asTei: boolean) {
@@ -47,23 +49,26 @@ export function createReranker({ url, model, apiKey, http, log }: RerankOptions)
       timeoutMs: TIMEOUT_MS,
       retries: 0,
     });
+    const scored = responseSchema.parse(response.json());
     isTei = asTei;
-    return responseSchema.parse(response.json());
+    return scored;
   }
 
   return async (query, texts) => {
     const send = (asTei: boolean) =>
       request(
-        clip(query, MAX_QUERY_CHARS),
+        clip(maskSecrets(query), MAX_QUERY_CHARS),
         texts.map((text) => clip(maskSecrets(text), MAX_TEXT_CHARS)),
         asTei,
       );
     try {
       // TEI refuses the common shape as invalid, so that refusal is the cue to try its own.
-      const scored = await send(isTei).catch((error) =>
-        !isTei && error instanceof HttpError && [400, 422].includes(error.status ?? 0)
-          ? send(true)
-          : Promise.reject(error),
+      const scored = await breakers('rerank', () =>
+        send(isTei).catch((error) =>
+          !isTei && error instanceof HttpError && [400, 422].includes(error.status ?? 0)
+            ? send(true)
+            : Promise.reject(error),
+        ),
       );
       const best = scored.sort((a, b) => b.score - a.score).map((result) => result.index);
       // Texts that the server left out follow in their old order.

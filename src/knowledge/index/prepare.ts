@@ -23,7 +23,8 @@ export interface PreparedDocument {
   passages: PreparedPassage[];
 }
 
-export const embeddingText = (title: string, { headings, text }: Chunk) => [title, ...headings, text].join('\n');
+export const embeddingText = (title: string, { headings, text }: Pick<Chunk, 'headings' | 'text'>) =>
+  [title, ...headings, text].join('\n');
 
 /** Turns what a reader found into what the index stores. */
 export function prepare(location: string, content: Content): PreparedDocument {

@@ -1,46 +1,73 @@
+import type { Passages } from './passages.ts';
+import { asksForSteps, findProcedures, PROCEDURE_TERMS } from './procedure.ts';
+import { quoteProcedure } from './procedure-quote.ts';
+import type { Query } from './query.ts';
 import { coverage, selectQuote } from './quote.ts';
+import type { Ranked } from './rank.ts';
 import type { Retrieval } from './retrieve.ts';
 import { givesFigure, isAbout, scoreHeadings } from './topicality.ts';
 
+export interface Answer {
+  text: string;
+  passage: Ranked;
+  omitted?: string;
+}
+
 /**
- * A logistic regression that decides whether a passage answers. Fitted on the XQuAD articles that the `answers` suite does
- * not index, and on its handbook questions. It uses keywords only: no cosine threshold tells an answer from a near miss.
+ * A logistic regression that decides whether a passage answers. Fitted on the training queries of the `pages` suite, and
+ * on the handbook questions and the XQuAD articles that the `answers` suite does not index.
  */
-const WEIGHTS = { inOneSentence: 9.3, inPassage: 3.6, rareWords: 1.6 };
-const THRESHOLD = 7.7;
+const WEIGHTS = { inPassage: 1.2, matchedInSentence: 1.6, missing: -1.1, lead: 4, title: 1.5 };
+const THRESHOLD = 2.8;
+/** A lead over the next page counts up to this share of the best score. */
+const MAX_LEAD = 0.4;
 
 const TOP_PASSAGES = 5;
 /** Added to a passage's search score. A figure counts because a short question mostly asks for an amount or a date. */
 const BONUS = { sentence: 0.3, heading: 0.3, figure: 0.15 };
-/** A question is short if its total IDF is below this many times the maximum. In a large corpus it can match by chance. */
-const SHORT_QUESTION_IDF_RATIO = 2;
-/** The maximum IDF at about 300 passages. In a smaller corpus, the `isAbout` check loses more answers than it saves. */
-const LARGE_CORPUS_IDF = 6.5;
+/** A question is short if it holds less information than this many words that occur nowhere. */
+const SHORT_QUESTION_WORDS = 2;
+/** "What is Kubernetes?" is not answered by a sentence that merely uses the word. */
+const ASKS_FOR_DEFINITION = /^\W*(?:(?:what|who)(?:['’]s| is| are) (?!the |our |my )|define |was (?:ist|sind) )/i;
 
-/** The text that answers the query and the rank of its passage, unless the documents do not answer. */
-export function findAnswer({ query, ranked }: Retrieval): { text: string; rank: number } | undefined {
+/** The query's total IDF, in units of a word that occurs nowhere. */
+const measureInformation = ({ terms, maxIdf }: Query) => terms.reduce((sum, { weight }) => sum + weight, 0) / maxIdf;
+
+/** The text that answers the question, unless the documents do not answer or it is unsure which of them does. */
+export function findAnswer(question: string, { query, ranked }: Retrieval, passages: Passages): Answer | undefined {
   if (!query.hasSubject) return undefined;
   const { terms } = query;
-  const information = terms.reduce((sum, { weight }) => sum + weight, 0) / query.maxIdf;
-  const isShort = information < SHORT_QUESTION_IDF_RATIO;
+  const information = measureInformation(query);
+  const isShort = information < SHORT_QUESTION_WORDS;
+  const wantsSteps = asksForSteps(question);
   const [choice] = ranked
     .slice(0, TOP_PASSAGES)
-    .map((passage, rank) => {
-      const { text, bestCoverage } = selectQuote(passage.text, terms, passage.language, passage.head.split(' '));
+    .map((passage) => {
+      const procedures = findProcedures(passages, passage, wantsSteps);
+      // A numbered list answers "What are the steps…?" without using that word.
+      const head = [...passage.head.split(' '), ...(procedures.length > 0 ? PROCEDURE_TERMS : [])];
+      const { text, bestCoverage } = selectQuote(passage.text, terms, passage.language, head);
       const [title, heading] = scoreHeadings(passage, terms);
       const figure = Number(isShort && givesFigure(passage, text, terms));
       const score =
         passage.score + BONUS.sentence * bestCoverage + BONUS.heading * (title + heading) + BONUS.figure * figure;
-      return { passage, rank, text, bestCoverage, score };
+      return { passage, procedures, head, text, bestCoverage, title, score };
     })
     .sort((a, b) => b.score - a.score);
-  const mayBeChance = isShort && query.maxIdf > LARGE_CORPUS_IDF;
-  if (!choice || (mayBeChance && !isAbout(choice.passage, choice.text, terms))) return undefined;
+  if (!choice) return undefined;
+  const { passage, text } = choice;
+  if (isShort && ASKS_FOR_DEFINITION.test(question) && !isAbout(passage, text, terms)) return undefined;
 
-  const inPassage = coverage(terms, new Set(`${choice.passage.head} ${choice.passage.body}`.split(' ')));
+  const inPassage = coverage(terms, new Set([...choice.head, ...passage.body.split(' ')]));
+  // A copy of the passage in another page is no rival.
+  const rival = ranked.find((other) => other.document !== passage.document && other.text !== passage.text);
+  const lead = (passage.score - (rival?.score ?? 0)) / (ranked[0]?.score || 1);
   const evidence =
-    WEIGHTS.inOneSentence * choice.bestCoverage +
     WEIGHTS.inPassage * inPassage +
-    WEIGHTS.rareWords * inPassage * information;
-  return evidence > THRESHOLD ? choice : undefined;
+    WEIGHTS.matchedInSentence * choice.bestCoverage * information +
+    WEIGHTS.missing * (1 - inPassage) * information +
+    WEIGHTS.lead * Math.min(MAX_LEAD, Math.max(0, lead)) +
+    WEIGHTS.title * choice.title;
+  if (evidence <= THRESHOLD) return undefined;
+  return { passage, ...quoteProcedure(text, passage, choice.procedures, terms, wantsSteps) };
 }

@@ -4,8 +4,9 @@ import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
 
 /** The content of the restricted folders, which a search must not return. */
 export interface Hidden {
-  /** Document ids, as a JSON array. */
-  documents: string;
+  documents: Set<number>;
+  /** The same ids as a JSON array, for SQL. */
+  json: string;
   /** The hashes of the passages that occur in those documents only. */
   hashes: Set<string>;
 }
@@ -23,7 +24,7 @@ export function createHiddenFinder(db: Database, metadata: IndexMetadata): (fold
     const inside =
       folders.length > 0 ? selectDocuments.all().filter(({ location }) => isInside(location, folders)) : [];
     const ids = JSON.stringify(inside.map(({ id }) => id));
-    return { documents: ids, hashes: new Set(selectHashes.all({ ids })) };
+    return { documents: new Set(inside.map(({ id }) => id)), json: ids, hashes: new Set(selectHashes.all({ ids })) };
   }
 
   return (folders) => {

@@ -6,7 +6,7 @@ import { MAX_CHUNK_CHARS } from '../index/chunk.ts';
 import type { QueryTerm } from './query.ts';
 
 /** With the line that introduces it and its citation, a quoted answer stays within 600 characters. */
-const MAX_QUOTE_CHARS = 530;
+export const MAX_QUOTE_CHARS = 530;
 
 type WeightedTerms = Pick<QueryTerm, 'forms' | 'weight'>[];
 

@@ -1,26 +1,34 @@
 import { DAY } from '../../infra/clock.ts';
 import { dot } from '../../models/embeddings/embedder.ts';
 import type { Period } from '../types.ts';
-import type { Candidate } from './candidates.ts';
+import type { StoredPassage } from './passages.ts';
 import type { QueryTerm } from './query.ts';
 
-export interface Ranked extends Candidate {
+export interface Ranked extends StoredPassage {
   score: number;
 }
 
-// Tuned on SciFact's training queries, for the `retrieval` suite.
-const BM25_K1 = 1.2;
+// Tuned on the training queries of the `retrieval` and `pages` suites.
+const BM25_K1 = 0.9;
 const BM25_B = 0.75;
 const HEAD_TERM_COUNT = 3;
-const PAIR_WEIGHT = 0.2;
+const PAIR_WEIGHT = 0.5;
 const PAIR_DISTANCE_TERMS = 3;
 const FEEDBACK_PASSAGES = 2;
+const MAX_PAGE_SHARE = 0.6;
 
 const CORRECTED_TERM_WEIGHT = 0.6;
 
+/** A term counts for less if it is a guess at what was meant. */
+export const termFactor = ({ isCorrected }: QueryTerm) => (isCorrected ? CORRECTED_TERM_WEIGHT : 1);
+
+/** BM25's term frequency component, from 0 to 1. `relativeLength` is the text's length over the mean. */
+export const saturate = (count: number, relativeLength: number, k1 = BM25_K1, b = BM25_B) =>
+  count / (count + k1 * (1 - b + b * relativeLength));
+
 /** BM25, with a boost for terms in the title or a heading, and a proximity bonus for neighbouring query terms. */
 export function keywordScore(
-  { head, body }: Pick<Candidate, 'head' | 'body'>,
+  { head, body }: Pick<StoredPassage, 'head' | 'body'>,
   terms: QueryTerm[],
   meanLength: number,
 ): number {
@@ -38,20 +46,40 @@ export function keywordScore(
   });
   const inHead = new Set(head.split(' ').map((term) => termAt.get(term)));
 
-  const damping = BM25_K1 * (1 - BM25_B + (BM25_B * bodyTerms.length) / meanLength);
-  const saturated = (count = 0) => count / (count + damping);
-  return terms.reduce((score, { weight, isCorrected }, i) => {
+  const saturated = (count = 0) => saturate(count, bodyTerms.length / meanLength);
+  return terms.reduce((score, term, i) => {
+    const { weight } = term;
     const alone = weight * saturated((counts[i] ?? 0) + (inHead.has(i) ? HEAD_TERM_COUNT : 0));
     const together = Math.min(weight, terms[i - 1]?.weight ?? 0) * saturated(pairs[i]);
-    return score + (isCorrected ? CORRECTED_TERM_WEIGHT : 1) * (alone + PAIR_WEIGHT * together);
+    return score + termFactor(term) * (alone + PAIR_WEIGHT * together);
   }, 0);
+}
+
+/** A whole document's BM25 score, and its number of passages. */
+export interface PageMatch {
+  score: number;
+  passages: number;
+}
+
+/**
+ * Blends each passage's keyword score with its page's, from `pages` by document id. The longer the page, the more it
+ * counts: a page of one passage says nothing that the passage does not.
+ */
+export function blendWithPages(candidates: Ranked[], pages: Map<number, PageMatch>): Ranked[] {
+  const bestPassage = Math.max(...candidates.map(({ score }) => score)) || 1;
+  const bestPage = Math.max(...candidates.map(({ document }) => pages.get(document)?.score ?? 0)) || 1;
+  return candidates.map((one) => {
+    const { score = 0, passages = 1 } = pages.get(one.document) ?? {};
+    const share = MAX_PAGE_SHARE * (1 - 1 / passages);
+    return { ...one, score: ((1 - share) * one.score) / bestPassage + (share * score) / bestPage };
+  });
 }
 
 /**
  * The weight of vector similarity in the hybrid score. With a weak model, equal weights rank worse than keywords alone, so
  * a random model gets almost none, a small static model about a third, and the best models more than half.
  */
-export const vectorShare = (strength: number) => Math.min(0.6, Math.max(0.02, strength - 0.2));
+export const vectorShare = (strength: number) => Math.min(0.6, Math.max(0.02, strength - 0.15));
 
 export interface Vectors {
   query: Float32Array;

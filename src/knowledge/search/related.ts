@@ -3,6 +3,7 @@ import { coverage, selectQuote } from './quote.ts';
 import type { Ranked } from './rank.ts';
 import type { Retrieval } from './retrieve.ts';
 
+const TOP_PASSAGES = 3;
 const MIN_WORDS = 3;
 const MIN_COVERAGE = 0.6;
 const MIN_HEADING_COVERAGE = 0.3;
@@ -15,7 +16,7 @@ export function findRelated({ query, ranked }: Retrieval): Ranked | undefined {
   // A word whose spelling was corrected counts as missing.
   const wanted = query.terms.map((term) => (term.isCorrected ? { ...term, forms: [], weight: query.maxIdf } : term));
   const heldBy = (present: string[]) => wanted.filter(({ forms }) => forms.some((form) => present.includes(form)));
-  return ranked.find(({ title, text, head, body, language }) => {
+  return ranked.slice(0, TOP_PASSAGES).find(({ title, text, head, body, language }) => {
     const titleTerms = contentWords(title, language).map((word) => stem(word, language));
     const named = heldBy(titleTerms).length;
     const isNamed =

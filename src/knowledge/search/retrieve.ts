@@ -1,23 +1,28 @@
 import type { Database } from '../../infra/storage/database.ts';
+import { MAX_RERANK_TEXTS, type Reranker } from '../../models/rerank.ts';
 import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
+import { embeddingText } from '../index/prepare.ts';
 import type { SearchOptions } from '../types.ts';
 import type { VectorSearch } from '../vectors/vector-search.ts';
-import { createCandidates } from './candidates.ts';
 import { createHiddenFinder } from './hidden.ts';
-import { parseQuery, type Query } from './query.ts';
-import { boostByDate, keywordScore, type Ranked, rank, vectorShare } from './rank.ts';
+import { matchTerms } from './matches.ts';
+import type { Passages } from './passages.ts';
+import { readPostings } from './postings.ts';
+import { parseQuery, type Query, type QueryTerm } from './query.ts';
+import { blendWithPages, boostByDate, keywordScore, type Ranked, rank, vectorShare } from './rank.ts';
 import { readVocabulary } from './vocabulary.ts';
 
 export interface Retrieval {
   query: Query;
-  /** Best first. */
+  /** Every candidate, best first. */
   ranked: Ranked[];
   usedVectors: boolean;
 }
 
 interface RetrievalOptions extends SearchOptions {
   hiddenFolders: string[];
-  useVectors?: boolean;
+  /** Calls no embedding or rerank model. */
+  keywordsOnly?: boolean;
 }
 
 const KEYWORD_CANDIDATES = 50;
@@ -26,49 +31,68 @@ const VECTOR_CANDIDATES = 25;
 const CONTEXT_BONUS = 0.5;
 const VECTOR_BOOST = 1.25;
 
-/** Gathers candidates from FTS5 and the vector index, and scores each of them both ways. */
-export function createRetriever(db: Database, metadata: IndexMetadata, vectorSearch: VectorSearch) {
-  const candidates = createCandidates(db);
+/** Reorders the best passages as the reranker says. Each takes the score of its new place, since only the order is known. */
+async function applyReranker(rerank: Reranker, query: string, ranked: Ranked[]): Promise<Ranked[]> {
+  const top = ranked.slice(0, MAX_RERANK_TEXTS);
+  if (top.length < 2) return ranked;
+  const order = await rerank(
+    query,
+    top.map((one) => embeddingText(one.title, one)),
+  );
+  return ranked.map((one, place) => ({ ...(top[order?.[place] ?? place] ?? one), score: one.score }));
+}
+
+/** Gathers candidates from the keyword and vector indexes, and scores each of them both ways and by its page. */
+export function createRetriever(
+  db: Database,
+  metadata: IndexMetadata,
+  passages: Passages,
+  vectorSearch: VectorSearch,
+  rerank?: Reranker,
+) {
+  const currentPostings = cachePerRevision(metadata, () => readPostings(db));
   const findHidden = createHiddenFinder(db, metadata);
   const currentVocabulary = cachePerRevision(metadata, () => readVocabulary(db));
 
   return async (text: string, options: RetrievalOptions): Promise<Retrieval> => {
-    const { limit = 5, context = '', period, favourVectors, hiddenFolders, useVectors = true } = options;
-    const matches = useVectors
+    const { limit = 0, context = '', period, favourVectors, hiddenFolders, keywordsOnly } = options;
+    const matches = !keywordsOnly
       ? await vectorSearch.searchByVector(text, Math.max(VECTOR_CANDIDATES, limit), findHidden(hiddenFolders).hashes)
       : undefined;
     // One transaction, so that the access filter and the search see the same snapshot of the index.
-    const { vocabulary, query, earlier, found } = db.transaction(() => {
+    const { vocabulary, query, earlier, found, pages } = db.transaction(() => {
       const [vocabulary, hidden] = [currentVocabulary(), findHidden(hiddenFolders)];
       const query = parseQuery(text, vocabulary);
       const earlier = parseQuery(context, vocabulary, false).terms.filter(
         ({ forms }) => !query.terms.some((term) => term.forms[0] === forms[0]),
       );
+      const { best, newest, pages } = matchTerms(currentPostings(), query.terms, hidden.documents);
       const ids = [
-        ...(period ? candidates.newest(query.terms, period, hidden) : []),
-        ...candidates.matching(query.terms, Math.max(KEYWORD_CANDIDATES, limit), hidden),
-        ...candidates.withHashes(matches?.nearest ?? [], hidden),
+        ...(period ? newest(period) : []),
+        ...best(Math.max(KEYWORD_CANDIDATES, limit)),
+        ...passages.withHashes(matches?.nearest ?? [], hidden),
       ];
-      return { vocabulary, query, earlier, found: candidates.load(ids) };
+      return { vocabulary, query, earlier, pages, found: passages.load(ids) };
     })();
-    const [own = [], inContext = []] = [query.terms, earlier].map((terms) =>
-      found.map((one) => (terms.length > 0 ? keywordScore(one, terms, vocabulary.meanLength) : 0)),
-    );
+    const scoreBy = (terms: QueryTerm[]) =>
+      found.map((one) => ({ ...one, score: terms.length > 0 ? keywordScore(one, terms, vocabulary.meanLength) : 0 }));
+    const inContext = scoreBy(earlier).map(({ score }) => score);
     // The context multiplies the score and is not added, so after a change of subject the old one cannot win by itself.
     const bestInContext = Math.max(...inContext) || 1;
-    const scored = found.map((one, i) => ({
+    const scored = blendWithPages(scoreBy(query.terms), pages).map((one, i) => ({
       ...one,
-      score: (own[i] ?? 0) * (1 + (CONTEXT_BONUS * (inContext[i] ?? 0)) / bestInContext),
+      score: one.score * (1 + (CONTEXT_BONUS * (inContext[i] ?? 0)) / bestInContext),
     }));
     const vectors = matches && {
       query: matches.vector,
       passages: await matches.loadVectors(found.map(({ hash }) => hash)),
       share: vectorShare(matches.strength) * (favourVectors ? VECTOR_BOOST : 1),
     };
-    const ranked = rank(scored, vectors);
+    const hybrid = rank(scored, vectors);
+    const ranked = rerank && !keywordsOnly ? await applyReranker(rerank, text, hybrid) : hybrid;
     return {
       query,
-      ranked: (period ? boostByDate(period, ranked) : ranked).slice(0, limit),
+      ranked: period ? boostByDate(period, ranked) : ranked,
       usedVectors: Boolean(matches),
     };
   };

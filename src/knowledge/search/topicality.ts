@@ -21,8 +21,7 @@ export function scoreHeadings(passage: Ranked, query: QueryTerm[]): [title: numb
     const asked = terms.filter((term) => query.some((wanted) => isForm(term, wanted)));
     return coverage(query, new Set(terms)) * (asked.length / (terms.length || 1));
   }
-  const headings: string[] = JSON.parse(passage.headings);
-  return [fit(passage.title), fit(headings.at(-1) ?? passage.title)];
+  return [fit(passage.title), fit(passage.headings.at(-1) ?? passage.title)];
 }
 
 /** Whether one sentence of the quote holds the whole query and a figure. */

@@ -161,10 +161,34 @@ it('quotes the answering sentence of a long row', async () => {
   expect((await ask('How much does the parking permit cost?')).text).toContain('40 euros');
 });
 
-it('declines a passing mention in a large corpus', async () => {
-  const filler = Array.from({ length: 400 }, (_, i) => `# Note ${i}\n\nNothing new.`).join('\n\n');
-  const files = { 'a.md': filler, 'b.md': 'Never delete logs from the Kubernetes cluster. Parking is free.' };
-  const { ask } = await testApp({}, { files });
-  expect((await ask('What is Kubernetes?')).sources).toEqual([]);
-  expect((await ask('Is there parking?')).text).toContain('free');
+it.each([0, 290, 310, 2000])('answers alike among %i unrelated passages', async (size) => {
+  const files = {
+    'a.md': Array.from({ length: size }, (_, i) => `# Note ${i}\n\nNothing new.`).join('\n\n'),
+    'b.md': 'Never delete logs from the Kubernetes cluster.',
+    'c.md': 'Visitors who come by car can use the parking behind the building.',
+  };
+  const { knowledge } = await testApp({}, { files });
+  expect(await knowledge.lookUp('What is Kubernetes?')).toMatchObject({
+    quote: undefined,
+    related: [{ location: 'b.md' }],
+  });
+  expect((await knowledge.lookUp('Is there parking?')).quote.text).toContain('behind the building');
+});
+
+it.each([2900, 3100])('finds the one passage with both words, when %i others have each', async (size) => {
+  const notes = (word) => Array.from({ length: size }, (_, i) => `## Note ${i}\n\nThe ${word}.`).join('\n\n');
+  const files = Object.fromEntries(['refund', 'deadline', 'stock'].map((word, i) => [`${i}.md`, notes(word)]));
+  files['both.md'] = 'Customers who write to us should be told that the refund deadline is thirty days after delivery.';
+  const { knowledge } = await testApp({}, { files });
+  expect((await knowledge.search('refund deadline'))[0].location).toBe('both.md');
+});
+
+it('prefers, of two equal passages, the one whose page is on the subject', async () => {
+  const page = (more) => `## One\n\nSet the limit.\n\n## Two\n\n${more}`;
+  const { knowledge } = await testApp(
+    {},
+    { files: { 'a.md': page('Lunch is free.'), 'b.md': page('Memory is scarce.') } },
+  );
+  const found = await knowledge.search('memory limit');
+  expect(found.filter(({ text }) => text.includes('limit')).map(({ location }) => location)).toEqual(['b.md', 'a.md']);
 });

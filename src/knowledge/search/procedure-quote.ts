@@ -1,0 +1,74 @@
+import { terms as termsOf } from '../../text/language.ts';
+import type { StoredPassage } from './passages.ts';
+import { describeMissingSteps, type Line, PROCEDURE_TERMS, type Procedure, procedureLines } from './procedure.ts';
+import type { QueryTerm } from './query.ts';
+import { coverage, MAX_QUOTE_CHARS } from './quote.ts';
+
+/** With its introduction and citation, this fits in one Discord message. */
+const MAX_PROCEDURE_CHARS = 1800;
+
+const joinLines = (lines: Line[]) => lines.map(({ text }) => text).join('\n');
+
+/** The lead-in and as many whole steps as fit, from the first. */
+function fitSteps(procedure: Procedure): Line[] {
+  const upTo = (end: number) => procedureLines({ ...procedure, steps: procedure.steps.slice(0, end) });
+  const tooMany = procedure.steps.findIndex((_, i) => joinLines(upTo(i + 1)).length > MAX_PROCEDURE_CHARS);
+  return tooMany === 0 ? [] : upTo(tooMany < 0 ? procedure.steps.length : tooMany);
+}
+
+/**
+ * Widens `quote`, the best sentences of `passage`, to the procedure that they belong to. A question about one detail of
+ * a long list keeps its sentences, and is told how many steps they leave out.
+ */
+export function quoteProcedure(
+  quote: string,
+  passage: StoredPassage,
+  procedures: Procedure[],
+  terms: QueryTerm[],
+  wantsSteps: boolean,
+): { text: string; omitted?: string } {
+  /** The share of the question that the best of `lines` covers, together with the title and `headings`. */
+  function bestFit(lines: string[], headings: string[]): number {
+    const names = [...PROCEDURE_TERMS, ...termsOf([passage.title, ...headings].join('\n'), passage.language)];
+    return Math.max(
+      ...['', ...lines].map((line) => coverage(terms, new Set([...names, ...termsOf(line, passage.language)]))),
+    );
+  }
+  const quoted = quote.split(/\n| … /);
+  const isQuoted = ({ text, passage: { id } }: Line) => id === passage.id && quoted.some((part) => text.includes(part));
+  const [match] = procedures
+    .map((procedure) => ({
+      procedure,
+      nameFit: bestFit([procedure.leadIn?.text ?? ''], procedure.headings),
+      fit: bestFit(
+        procedureLines(procedure)
+          .filter((line) => line.passage.id === passage.id || line === procedure.leadIn)
+          .map(({ text }) => text),
+        passage.headings,
+      ),
+    }))
+    .sort((a, b) => b.fit - a.fit);
+  if (!match) return { text: quote };
+
+  const { procedure, nameFit, fit } = match;
+  const quoteFit = bestFit(quoted, passage.headings);
+  const steps = fitSteps(procedure);
+  const isShort = joinLines(procedureLines(procedure)).length <= MAX_QUOTE_CHARS;
+  const touchesSteps = procedure.steps.flat().some(isQuoted);
+  const holdsMatch =
+    bestFit(
+      steps.map(({ text }) => text),
+      passage.headings,
+    ) >= quoteFit && steps.some(isQuoted);
+  const isAsked =
+    nameFit >= Math.max(fit, quoteFit) ? wantsSteps || touchesSteps : holdsMatch && (wantsSteps || isShort);
+  if (isAsked && steps.length > 0)
+    return { text: joinLines(steps), omitted: describeMissingSteps(procedure, (line) => steps.includes(line)) };
+  return {
+    text: quote,
+    omitted:
+      touchesSteps || isAsked
+        ? describeMissingSteps(procedure, (line) => isQuoted(line) || passage.headings.includes(line.text))
+        : undefined,
+  };
+}
