@@ -1,40 +1,28 @@
-import { dataPath, folder, indexed, mean, percent, readData, report } from '../support.ts';
+import { dataPath, folder, indexed, mean, percent, report } from '../support.ts';
 import { ANSWERED, UNANSWERED } from './handbook-questions.ts';
+import { corpusFiles } from './retrieval.ts';
+import { xquad } from './xquad.ts';
 
-/** Every other article of XQuAD as a Markdown file, and all the questions. Tuning used `parity` 1. */
-function xquad(language, parity = 0) {
-  const articles = JSON.parse(readData(`questions/xquad.${language}.json`)).data;
-  const files = articles
-    .filter((_, i) => i % 2 === parity)
-    .map(({ title, paragraphs }, i) => [
-      `${i}.md`,
-      [`# ${title.replaceAll('_', ' ')}`, ...paragraphs.map(({ context }) => context)].join('\n\n'),
-    ]);
-  const questions = articles.flatMap(({ paragraphs }, i) =>
-    paragraphs.flatMap(({ qas }) =>
-      qas.map(({ question, answers }) => ({ text: question, gold: i % 2 === parity ? answers[0].text : undefined })),
-    ),
-  );
-  return { corpus: folder(Object.fromEntries(files)), questions };
+async function measureXquad(name, { files, questions }) {
+  const { assistant } = await indexed(folder(files));
+  const [right, declined, lengths] = [[], [], []];
+  for (const { text, gold } of questions) {
+    const answer = await assistant({ text, history: [] });
+    if (answer.sources.length > 0) lengths.push(answer.text.length);
+    if (gold) right.push(answer.sources.length > 0 && answer.text.includes(gold));
+    else declined.push(answer.sources.length === 0);
+  }
+  report(`XQuAD ${name}: with the gold text / others declined`, `${percent(mean(right))} / ${percent(mean(declined))}`);
+  report(`XQuAD ${name}: mean and longest answer`, `${mean(lengths).toFixed(0)}, ${Math.max(...lengths)} characters`);
 }
 
 export async function run() {
-  for (const language of ['en', 'de']) {
-    const { corpus, questions } = xquad(language);
-    const { assistant } = await indexed(corpus);
-    const [right, declined, lengths] = [[], [], []];
-    for (const { text, gold } of questions) {
-      const answer = await assistant({ text, history: [] });
-      lengths.push(answer.text.length);
-      if (gold) right.push(answer.sources.length > 0 && answer.text.includes(gold));
-      else declined.push(answer.sources.length === 0);
-    }
-    report(
-      `XQuAD ${language}: answers with the gold text / others declined`,
-      `${percent(mean(right))} / ${percent(mean(declined))}`,
-    );
-    report(`XQuAD ${language}: longest answer`, `${Math.max(...lengths)} characters`);
-  }
+  const english = xquad('en');
+  await measureXquad('en', english);
+  await measureXquad('de', xquad('de'));
+  const { files, questions } = xquad('en', { everyOtherParagraph: true });
+  await measureXquad('near misses', { files, questions: questions.filter(({ isOnSubject }) => isOnSubject) });
+  await measureXquad('inside ray-docs', { ...english, files: { ...corpusFiles('ray-docs'), ...english.files } });
 
   const handbook = await indexed(dataPath('documents/handbook'));
   const cited = async (text) => (await handbook.assistant({ text, history: [] })).sources[0]?.location;

@@ -20,7 +20,7 @@ export async function run() {
     const strategy = chooseStrategy(searchQuery(question), Date.now());
     const found =
       history.length > 0
-        ? (await retrieve(knowledge, strategy, { context: searchContext(question), limit: 20 })).passages
+        ? (await retrieve(knowledge, strategy, { context: searchContext(question), maxChars: 38_000 })).excerpts
         : await knowledge.search(text, { limit: 20 });
     return ndcgAt10(found, new Set(task.contexts.map(({ document_id }) => names.get(document_id))));
   }

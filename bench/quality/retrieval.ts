@@ -1,11 +1,10 @@
 import { folder, indexed, jsonLines, mean, readData, report } from '../support.ts';
+import { createBm25 } from './bm25.ts';
 
-/** A BEIR corpus as a folder of Markdown files. */
-const corpusFolder = (set) =>
-  folder(
-    Object.fromEntries(
-      jsonLines(`retrieval/${set}/corpus.jsonl`).map(({ _id, title, text }) => [`${_id}.md`, `# ${title}\n\n${text}`]),
-    ),
+/** A BEIR corpus as Markdown files, by path. */
+export const corpusFiles = (set) =>
+  Object.fromEntries(
+    jsonLines(`retrieval/${set}/corpus.jsonl`).map(({ _id, title, text }) => [`${_id}.md`, `# ${title}\n\n${text}`]),
   );
 
 export function judgedQueries(set, split = '') {
@@ -31,7 +30,11 @@ export function ndcgAt10(hits, relevant) {
 
 export async function run() {
   for (const set of ['scifact', 'cranfield']) {
-    const corpus = corpusFolder(set);
+    const files = corpusFiles(set);
+    const corpus = folder(files);
+    const bm25 = createBm25(files);
+    const baseline = judgedQueries(set).map(({ text, relevant }) => ndcgAt10(bm25(text), relevant));
+    report(`${set} nDCG@10, BM25`, mean(baseline).toFixed(3));
     for (const [label, env] of [['keywords and vectors'], ['keywords alone', { EMBEDDING_MODEL: 'none' }]]) {
       const { knowledge } = await indexed(corpus, env);
       const scores = [];

@@ -15,8 +15,8 @@ import { syncText as syncDocuments } from './index/sync-text.ts';
 import { findAnswer } from './search/answer.ts';
 import { findClosestPages } from './search/closest.ts';
 import { type RankedExcerpt, selectExcerpts } from './search/excerpts.ts';
+import { createOutline } from './search/outline.ts';
 import { createPassages } from './search/passages.ts';
-import { asksForSteps } from './search/procedure.ts';
 import type { Ranked } from './search/rank.ts';
 import { readSection } from './search/read.ts';
 import { findRelated } from './search/related.ts';
@@ -115,10 +115,11 @@ export function createKnowledge({
       const { limit = DEFAULT_LIMIT, maxChars } = options;
       const retrieval = await retrieve(question, options);
       const { ranked, usedVectors } = retrieval;
-      const answer = findAnswer(question, retrieval, passages);
+      const outline = createOutline(passages, question);
+      const answer = findAnswer(question, retrieval, outline);
       return {
         passages: ranked.slice(0, limit).map(toPassage),
-        excerpts: maxChars ? selectExcerpts(passages, ranked, maxChars, asksForSteps(question)).map(toExcerpt) : [],
+        excerpts: maxChars ? selectExcerpts(retrieval, outline, maxChars).map(toExcerpt) : [],
         related: findClosestPages(retrieval, answer?.passage)
           .map(toPassage)
           .map(({ title, location, url }) => ({ title, location, url })),

@@ -1,5 +1,6 @@
-import type { Passages } from './passages.ts';
-import { asksForSteps, findProcedures, PROCEDURE_TERMS } from './procedure.ts';
+import { DAY } from '../../infra/clock.ts';
+import type { Outline } from './outline.ts';
+import { asksForSteps, PROCEDURE_TERMS } from './procedure.ts';
 import { quoteProcedure } from './procedure-quote.ts';
 import type { Query } from './query.ts';
 import { coverage, selectQuote } from './quote.ts';
@@ -33,17 +34,27 @@ const ASKS_FOR_DEFINITION = /^\W*(?:(?:what|who)(?:['’]s| is| are) (?!the |our
 /** The query's total IDF, in units of a word that occurs nowhere. */
 const measureInformation = ({ terms, maxIdf }: Query) => terms.reduce((sum, { weight }) => sum + weight, 0) / maxIdf;
 
+/** How far a passage's score is ahead of the best rival page's, as a share of the best score. */
+function measureLead(passage: Ranked, { ranked, usedDates }: Retrieval): number {
+  // A copy of the passage is no rival, nor is a page of another day when the question asks by date.
+  const rival = ranked.find(
+    ({ document, text, date }) =>
+      document !== passage.document && text !== passage.text && !(usedDates && Math.abs(date - passage.date) >= DAY),
+  );
+  return Math.min(MAX_LEAD, Math.max(0, passage.score - (rival?.score ?? 0)) / (ranked[0]?.score || 1));
+}
+
 /** The text that answers the question, unless the documents do not answer or it is unsure which of them does. */
-export function findAnswer(question: string, { query, ranked }: Retrieval, passages: Passages): Answer | undefined {
+export function findAnswer(question: string, retrieval: Retrieval, outline: Outline): Answer | undefined {
+  const { query, ranked } = retrieval;
   if (!query.hasSubject) return undefined;
   const { terms } = query;
   const information = measureInformation(query);
   const isShort = information < SHORT_QUESTION_WORDS;
-  const wantsSteps = asksForSteps(question);
   const [choice] = ranked
     .slice(0, TOP_PASSAGES)
     .map((passage) => {
-      const procedures = findProcedures(passages, passage, wantsSteps);
+      const procedures = outline.procedures(passage);
       // A numbered list answers "What are the steps…?" without using that word.
       const head = [...passage.head.split(' '), ...(procedures.length > 0 ? PROCEDURE_TERMS : [])];
       const { text, bestCoverage } = selectQuote(passage.text, terms, passage.language, head);
@@ -59,15 +70,12 @@ export function findAnswer(question: string, { query, ranked }: Retrieval, passa
   if (isShort && ASKS_FOR_DEFINITION.test(question) && !isAbout(passage, text, terms)) return undefined;
 
   const inPassage = coverage(terms, new Set([...choice.head, ...passage.body.split(' ')]));
-  // A copy of the passage in another page is no rival.
-  const rival = ranked.find((other) => other.document !== passage.document && other.text !== passage.text);
-  const lead = (passage.score - (rival?.score ?? 0)) / (ranked[0]?.score || 1);
   const evidence =
     WEIGHTS.inPassage * inPassage +
     WEIGHTS.matchedInSentence * choice.bestCoverage * information +
     WEIGHTS.missing * (1 - inPassage) * information +
-    WEIGHTS.lead * Math.min(MAX_LEAD, Math.max(0, lead)) +
+    WEIGHTS.lead * measureLead(passage, retrieval) +
     WEIGHTS.title * choice.title;
   if (evidence <= THRESHOLD) return undefined;
-  return { passage, ...quoteProcedure(text, passage, choice.procedures, terms, wantsSteps) };
+  return { passage, ...quoteProcedure(text, passage, choice.procedures, terms, asksForSteps(question)) };
 }

@@ -1,14 +1,11 @@
 import { clip } from '../../text/text.ts';
-import type { Passages, StoredPassage } from './passages.ts';
-import {
-  describeMissingSteps,
-  findProcedures,
-  isSameSection,
-  linesWithHeadings,
-  type Procedure,
-  procedureLines,
-} from './procedure.ts';
+import { commonHeadings, type Line, linesWithHeadings } from './lines.ts';
+import type { Outline } from './outline.ts';
+import type { StoredPassage } from './passages.ts';
+import { describeMissingSteps, type Procedure, procedurePassages } from './procedure.ts';
+import { coverage } from './quote.ts';
 import type { Ranked } from './rank.ts';
+import type { Retrieval } from './retrieve.ts';
 
 export interface RankedExcerpt extends Ranked {
   omitted?: string;
@@ -30,11 +27,10 @@ const SAME_PAGE_FACTOR = 0.8;
 export const promptChars = (excerpts: { text: string }[]) =>
   excerpts.reduce((sum, { text }) => sum + text.length + HEADER_CHARS, 0);
 
-/** Consecutive passages that become one excerpt. */
+/** The passages that become one excerpt, and the best of them. */
 interface Group {
   hit: Ranked;
   passages: StoredPassage[];
-  procedure?: Procedure;
 }
 
 /** Reorders so that one page does not crowd out the others. */
@@ -50,42 +46,33 @@ function spreadOverPages(ranked: Ranked[]): Ranked[] {
     .map(({ passage }) => passage);
 }
 
-function toExcerpt({ hit, passages, procedure }: Group, maxChars: number): RankedExcerpt {
-  const ordered = passages.toSorted((a, b) => a.id - b.id);
-  const headings = ordered.every((one) => isSameSection(one, hit)) ? hit.headings : (procedure?.headings ?? []);
+/** Joins passages, and says what is missing of `procedures`. */
+function toExcerpt(hit: Ranked, ordered: StoredPassage[], procedures: Procedure[], maxChars: number): RankedExcerpt {
+  const headings = commonHeadings(ordered);
   const whole = linesWithHeadings(ordered, headings.length)
     .map(({ text }) => text)
     .join('\n');
   const text = clip(whole, maxChars);
   const ids = new Set(ordered.map(({ id }) => id));
-  const missingSteps =
-    procedure &&
-    describeMissingSteps(procedure, (line) => ids.has(line.passage.id) && (text === whole || text.includes(line.text)));
-  const omitted =
-    missingSteps ?? (text === whole ? undefined : `The text goes on under "${headings.at(-1) ?? hit.title}".`);
-  return { ...hit, headings, page: ordered[0]?.page ?? null, text, omitted };
+  const isShown = (line: Line) => ids.has(line.passage.id) && (text === whole || text.includes(line.text));
+  const missingSteps = [...new Set(procedures.flatMap((procedure) => describeMissingSteps(procedure, isShown) ?? []))];
+  const cut = text === whole ? undefined : `The text goes on under "${headings.at(-1) ?? hit.title}".`;
+  return { ...hit, headings, page: ordered[0]?.page ?? null, text, omitted: missingSteps.join(' ') || cut };
 }
 
 /** Chooses the text for a model's prompt: the best passages of many pages, with their neighbours and procedures. */
-export function selectExcerpts(
-  passages: Passages,
-  ranked: Ranked[],
-  maxChars: number,
-  wantsSteps: boolean,
-): RankedExcerpt[] {
+export function selectExcerpts({ query, ranked }: Retrieval, outline: Outline, maxChars: number): RankedExcerpt[] {
   const bestScore = ranked[0]?.score ?? 0;
   const groups: Group[] = [];
   const owners = new Map<number, Group>();
   let used = 0;
   let budget = Math.min(maxChars, USUAL_CONTEXT_CHARS);
 
-  const size = (passage: StoredPassage, { procedure }: Group) =>
-    [passage.text, ...passage.headings.slice(procedure?.headings.length ?? passage.headings.length)].join('\n').length +
-    1;
+  const size = ({ text, headings }: StoredPassage) => text.length + (headings.at(-1)?.length ?? 0) + 2;
   /** Adds a passage unless another excerpt has it or there is no room. The very first is always added, and cut later. */
-  function add(group: Group, passage: StoredPassage, limit = budget): boolean {
+  function add(group: Group, passage: StoredPassage, limit: number): boolean {
     if (owners.has(passage.id)) return owners.get(passage.id) === group;
-    const cost = size(passage, group) + (group.passages.length === 0 ? HEADER_CHARS : 0);
+    const cost = size(passage) + (group.passages.length === 0 ? HEADER_CHARS : 0);
     if (used > 0 && used + cost > limit) return false;
     if (group.passages.length === 0) groups.push(group);
     group.passages.push(passage);
@@ -94,43 +81,38 @@ export function selectExcerpts(
     return true;
   }
 
-  /** Adds a procedure from its start or, if that would not reach the match, from the match. Returns the size added. */
-  function addProcedure(group: Group, procedure: Procedure, limit: number): number {
-    const all = [...new Set(procedureLines(procedure).map(({ passage }) => passage))];
-    const at = all.findIndex(({ id }) => id === group.hit.id);
-    const before = used;
-    const toMatch = all.slice(0, at).reduce((sum, one) => sum + size(one, group), 0);
-    const reaches = used + toMatch <= limit;
-    if (reaches)
-      all
-        .slice(0, at)
-        .reverse()
-        .every((one) => add(group, one, limit));
-    all.slice(at).every((one) => add(group, one, limit));
-    return used - before;
+  /** Adds a procedure's passages from its start or, if the room would not reach the step that was asked about, from that. */
+  function addSteps(group: Group, steps: StoredPassage[], limit: number): void {
+    const fit = ({ head, body }: StoredPassage) => coverage(query.terms, new Set(`${head} ${body}`.split(' ')));
+    const hitFit = fit(group.hit);
+    const asked = steps.findIndex((one) => fit(one) >= hitFit);
+    const needed = steps.slice(0, asked + 1).reduce((sum, one) => sum + size(one), HEADER_CHARS);
+    for (const one of steps.slice(used + needed <= limit ? 0 : Math.max(0, asked))) if (!add(group, one, limit)) break;
   }
 
-  const neighboursOf = (hit: Ranked) =>
-    passages.around(hit, 1).filter((one) => one.id !== hit.id && isSameSection(one, hit) && one.page === hit.page);
-
-  spreadOverPages(ranked).forEach((hit, place) => {
+  for (const [place, hit] of spreadOverPages(ranked).entries()) {
     const isLeading = place < LEADING_PASSAGES;
-    if (owners.has(hit.id) || (!isLeading && hit.score < MIN_SCORE * bestScore)) return;
-    if (used > 0 && used + hit.text.length > budget) return;
-    const neighbours = neighboursOf(hit);
-    const [procedure] = findProcedures(passages, hit, wantsSteps).sort(
-      (a, b) => procedureLines(b).length - procedureLines(a).length,
-    );
-    const adjoining = procedure ? undefined : neighbours.map(({ id }) => owners.get(id)).find(Boolean);
-    const group = adjoining ?? { hit, passages: [], procedure };
-    if (!add(group, hit) || !isLeading) return;
-    if (procedure && hit.score >= MIN_PROCEDURE_SCORE * bestScore) {
-      const added = addProcedure(group, procedure, maxChars);
-      // A long procedure leaves at least half of the usual room to other pages.
-      budget = Math.min(maxChars, budget + Math.max(0, added - USUAL_CONTEXT_CHARS / 2));
-    } else if (procedure) addProcedure(group, procedure, budget / 2);
+    if (owners.has(hit.id) || (!isLeading && hit.score < MIN_SCORE * bestScore)) continue;
+    if (used > 0 && used + size(hit) > budget) continue;
+    const neighbours = outline.neighbours(hit);
+    // A list may start in the passage after the one that matches.
+    const sources = [hit, ...(isLeading ? neighbours.filter(({ id }) => id > hit.id) : [])];
+    const steps = procedurePassages(sources.flatMap(outline.procedures));
+    const group = [...steps, ...neighbours].map(({ id }) => owners.get(id)).find(Boolean) ?? { hit, passages: [] };
+    if (isLeading && steps.length > 0) {
+      const before = used;
+      if (!steps.some(({ id }) => id === hit.id)) add(group, hit, budget);
+      addSteps(group, steps, hit.score >= MIN_PROCEDURE_SCORE * bestScore ? maxChars : budget / 2);
+      // A long procedure leaves half of the usual room to other pages.
+      budget = Math.min(maxChars, budget + Math.max(0, used - before - USUAL_CONTEXT_CHARS / 2));
+      if (used > before) continue;
+    }
     // Neighbours take at most half of the room, since another page is likelier to hold the answer.
-    for (const one of neighbours.reverse()) add(group, one, budget / 2);
+    if (add(group, hit, budget) && isLeading) for (const one of neighbours.toReversed()) add(group, one, budget / 2);
+  }
+  return groups.map((group) => {
+    const ordered = group.passages.toSorted((a, b) => a.id - b.id);
+    const ends = [...ordered.slice(0, 1), ...ordered.slice(-1)];
+    return toExcerpt(group.hit, ordered, ends.flatMap(outline.procedures), maxChars);
   });
-  return groups.map((group) => toExcerpt(group, maxChars));
 }

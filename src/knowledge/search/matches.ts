@@ -1,11 +1,13 @@
 import type { Period } from '../types.ts';
 import type { DocumentStats, Postings } from './postings.ts';
 import type { QueryTerm } from './query.ts';
-import { type PageMatch, saturate, termFactor } from './rank.ts';
+import { type PageMatch, presenceScore, saturate, termFactor } from './rank.ts';
 
 /** A page repeats its subject more often than a passage does. Tuned on the training queries of the `pages` suite. */
 const PAGE_K1 = 4;
 const PAGE_B = 0.5;
+/** What a page earns by having a term at all, as in BM25+. */
+const PAGE_PRESENCE = 0.15;
 const NEWEST_CANDIDATES = 30;
 /** A recent passage is a candidate only with this share of the best score, so that one common word is not enough. */
 const MIN_NEWEST_SCORE = 0.25;
@@ -39,13 +41,16 @@ export function matchTerms(
       counts[slot] = 0;
       pageCounts.set(document, (pageCounts.get(document) ?? 0) + count);
       if (scores[slot] === 0 && !hidden.has(document.id)) matched.push(slot);
-      (scores[slot] as number) += weight * saturate(count, document.terms / document.passages / passageLength);
+      (scores[slot] as number) +=
+        weight * (presenceScore(terms) + saturate(count, document.terms / document.passages / passageLength));
     }
     const pageWeight = termFactor(term) * Math.log((documents.length + 1) / (pageCounts.size + 0.5));
     for (const [{ id, passages, terms: length }, count] of pageCounts)
       pages.set(id, {
         passages,
-        score: (pages.get(id)?.score ?? 0) + pageWeight * saturate(count, length / pageLength, PAGE_K1, PAGE_B),
+        score:
+          (pages.get(id)?.score ?? 0) +
+          pageWeight * (PAGE_PRESENCE + saturate(count, length / pageLength, PAGE_K1, PAGE_B)),
       });
   }
 

@@ -1,6 +1,7 @@
 import { terms as termsOf } from '../../text/language.ts';
+import type { Line } from './lines.ts';
 import type { StoredPassage } from './passages.ts';
-import { describeMissingSteps, type Line, PROCEDURE_TERMS, type Procedure, procedureLines } from './procedure.ts';
+import { describeMissingSteps, PROCEDURE_TERMS, type Procedure, procedureLines } from './procedure.ts';
 import type { QueryTerm } from './query.ts';
 import { coverage, MAX_QUOTE_CHARS } from './quote.ts';
 

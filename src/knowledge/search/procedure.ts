@@ -1,12 +1,7 @@
 import { terms } from '../../text/language.ts';
 import { count } from '../../text/text.ts';
-import type { Passages, StoredPassage } from './passages.ts';
-
-/** A line of a document. A step's heading is a line too. */
-export interface Line {
-  text: string;
-  passage: StoredPassage;
-}
+import { isSameSection, isUnder, type Line, linesOf, linesWithHeadings } from './lines.ts';
+import type { StoredPassage } from './passages.ts';
 
 /** A numbered list, or a run of sections headed "Step 1", "Step 2" and so on. */
 export interface Procedure {
@@ -22,27 +17,9 @@ const STEP_WORD = '(?:step|schritt|[eé]tape|paso|passo|stap|steg|trinn?|vaihe|a
 const STEP_HEADING = new RegExp(`^${STEP_WORD} ?(\\d{1,3})(?!\\d)`, 'iu');
 const NUMBERED_HEADING = /^(\d{1,2})[.):] /;
 const LIST_ITEM = new RegExp(`^(?:(\\d{1,3})[.)] |(?:• )?${STEP_WORD} ?(\\d{1,3})[.:)])`, 'iu');
-/** How many passages on each side of a match are searched for the ends of its procedure. */
-const REACH_PASSAGES = 150;
 
 const itemNumber = (text: string) => Number(LIST_ITEM.exec(text)?.slice(1).find(Boolean));
 const isListLine = (text: string) => LIST_ITEM.test(text) || text.startsWith('• ');
-const linesOf = (passage: StoredPassage): Line[] => passage.text.split('\n').map((text) => ({ text, passage }));
-
-export const isUnder = ({ headings }: StoredPassage, path: string[]) =>
-  path.every((heading, i) => headings[i] === heading);
-export const isSameSection = (a: StoredPassage, b: StoredPassage) =>
-  a.headings.length === b.headings.length && isUnder(a, b.headings);
-
-/** The lines of consecutive passages, with each heading below the first `depth` as a line where its section starts. */
-export function linesWithHeadings(passages: StoredPassage[], depth: number): Line[] {
-  return passages.flatMap((passage, i) => {
-    const before = passages[i - 1]?.headings ?? [];
-    const firstNew = passage.headings.findIndex((heading, level) => level >= depth && heading !== before[level]);
-    const opened = firstNew < 0 ? [] : passage.headings.slice(firstNew);
-    return [...opened.map((text) => ({ text, passage })), ...linesOf(passage)];
-  });
-}
 
 /** The unbroken run of passages around `hit` that `belongs` accepts. */
 function runAround(passages: StoredPassage[], hit: StoredPassage, belongs: (passage: StoredPassage) => boolean) {
@@ -102,19 +79,24 @@ function findLists(section: StoredPassage[]): Procedure[] {
 
 export const procedureLines = ({ leadIn, steps }: Procedure): Line[] => [...(leadIn ? [leadIn] : []), ...steps.flat()];
 
-/**
- * The procedures that a passage introduces or is part of, outermost first. Headings such as "1. Scope" also number the
- * clauses of a policy, so they count as steps only when the question asks for steps.
- */
-export function findProcedures(passages: Passages, hit: StoredPassage, asksForSteps: boolean): Procedure[] {
-  const patterns = asksForSteps ? [STEP_HEADING, NUMBERED_HEADING] : [STEP_HEADING];
-  const hasSteps = ({ headings, text }: StoredPassage) =>
-    text.split('\n').some((line) => LIST_ITEM.test(line)) ||
-    [...headings, text].some((heading) => patterns.some((pattern) => pattern.test(heading)));
-  if (!passages.around(hit, 1).some(hasSteps)) return [];
-  const nearby = passages.around(hit, REACH_PASSAGES);
+/** The passages that hold any part of the procedures, in the document's order. */
+export const procedurePassages = (procedures: Procedure[]): StoredPassage[] =>
+  [...new Map(procedures.flatMap(procedureLines).map(({ passage }) => [passage.id, passage])).values()].sort(
+    (a, b) => a.id - b.id,
+  );
+
+/** Headings such as "1. Scope" also number the clauses of a policy, so they are steps only to a question that asks for steps. */
+const headingPatterns = (wantsSteps: boolean) => (wantsSteps ? [STEP_HEADING, NUMBERED_HEADING] : [STEP_HEADING]);
+
+/** A quick test of whether a passage has anything that looks like a step. */
+export const hasSteps = ({ headings, text }: StoredPassage, wantsSteps: boolean) =>
+  text.split('\n').some((line) => LIST_ITEM.test(line)) ||
+  [...headings, text].some((heading) => headingPatterns(wantsSteps).some((pattern) => pattern.test(heading)));
+
+/** The procedures among the passages `nearby` that `hit` introduces or is part of, outermost first. */
+export function findProcedures(nearby: StoredPassage[], hit: StoredPassage, wantsSteps: boolean): Procedure[] {
   const headed = [...hit.headings.keys(), hit.headings.length].flatMap((depth) =>
-    patterns.flatMap((pattern) => findHeadedSteps(nearby, hit, depth, pattern)),
+    headingPatterns(wantsSteps).flatMap((pattern) => findHeadedSteps(nearby, hit, depth, pattern)),
   );
   return [...headed, ...findLists(runAround(nearby, hit, (one) => isSameSection(one, hit)))].filter(
     (procedure) => procedure.steps.length > 1 && procedureLines(procedure).some(({ passage }) => passage.id === hit.id),

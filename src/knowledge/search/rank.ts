@@ -12,7 +12,8 @@ export interface Ranked extends StoredPassage {
 const BM25_K1 = 0.9;
 const BM25_B = 0.75;
 const HEAD_TERM_COUNT = 3;
-const PAIR_WEIGHT = 0.5;
+const PAIR_WEIGHT = 0.4;
+const PRESENCE_WEIGHT = 0.75;
 const PAIR_DISTANCE_TERMS = 3;
 const FEEDBACK_PASSAGES = 2;
 const MAX_PAGE_SHARE = 0.6;
@@ -25,6 +26,12 @@ export const termFactor = ({ isCorrected }: QueryTerm) => (isCorrected ? CORRECT
 /** BM25's term frequency component, from 0 to 1. `relativeLength` is the text's length over the mean. */
 export const saturate = (count: number, relativeLength: number, k1 = BM25_K1, b = BM25_B) =>
   count / (count + k1 * (1 - b + b * relativeLength));
+
+/**
+ * What a term earns by being there at all, as in BM25+, so that a long passage with every word beats a short one with
+ * some. It is shared among the terms, because each word of a short question matters and a long one has words to spare.
+ */
+export const presenceScore = (terms: QueryTerm[]) => PRESENCE_WEIGHT / terms.length;
 
 /** BM25, with a boost for terms in the title or a heading, and a proximity bonus for neighbouring query terms. */
 export function keywordScore(
@@ -49,7 +56,8 @@ export function keywordScore(
   const saturated = (count = 0) => saturate(count, bodyTerms.length / meanLength);
   return terms.reduce((score, term, i) => {
     const { weight } = term;
-    const alone = weight * saturated((counts[i] ?? 0) + (inHead.has(i) ? HEAD_TERM_COUNT : 0));
+    const count = (counts[i] ?? 0) + (inHead.has(i) ? HEAD_TERM_COUNT : 0);
+    const alone = count > 0 ? weight * (presenceScore(terms) + saturated(count)) : 0;
     const together = Math.min(weight, terms[i - 1]?.weight ?? 0) * saturated(pairs[i]);
     return score + termFactor(term) * (alone + PAIR_WEIGHT * together);
   }, 0);

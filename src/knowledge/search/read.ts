@@ -1,8 +1,8 @@
 import { clip, count } from '../../text/text.ts';
 import { fold } from '../../text/words.ts';
 import type { RankedExcerpt } from './excerpts.ts';
+import { commonHeadings, linesWithHeadings } from './lines.ts';
 import type { StoredPassage } from './passages.ts';
-import { linesWithHeadings } from './procedure.ts';
 
 const MAX_LISTED_HEADINGS = 30;
 const MAX_LISTED_HEADING_CHARS = 80;
@@ -44,10 +44,7 @@ function listSections(passages: StoredPassage[]): string {
 export function readSection(document: StoredPassage[], section: string | undefined, maxChars: number): RankedExcerpt[] {
   const named = section?.trim() ? findSection(document, section) : document;
   const wanted = named.length > 0 ? named : document;
-  const [first] = wanted;
-  if (!first) return [];
-  const differsAt = first.headings.findIndex((heading, i) => wanted.some(({ headings }) => headings[i] !== heading));
-  const headings = differsAt < 0 ? first.headings : first.headings.slice(0, differsAt);
+  const headings = commonHeadings(wanted);
 
   const excerpts: RankedExcerpt[] = [];
   const lines = linesWithHeadings(wanted, headings.length);

@@ -17,6 +17,8 @@ export interface Retrieval {
   /** Every candidate, best first. */
   ranked: Ranked[];
   usedVectors: boolean;
+  /** Whether the documents' dates affected the order. */
+  usedDates: boolean;
 }
 
 interface RetrievalOptions extends SearchOptions {
@@ -94,6 +96,7 @@ export function createRetriever(
       query,
       ranked: period ? boostByDate(period, ranked) : ranked,
       usedVectors: Boolean(matches),
+      usedDates: Boolean(period),
     };
   };
 }
