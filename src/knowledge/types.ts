@@ -54,7 +54,7 @@ export interface LookUpResult {
   related: RelatedPage[];
   /** False when there is no embedding model, or it failed. */
   usedVectors: boolean;
-  /** The plain text that answers the question, and which of `passages` it is from. Absent if there is no answer. */
+  /** The plain text that answers the question, and the passage that it is from. Absent when unsure. */
   quote?: { text: string; passage: Passage; omitted?: string };
 }
 

@@ -21,7 +21,7 @@ const LEADING_PASSAGES = 3;
 const MIN_SCORE = 0.2;
 const MIN_PROCEDURE_SCORE = 0.85;
 /** Multiplies a passage's score for each better one of its page. Tuned on the training queries of the `pages` suite. */
-const SAME_PAGE_FACTOR = 0.8;
+const SAME_PAGE_FACTOR = 0.7;
 
 /** The room that excerpts take in a prompt. */
 export const promptChars = (excerpts: { text: string }[]) =>

@@ -7,6 +7,7 @@ import { coverage, MAX_QUOTE_CHARS } from './quote.ts';
 
 /** With its introduction and citation, this fits in one Discord message. */
 const MAX_PROCEDURE_CHARS = 1800;
+const MIN_NAME_SHARE = 0.5;
 
 const joinLines = (lines: Line[]) => lines.map(({ text }) => text).join('\n');
 
@@ -56,13 +57,11 @@ export function quoteProcedure(
   const steps = fitSteps(procedure);
   const isShort = joinLines(procedureLines(procedure)).length <= MAX_QUOTE_CHARS;
   const touchesSteps = procedure.steps.flat().some(isQuoted);
-  const holdsMatch =
-    bestFit(
-      steps.map(({ text }) => text),
-      passage.headings,
-    ) >= quoteFit && steps.some(isQuoted);
-  const isAsked =
-    nameFit >= Math.max(fit, quoteFit) ? wantsSteps || touchesSteps : holdsMatch && (wantsSteps || isShort);
+  const best = Math.max(fit, quoteFit);
+  // The procedure's name has the question's subject, and the steps that fit have the rest of its words.
+  const isNamed = nameFit >= MIN_NAME_SHARE * best && bestFit([joinLines(steps)], procedure.headings) >= best;
+  const holdsMatch = steps.some(isQuoted) && bestFit([joinLines(steps)], passage.headings) >= quoteFit;
+  const isAsked = wantsSteps ? isNamed || holdsMatch : (nameFit >= best && touchesSteps) || (holdsMatch && isShort);
   if (isAsked && steps.length > 0)
     return { text: joinLines(steps), omitted: describeMissingSteps(procedure, (line) => steps.includes(line)) };
   return {

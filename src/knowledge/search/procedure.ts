@@ -55,13 +55,21 @@ function findHeadedSteps(passages: StoredPassage[], hit: StoredPassage, depth: n
 /** The numbered lists of a section. Whatever stands between two items, such as code or a nested list, is part of the first. */
 function findLists(section: StoredPassage[]): Procedure[] {
   const lines = section.flatMap(linesOf);
+  const items = lines.map(({ text }, line) => ({ line, number: itemNumber(text) })).filter(({ number }) => number >= 0);
+  /** For each list, the line on which each item starts. */
   const lists: number[][] = [];
-  let last = Number.NaN;
-  lines.forEach(({ text }, i) => {
-    const number = itemNumber(text);
-    if (number === last + 1) lists.at(-1)?.push(i);
-    else if (number >= 0 && (lists.length === 0 || (number <= 1 && !isListLine(lines[i - 1]?.text ?? ''))))
-      lists.push([i]);
+  let [last, lastNested] = [Number.NaN, Number.NaN];
+  items.forEach(({ line, number }, i) => {
+    // The index keeps no indentation. An item that would fit both levels is nested if the outer list resumes later.
+    const outerResumes = () => items.slice(i + 1).find((later) => later.number <= last + 1)?.number === last + 1;
+    const isNested =
+      number <= 1
+        ? lists.length > 0 && number !== last + 1 && isListLine(lines[line - 1]?.text ?? '')
+        : number === lastNested + 1 && (number !== last + 1 || outerResumes());
+    lastNested = isNested ? number : Number.NaN;
+    if (isNested) return;
+    if (number === last + 1) lists.at(-1)?.push(line);
+    else if (number <= 1 || lists.length === 0) lists.push([line]);
     else return;
     last = number;
   });

@@ -70,14 +70,14 @@ export interface PageMatch {
 }
 
 /**
- * Blends each passage's keyword score with its page's, from `pages` by document id. The longer the page, the more it
+ * Blends each passage's keyword score with its page's. The longer the page, the more it
  * counts: a page of one passage says nothing that the passage does not.
  */
-export function blendWithPages(candidates: Ranked[], pages: Map<number, PageMatch>): Ranked[] {
+export function blendWithPages(candidates: Ranked[], pageOf: (id: number) => PageMatch): Ranked[] {
   const bestPassage = Math.max(...candidates.map(({ score }) => score)) || 1;
-  const bestPage = Math.max(...candidates.map(({ document }) => pages.get(document)?.score ?? 0)) || 1;
+  const bestPage = Math.max(...candidates.map(({ id }) => pageOf(id).score)) || 1;
   return candidates.map((one) => {
-    const { score = 0, passages = 1 } = pages.get(one.document) ?? {};
+    const { score, passages } = pageOf(one.id);
     const share = MAX_PAGE_SHARE * (1 - 1 / passages);
     return { ...one, score: ((1 - share) * one.score) / bestPassage + (share * score) / bestPage };
   });

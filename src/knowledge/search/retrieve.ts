@@ -7,7 +7,7 @@ import type { VectorSearch } from '../vectors/vector-search.ts';
 import { createHiddenFinder } from './hidden.ts';
 import { matchTerms } from './matches.ts';
 import type { Passages } from './passages.ts';
-import { readPostings } from './postings.ts';
+import { createPostings } from './postings.ts';
 import { parseQuery, type Query, type QueryTerm } from './query.ts';
 import { blendWithPages, boostByDate, keywordScore, type Ranked, rank, vectorShare } from './rank.ts';
 import { readVocabulary } from './vocabulary.ts';
@@ -52,7 +52,7 @@ export function createRetriever(
   vectorSearch: VectorSearch,
   rerank?: Reranker,
 ) {
-  const currentPostings = cachePerRevision(metadata, () => readPostings(db));
+  const currentPostings = createPostings(db, metadata);
   const findHidden = createHiddenFinder(db, metadata);
   const currentVocabulary = cachePerRevision(metadata, () => readVocabulary(db));
 
@@ -62,26 +62,26 @@ export function createRetriever(
       ? await vectorSearch.searchByVector(text, Math.max(VECTOR_CANDIDATES, limit), findHidden(hiddenFolders).hashes)
       : undefined;
     // One transaction, so that the access filter and the search see the same snapshot of the index.
-    const { vocabulary, query, earlier, found, pages } = db.transaction(() => {
+    const { vocabulary, query, earlier, found, pageOf } = db.transaction(() => {
       const [vocabulary, hidden] = [currentVocabulary(), findHidden(hiddenFolders)];
       const query = parseQuery(text, vocabulary);
       const earlier = parseQuery(context, vocabulary, false).terms.filter(
         ({ forms }) => !query.terms.some((term) => term.forms[0] === forms[0]),
       );
-      const { best, newest, pages } = matchTerms(currentPostings(), query.terms, hidden.documents);
+      const { best, newest, pageOf } = matchTerms(currentPostings(), query.terms, hidden.documents);
       const ids = [
         ...(period ? newest(period) : []),
         ...best(Math.max(KEYWORD_CANDIDATES, limit)),
         ...passages.withHashes(matches?.nearest ?? [], hidden),
       ];
-      return { vocabulary, query, earlier, pages, found: passages.load(ids) };
+      return { vocabulary, query, earlier, pageOf, found: passages.load(ids) };
     })();
     const scoreBy = (terms: QueryTerm[]) =>
       found.map((one) => ({ ...one, score: terms.length > 0 ? keywordScore(one, terms, vocabulary.meanLength) : 0 }));
     const inContext = scoreBy(earlier).map(({ score }) => score);
     // The context multiplies the score and is not added, so after a change of subject the old one cannot win by itself.
     const bestInContext = Math.max(...inContext) || 1;
-    const scored = blendWithPages(scoreBy(query.terms), pages).map((one, i) => ({
+    const scored = blendWithPages(scoreBy(query.terms), pageOf).map((one, i) => ({
       ...one,
       score: one.score * (1 + (CONTEXT_BONUS * (inContext[i] ?? 0)) / bestInContext),
     }));

@@ -73,6 +73,15 @@ describe('a procedure', () => {
       expect([text, omitted]).toEqual([expect.stringContaining('job77'), expect.stringContaining('steps')]);
   });
 
+  it('counts its own steps, and not those of a nested list', async () => {
+    const nested = list(4, (i) => `Pick option ${i}.`).replace(/^/gm, '   ');
+    const text = `# Installing the agent\n\n1. Prepare.\n${nested}\n2. ${longStep(2).repeat(6)}\n\n   Then rest.\n3. Finish.`;
+    expect((await (await open({ 'a.md': text })).lookUp('How do I install the agent?')).quote).toMatchObject({
+      text: expect.stringMatching(/option 4\.$/),
+      omitted: '2 more steps follow under "Installing the agent".',
+    });
+  });
+
   it('keeps nested lists and code, and is told from the next list', async () => {
     const text =
       'To install the agent:\n\n1. Download it.\n   1. Pick a mirror.\n   2. Wait.\n2. Unpack it.\n3. Run this:\n\n   ```\n   make all\n   ```\n\nTo remove the printer:\n\n1. Unplug it.\n2. Sell it.';

@@ -135,6 +135,13 @@ describe('a restricted folder', () => {
     expect((await knowledge.search('salary band 77', { channel: ['C9'] }))[0].location).toBe('HR/77.md');
   });
 
+  it('stays hidden while one of its documents is being replaced', async () => {
+    const { knowledge, storage } = await testApp({ RESTRICTED_FOLDERS: 'it=C9' });
+    // The state between two transactions of a write: the count is reset, and the old passages are still there.
+    storage.db.exec("UPDATE documents SET passages = 0, terms = 0 WHERE location = 'it/vpn.md'");
+    expect(await knowledge.search('certificate')).toEqual([]);
+  });
+
   it('reaches a prompt only from its own channel', async () => {
     const [slack, model] = await Promise.all([fakeSlack(), fakeModel()].map(using));
     await testBot(slack, { ...env(), OPENAI_BASE_URL: model.url }, { files });
