@@ -18,8 +18,8 @@ export interface Answer {
  * A logistic regression that decides whether a passage answers. Fitted on the training queries of the `pages` suite, and
  * on the handbook questions and the XQuAD articles that the `answers` suite does not index.
  */
-const WEIGHTS = { inPassage: 1.2, matchedInSentence: 1.6, missing: -1.1, lead: 4, title: 1.5 };
-const THRESHOLD = 2.8;
+const WEIGHTS = { inPassage: 0.8, matchedInSentence: 1.5, missing: -1.15, lead: 4.6, title: 1.3 };
+const THRESHOLD = 2.45;
 /** A lead over the next page counts up to this share of the best score. */
 const MAX_LEAD = 0.4;
 
