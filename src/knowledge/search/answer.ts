@@ -1,18 +1,12 @@
 import { DAY } from '../../infra/clock.ts';
 import type { Outline } from './outline.ts';
 import { asksForSteps, PROCEDURE_TERMS } from './procedure.ts';
-import { quoteProcedure } from './procedure-quote.ts';
+import { type Quotation, quoteProcedure } from './procedure-quote.ts';
 import type { Query } from './query.ts';
 import { coverage, selectQuote } from './quote.ts';
 import type { Ranked } from './rank.ts';
 import type { Retrieval } from './retrieve.ts';
 import { givesFigure, isAbout, scoreHeadings } from './topicality.ts';
-
-export interface Answer {
-  text: string;
-  passage: Ranked;
-  omitted?: string;
-}
 
 /**
  * A logistic regression that decides whether a passage answers. Fitted on the training queries of the `pages` suite, and
@@ -45,7 +39,7 @@ function measureLead(passage: Ranked, { ranked, usedDates }: Retrieval): number 
 }
 
 /** The text that answers the question, unless the documents do not answer or it is unsure which of them does. */
-export function findAnswer(question: string, retrieval: Retrieval, outline: Outline): Answer | undefined {
+export function findAnswer(question: string, retrieval: Retrieval, outline: Outline): Quotation | undefined {
   const { query, ranked } = retrieval;
   if (!query.hasSubject) return undefined;
   const { terms } = query;
@@ -77,5 +71,5 @@ export function findAnswer(question: string, retrieval: Retrieval, outline: Outl
     WEIGHTS.lead * measureLead(passage, retrieval) +
     WEIGHTS.title * choice.title;
   if (evidence <= THRESHOLD) return undefined;
-  return { passage, ...quoteProcedure(text, passage, choice.procedures, terms, asksForSteps(question)) };
+  return quoteProcedure(text, passage, choice.procedures, terms, asksForSteps(question));
 }

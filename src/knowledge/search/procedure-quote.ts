@@ -1,12 +1,20 @@
 import { terms as termsOf } from '../../text/language.ts';
 import type { Line } from './lines.ts';
-import type { StoredPassage } from './passages.ts';
 import { describeMissingSteps, PROCEDURE_TERMS, type Procedure, procedureLines } from './procedure.ts';
 import type { QueryTerm } from './query.ts';
 import { coverage, MAX_QUOTE_CHARS } from './quote.ts';
+import type { Ranked } from './rank.ts';
+
+export interface Quotation {
+  text: string;
+  /** What to cite. */
+  passage: Ranked;
+  omitted?: string;
+}
 
 /** With its introduction and citation, this fits in one Discord message. */
 const MAX_PROCEDURE_CHARS = 1800;
+/** Of the question's words that the best step has, the share that must be in the procedure's name to ask for all of it. */
 const MIN_NAME_SHARE = 0.5;
 
 const joinLines = (lines: Line[]) => lines.map(({ text }) => text).join('\n');
@@ -24,11 +32,11 @@ function fitSteps(procedure: Procedure): Line[] {
  */
 export function quoteProcedure(
   quote: string,
-  passage: StoredPassage,
+  passage: Ranked,
   procedures: Procedure[],
   terms: QueryTerm[],
   wantsSteps: boolean,
-): { text: string; omitted?: string } {
+): Quotation {
   /** The share of the question that the best of `lines` covers, together with the title and `headings`. */
   function bestFit(lines: string[], headings: string[]): number {
     const names = [...PROCEDURE_TERMS, ...termsOf([passage.title, ...headings].join('\n'), passage.language)];
@@ -50,7 +58,7 @@ export function quoteProcedure(
       ),
     }))
     .sort((a, b) => b.fit - a.fit);
-  if (!match) return { text: quote };
+  if (!match) return { text: quote, passage };
 
   const { procedure, nameFit, fit } = match;
   const quoteFit = bestFit(quoted, passage.headings);
@@ -63,9 +71,14 @@ export function quoteProcedure(
   const holdsMatch = steps.some(isQuoted) && bestFit([joinLines(steps)], passage.headings) >= quoteFit;
   const isAsked = wantsSteps ? isNamed || holdsMatch : (nameFit >= best && touchesSteps) || (holdsMatch && isShort);
   if (isAsked && steps.length > 0)
-    return { text: joinLines(steps), omitted: describeMissingSteps(procedure, (line) => steps.includes(line)) };
+    return {
+      text: joinLines(steps),
+      passage: { ...passage, headings: procedure.headings, page: steps[0]?.passage.page ?? null },
+      omitted: describeMissingSteps(procedure, (line) => steps.includes(line)),
+    };
   return {
     text: quote,
+    passage,
     omitted:
       touchesSteps || isAsked
         ? describeMissingSteps(procedure, (line) => isQuoted(line) || passage.headings.includes(line.text))

@@ -43,7 +43,7 @@ describe('a procedure', () => {
       ]);
       expect(text).not.toContain('noon');
     }
-    expect(excerpts[0].headings).toEqual(['Rotating the signing key']);
+    for (const { headings } of [excerpts[0], quote.passage]) expect(headings).toEqual(['Rotating the signing key']);
   });
 
   const restore = (n) => open({ 'db.md': `# Database\n\n## Restoring a backup\n\n${list(n, longStep)}` });
