@@ -28,7 +28,8 @@ export function detectRole(row: Row, records: Row[]): 'header' | 'record' | unde
   const sample = records.slice(0, SAMPLE_ROWS);
   const alike = row.flatMap(({ text, from }) => {
     const values = sample.flatMap((record) => entryAt(record, from)?.text ?? []);
-    const kinds = values.filter((value) => !PLACEHOLDER.test(value)).map(detectKind);
+    const isRepeatedHeader = (value: string) => value === text && !detectKind(text);
+    const kinds = values.filter((value) => !PLACEHOLDER.test(value) && !isRepeatedHeader(value)).map(detectKind);
     const isUsual = (some: unknown[]) => some.length > 0 && some.length >= kinds.length * USUAL_SHARE;
     if (PLACEHOLDER.test(text) || !isUsual(kinds.filter(Boolean))) return [];
     const kind = detectKind(text);

@@ -54,6 +54,8 @@ function detectWideEncoding(bytes: Buffer): string | undefined {
 function isShiftJis(sample: string): boolean {
   const characters = sample.match(/[\x81-\x9f\xe0-\xfc][\x40-\xfc]|[\x80-\xff]/g) ?? [];
   const common = characters.filter((character) => character.length === 2 && character < '\xa0');
+  // In Windows-1252, these pairs are a quote or a dash before a letter, as in "it’s".
+  if (common.every((pair) => /^[\x91-\x97][a-z]$/i.test(pair))) return false;
   // The sample may end in the middle of a character.
   const text = iconv.decode(Buffer.from(sample, 'latin1'), 'shift_jis').slice(0, -1);
   const inWords = text.match(/[\u3000-\u9fff\uff01-\uff5e]{2,}/g)?.join('').length ?? 0;
