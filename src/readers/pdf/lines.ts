@@ -1,124 +1,136 @@
 import { oneLine } from '../../text/text.ts';
+import { isMostlyRightToLeft, isRightToLeft, readingOrder, sortVisually } from './bidi.ts';
+import { type Line, type Run, right, splitWhere } from './geometry.ts';
+import { STRUCK } from './visible.ts';
 
-/** A run of text on a page, measured along its own direction of writing. `y` grows upwards. */
-export interface Run {
-  text: string;
-  x: number;
-  y: number;
-  width: number;
-  height: number;
+/** Gaps, as multiples of the font size. */
+const MIN_WORD_GAP_EM = 0.12;
+const MIN_CELL_GAP_EM = 0.8;
+
+/** Word draws its bullets from symbol fonts, whose characters are in the private use area. */
+const BULLET = /^[•●○◦▪▫■□◆◇‣⁃∙·►▶➢➤❖\uf000-\uf0ff]/;
+/** A first cell that only numbers or ticks the text after it. */
+const LIST_MARKER = /^([•o*+–-]|\(?(\d{1,3}|[a-z]|[ivx]+)[.)])$/;
+const PREFIX = /^(\p{Sc}|•|\[[x ]\])$/u;
+/** Raised text that reads the same on the baseline. */
+const PLAIN_WHEN_RAISED = /^(st|nd|rd|th|e|er|re|[ºª°®™©*†‡]+)$/;
+
+/** A glyph that is no space, with whether a space was drawn before it. */
+type Letter = Run & { isSpaced: boolean };
+
+/** Joins glyphs into lines, in the order in which the file draws them, which follows columns of prose. */
+export function buildLines(glyphs: Run[]): Line[] {
+  const isPageRightToLeft = isMostlyRightToLeft(glyphs.map(({ text }) => text));
+  return splitBaselines(glyphs).flatMap((baseline) => {
+    const hasRightToLeft = baseline.some(({ text }) => isRightToLeft(text));
+    const letters = removeSpaces(hasRightToLeft ? sortVisually(baseline) : baseline);
+    const stepsBack = (letter: Run, before: Run[]) => letter.x < (before.at(-1) as Run).x - letter.height;
+    return splitWhere(letters, stepsBack).flatMap((line) => {
+      const cells = splitWhere(line, startsCell).map((cell) => toCell(cell, isPageRightToLeft));
+      // A right-to-left page is mirrored, so that its columns and list markers are found like any others.
+      const ordered = isPageRightToLeft ? cells.map((cell) => ({ ...cell, x: -right(cell) })).reverse() : cells;
+      const [first, ...rest] = attachMarkers(ordered.filter(({ text }) => text));
+      return first ? [[first, ...rest] satisfies Line] : [];
+    });
+  });
 }
 
-export type Line = [Run, ...Run[]];
+function splitBaselines(glyphs: Run[]): Run[][] {
+  return splitWhere(glyphs, (glyph, line) => {
+    const last = line.at(-1) as Run;
+    const isFar = glyph.x - right(last) > glyph.height * MIN_CELL_GAP_EM;
+    const reach = Math.max(glyph.height, last.height) * (isFar ? 0.5 : 0.6);
+    return glyph.angle !== last.angle || Math.abs(glyph.y - last.y) > reach;
+  });
+}
 
-export const isFigure = (text: string) => /^[-–(+$€£\s]*\d[\d.,\s]*\)?\s?(%|bp|[KMB]|x)?\)?$|^[-–—]$/.test(text);
+function removeSpaces(glyphs: Run[]): Letter[] {
+  const letters: Letter[] = [];
+  let isSpaced = false;
+  for (const glyph of glyphs) {
+    const isSpace = !glyph.text.trim();
+    if (!isSpace) letters.push({ ...glyph, isSpaced });
+    isSpaced = isSpace;
+  }
+  return letters;
+}
 
-/** The lines of a page in reading order. A table row is one line, however its cells wrap. */
-export const buildLines = (runs: Run[]): Line[] => joinWrappedCells(separateProse(drawnLines(runs)));
+function startsCell(letter: Run, cell: Run[]): boolean {
+  const last = cell.at(-1) as Run;
+  return letter.x - right(last) > Math.max(letter.height, last.height) * MIN_CELL_GAP_EM;
+}
 
-/** Lines in the order in which the file draws them, which follows columns of prose. Wide gaps divide cells. */
-function drawnLines(runs: Run[]): Line[] {
-  const lines: Line[] = [];
-  for (const run of runs.filter(({ text }) => text.trim())) {
-    const line = lines.at(-1);
-    const cell = line?.at(-1);
-    const gap = cell ? run.x - cell.x - cell.width : 0;
-    const height = Math.max(run.height, cell?.height ?? 0);
-    if (!line || !cell || Math.abs(run.y - cell.y) > height * 0.6 || gap < -height) {
-      lines.push([{ ...run, text: removeLetterSpacing(run.text) }]);
-    } else if (gap > height * 0.9 && !/^([$€£•▪◦-]|\d+[.)])$/.test(cell.text)) {
-      line.push({ ...run, text: removeLetterSpacing(run.text) });
-    } else {
-      const isFootnoteMark = run.height < height * 0.8 && run.y > cell.y;
-      cell.text += (gap > height * 0.12 || isFootnoteMark ? ' ' : '') + removeLetterSpacing(run.text);
-      cell.width = run.x + run.width - cell.x;
+/** The gap between all letters of a heading that is set as "S U M M A R Y", or else 0. */
+function letterSpacing(letters: Letter[]): number {
+  if (letters.length < 4 || letters.filter(({ text }) => /\p{L}/u.test(text)).length < letters.length * 0.6) return 0;
+  const gaps = letters.slice(1).map((letter, i) => letter.x - right(letters[i] as Run));
+  const spacing = gaps.sort((a, b) => a - b)[Math.floor(gaps.length / 3)] ?? 0;
+  const isHeading = letters.every(({ text }) => !/\p{Ll}/u.test(text)) || letters.length > 6;
+  return isHeading && spacing > (letters[0] as Run).height * 0.05 ? spacing : 0;
+}
+
+function toCell(letters: [Letter, ...Letter[]], isPageRightToLeft: boolean): Run {
+  const [first] = letters;
+  const bySize = letters.toSorted((a, b) => b.height - a.height);
+  // The largest glyph may be a bullet or an initial, and the smallest are raised or lowered.
+  const body = bySize[Math.floor((letters.length - 1) / 4)] as Run;
+  const spacing = letterSpacing(letters);
+  const tokens: string[] = [];
+  let base: Run = body;
+  let previous: Run | undefined;
+  const isRaised = (letter: Run) => letter.height < base.height * 0.9 && letter.y - base.y > base.height * 0.2;
+  for (const [i, letter] of letters.entries()) {
+    const gap = previous ? letter.x - right(previous) - spacing : 0;
+    const isSpaced = gap > body.height * (letter.isSpaced ? 0.03 : MIN_WORD_GAP_EM);
+    if (isSpaced) tokens.push(' ');
+    if (previous && isRaised(letter) && !isRaised(previous) && !isSpaced) {
+      const end = letters.findIndex((other, at) => at > i && !isRaised(other));
+      tokens.push(raisedPrefix(letters.slice(i, end < 0 ? undefined : end)));
+    } else if (previous && isRaised(previous) && !isRaised(letter) && /^[\p{L}\p{N}]/u.test(letter.text)) {
+      tokens.push(' ');
     }
+    tokens.push(letter.text);
+    if (!isRaised(letter) && letter.height >= body.height * 0.9) base = letter;
+    previous = letter;
   }
-  for (const cell of lines.flat()) cell.text = oneLine(cell.text);
-  return lines;
+  const text = readingOrder(tokens, isPageRightToLeft).replaceAll(STRUCK, ' ').replace(BULLET, '• ');
+  return {
+    text: oneLine(composeAccents(text).replace(/[\p{Cc}\p{Co}]/gu, ' ')),
+    x: first.x,
+    y: body.y,
+    width: right(letters.at(-1) as Run) - first.x,
+    height: body.height,
+    angle: first.angle,
+    isBold: letters.filter(({ isBold }) => isBold).length > letters.length * 0.7,
+  };
 }
 
-/** Removes the letter spacing of a heading that is set as "S U M M A R Y". */
-const removeLetterSpacing = (text: string) =>
-  /^(\p{Lu} ){2,}\p{Lu}\s*$/u.test(text) ? text.replace(/ (?=\S)/g, '') : text;
-
-const startsAlike = (a: Run, b: Run) => Math.abs(a.x - b.x) < a.height * 0.5;
-const startsLowerCase = ({ text }: Run) => /^\p{Ll}/u.test(text);
-
-const MIN_PROSE_LINES = 3;
-const MIN_PROSE_WORDS = 4;
-
-/** Reorders columns of prose that are drawn line by line. They look like a table, but sentences run on downwards. */
-function separateProse(lines: Line[]): Line[] {
-  const ordered: Line[] = [];
-  for (let at = 0; at < lines.length; ) {
-    const top = lines[at] as Line;
-    const columns = top.map((cell) => [cell]);
-    const columnOf = (cell: Run) => columns[top.findIndex(({ x }) => Math.abs(x - cell.x) < cell.height * 2.5)];
-    let end = at + 1;
-    for (; top.length > 1 && top.every(isWordy) && lines[end]?.every(columnOf); end++) {
-      for (const cell of lines[end] ?? []) columnOf(cell)?.push(cell);
-    }
-    const isProse = columns.every(
-      (cells) =>
-        cells.length >= MIN_PROSE_LINES &&
-        cells.filter(isWordy).length >= cells.length * 0.7 &&
-        cells.filter(startsLowerCase).length >= cells.length * 0.4,
-    );
-    ordered.push(...(isProse ? columns.flat().map((cell): Line => [cell]) : [top]));
-    at = isProse ? end : at + 1;
-  }
-  return ordered;
+/** What sets raised text apart from the text before it, so that 2 to the 16th is not read as 216. */
+function raisedPrefix(raised: Run[]): string {
+  const text = raised.map((letter) => letter.text).join('');
+  if (PLAIN_WHEN_RAISED.test(text)) return '';
+  return /^[([]/.test(text) ? ' ' : '^';
 }
 
-const isWordy = ({ text }: Run) => text.split(' ').length >= MIN_PROSE_WORDS;
+const COMBINING: Record<string, string> = { '´': '\u0301', '¨': '\u0308', ˆ: '\u0302', '˜': '\u0303', ˇ: '\u030c' };
 
-/** The largest line spacing within a cell, as a multiple of the text height. Table rows are further apart. */
-const MAX_LEADING = 1.4;
-const MAX_LABEL_LINES = 3;
+/** TeX draws an accent as a glyph of its own, before its letter. */
+function composeAccents(text: string): string {
+  return text
+    .replace(/([´¨ˆ˜ˇ])([aeiouyncz])/gi, (_, accent: string, letter: string) => letter + COMBINING[accent])
+    .normalize('NFC');
+}
 
-/** A file draws a row either cell by cell or line by line; both end as one line here. */
-function joinWrappedCells(lines: Line[]): Line[] {
-  const rows: Line[] = [];
-  const bottoms = new Map<Run, number>();
-  const isBelow = (cell: Run, above: Run) => {
-    const drop = (bottoms.get(above) ?? above.y) - cell.y;
-    const isSameSize = Math.abs(cell.height - above.height) < cell.height * 0.1;
-    return isSameSize && startsAlike(cell, above) && drop > 0 && drop < cell.height * MAX_LEADING;
-  };
-  const extend = (above: Run, cell: Run) => {
-    above.text += ` ${cell.text}`;
-    above.width = Math.max(above.width, cell.width);
-    bottoms.set(above, cell.y);
-  };
-  const isBeside = ([cell]: Line, row: Line) =>
-    Math.abs(cell.y - row[0].y) < cell.height * 0.3 && row.every(({ x, width }) => x + width < cell.x);
-
-  /** Merges `line` into the previous row, if it holds the rest of some of that row's cells. */
-  function mergeWrapped(line: Line, row: Line): boolean {
-    const above = line.flatMap((cell) => row.find((other) => isBelow(cell, other) && !isFigure(other.text)) ?? []);
-    const isRest = above[0] === row[0] || line.length > 1 ? line.every(startsLowerCase) : true;
-    if (row.length < 2 || above.length < line.length || line.length === row.length || !isRest) return false;
-    for (const [i, cell] of line.entries()) extend(above[i] as Run, cell);
-    return true;
+/** Joins a list marker, tick box or currency sign to the cell after it. */
+function attachMarkers(cells: Run[]): Run[] {
+  const joined: Run[] = [];
+  for (const cell of cells) {
+    const last = joined.at(-1);
+    const isListItem = last && cells.length === 2 && LIST_MARKER.test(last.text);
+    if (last && (isListItem || PREFIX.test(last.text))) {
+      const text = `${last.text.replace(/^o$/, '•')} ${cell.text}`;
+      joined[joined.length - 1] = { ...cell, text, x: last.x, width: right(cell) - last.x };
+    } else joined.push(cell);
   }
-
-  /** Merges `line` into an earlier row, if drawing returned to that row after a wrapped cell. */
-  function mergeResumed(line: Line): boolean {
-    const recent = rows.slice(-MAX_LABEL_LINES);
-    const at = recent.findLastIndex((row) => isBeside(line, row));
-    const [row, ...rest] = at < 0 ? [] : recent.slice(at);
-    const isOneCell = rest.every((next, i) => next.length === 1 && isBelow(next[0], (recent[at + i] as Line)[0]));
-    if (!row || !isOneCell) return false;
-    for (const [cell] of rest) extend(row[0], cell);
-    rows.length -= rest.length;
-    row.push(...line);
-    return true;
-  }
-
-  for (const line of lines) {
-    const row = rows.at(-1);
-    if (!(row && (mergeWrapped(line, row) || mergeResumed(line)))) rows.push(line);
-  }
-  return rows;
+  return joined;
 }

@@ -1,55 +1,86 @@
 import { getDocumentProxy } from 'unpdf';
 import { z } from 'zod';
+import { packageFile } from '../../infra/package-files.ts';
 import { parseDate } from '../../text/dates.ts';
-import type { Block, Content } from '../types.ts';
-import { pageTexts } from './layout.ts';
-import type { Run } from './lines.ts';
+import type { Content } from '../types.ts';
+import { layOut } from './layout.ts';
+import { type Page, type PdfDocument, readPage } from './page.ts';
 
-type TextItem = { str: string; transform: number[]; width: number; height: number };
-
-const infoSchema = z.object({ Title: z.string().catch(''), CreationDate: z.string().catch('') });
+const infoSchema = z.object({ Title: z.string().trim().catch(''), CreationDate: z.string().catch('') });
+const attachmentsSchema = z.record(z.string(), z.object({ filename: z.string() })).catch({});
 
 /** Placeholder titles that a program generated. */
-const PLACEHOLDER_TITLE = /^(untitled|microsoft |powerpoint |slide \d|document\d*$)|\.\w{3,4}$/i;
+const PLACEHOLDER_TITLE =
+  /^(untitled|microsoft \w+ - |powerpoint |slide \d)|^\(?(anonymous|unknown|unspecified|none|null|no title|title|about:blank|(document|presentation|book|sheet) ?\d*)\)?$|\.[a-z]\w{2,3}$/i;
 
-export async function readPdf(bytes: Buffer): Promise<Content> {
-  const content = await extract(bytes).catch((cause) => {
+const OPTIONS = {
+  verbosity: 0,
+  // The tables that name the characters of Chinese, Japanese and Korean fonts. The build copies them there.
+  cMapUrl: `${packageFile('dist/cmaps')}/`,
+  cMapPacked: true,
+  standardFontDataUrl: undefined,
+  // Decoding pictures would take far longer than reading the text.
+  maxImageSize: 0,
+};
+
+// PDF.js hands over fonts with this method, which Node 20 lacks. Without it, pages silently come out empty.
+if (!('transferToFixedLength' in ArrayBuffer.prototype)) {
+  Object.defineProperty(ArrayBuffer.prototype, 'transferToFixedLength', {
+    configurable: true,
+    writable: true,
+    value(this: ArrayBuffer, length = this.byteLength) {
+      const copy = new Uint8Array(length);
+      copy.set(new Uint8Array(this).subarray(0, length));
+      return copy.buffer;
+    },
+  });
+}
+
+/** Reads a PDF's text. Pages that only OCR can read are listed in `scannedPages`, and give no blocks. */
+export function readPdf(bytes: Buffer): Promise<Content> {
+  return extract(bytes).catch((cause) => {
     throw new Error(
       cause?.name === 'PasswordException' ? 'it is encrypted with a password' : 'it is corrupt, or not a PDF',
       { cause },
     );
   });
-  if (content.blocks.length === 0)
-    throw new Error('it has no text, so it is probably scanned; run it through OCR first');
-  return content;
-}
-
-/** Converts a PDF.js text item, rotating its coordinates so that text on a landscape page also runs from left to right. */
-function toRun({ str, transform, width, height }: TextItem): Run {
-  const [alongX = 1, alongY = 0, , , x = 0, y = 0] = transform;
-  const angle = Math.atan2(alongY, alongX);
-  const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  return { text: str.normalize('NFC'), x: x * cos + y * sin, y: y * cos - x * sin, width, height };
 }
 
 async function extract(bytes: Buffer): Promise<Content> {
-  const pdf = await getDocumentProxy(new Uint8Array(bytes), { verbosity: 0 });
+  const pdf = await getDocumentProxy(new Uint8Array(bytes), OPTIONS);
   try {
-    const pages: Run[][] = [];
-    for (let page = 1; page <= pdf.numPages; page++) {
-      const { items } = await (await pdf.getPage(page)).getTextContent();
-      pages.push(items.flatMap((item) => ('str' in item ? toRun(item) : [])));
-    }
-    const blocks = pageTexts(pages).flatMap((texts, i) =>
-      texts.map((text): Block => ({ kind: 'text', text, page: i + 1 })),
-    );
+    const { pages, damaged } = await readPages(pdf);
     const { Title, CreationDate } = infoSchema.parse((await pdf.getMetadata()).info);
+    const attachments = Object.values(attachmentsSchema.parse(await pdf.getAttachments()));
+    const scannedPages = pages.flatMap(({ isScanned }, i) => (isScanned ? i + 1 : []));
+    const unread = [
+      ...damaged.map((page) => `its page ${page} is corrupt`),
+      ...attachments.map(({ filename }) => `its attachment ${filename} is not read`),
+    ];
     return {
-      title: PLACEHOLDER_TITLE.test(Title) ? undefined : Title.trim(),
+      title: PLACEHOLDER_TITLE.test(Title) ? undefined : Title,
       date: parseDate(/(\d{4})(\d\d)(\d\d)/.exec(CreationDate)?.slice(1).join('-')),
-      blocks,
+      ...layOut(pages),
+      ...(scannedPages.length > 0 && { scannedPages }),
+      ...(unread.length > 0 && { unread }),
     };
   } finally {
     await pdf.loadingTask.destroy();
   }
+}
+
+/** A corrupt page costs only its own text. If all are corrupt, the file is. */
+async function readPages(pdf: PdfDocument): Promise<{ pages: Page[]; damaged: number[] }> {
+  const layers = await pdf.getOptionalContentConfig();
+  const pages: Page[] = [];
+  const damaged: number[] = [];
+  for (let number = 1; number <= pdf.numPages; number++) {
+    try {
+      pages.push(await readPage(await pdf.getPage(number), (layer) => layers.isVisible(layer)));
+    } catch (error) {
+      if (damaged.push(number) === pdf.numPages) throw error;
+      pages.push({ lines: [], height: 0, isScanned: false });
+    }
+  }
+  return { pages, damaged };
 }

@@ -1,0 +1,85 @@
+import { isDatum, isFigure, isLabel } from './cell-text.ts';
+import { gapBetween, type Line, lastCell, type Run, right } from './geometry.ts';
+
+const MAX_HEADER_CHARS = 40;
+/** How far to the side of its header a cell may stand, as a multiple of the font size. */
+const MAX_OFFSET_EM = 2.5;
+
+/** A figure, other than a year that could name a column. */
+const isValue = (cell: Run) => isFigure(cell) && !/^(19|20)\d\d$/.test(cell.text);
+const isAllBold = (cells: Run[]) => cells.every(({ isBold }) => isBold);
+
+/** The header cell above each cell: the nearest one that it overlaps, or nearly does. */
+export function matchColumns(cells: Run[], header: Run[]): (Run | undefined)[] {
+  return cells.map((cell) => {
+    const gaps = header.map((column) => gapBetween(column, cell));
+    const least = Math.min(...gaps);
+    return least < cell.height * MAX_OFFSET_EM ? header[gaps.indexOf(least)] : undefined;
+  });
+}
+
+/** Whether each cell after a row's label has a column of its own. */
+export function isAligned(row: Run[], header: Run[]): boolean {
+  const columns = matchColumns(row, header).slice(1);
+  return row.length > 1 && columns.every(Boolean) && new Set(columns).size === columns.length;
+}
+
+/** The name of each cell's column. A row's label has none where the corner of the table is empty. */
+export function columnNames(row: Line, header: Line): string[] {
+  const columns = matchColumns(row, header);
+  return columns.map((column, i) => {
+    const isTaken = i === 0 && column === columns[1];
+    return column && !isTaken && column.text.length <= MAX_HEADER_CHARS ? column.text.replace(/:$/, '') : '';
+  });
+}
+
+/** Whether a line is labels, each followed by its value. A label ends in a colon, or is bold beside a plain value. */
+export function isPairs(line: Line, isInTable: boolean): boolean {
+  const isPair = (label: Run, value?: Run) =>
+    value ? !isLabel(value) && (isLabel(label) || (!isInTable && label.isBold && !value.isBold)) : isLabel(label);
+  return line.length > 1 && line.every((cell, i) => i % 2 === 1 || isPair(cell, line[i + 1]));
+}
+
+export interface Surroundings {
+  /** The next few lines. */
+  below: Line[];
+  /** The line before, unless a wide space or the top of the page comes between. */
+  above?: Line;
+  /** The header of the table that is being read. */
+  current?: Line;
+  /** A heading or a wide space stands between the last row and this line. */
+  isAfterBreak: boolean;
+}
+
+/** Whether a line is short labels over lines that share its columns, and not just one more row of words. */
+export function isHeader(line: Line, { below, above, current, isAfterBreak }: Surroundings): boolean {
+  if (line.length < 2 || line.some(isValue) || line.slice(1).some(({ text }) => text.length > MAX_HEADER_CHARS))
+    return false;
+  const rows = below.filter((row) => isAligned(row, line) && !isPairs(row, true)).slice(0, 2);
+  const [first] = rows;
+  const isFullRow = first === below[0] && first?.length === line.length;
+  if (!first || (rows.length < Math.min(2, below.length) && !isFullRow)) return false;
+
+  const isOverFigures = rows.every((row) => row.slice(1).every(isValue));
+  const standsOut = isAllBold(line) && !isAllBold(first);
+  // Years and dates name only columns of figures.
+  if (line.some(isDatum) && !isOverFigures && !standsOut) return false;
+  if (current && isAligned(line, current)) {
+    if (line.length < current.length - 1) return false;
+    if (isAllBold(current)) return isAllBold(line) && (isOverFigures || isAfterBreak);
+    return (isOverFigures && line.length >= current.length) || isAfterBreak;
+  }
+  if (standsOut || isOverFigures) return true;
+  if (above && above.length >= line.length && isAligned(line, above)) return false;
+  // Two columns of words are as often labels and values.
+  return line.length > 2 || first.length > 2 || rows.every((row) => isDatum(lastCell(row)));
+}
+
+/** The header that results where a second line of labels divides some columns of the first, if it does. */
+export function subdivide(header: Line, line: Line): Line | undefined {
+  const isOver = (column: Run) => column.x < right(lastCell(line)) && right(column) > line[0].x;
+  const [group, ...others] = header.filter(isOver);
+  if (!group || others.length > 0 || line.length < 2 || line.some(isValue)) return undefined;
+  const parts = line.map((cell) => ({ ...cell, text: `${group.text} ${cell.text}` }));
+  return header.flatMap((column) => (column === group ? parts : column)) as Line;
+}
