@@ -44,6 +44,8 @@ export async function prefetchEvidence(context: AnswerContext) {
   };
   const unread = wanted.filter(({ error }) => error);
   for (const { name, error = '' } of unread) noteUnread(name, error);
+  for (const { name, isNew, unread = [] } of wanted)
+    if (isNew && unread.length > 0) notices.add(`I read ${name} in part: ${unread.join('; ')}.`);
 
   const namesThread = isSummary && /\b(thread|discussion|conversation)\b/i.test(question.text);
   const urls = namesThread || intent === 'thread' || intent === 'answer' ? [] : referencedUrls(question);

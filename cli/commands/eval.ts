@@ -92,14 +92,14 @@ export async function evaluate(file: string, { out, threshold, json, channel }: 
     await Promise.all([writeFile(files.ragas, ragasRows(rows)), writeFile(files.athina, athinaRows(rows))])
       .then(() => writeFile(files.report, renderReport(evaluation)))
       .catch((error) => {
-      throw new NewsdeskError(
-        `The results cannot be written (${errorCode(error)}). Choose another folder with --out.`,
-        {
-          code: 'storage',
-          cause: error,
-        },
-      );
-    });
+        throw new NewsdeskError(
+          `The results cannot be written (${errorCode(error)}). Choose another folder with --out.`,
+          {
+            code: 'storage',
+            cause: error,
+          },
+        );
+      });
 
     if (json) printJson({ ...evaluation, files });
     else {

@@ -30,7 +30,10 @@ function skippedLines(skipped: Skipped[]): string[] {
   return [...groups.values()].flatMap((group) => {
     if (group.length <= MAX_NAMED_FILES) return group.map((one) => line(one, one.location));
     const named = group.slice(0, MAX_NAMED_FILES - 1).map(({ location }) => location);
-    return line(group[0] as Skipped, `${named.join(', ')} and ${group.length - named.length} more (index --json lists them)`);
+    return line(
+      group[0] as Skipped,
+      `${named.join(', ')} and ${group.length - named.length} more (index --json lists them)`,
+    );
   });
 }
 

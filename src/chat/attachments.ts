@@ -3,7 +3,8 @@ import { errorMessage, NewsdeskError } from '../errors.ts';
 import { inWorker } from '../infra/async/in-worker.ts';
 import { MINUTE, SECOND } from '../infra/clock.ts';
 import type { ParseRequest, ReadResult } from '../knowledge/index/parse.ts';
-import { readerFor } from '../readers/formats.ts';
+import { namePages } from '../knowledge/index/recognised.ts';
+import { readerFor, unsupportedCause } from '../readers/formats.ts';
 import { maskMessage } from '../text/mask.ts';
 import type { Adapter, Attachment } from './types.ts';
 
@@ -15,11 +16,13 @@ export interface AttachmentContent {
   /** A picture, as a data URL. */
   image?: string;
   error?: string;
+  /** What is missing from its text. */
+  unread?: string[];
   /** It came with the question or with the message that the question replies to, and not earlier in the thread. */
   isNew: boolean;
 }
 
-type Content = Pick<AttachmentContent, 'passages' | 'image' | 'error'>;
+type Content = Pick<AttachmentContent, 'passages' | 'image' | 'error' | 'unread'>;
 
 const MAX_FILES = 5;
 const MAX_FILE_BYTES = 15e6;
@@ -41,7 +44,7 @@ async function readFile(
   const isImage = IMAGE_TYPE.test(mediaType);
   // Logs and source code have extensions of their own, and are plain text all the same.
   const id = readerFor(name) ? name : TEXT_TYPE.test(mediaType) && `${name}.txt`;
-  if (!isImage && !id) throw refuse('its format is not supported');
+  if (!isImage && !id) throw refuse(unsupportedCause(name));
   const maxBytes = isImage ? MAX_IMAGE_BYTES : MAX_FILE_BYTES;
   if (bytes > maxBytes) throw refuse(`it is larger than the limit of ${maxBytes / 1e6} MB`);
 
@@ -49,10 +52,12 @@ async function readFile(
   if (isImage || !id) return { image: `data:${mediaType};base64,${Buffer.from(content).toString('base64')}` };
   const [result] = await parseOnWorker([{ document: { id, version: '', modified: 0, bytes }, content }]);
   if (!result?.prepared) throw refuse(errorMessage(result?.error));
+  const { passages, scannedPages = [], unread = [] } = result.prepared;
+  // OCR takes seconds for each page, and the asker is waiting.
+  if (passages.length === 0) throw refuse('it is scanned, and I run OCR only on the documents of the index');
   return {
-    passages: result.prepared.passages.map(({ headings, text }) =>
-      maskMessage([...headings.slice(-1), text].join('\n')),
-    ),
+    unread: scannedPages.length > 0 ? [...unread, `it has scanned text on ${namePages(scannedPages)}`] : unread,
+    passages: passages.map(({ headings, text }) => maskMessage([...headings.slice(-1), text].join('\n'))),
   };
 }
 

@@ -9,8 +9,10 @@ import type { Database } from '../infra/storage/database.ts';
 import type { EmbedderSource } from '../models/embeddings/choose.ts';
 import type { Reranker } from '../models/rerank.ts';
 import type { Connector } from './connector.ts';
+import { withArchives } from './index/archives.ts';
 import { createDocuments } from './index/documents.ts';
 import { createIndexMetadata } from './index/metadata.ts';
+import { createScans } from './index/scans.ts';
 import { syncText as syncDocuments } from './index/sync-text.ts';
 import { findAnswer } from './search/answer.ts';
 import { findClosestPages } from './search/closest.ts';
@@ -21,7 +23,7 @@ import type { Ranked } from './search/rank.ts';
 import { readSection } from './search/read.ts';
 import { findRelated } from './search/related.ts';
 import { createRetriever } from './search/retrieve.ts';
-import type { Excerpt, Knowledge, Passage, SearchOptions } from './types.ts';
+import type { Excerpt, Knowledge, Passage, SearchOptions, SyncOptions } from './types.ts';
 import { localVectorStore } from './vectors/local-store.ts';
 import type { VectorStore } from './vectors/store.ts';
 import { createVectorSearch } from './vectors/vector-search.ts';
@@ -46,16 +48,18 @@ export function createKnowledge({
   db,
   clock,
   log,
-  connector,
+  connector: source,
   dataDir,
   embedders,
   rerank,
   sharedVectors,
   hiddenFolders,
 }: KnowledgeOptions): Knowledge {
+  const connector = withArchives(source);
+  const scans = createScans(db, connector);
   const metadata = createIndexMetadata(db);
   const documents = createDocuments(db, metadata);
-  const openStore = sharedVectors ?? ((model: string) => localVectorStore(db, metadata, dataDir, model));
+  const openStore = sharedVectors ?? ((model: string) => localVectorStore({ db, metadata, clock, dataDir }, model));
   const vectorSearch = createVectorSearch({ db, metadata, clock, log, sources: embedders, openStore });
   const passages = createPassages(db);
   const retriever = createRetriever(db, metadata, passages, vectorSearch, rerank);
@@ -64,8 +68,8 @@ export function createKnowledge({
   let firstTextSync: Promise<unknown> | undefined;
   let latestTextSync: Promise<unknown> | undefined;
 
-  const syncText = singleFlight((options: TaskOptions = {}) => {
-    const run = syncDocuments({ connector, index: documents, log }, options);
+  const syncText = singleFlight((options: SyncOptions = {}) => {
+    const run = syncDocuments({ connector, index: documents, metadata, scans, clock, log }, options);
     latestTextSync = run.catch(() => undefined);
     firstTextSync ??= latestTextSync;
     return run;
@@ -75,6 +79,19 @@ export function createKnowledge({
     await latestTextSync;
     return vectorSearch.sync(options);
   });
+
+  const syncScans = singleFlight((options: TaskOptions = {}) => scans.sync(options));
+
+  async function sync(options: SyncOptions = {}) {
+    let report = await syncText(options);
+    if (options.isThorough && (await syncScans(options))) {
+      const { added, changed, ...rest } = await syncText({ ...options, isThorough: false });
+      // A document that both runs read counts once.
+      const changedOnce = Math.max(report.changed, changed - report.added);
+      report = { ...rest, added: report.added + added, changed: changedOnce, removed: report.removed + rest.removed };
+    }
+    return { ...report, ...(await syncVectors(options)) };
+  }
 
   async function retrieve(text: string, options: SearchOptions) {
     await firstTextSync;
@@ -94,7 +111,8 @@ export function createKnowledge({
   return {
     syncText,
     syncVectors,
-    sync: async (options) => ({ ...(await syncText(options)), ...(await syncVectors(options)) }),
+    syncScans,
+    sync,
     search: async (text, options = {}) =>
       (await retrieve(text, options)).ranked.slice(0, options.limit ?? DEFAULT_LIMIT).map(toPassage),
 

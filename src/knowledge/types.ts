@@ -1,5 +1,5 @@
-import type { Skipped } from './connector.ts';
 import type { TaskOptions } from '../infra/progress.ts';
+import type { Skipped } from './connector.ts';
 
 export interface Passage {
   /** The path below the corpus folder, with forward slashes. */

@@ -21,9 +21,9 @@ const MAX_TEXT_CHARS = 200_000;
 
 /** The article of a web page, or the text of a PDF. */
 export async function extract(download: Download): Promise<Extract> {
-  const { title = '', blocks } = await parseContent(download);
+  const { title = '', blocks, scannedPages } = await parseContent(download);
   const text = blocks.map((block) => block.text).join('\n');
-  if (!text.trim()) throw new Error('it has no readable text');
+  if (!text.trim()) throw new Error(scannedPages?.length ? 'it is scanned' : 'it has no readable text');
   return { title: oneLine(title), text: text.slice(0, MAX_TEXT_CHARS) };
 }
 

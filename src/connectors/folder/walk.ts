@@ -33,7 +33,9 @@ export async function walk(corpusDir: string, excluded: string[]): Promise<Listi
 
   async function visit(root: string, folder: string, prefix: string): Promise<void> {
     const all = await readdir(folder, { withFileTypes: true });
-    const results = all.some(({ name }) => EVALUATION_ROWS.includes(name)) ? [...EVALUATION_ROWS, EVALUATION_REPORT] : [];
+    const results = all.some(({ name }) => EVALUATION_ROWS.includes(name))
+      ? [...EVALUATION_ROWS, EVALUATION_REPORT]
+      : [];
     const visits = all.map(async (entry) => {
       if (IGNORED_NAME.test(entry.name)) return;
       const location = prefix + entry.name;
@@ -43,12 +45,18 @@ export async function walk(corpusDir: string, excluded: string[]): Promise<Listi
         const path = isLink ? await realpath(join(folder, entry.name)) : join(folder, entry.name);
         if (isLink && !isVolumeLink(folder, entry.name, path)) return skip(explainLink(root, path));
         const kind = isLink ? await stat(path) : entry;
-        if (kind.isDirectory()) return realExcluded.includes(path) ? undefined : await visit(root, path, `${location}/`);
+        if (kind.isDirectory())
+          return realExcluded.includes(path) ? undefined : await visit(root, path, `${location}/`);
         if (!kind.isFile()) return skip('it is not a file');
         if (results.includes(entry.name)) return skip('it holds the results of an evaluation');
         if (!readerFor(path) && !isArchive(path)) return skip(unsupportedCause(path));
         const { size, mtimeMs, ctimeMs } = await stat(path);
-        documents.push({ id: location, bytes: size, modified: Math.round(mtimeMs), version: `${size}:${mtimeMs}:${ctimeMs}` });
+        documents.push({
+          id: location,
+          bytes: size,
+          modified: Math.round(mtimeMs),
+          version: `${size}:${mtimeMs}:${ctimeMs}`,
+        });
       } catch (error) {
         skipped.push({ location, cause: cannotOpen(error), isKept: errorCode(error) !== 'ENOENT' });
       }

@@ -22,6 +22,9 @@ export function parseSettings(env: Environment): Settings {
   return parsed.data;
 }
 
+/** The real path, without the hidden folders such as `..2026_12_20` through which Kubernetes mounts a volume. */
+const visiblePath = (path: string) => fold(realpathSync(path).replace(/\/\.\.[^/]+/g, ''));
+
 function* conflicts(env: Environment): Generator<string> {
   if (env.SLACK_BOT_TOKEN && !env.SLACK_APP_TOKEN) {
     yield 'SLACK_APP_TOKEN is missing. Create one with the scope connections:write under Basic Information → App-Level Tokens.';
@@ -33,7 +36,7 @@ function* conflicts(env: Environment): Generator<string> {
   for (const { folder } of settingsSchema.shape.RESTRICTED_FOLDERS.safeParse(env.RESTRICTED_FOLDERS).data ?? []) {
     const corpus = expandPath(env.CORPUS_DIR ?? 'corpus');
     const path = join(corpus, folder);
-    if (!pathKind(path) || fold(realpathSync(path)) !== fold(join(realpathSync(corpus), folder))) {
+    if (!pathKind(path) || visiblePath(path) !== fold(join(visiblePath(corpus), folder))) {
       yield `RESTRICTED_FOLDERS names "${folder}", which is missing from CORPUS_DIR or is a link. Name the real folder.`;
     }
   }

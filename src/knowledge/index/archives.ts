@@ -16,7 +16,12 @@ export function withArchives(connector: Connector): Connector {
   /** What each archive held at its listed version. It is unpacked again only when that changes. */
   let known = new Map<string, Contents & { version: string }>();
   /** An archive's files are read one after another, so the latest one is kept for a moment. */
-  const unpacked = new LRUCache<string, Members>({ max: 1, ttl: 10 * SECOND, ttlAutopurge: true, updateAgeOnGet: true });
+  const unpacked = new LRUCache<string, Members>({
+    max: 1,
+    ttl: 10 * SECOND,
+    ttlAutopurge: true,
+    updateAgeOnGet: true,
+  });
 
   async function unpack(id: string, bytes: Uint8Array, signal?: AbortSignal): Promise<Members> {
     const members = await unpackOnWorker(bytes, signal);
@@ -34,7 +39,8 @@ export function withArchives(connector: Connector): Connector {
       const contents: Contents = { documents: [], skipped: [] };
       for (const [path, content] of await unpack(id, archive, signal)) {
         const location = `${id}/${path}`;
-        if (content) contents.documents.push({ id: location, version: hashContent(content), bytes: content.length, modified });
+        if (content)
+          contents.documents.push({ id: location, version: hashContent(content), bytes: content.length, modified });
         else contents.skipped.push({ location, cause: unsupportedCause(path) });
       }
       return contents;

@@ -9,7 +9,9 @@ const EMPTY_SOURCE =
 
 /** Notion exports a database twice: the rows of its current view, and all of them as `…_all.csv`. */
 function withoutNotionViews(documents: DocumentRef[]): DocumentRef[] {
-  const views = new Set(documents.flatMap(({ id }) => (/[\da-f]{32}_all\.csv$/.test(id) ? id.replace(/_all\.csv$/, '.csv') : [])));
+  const views = new Set(
+    documents.flatMap(({ id }) => (/[\da-f]{32}_all\.csv$/.test(id) ? id.replace(/_all\.csv$/, '.csv') : [])),
+  );
   return documents.filter(({ id }) => !views.has(id));
 }
 

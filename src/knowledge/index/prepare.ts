@@ -1,4 +1,4 @@
-import { basename, extname } from 'node:path';
+import { basename, dirname, extname } from 'node:path';
 import { hashContent } from '../../infra/fingerprint.ts';
 import type { Content } from '../../readers/types.ts';
 import { parseDate } from '../../text/dates.ts';
@@ -10,12 +10,12 @@ import { type Chunk, chunk } from './chunk.ts';
 export interface PreparedPassage extends Chunk {
   /** The hash of the text that gets embedded, which is the key of its vector. */
   hash: string;
-  /** Stemmed terms joined with spaces: `head` has those of the title and headings, `body` those of the text. */
+  /** Stemmed terms joined with spaces: `head` has those of the title, headings, path and keywords, `body` those of the text. */
   head: string;
   body: string;
 }
 
-export interface PreparedDocument {
+export interface PreparedDocument extends Pick<Content, 'unread' | 'scannedPages'> {
   title: string;
   url?: string;
   date?: number;
@@ -26,20 +26,26 @@ export interface PreparedDocument {
 export const embeddingText = (title: string, { headings, text }: Pick<Chunk, 'headings' | 'text'>) =>
   [title, ...headings, text].join('\n');
 
+/** A file's or folder's name as a person would say it, without the id that Notion appends. */
+const asWords = (name: string) => name.replace(/ [\da-f]{32}(_all)?$|\.zip$/i, '').replace(/[-_]+/g, ' ');
+
 /** Turns what a reader found into what the index stores. */
 export function prepare(location: string, content: Content): PreparedDocument {
   const [first] = content.blocks;
   const topHeading = first?.kind === 'heading' && first.level === 1 ? first.text : undefined;
-  const fileName = basename(location, extname(location)).replace(/[-_]+/g, ' ');
+  const fileName = asWords(basename(location, extname(location)));
   const title = clip(oneLine(content.title || topHeading || fileName), 300);
   const chunks = chunk(content.blocks);
   const sample = chunks.slice(0, 20).map(({ text }) => text.slice(0, 500));
   const language = detectLanguage(words(sample.join(' ')));
 
+  // People ask by the names of files and folders too: "leave in Norway" may be Norway/leave.md.
+  const names = [...dirname(location).split('/').map(asWords), fileName].filter((name) => /\p{L}{2}/u.test(name));
+  const documentTerms = terms([...names, ...(content.keywords ?? [])].join('\n'), language);
+
   const passages = chunks.map(({ headings: path, ...rest }) => {
     const passage = { ...rest, headings: path.filter((heading) => heading !== title && heading !== topHeading) };
-    // People ask by file name too, and front matter may word the title otherwise than the top heading does.
-    const head = new Set(terms([title, ...path, /\p{L}{3}/u.test(fileName) ? fileName : ''].join('\n'), language));
+    const head = new Set([...terms([title, ...path].join('\n'), language), ...documentTerms]);
     return {
       ...passage,
       hash: hashContent(embeddingText(title, passage)),
@@ -53,5 +59,7 @@ export function prepare(location: string, content: Content): PreparedDocument {
     date: content.date ?? parseDate(/\d{4}-\d\d-\d\d/.exec(location)?.[0]),
     language,
     passages,
+    unread: content.unread,
+    scannedPages: content.scannedPages,
   };
 }

@@ -12,7 +12,9 @@ export function createScans(db: Database, connector: Pick<Connector, 'read'>) {
   const selectWaiting = db.prepare<[], { location: string; hash: string; pages: string }>(
     'SELECT location, hash, scanned_pages AS pages FROM documents WHERE scanned_pages IS NOT NULL AND hash IS NOT NULL AND readers > 0',
   );
-  const selectPages = db.prepare<[string], [number, string]>('SELECT page, text FROM recognised_pages WHERE hash = ?').raw();
+  const selectPages = db
+    .prepare<[string], [number, string]>('SELECT page, text FROM recognised_pages WHERE hash = ?')
+    .raw();
   const insertPage = db.prepare('INSERT OR REPLACE INTO recognised_pages VALUES (?, ?, ?)');
   const markOutdated = db.prepare('UPDATE documents SET readers = 0 WHERE location = ?');
   const selectUnused = db
@@ -45,9 +47,13 @@ export function createScans(db: Database, connector: Pick<Connector, 'read'>) {
   return {
     recognised,
 
+    /** Deletes the text of files that are gone. */
+    prune(): void {
+      for (const hash of selectUnused.all()) deletePages.run(hash);
+    },
+
     /** Recognises every waiting page, and marks its document to be read again. Resolves with whether there was any. */
     async sync(options: TaskOptions): Promise<boolean> {
-      for (const hash of selectUnused.all()) deletePages.run(hash);
       const waiting = selectWaiting.all().filter(({ hash }) => !failures.has(hash));
       if (waiting.length === 0 || !hasOcr()) return false;
       for (const { location, hash, pages } of waiting) {

@@ -8,9 +8,9 @@ import type { Connector, DocumentRef, Skipped } from '../connector.ts';
 import type { SyncOptions, TextReport } from '../types.ts';
 import type { Documents, StoredDocument } from './documents.ts';
 import type { IndexMetadata } from './metadata.ts';
+import { type ParseRequest, parseDocuments, type ReadResult } from './parse.ts';
 import { checkOrigin, planSync } from './plan.ts';
 import type { Scans } from './scans.ts';
-import { type ParseRequest, parseDocuments, type ReadResult } from './parse.ts';
 
 /** When a file that ran out of time or memory is tried again. */
 const RETRY_MS = 6 * HOUR;
@@ -51,7 +51,7 @@ interface SyncDeps {
   connector: Pick<Connector, 'list' | 'read'>;
   index: Documents;
   metadata: IndexMetadata;
-  scans: Pick<Scans, 'recognised' | 'explainWaiting'>;
+  scans: Pick<Scans, 'recognised' | 'prune' | 'explainWaiting'>;
   clock: Clock;
   log: Log;
 }
@@ -86,7 +86,9 @@ export async function syncText(
         requests.push({
           document,
           content: await connector.read(document.id, signal),
-          known: old?.hash ? { hash: old.hash, isCurrent: old.readers >= READERS_VERSION, recognised: scans.recognised(old.hash) } : undefined,
+          known: old?.hash
+            ? { hash: old.hash, isCurrent: old.readers >= READERS_VERSION, recognised: scans.recognised(old.hash) }
+            : undefined,
         });
       } catch (error) {
         signal?.throwIfAborted();
@@ -102,8 +104,12 @@ export async function syncText(
   // Each batch is read while the previous one is written. The extra empty batch gets the last one written.
   for (const batch of [...pack(outdated, (batch) => estimateWork(batch) <= BATCH_BYTES), []]) {
     signal?.throwIfAborted();
-    const [results] = await Promise.all([readBatch(batch), previous.length > 0 && index.save(previous, clock.now() + RETRY_MS)]);
-    for (const { document, prepared } of results) if (prepared?.passages.length) counts[stored.get(document.id)?.passages ? 'changed' : 'added']++;
+    const [results] = await Promise.all([
+      readBatch(batch),
+      previous.length > 0 && index.save(previous, clock.now() + RETRY_MS),
+    ]);
+    for (const { document, prepared } of results)
+      if (prepared?.passages.length) counts[stored.get(document.id)?.passages ? 'changed' : 'added']++;
     // The report names the cause for the operator. This line adds the stack, for a reader that has a bug.
     for (const { document, error } of results)
       if (error) log.debug({ err: error, document: document.id }, 'Document not read');
@@ -112,7 +118,9 @@ export async function syncText(
     previous = results;
   }
 
-  const indexed = outdated.length + counts.removed > 0 ? index.list() : [...stored.values()];
+  const hasChanged = outdated.length + gone.length > 0;
+  if (hasChanged) scans.prune();
+  const indexed = hasChanged ? index.list() : [...stored.values()];
   return {
     documents: indexed.filter(({ passages }) => passages > 0).length,
     passages: indexed.reduce((sum, { passages }) => sum + passages, 0),

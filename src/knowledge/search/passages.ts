@@ -22,7 +22,8 @@ export interface StoredPassage {
 type Row = Omit<StoredPassage, 'headings'> & { headings: string };
 
 const SELECT = `
-  SELECT passages.id, document, passages.hash, location, title, url, date, language, headings, page, text, head, body
+  SELECT passages.id, document, passages.hash, location, title, coalesce(own_url, url) AS url,
+    coalesce(own_date, date) AS date, language, headings, page, text, head, body
   FROM passages JOIN documents ON documents.id = document`;
 
 const fromRow = (row: Row): StoredPassage => ({ ...row, headings: JSON.parse(row.headings) });

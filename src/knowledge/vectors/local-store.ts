@@ -27,7 +27,9 @@ export function localVectorStore(
     .prepare<[string, string], Buffer>('SELECT vector FROM vectors WHERE model = ? AND hash = ?')
     .pluck();
   const insert = db.prepare('INSERT OR IGNORE INTO vectors VALUES (NULL, ?, ?, ?, NULL)');
-  const selectUnused = db.prepare<[], [number, number]>('SELECT id, unused_since FROM vectors WHERE unused_since IS NOT NULL').raw();
+  const selectUnused = db
+    .prepare<[], [number, number]>('SELECT id, unused_since FROM vectors WHERE unused_since IS NOT NULL')
+    .raw();
   const setUnusedSince = db.prepare('UPDATE vectors SET unused_since = ? WHERE id = ?');
   const remove = db.prepare('DELETE FROM vectors WHERE id = ?');
   const removeOtherModels = db.prepare(

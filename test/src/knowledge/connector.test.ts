@@ -2,7 +2,7 @@ import { expect, it } from 'vitest';
 import { createKnowledge } from '../../../src/knowledge/knowledge.ts';
 import { fakeClock, silentLog, tempDatabase, tempDir } from '../../support/kit.ts';
 
-it('indexes any connector, and reads only what has a new version', async () => {
+it('indexes any connector, and reads only what has a new version or failed before', async () => {
   const pages = new Map([
     ['wiki/leave.md', [1, 'Vacation is 27 days.']],
     ['wiki/parking.md', [1, 'Parking is free.']],
@@ -38,8 +38,15 @@ it('indexes any connector, and reads only what has a new version', async () => {
   reads.length = 0;
   pages.set('wiki/leave.md', [2, 'Vacation is 28 days.']).delete('wiki/parking.md');
   expect(await knowledge.sync()).toMatchObject({ changed: 1, removed: 1 });
-  expect(reads).toEqual(['wiki/leave.md']);
+  expect(reads).toEqual(['wiki/leave.md', 'wiki/locked.md']);
   expect(await knowledge.search('vacation parking')).toMatchObject([
     { text: 'Vacation is 28 days.', url: 'https://team.example/wiki/leave.md' },
   ]);
+
+  pages.set('wiki/leave.md', [3]);
+  expect((await knowledge.sync()).skipped).toMatchObject([{ location: 'wiki/leave.md', isKept: true }, {}]);
+  expect(await knowledge.search('vacation')).toHaveLength(1);
+  pages.set('wiki/leave.md', [3, 'Vacation is 29 days.']);
+  await knowledge.sync();
+  expect(await knowledge.search('vacation')).toMatchObject([{ text: 'Vacation is 29 days.' }]);
 });
