@@ -35,7 +35,7 @@ export function openArchive(bytes: Buffer, kind: string): (name: string) => Buff
   };
   const entries = orRefuse(() => readDirectory(bytes));
   const xmlBytes = [...entries].reduce(
-    (sum, [name, entry]) => sum + (name.endsWith('.xml') ? entry.declaredBytes : 0),
+    (sum, [name, entry]) => sum + (/\.(xml|rels)$/.test(name) ? entry.declaredBytes : 0),
     0,
   );
   if (xmlBytes > MAX_UNPACKED_BYTES) throw tooLargeError();

@@ -1,28 +1,25 @@
 import { type Fields, formFieldText, symbolText, tickBox } from './docx-fields.ts';
 import type { WordStyles } from './docx-styles.ts';
-import { omitGraphic } from './drawing.ts';
 import { equationText } from './equation.ts';
-import { NOT_IN_TEXT, type OfficeFile, type Relations } from './file.ts';
-import type { Span } from './spans.ts';
+import { NOT_IN_TEXT, type Part } from './file.ts';
+import { POSITIONS, type Span } from './spans.ts';
 import { child, descendants, elements, isOn, isTrue, textContent, type XmlElement } from './xml.ts';
 
 /** Struck-out text is left out like hidden text: it is no longer true, and as plain text it would read as if it were. */
 const UNREAD_FORMATS = ['vanish', 'strike', 'dstrike'];
-const POSITIONS: Record<string, Span['position']> = { superscript: 'raised', subscript: 'lowered' };
 
-export interface RunContext {
-  file: OfficeFile;
+export interface RunContext extends Part {
   styles: WordStyles;
-  relations: Relations;
   fields: Fields;
   /** Queues a footnote or endnote to be read, and gives its mark. */
   citeNote(reference: XmlElement): string;
 }
 
-/** The visible text of a paragraph, and the text boxes that are anchored in it. */
-export function readRuns(paragraph: XmlElement, context: RunContext): { spans: Span[]; boxes: XmlElement[] } {
+/** The visible text of a paragraph, and the text boxes and graphics that are anchored in it. */
+export function readRuns(paragraph: XmlElement, context: RunContext): { spans: Span[]; anchored: XmlElement[] } {
   const { file, styles, relations, fields } = context;
-  const boxes: XmlElement[] = [];
+  const anchored: XmlElement[] = [];
+  const findFormat = styles.runFormats(paragraph);
   const visitChildren = (element: XmlElement | undefined) => elements(element).flatMap(visit);
 
   function visit(element: XmlElement): Span[] {
@@ -61,9 +58,8 @@ export function readRuns(paragraph: XmlElement, context: RunContext): { spans: S
   }
 
   function readRun(run: XmlElement): Span[] {
-    const format = styles.runFormats(run, paragraph);
-    const isShown = !UNREAD_FORMATS.some((name) => isOn(format(name)));
-    const position = POSITIONS[format('vertAlign')?.attributes.val ?? ''];
+    const isShown = !UNREAD_FORMATS.some((name) => isOn(findFormat(run, name)));
+    const position = POSITIONS[findFormat(run, 'vertAlign')?.attributes.val ?? ''];
     return elements(run).flatMap((item) => {
       const { fldCharType } = item.attributes;
       if (item.name === 'instrText') fields.addCode(textContent(item));
@@ -110,9 +106,9 @@ export function readRuns(paragraph: XmlElement, context: RunContext): { spans: S
         return ' ';
       case 'drawing':
       case 'pict':
-        if (descendants(item, 'docPr').some(({ attributes }) => isTrue(attributes.hidden))) return '';
-        for (const box of descendants(item, 'txbxContent')) boxes.push(box);
-        for (const graphic of descendants(item, 'graphicData')) omitGraphic(file, graphic);
+        if (isTrue(descendants(item, 'docPr')[0]?.attributes.hidden)) return '';
+        for (const graphic of descendants(item, 'graphicData')) anchored.push(graphic);
+        for (const box of descendants(item, 'txbxContent')) anchored.push(box);
         if (descendants(item, 'imagedata').length > 0) file.omit('picture');
         return '';
       default:
@@ -120,5 +116,5 @@ export function readRuns(paragraph: XmlElement, context: RunContext): { spans: S
     }
   }
 
-  return { spans: visitChildren(paragraph), boxes };
+  return { spans: visitChildren(paragraph), anchored };
 }

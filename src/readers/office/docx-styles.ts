@@ -32,11 +32,13 @@ export function readWordStyles(root: XmlElement | undefined) {
     lineage,
     paragraphSources,
 
-    /** Gives a function that finds a format of a run, such as "vanish". */
-    runFormats(run: XmlElement, paragraph: XmlElement) {
-      const sources = [run, ...lineage(setting(run, 'rPr', 'rStyle')), ...paragraphSources(paragraph).slice(1)];
-      const formats = sources.flatMap((source) => elements(child(source, 'rPr')));
-      return (name: string) => formats.find((format) => format.name === name);
+    /** Gives a function that finds a format, such as "vanish", of a run in this paragraph. */
+    runFormats(paragraph: XmlElement) {
+      const inherited = paragraphSources(paragraph).slice(1);
+      return (run: XmlElement, name: string) =>
+        [run, ...lineage(setting(run, 'rPr', 'rStyle')), ...inherited]
+          .map((source) => child(source, 'rPr', name))
+          .find(Boolean);
     },
 
     headingLevel(paragraph: XmlElement): number | undefined {

@@ -11,15 +11,16 @@ export function readWordTable(
   readCell: (cell: XmlElement) => Block[],
 ): Block[] {
   const isBold = (cell: XmlElement) =>
-    descendants(cell, 'p').every((paragraph) =>
-      descendants(paragraph, 'r').every(
-        (run) => !textContent(run).trim() || isOn(styles.runFormats(run, paragraph)('b')),
-      ),
-    );
+    descendants(cell, 'p').every((paragraph) => {
+      const findFormat = styles.runFormats(paragraph);
+      return descendants(paragraph, 'r').every((run) => !textContent(run).trim() || isOn(findFormat(run, 'b')));
+    });
   const hasBoldFirstRow = styles.hasBoldFirstRow(table);
   const cells: DocumentCell[] = [];
   const lastInColumn = new Map<number, DocumentCell>();
-  const rows = descendants(table, 'tr').filter((row) => !child(row, 'trPr', 'del'));
+  const rows = descendants(table, 'tr').filter(
+    (row) => !child(row, 'trPr', 'del') && !isOn(child(row, 'trPr', 'hidden')),
+  );
 
   for (const [row, rowElement] of rows.entries()) {
     const isHeader = isOn(child(rowElement, 'trPr', 'tblHeader'));

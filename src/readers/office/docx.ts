@@ -1,30 +1,39 @@
-import { decodeText } from '../../text/decode.ts';
-import { oneLine } from '../../text/text.ts';
-import { htmlBlocks } from '../html.ts';
 import type { Block, Content } from '../types.ts';
 import { trackFields } from './docx-fields.ts';
+import { readInsertedFiles } from './docx-inserted.ts';
 import { createNumbering } from './docx-numbering.ts';
 import { type RunContext, readRuns } from './docx-runs.ts';
 import { readWordStyles } from './docx-styles.ts';
 import { readWordTable } from './docx-table.ts';
 import { findMainPart, findTarget, openOfficeFile } from './file.ts';
+import { readGraphic } from './graphics.ts';
 import { formatNumeral } from './numerals.ts';
 import { addRunningText, joinBlocks, joinSpans, paragraphBlocks } from './spans.ts';
 import { child, descendants, elements, isOn, type XmlElement } from './xml.ts';
 
 interface Context extends RunContext {
   nextMarker(paragraph: XmlElement): string;
+  inserted: Map<XmlElement, Block[]>;
 }
 
 /** A Word document: its body with each note after the paragraph that cites it, and its headers and footers once. */
-export function readDocx(bytes: Buffer): Content {
+export async function readDocx(bytes: Buffer): Promise<Content> {
   const file = openOfficeFile(bytes, 'a Word document');
   const path = findMainPart(file, 'word/document.xml');
   const body = child(file.requiredXml(path, 'document'), 'body');
   const relations = file.relations(path);
   const styles = readWordStyles(file.xml(findTarget(relations, 'styles')));
   const nextMarker = createNumbering(file.xml(findTarget(relations, 'numbering')), styles);
-  const base: Context = { file, styles, relations, nextMarker, fields: trackFields(false), citeNote: () => '' };
+  const inserted = await readInsertedFiles(body, { file, relations });
+  const base: Context = {
+    inserted,
+    file,
+    styles,
+    relations,
+    nextMarker,
+    fields: trackFields(false),
+    citeNote: () => '',
+  };
 
   const footnotes = createNotes(base, 'footnotes', '1');
   const endnotes = createNotes(base, 'endnotes', 'i');
@@ -46,36 +55,29 @@ function readBlocks(element: XmlElement, context: Context): Block[] {
   const readChildren = (parent: XmlElement) => elements(parent).flatMap((each) => readBlocks(each, context));
   switch (element.name) {
     case 'p': {
-      const { spans, boxes } = readRuns(element, context);
+      const { spans, anchored } = readRuns(element, context);
       context.file.countOutput(spans.reduce((sum, { text, url = '' }) => sum + text.length + url.length, 0));
       const text = joinSpans(spans);
       // An empty item still takes a number, unless the paragraph mark itself is deleted or hidden.
       const isGone = !text && ['del', 'moveFrom', 'vanish'].some((name) => isOn(child(element, 'pPr', 'rPr', name)));
       const marker = isGone ? '' : context.nextMarker(element);
-      return [...paragraphBlocks(text, marker, context.styles.headingLevel(element)), ...boxes.flatMap(readChildren)];
+      return [
+        ...paragraphBlocks(text, marker, context.styles.headingLevel(element)),
+        ...anchored.flatMap((each) => readBlocks(each, context)),
+      ];
     }
     case 'tbl':
       return readWordTable(element, context, readChildren);
     case 'altChunk':
-      return readInsertedFile(element, context);
+      return context.inserted.get(element) ?? [];
+    case 'graphicData':
+      return readGraphic(element, context);
     case 'del':
     case 'moveFrom':
       return [];
     default:
       return readChildren(element);
   }
-}
-
-/** A file that a report generator put in whole, for Word to convert on opening. */
-function readInsertedFile({ attributes }: XmlElement, { file, relations }: Context): Block[] {
-  const path = relations.get(attributes.id)?.target ?? '';
-  const bytes = /\.(x?html?|txt)$/i.test(path) ? file.bytes(path) : undefined;
-  if (!bytes) {
-    file.omit('inserted file', 'open the document in Word and save it to convert that');
-    return [];
-  }
-  const text = decodeText(bytes);
-  return /\.txt$/i.test(path) ? text.split('\n').flatMap((line) => paragraphBlocks(oneLine(line))) : htmlBlocks(text);
 }
 
 /** Footnotes or endnotes, numbered in the order in which the text cites them. */

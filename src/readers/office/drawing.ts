@@ -1,6 +1,7 @@
 import type { Block } from '../types.ts';
 import { equationText } from './equation.ts';
-import type { OfficeFile, Relations } from './file.ts';
+import type { Part } from './file.ts';
+import { readGraphic } from './graphics.ts';
 import { type DocumentCell, documentTableBlocks } from './grid.ts';
 import { BULLET, formatNumeral, type NumeralStyle } from './numerals.ts';
 import { joinBlocks, joinSpans, paragraphBlocks, type Span } from './spans.ts';
@@ -8,25 +9,6 @@ import { child, descendants, elements, isTrue, textContent, wholeNumber, type Xm
 
 const MAX_LIST_DEPTH = 8;
 const NUMERAL_STYLES: Record<string, NumeralStyle> = { alphaLc: 'a', alphaUc: 'A', romanLc: 'i', romanUc: 'I' };
-/** What a graphic is called, by the last word of its type's URL. */
-const GRAPHIC_NOUNS = new Map([
-  ['picture', 'picture'],
-  ['chart', 'chart'],
-  ['chartex', 'chart'],
-  ['diagram', 'SmartArt diagram'],
-  ['ole', 'embedded object'],
-]);
-
-/** The part that holds some DrawingML shapes: a slide, its notes, or the drawing over a sheet. */
-export interface DrawingContext {
-  file: OfficeFile;
-  relations: Relations;
-}
-
-export function omitGraphic(file: OfficeFile, graphicData: XmlElement): void {
-  const noun = GRAPHIC_NOUNS.get(graphicData.attributes.uri?.split('/').at(-1) ?? '');
-  if (noun) file.omit(noun);
-}
 
 /** The visible shapes, pictures and frames in the order of the file, with groups opened. */
 export function listShapes(parent: XmlElement | undefined): XmlElement[] {
@@ -36,20 +18,20 @@ export function listShapes(parent: XmlElement | undefined): XmlElement[] {
   });
 }
 
-export function readShape(shape: XmlElement, context: DrawingContext): Block[] {
+export function readShape(shape: XmlElement, part: Part): Block[] {
   const graphic = child(shape, 'graphic', 'graphicData');
   const table = child(graphic, 'tbl');
-  if (table) return readTable(table, context);
-  if (graphic) omitGraphic(context.file, graphic);
-  if (shape.name === 'pic') context.file.omit('picture');
-  return readTextBody(child(shape, 'txBody'), context);
+  if (table) return readTable(table, part);
+  if (graphic) return readGraphic(graphic, part);
+  if (shape.name === 'pic') part.file.omit('picture');
+  return readTextBody(child(shape, 'txBody'), part);
 }
 
-function readTextBody(body: XmlElement | undefined, context: DrawingContext): Block[] {
+function readTextBody(body: XmlElement | undefined, part: Part): Block[] {
   const counts: number[] = [];
   const listStyle = child(body, 'lstStyle');
   return elements(body, 'p').flatMap((paragraph) => {
-    const text = joinSpans(elements(paragraph).flatMap((run) => readRun(run, context)));
+    const text = joinSpans(elements(paragraph).flatMap((run) => readRun(run, part)));
     if (!text) return [];
     const properties = child(paragraph, 'pPr');
     const depth = Math.min(wholeNumber(properties?.attributes.lvl, 0), MAX_LIST_DEPTH);
@@ -71,7 +53,7 @@ function numberMarker({ attributes: { type = '', startAt } }: XmlElement, nth: n
   return numeral + (type.endsWith('ParenR') ? ')' : '.');
 }
 
-function readRun(run: XmlElement, { file, relations }: DrawingContext): Span[] {
+function readRun(run: XmlElement, { file, relations }: Part): Span[] {
   if (run.name === 'br') return [{ text: ' ' }];
   if (run.name === 'm') return [{ text: equationText(elements(run)[0]) }];
   const format = child(run, 'rPr');
@@ -84,13 +66,13 @@ function readRun(run: XmlElement, { file, relations }: DrawingContext): Span[] {
   return text ? [{ text, url, position: shift > 0 ? 'raised' : shift < 0 ? 'lowered' : undefined }] : [];
 }
 
-function readTable(table: XmlElement, context: DrawingContext): Block[] {
+function readTable(table: XmlElement, part: Part): Block[] {
   const hasHeader = isTrue(child(table, 'tblPr')?.attributes.firstRow);
   const cells = elements(table, 'tr').flatMap((rowElement, row) =>
     elements(rowElement, 'tc').flatMap((element, column): DocumentCell[] => {
       const { hMerge, vMerge, rowSpan, gridSpan } = element.attributes;
       if (isTrue(hMerge) || isTrue(vMerge)) return [];
-      const blocks = readTextBody(child(element, 'txBody'), context);
+      const blocks = readTextBody(child(element, 'txBody'), part);
       const isBold =
         blocks.length > 0 && descendants(element, 'r').every((run) => isTrue(child(run, 'rPr')?.attributes.b));
       const [rows, columns] = [wholeNumber(rowSpan, 1) || 1, wholeNumber(gridSpan, 1) || 1];
@@ -99,5 +81,5 @@ function readTable(table: XmlElement, context: DrawingContext): Block[] {
       ];
     }),
   );
-  return documentTableBlocks(context.file, cells);
+  return documentTableBlocks(part.file, cells);
 }

@@ -27,6 +27,12 @@ export interface OfficeFile {
   toContent(blocks: Block[]): Content;
 }
 
+/** A part that is being read, such as a slide, with what it points to. */
+export interface Part {
+  file: OfficeFile;
+  relations: Relations;
+}
+
 /** `kind` completes the refusal "it is corrupt, or not …". */
 export function openOfficeFile(archive: Buffer, kind: string): OfficeFile {
   const bytes = openArchive(archive, kind);
@@ -74,7 +80,7 @@ export function openOfficeFile(archive: Buffer, kind: string): OfficeFile {
 }
 
 /** Causes for `omit` that several formats share. */
-export const NOT_IN_TEXT = 'comments are no part of the text';
+export const NOT_IN_TEXT = 'only the text itself is';
 export const NO_SAVED_RESULT = 'no result is saved; open the file in a spreadsheet program and save it';
 
 export const findTarget = (relations: Relations, type: string) =>

@@ -1,6 +1,7 @@
 import { type Cell, type Grid, tableBlocks } from '../table.ts';
 import type { Block } from '../types.ts';
 import type { OfficeFile } from './file.ts';
+import { BULLET } from './numerals.ts';
 
 /** What a place in a grid costs against the size limit, besides its text. */
 export const PLACE_BYTES = 8;
@@ -31,14 +32,15 @@ export const nothingHidden = (): Hidden => ({ rows: new Set(), columns: new Set(
 export function buildGrid(file: OfficeFile, cells: PlacedCell[], hidden = nothingHidden()): Grid {
   const rows = keptLines(cells, 'row', hidden.rows);
   const columns = keptLines(cells, 'column', hidden.columns);
-  file.countOutput(rows.length * columns.length * PLACE_BYTES);
   const grid: Grid = rows.map(() => []);
   for (const cell of cells) {
     const [top, bottom] = [countBelow(rows, cell.row), countBelow(rows, cell.row + cell.rows)];
     const [left, right] = [countBelow(columns, cell.column), countBelow(columns, cell.column + cell.columns)];
-    file.countOutput((bottom - top) * ((right - left) * (cell.text.length + 1) + 1));
-    // A merge comes before the cells that it covers, and hides any values that they still hold.
-    for (const row of grid.slice(top, bottom)) for (let x = left; x < right; x++) row[x] ??= cell;
+    for (const row of grid.slice(top, bottom)) {
+      file.countOutput(Math.max(1, right - row.length) * PLACE_BYTES + (right - left) * (cell.text.length + 1));
+      // A merge comes before the cells that it covers, and hides any values that they still hold.
+      for (let x = left; x < right; x++) row[x] ??= cell;
+    }
   }
   return grid;
 }
@@ -75,5 +77,9 @@ export function documentTableBlocks(file: OfficeFile, cells: DocumentCell[]): Bl
     blocks.length > MAX_DATA_CELL_BLOCKS || (blocks.length > 1 && blocks.some(({ kind }) => kind === 'heading'));
   const isLine = (axis: 'row' | 'column') => cells.every((cell) => cell[axis] === cells[0]?.[axis]);
   if (isLine('row') || isLine('column') || cells.some(holdsSection)) return cells.flatMap((cell) => cell.blocks);
-  return tableBlocks(buildGrid(file, cells));
+  // Slides often hold each cell's text in a list of one item, whose bullet says nothing.
+  const plain = cells.map((cell) =>
+    cell.blocks.length === 1 ? { ...cell, text: cell.text.replace(`${BULLET} `, '') } : cell,
+  );
+  return tableBlocks(buildGrid(file, plain));
 }

@@ -1,3 +1,4 @@
+import type { Span } from './spans.ts';
 import { child, elements, type XmlElement } from './xml.ts';
 
 /** Ends the search in a file whose styles inherit from each other in a circle. */
@@ -8,7 +9,7 @@ export interface TextFormat {
   isHidden?: boolean;
   isStruck?: boolean;
   isBold?: boolean;
-  position?: 'raised' | 'lowered';
+  position?: Span['position'];
 }
 
 export type OdfStyles = ReturnType<typeof createOdfStyles>;

@@ -30,13 +30,16 @@ export interface OdfContext {
   isRunningText?: boolean;
 }
 
+const isUnseen = ({ name, attributes }: XmlElement) =>
+  UNSEEN.test(name) || attributes.display === 'none' || isTrue(attributes['is-hidden']);
+
 export const readChildren = (parent: XmlElement | undefined, context: OdfContext): Block[] =>
   elements(parent).flatMap((element) => readBlocks(element, context));
 
 /** Any part of an OpenDocument body: paragraphs, lists, tables, and the shapes that hold them. */
 export function readBlocks(element: XmlElement, context: OdfContext): Block[] {
-  const { name, attributes } = element;
-  if (UNSEEN.test(name) || attributes.display === 'none' || isTrue(attributes['is-hidden'])) return [];
+  const { name } = element;
+  if (isUnseen(element)) return [];
   if (name === 'p' || name === 'h') return readParagraph(element, context);
   if (name === 'list') return readList(element, context);
   if (name === 'table') {
@@ -71,7 +74,7 @@ function readParagraph(paragraph: XmlElement, context: OdfContext, listMarker?: 
       format.isHidden || format.isStruck ? [] : [{ text, position: format.position, url }];
     if (typeof node === 'string') return show(node);
     const { name, attributes } = node;
-    if (UNSEEN.test(name) || isTrue(attributes['is-hidden'])) return [];
+    if (isUnseen(node)) return [];
     if (name === 's' || name === 'tab' || name === 'line-break') return show(' ');
     if (context.isRunningText && /^page-(number|count)$/.test(name)) return show(PAGE_NUMBER);
     if (name === 'note' || SHAPES.test(name)) {

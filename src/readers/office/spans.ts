@@ -9,14 +9,20 @@ export interface Span {
   url?: string;
 }
 
-/** Raised text that cannot be taken for part of a figure: ordinal endings and marks. */
-const HARMLESS_RAISED = /^(st|nd|rd|th|er|re|ème|[®™©°*†‡]*)$/;
+/** The positions by their names in Word and Excel. */
+export const POSITIONS: Record<string, Span['position']> = { superscript: 'raised', subscript: 'lowered' };
+
+/** Raised text that cannot be taken for part of a figure: ordinal endings and signs. */
+const HARMLESS_RAISED = /^(st|nd|rd|th|er|re|ère|ème|TM|[®™©°ºª*†‡]*)$/;
+/** What an exponent can follow: a number without thousands separators, a short symbol or unit, or a bracket. */
+const BASE = /((?<![\d,.])\d+(\.\d+)?|(?<!\p{L})\p{L}{1,2}|[)\]])$/u;
+const MAX_BASE_CHARS = 30;
 
 /** Puts brackets around anything but one number or word, so that "a+b" over "2" is not read as "a+b/2". */
 export const bracket = (text: string) =>
   /^([-−]?[\d.,]+|[\p{L}∞]+|\([^()]*\))$/u.test(text.trim()) ? text.trim() : `(${text.trim()})`;
 
-/** A paragraph on one line. Raised text follows a "^", and a link's address follows its words. */
+/** A paragraph on one line. An exponent follows a "^", a raised note mark is set apart, and a link keeps its address. */
 export function joinSpans(spans: Span[]): string {
   const links = groupBy(spans, 'url').map((link) => {
     const stretches = groupBy(link, 'position').map((group) => ({
@@ -32,7 +38,10 @@ export function joinSpans(spans: Span[]): string {
 
 function markPosition({ text, position }: Span, before: string): string {
   const after = text.slice(text.trimEnd().length);
-  if (position === 'raised' && !HARMLESS_RAISED.test(text.trim())) return `^${bracket(text)}${after}`;
+  if (position === 'raised' && !HARMLESS_RAISED.test(text.trim())) {
+    const isExponent = BASE.test(before.slice(-MAX_BASE_CHARS));
+    return (isExponent ? `^${bracket(text)}` : ` [${text.trim().replace(/^\[|\]$/g, '')}]`) + after;
+  }
   // "H2O" is searched for as it is typed. Only a digit beside a digit would make a wrong figure.
   if (position === 'lowered' && /^\d\d/.test(before.slice(-1) + text)) return `_${bracket(text)}${after}`;
   return text;
@@ -86,10 +95,5 @@ const removePageNumber = (text: string) =>
 /** One slide: a heading that a citation can name, then what is on it, then the speaker's notes. */
 export function slideBlocks(number: number, title: string, body: Block[], notes: Block[]): Block[] {
   const heading = paragraphBlocks(title ? `Slide ${number}: ${title}` : `Slide ${number}`, '', 2);
-  // A heading with nothing under it makes no passage, so the title of such a slide is its text too.
-  return [
-    ...heading,
-    ...(body.length > 0 ? body : paragraphBlocks(title)),
-    ...paragraphBlocks(joinBlocks(notes), 'Notes:'),
-  ];
+  return [...heading, ...body, ...paragraphBlocks(joinBlocks(notes), 'Notes:')];
 }

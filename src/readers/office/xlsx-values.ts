@@ -1,23 +1,14 @@
-import { format, getFormatFromId, isDateFormat } from 'numfmt';
 import { oneLine } from '../../text/text.ts';
 import type { Cell } from '../table.ts';
 import { findTarget, NO_SAVED_RESULT, type OfficeFile, type Relations } from './file.ts';
-import { joinSpans, type Span } from './spans.ts';
+import { applyPattern, builtInPattern, showsDate } from './number-format.ts';
+import { joinSpans, POSITIONS } from './spans.ts';
 import { child, elements, isOn, isTrue, setting, textContent, wholeNumber, type XmlElement } from './xml.ts';
 
 const DAY_MS = 86_400_000;
 /** Dates are stored as days since 1900, or in old Mac workbooks since 1904. */
 const DAYS_FROM_1900_TO_1904 = 1462;
 const DAYS_FROM_1900_TO_1970 = 25_569;
-const MAX_PATTERN_CHARS = 255;
-/** Excel shows these formats in each reader's own order of day and month. ISO order cannot be misread. */
-const LOCAL_DATE_PATTERNS = new Map([
-  [14, 'yyyy-mm-dd'],
-  [22, 'yyyy-mm-dd hh:mm'],
-]);
-/** The built-in formats that are dates in Chinese, Japanese and Korean versions of Excel. */
-const isAsianDate = (id: number) => (id >= 27 && id <= 31) || id === 36 || (id >= 50 && id <= 58);
-const POSITIONS: Record<string, Span['position']> = { superscript: 'raised', subscript: 'lowered' };
 
 interface CellStyle {
   pattern: string;
@@ -71,18 +62,6 @@ export function createCellReader(file: OfficeFile, workbook: XmlElement, relatio
 
 const isoDateToDays = (iso: string) => Date.parse(iso.replace(/(T[\d:.]+)$/, '$1Z')) / DAY_MS + DAYS_FROM_1900_TO_1970;
 
-function applyPattern(pattern: string, value: string | number): string {
-  // A long whole number is an id, which is of no use as "1.23457E+12".
-  if (value === '' || (pattern === 'General' && (typeof value === 'string' || Number.isSafeInteger(value))))
-    return String(value);
-  try {
-    return oneLine(format(pattern, value));
-  } catch {
-    // The stored value is the best that is left of a cell whose format is not valid.
-    return String(value);
-  }
-}
-
 function readStyles(root: XmlElement | undefined, is1904: boolean): CellStyle[] {
   const fonts = elements(child(root, 'fonts'));
   const patterns = new Map(
@@ -90,13 +69,11 @@ function readStyles(root: XmlElement | undefined, is1904: boolean): CellStyle[] 
   );
   return elements(child(root, 'cellXfs')).map(({ attributes }) => {
     const id = wholeNumber(attributes.numFmtId, 0);
-    const written = patterns.get(id) ?? LOCAL_DATE_PATTERNS.get(isAsianDate(id) ? 14 : id) ?? getFormatFromId(id);
-    const pattern = !written || written.length > MAX_PATTERN_CHARS || /^general$/i.test(written) ? 'General' : written;
-    const isDuration = /\[(h+|m+|s+)\]/i.test(pattern);
+    const pattern = (patterns.get(id) || builtInPattern(id)).replace(/^general$/i, 'General');
     const font = fonts[wholeNumber(attributes.fontId, 0)];
     return {
       pattern,
-      offsetDays: is1904 && !isDuration && isDateFormat(pattern) ? DAYS_FROM_1900_TO_1904 : 0,
+      offsetDays: is1904 && showsDate(pattern) ? DAYS_FROM_1900_TO_1904 : 0,
       isBold: isOn(child(font, 'b')),
       isStruck: isOn(child(font, 'strike')),
     };

@@ -20,9 +20,13 @@ export function readXlsx(bytes: Buffer): Content {
   const blocks = elements(child(workbook, 'sheets')).flatMap(({ attributes: { id, name = '', state = 'visible' } }) => {
     const { type, target = '' } = relations.get(id) ?? {};
     if (state !== 'visible') return [];
-    if (type === 'chartsheet') file.omit('chart');
-    if (type && type !== 'worksheet') return [];
-    return [...paragraphBlocks(name, '', 2), ...readSheet(file, target, readCell)];
+    const isGrid = type !== 'chartsheet' && type !== 'dialogsheet' && type !== 'xlMacrosheet';
+    const cells = isGrid ? readSheet(file, target, readCell) : [];
+    return [
+      ...paragraphBlocks(name, '', 2),
+      ...cells,
+      ...readDrawing(file, findTarget(file.relations(target), 'drawing')),
+    ];
   });
   return file.toContent(blocks);
 }
@@ -49,7 +53,7 @@ function readSheet(file: OfficeFile, path: string, readCell: CellReader): Block[
   hideColumns(file, sheet, hidden);
   applyRanges(file, sheet, cells, relations);
   if (findTarget(relations, 'comments')) file.omit('comment list', NOT_IN_TEXT);
-  return [...sheetBlocks(buildGrid(file, cells, hidden)), ...readDrawing(file, findTarget(relations, 'drawing'))];
+  return sheetBlocks(buildGrid(file, cells, hidden));
 }
 
 /** The place, counted from 0, of a cell such as "C4". */
@@ -96,7 +100,7 @@ function applyRanges(file: OfficeFile, sheet: XmlElement, cells: PlacedCell[], r
   }
 }
 
-/** The text boxes that float over a sheet. */
+/** The text boxes and charts that float over a sheet. */
 function readDrawing(file: OfficeFile, path: string | undefined): Block[] {
   if (!path) return [];
   const context = { file, relations: file.relations(path) };
