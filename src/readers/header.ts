@@ -66,7 +66,9 @@ function groupsColumns(row: Row, next: Row, records: Row[]): boolean {
   if (row.some(isMerged)) {
     const isDivided = (entry: Entry) => isMerged(entry) && (entryAt(next, entry.from)?.to ?? Infinity) < entry.to;
     const hasOpenCorner =
-      row[0].from !== next[0].from || row.some(({ cell, from }) => entryAt(next, from)?.cell === cell);
+      row[0].from !== next[0].from ||
+      row[0].from > findEdges(records).left ||
+      row.some(({ cell, from }) => entryAt(next, from)?.cell === cell);
     return row.some(isDivided) && (!isRecord || hasOpenCorner || next.every(isEmphasised));
   }
   // CSV has no merged cells: a group's name is followed by gaps, and the names below it repeat.
@@ -107,7 +109,14 @@ export function countHeaderRows(table: Row[], expectsHeader: boolean): number {
     const isMarked = row.length > 1 && row.every(({ cell }) => cell.isHeader);
     if (!fits(row, MAX_HEADER_CHARS) || !(isMarked || groupsColumns(above, row, rows.slice(count + 1)))) break;
   }
-  return count;
+  return coversRecords(rows.slice(0, count), rows.slice(count)) ? count : 0;
+}
+
+/** Whether most values stand below the header. In a form laid out on a sheet, the first labels name only what is next to them. */
+function coversRecords(header: Row[], records: Row[]): boolean {
+  const values = records.flatMap((row) => row.slice(1));
+  const covered = values.filter(({ from }) => header.some((row) => entryAt(row, from)));
+  return covered.length * 2 >= values.length;
 }
 
 /** The header entries above each column, from the top down. */

@@ -13,7 +13,10 @@ import { countNotes, isProperty, standsOut } from './header.ts';
 
 /** The tables of a sheet in reading order, each with the titles and notes above it. */
 export const splitSheet = (rows: Row[]): Row[][] =>
-  splitAtBlankRows(rows).flatMap(splitAtBlankColumns).flatMap(splitAtBlankRows);
+  splitAtBlankRows(rows).flatMap((table) => {
+    const sides = splitAtBlankColumns(table);
+    return sides.length > 1 ? sides.flatMap(splitAtBlankRows) : sides;
+  });
 
 const isWide = (row: Row) => row.length > 1;
 

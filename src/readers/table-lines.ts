@@ -5,13 +5,15 @@ import { countHeaderRows, countNotes, headersByColumn, isEmphasised, isLabel, li
 
 export const CELL_SEPARATOR = ' | ';
 
-/** A longer text across a table is a note, and does not name the rows below it. */
-const MAX_SECTION_CHARS = 60;
+/** A longer text is prose, and names neither the value beside it nor the rows below it. */
+const MAX_LABEL_CHARS = 60;
+
+const withoutColon = (label: string) => label.replace(/ ?[:：]$/, '');
 
 /** A table row that can be read alone, because each cell carries its column's header. */
 export function rowText(headers: string[], cells: string[]): string {
   const labelled = cells.map((cell, column) => {
-    const [header, value] = [oneLine(headers[column] ?? '').replace(/ ?[:：]$/, ''), oneLine(cell)];
+    const [header, value] = [withoutColon(oneLine(headers[column] ?? '')), oneLine(cell)];
     return value && header && header !== value ? `${header}: ${value}` : value;
   });
   return labelled.filter(Boolean).join(CELL_SEPARATOR);
@@ -24,8 +26,10 @@ function plainText(row: Entry[]): string {
   return row.map((entry, i) => entry.text + separator(entry, row[i + 1])).join('');
 }
 
-const propertyText = ([label, value]: Row) =>
-  value ? `${label.text.replace(/ ?[:：]$/, '')}: ${value.text}` : label.text;
+function propertyText(row: Row): string {
+  const [label, value] = row;
+  return value && label.text.length <= MAX_LABEL_CHARS ? `${withoutColon(label.text)}: ${value.text}` : plainText(row);
+}
 
 export interface TableLines {
   /** The titles and notes above the table. */
@@ -87,7 +91,7 @@ function labelRows(header: Row[], body: Row[]): string[] {
     const next = body[y + 1];
     if (isAcross(row, next)) {
       const { text } = row[0];
-      const namesRows = next && !isAcross(next, body[y + 2]) && text.length <= MAX_SECTION_CHARS && !text.endsWith('.');
+      const namesRows = next && !isAcross(next, body[y + 2]) && text.length <= MAX_LABEL_CHARS && !text.endsWith('.');
       section = namesRows ? text : '';
       return namesRows ? [] : text;
     }

@@ -70,6 +70,12 @@ describe.each([
       ['Car: Van | Near: 4', 'Room: Elm | Seats: 6'],
     ],
     ['an empty column', ['Car,Near,Notes', 'Van,4'], ['Car: Van | Near: 4', 'Notes']],
+    ['groups beside an empty corner', [',Day,<', ',In,Out', 'Jo,Yes,No'], ['Jo | Day In: Yes | Day Out: No']],
+    [
+      'a form under two labels',
+      ['*No,<,,,*Rev', 'a,b,Voltage,kV,X', 'c,,Phases,AC'],
+      ['No | Rev', 'a | b | Voltage | kV | X', 'c | Phases | AC'],
+    ],
     ['one row', ['Jo,Al,Bo'], ['Jo | Al | Bo']],
   ])('with %s', (_, rows, expected) => {
     expect(texts(read(grid(...rows)))).toEqual(expected);
