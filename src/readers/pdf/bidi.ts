@@ -43,7 +43,10 @@ function reverseStretches(tokens: string[], belongs: (text: string) => boolean, 
  */
 export function readingOrder(visual: string[], isPageRightToLeft: boolean): string {
   if (!visual.some(isRightToLeft)) return visual.join('');
-  const tokens = [...visual];
+  const changesScript = (a = '', b = '') => isRightToLeft(a) && isLatinLike(b);
+  const tokens = visual.flatMap((text, i) =>
+    changesScript(text, visual[i + 1]) || changesScript(visual[i + 1], text) ? [text, ' '] : text,
+  );
   const isReversed = isPageRightToLeft || isMostlyRightToLeft(visual);
   if (!isReversed) {
     reverseStretches(tokens, isRightToLeft, (at) => isLatinLike(tokens[at] as string));

@@ -57,6 +57,9 @@ export const lastCell = (line: Line) => line.at(-1) as Run;
 export const lineBox = (line: Line): Run => ({ ...line[0], width: right(lastCell(line)) - line[0].x });
 export const lineText = (line: Run[]) => line.map(({ text }) => text).join(' ');
 
+/** The vertical distance between two lines, as a multiple of the first one's font size. */
+export const stepEm = ([a]: Line, [b]: Line) => Math.abs(a.y - b.y) / a.height;
+
 export const isSameSize = (a: Box, b: Box) => Math.abs(a.height - b.height) < a.height * 0.1;
 export const isLevel = (a: Run, b: Run) => a.angle === b.angle && Math.abs(a.y - b.y) < a.height * 0.3;
 

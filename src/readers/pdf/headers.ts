@@ -1,12 +1,14 @@
 import { isDatum, isFigure, isLabel } from './cell-text.ts';
-import { gapBetween, type Line, lastCell, type Run, right } from './geometry.ts';
+import { type Box, centre, gapBetween, isSameSize, type Line, lastCell, type Run, right } from './geometry.ts';
 
 const MAX_HEADER_CHARS = 40;
+/** How many lines after a header are searched for its rows. Section labels may stand among them. */
+const LOOKAHEAD_LINES = 5;
 /** How far to the side of its header a cell may stand, as a multiple of the font size. */
 const MAX_OFFSET_EM = 2.5;
 
 /** A figure, other than a year that could name a column. */
-const isValue = (cell: Run) => isFigure(cell) && !/^(19|20)\d\d$/.test(cell.text);
+export const isValue = (cell: Run) => isFigure(cell) && !/^(19|20)\d\d$/.test(cell.text);
 const isAllBold = (cells: Run[]) => cells.every(({ isBold }) => isBold);
 
 /** The header cell above each cell: the nearest one that it overlaps, or nearly does. */
@@ -24,21 +26,36 @@ export function isAligned(row: Run[], header: Run[]): boolean {
   return row.length > 1 && columns.every(Boolean) && new Set(columns).size === columns.length;
 }
 
+/** How far two cells are from sharing their start, their middle or their end. */
+export const offset = (a: Box, b: Box) =>
+  Math.min(Math.abs(a.x - b.x), Math.abs(centre(a) - centre(b)), Math.abs(right(a) - right(b)));
+
+/** Whether the text above the row labels is a title or a unit, and not their name. */
+export const isCaption = ({ text }: Run) => text.length > MAX_HEADER_CHARS || /^\(?(in |\p{Sc})/iu.test(text);
+
 /** The name of each cell's column. A row's label has none where the corner of the table is empty. */
 export function columnNames(row: Line, header: Line): string[] {
   const columns = matchColumns(row, header);
   return columns.map((column, i) => {
-    const isTaken = i === 0 && column === columns[1];
-    return column && !isTaken && column.text.length <= MAX_HEADER_CHARS ? column.text.replace(/:$/, '') : '';
+    if (!column || column.text.length > MAX_HEADER_CHARS) return '';
+    const cell = row[i] as Run;
+    // In a row with cells missing, words that stand off their column are a cell that spans several.
+    const spans = i > 0 && row.length < header.length && !isFigure(cell) && offset(cell, column) > cell.height;
+    const isCorner = i === 0 && (column === columns[1] || isCaption(column));
+    return spans || isCorner ? '' : column.text.replace(/:$/, '');
   });
 }
 
 /** Whether a line is labels, each followed by its value. A label ends in a colon, or is bold beside a plain value. */
 export function isPairs(line: Line, isInTable: boolean): boolean {
   const isPair = (label: Run, value?: Run) =>
-    value ? !isLabel(value) && (isLabel(label) || (!isInTable && label.isBold && !value.isBold)) : isLabel(label);
+    value
+      ? !isLabel(value) && (isLabel(label) || (!isInTable && label.isBold && !value.isBold && isSameSize(label, value)))
+      : isLabel(label);
   return line.length > 1 && line.every((cell, i) => i % 2 === 1 || isPair(cell, line[i + 1]));
 }
+
+export const linesBelow = (lines: Line[], at: number) => lines.slice(at + 1, at + 1 + LOOKAHEAD_LINES);
 
 export interface Surroundings {
   /** The next few lines. */
@@ -65,21 +82,11 @@ export function isHeader(line: Line, { below, above, current, isAfterBreak }: Su
   // Years and dates name only columns of figures.
   if (line.some(isDatum) && !isOverFigures && !standsOut) return false;
   if (current && isAligned(line, current)) {
-    if (line.length < current.length - 1) return false;
-    if (isAllBold(current)) return isAllBold(line) && (isOverFigures || isAfterBreak);
-    return (isOverFigures && line.length >= current.length) || isAfterBreak;
+    if (isAllBold(current) && !isAllBold(line)) return false;
+    return isAfterBreak || (isOverFigures && line.length >= first.length - 1) || (standsOut && isFullRow);
   }
   if (standsOut || isOverFigures) return true;
   if (above && above.length >= line.length && isAligned(line, above)) return false;
   // Two columns of words are as often labels and values.
   return line.length > 2 || first.length > 2 || rows.every((row) => isDatum(lastCell(row)));
-}
-
-/** The header that results where a second line of labels divides some columns of the first, if it does. */
-export function subdivide(header: Line, line: Line): Line | undefined {
-  const isOver = (column: Run) => column.x < right(lastCell(line)) && right(column) > line[0].x;
-  const [group, ...others] = header.filter(isOver);
-  if (!group || others.length > 0 || line.length < 2 || line.some(isValue)) return undefined;
-  const parts = line.map((cell) => ({ ...cell, text: `${group.text} ${cell.text}` }));
-  return header.flatMap((column) => (column === group ? parts : column)) as Line;
 }

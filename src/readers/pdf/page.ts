@@ -6,7 +6,8 @@ import { type Matrix, multiply } from './geometry.ts';
 import type { Font } from './glyphs.ts';
 import { pageLines } from './layout.ts';
 import type { PageLines } from './margins.ts';
-import { isScanned, visibleGlyphs } from './visible.ts';
+import { isScanned } from './scans.ts';
+import { visibleGlyphs } from './visible.ts';
 
 export type PdfDocument = Awaited<ReturnType<typeof getDocumentProxy>>;
 type PdfPage = Awaited<ReturnType<PdfDocument['getPage']>>;
@@ -27,8 +28,7 @@ export async function readPage(page: PdfPage, isLayerVisible: Resources['isLayer
   page.cleanup();
 
   const glyphs = visibleGlyphs(drawing, bounds, strikeOutLines(annotations));
-  const scanned = isScanned(glyphs, drawing, bounds);
-  if (scanned) return { lines: [], height, isScanned: true };
+  if (isScanned(glyphs, drawing, bounds)) return { lines: [], height, isScanned: true };
   addLinkAddresses(glyphs, annotations);
   return { lines: pageLines(addFieldValues(glyphs, annotations)), height, isScanned: false };
 }

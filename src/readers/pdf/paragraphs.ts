@@ -1,5 +1,5 @@
-import { isListItem, startsLowerCase } from './cell-text.ts';
-import { isSameSize, type Run, right } from './geometry.ts';
+import { isListItem, isWordy, startsLowerCase } from './cell-text.ts';
+import { gapBetween, isSameSize, type Run, right } from './geometry.ts';
 import { joinWrapped } from './hyphens.ts';
 import type { Part } from './tables.ts';
 
@@ -61,6 +61,7 @@ function continuesParagraph(last: Run, line: Run): boolean {
   if (isListItem(line) || line.angle !== last.angle || Math.abs(last.height - line.height) > line.height * 0.2)
     return false;
   if (startsLowerCase(line) || /\p{L}-$/u.test(last.text)) return true;
+  if (gapBetween(last, line) > 0) return false;
   const isJustified = Math.abs(right(last) - right(line)) < 0.5 && last.width > last.height * FULL_NARROW_LINE_EM;
   return isJustified || (isFull(last, line) && (last.isBold === line.isBold || !last.isBold));
 }
@@ -71,5 +72,7 @@ const isFull = (last: Run, line: Run) =>
 
 function continuesSentence(last: Run, line: Run): boolean {
   if (SENTENCE_END.test(last.text) || isListItem(line) || !isSameSize(last, line)) return false;
-  return startsLowerCase(line) || (isFull(last, line) && last.isBold === line.isBold);
+  if (startsLowerCase(line)) return isWordy(last) || last.text.endsWith('-');
+  const breaksOff = /[\p{Ll}\p{Lo},]$/u.test(last.text) && isFull(last, line);
+  return breaksOff && last.isBold === line.isBold && (isWordy(line) || SENTENCE_END.test(line.text));
 }

@@ -1,5 +1,6 @@
 import type { Drawing } from './drawing.ts';
 import { type Box, centre, type Run, right } from './geometry.ts';
+import { isCoveredByPictures } from './scans.ts';
 
 /** The side of the squares by which glyphs are looked up. */
 const GRID_PT = 2;
@@ -10,7 +11,7 @@ export function visibleGlyphs({ glyphs, invisible, shapes, pictures }: Drawing, 
     glyph.angle !== 0 ||
     (right(glyph) >= 0 && glyph.x <= page.width && glyph.y > -glyph.height && glyph.y < page.height);
   // Text without ink is the recognised text of a scan, unless there is no picture for it to stand for.
-  const hasScan = pictureShare(pictures, page) > MIN_SCAN_SHARE;
+  const hasScan = isCoveredByPictures(pictures, page);
   const shown = glyphs.filter((glyph) => isOnPage(glyph) && (hasScan || !invisible.has(glyph)));
   return removeStruck(removeOverprints(shown), [...shapes, ...strikeOuts]);
 }
@@ -71,26 +72,3 @@ function removeStruck(glyphs: Run[], shapes: Box[]): Run[] {
 
 /** Stands for a struck glyph. It takes up room like a letter, and reads as a space. */
 export const STRUCK = '\u200b';
-
-const MIN_SCAN_SHARE = 0.4;
-const MIN_PICTURE_SHARE = 0.05;
-/** A page without glyphs but with this many shapes has had its text turned into outlines. */
-const MIN_OUTLINES = 30;
-const MAX_STAMP_GLYPHS = 200;
-const MAX_STAMP_SIZE_PT = 14;
-const STAMP_MARGIN_SHARE = 0.1;
-
-const pictureShare = (pictures: Box[], page: Box) =>
-  pictures.reduce((sum, { width, height }) => sum + width * height, 0) / (page.width * page.height);
-
-/** Whether only OCR can read a page: it shows pictures and at most a stamp, or its fonts do not name their letters. */
-export function isScanned(glyphs: Run[], { pictures, shapes }: Drawing, page: Box): boolean {
-  const inked = glyphs.filter(({ text }) => text.trim());
-  const share = pictureShare(pictures, page);
-  if (inked.length === 0) return share > MIN_PICTURE_SHARE || shapes.length >= MIN_OUTLINES;
-  if (inked.filter(({ text }) => /[\p{Cc}\p{Co}\ufffd]/u.test(text)).length > inked.length / 2) return true;
-  const isStamp = ({ y, height, angle }: Run) =>
-    angle % 90 !== 0 ||
-    (angle === 0 && height <= MAX_STAMP_SIZE_PT && Math.min(y, page.height - y) < page.height * STAMP_MARGIN_SHARE);
-  return share > MIN_SCAN_SHARE && inked.length <= MAX_STAMP_GLYPHS && inked.every(isStamp);
-}

@@ -72,5 +72,13 @@ export function joinWrappedCells(lines: Line[]): Line[] {
     const row = rows.at(-1);
     if (!(row && (mergeWrapped(line, row, lines[i + 1]) || mergeResumed(line)))) rows.push(line);
   }
-  return rows;
+  return rows.map((row, i) => [...spanningCells(rows[i - 1], row), ...row] as Line);
+}
+
+/** The first cells of the row above that stand midway between it and `row`, and so belong to both. */
+function spanningCells(above: Line | undefined, row: Line): Run[] {
+  if (!above || row.length < 2) return [];
+  const middle = (lastCell(above).y + row[0].y) / 2;
+  const isBetween = (cell: Run) => !isLevel(cell, row[0]) && Math.abs(cell.y - middle) < cell.height * 0.2;
+  return above.filter((cell) => right(cell) < row[0].x && isBetween(cell)).map((cell) => ({ ...cell, y: row[0].y }));
 }
