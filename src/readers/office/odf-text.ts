@@ -47,6 +47,8 @@ export function readBlocks(element: XmlElement, context: OdfContext): Block[] {
       readChildren(cell, { ...context, format, list: undefined }),
     );
     table.add(element);
+    if (isTrue(element.attributes['use-first-row-styles']))
+      for (const cell of table.cells) cell.isHeader ||= cell.row === 0;
     return documentTableBlocks(context.file, table.cells);
   }
   if (name === 'annotation') {

@@ -124,6 +124,19 @@ it('reads visible slides with their numbers, groups and notes', async () => {
   expect(await outline(readOpenDocument, SLIDES)).toEqual(['## Slide 2: Goals', 'Grouped', 'Notes: Speak up.']);
 });
 
+it('reads a slide table by its styled first row, without the bullets of one-item cells', async () => {
+  const item = (text) => `<table:table-cell>${list([p(text)], 'text:style-name="B"')}</table:table-cell>`;
+  const table = `<table:table table:use-first-row-styles="true">${row(['Team', 'Name'].map(item))}${row(['Ibex', 'Ann'].map(item))}</table:table>`;
+  const bullets = '<text:list-style style:name="B"><text:list-level-style-bullet text:level="1"/></text:list-style>';
+  const slides = openDocument(
+    'presentation',
+    `<draw:page><draw:frame>${table}<draw:image/></draw:frame></draw:page>`,
+    bullets,
+  );
+  expect(await outline(readOpenDocument, slides)).toEqual(['## Slide 1', 'Team: Ibex | Name: Ann']);
+  expect(readOpenDocument(slides).unread).toBeUndefined();
+});
+
 it('refuses an encrypted file', () => {
   const manifest =
     '<manifest:manifest><manifest:file-entry><manifest:encryption-data/></manifest:file-entry></manifest:manifest>';
