@@ -53,7 +53,7 @@ async function parseMessage(bytes: Buffer): Promise<Email> {
   // Each part names its own charset, so the bytes go to the parser as they are. They are decoded first only if an editor
   // has saved the file again, with a byte order mark, as UTF-16 or in a charset that it does not name.
   const start = bytes.toString('latin1', 0, START_BYTES);
-  let email = /^[\w-]+[: ][^\0]/.test(start) ? await parse(bytes) : undefined;
+  let email = /^[\w-]+[: ][^\0\r\n]*(\r?\n|$)/.test(start) ? await parse(bytes) : undefined;
   if (!email || (!isUtf8(bytes) && `${email.subject}${email.text}${email.html}`.includes('\ufffd')))
     email = await parse(decodeTextFile(bytes).trimStart());
   if (!email.headers.some(({ key }) => KNOWN_HEADER.test(key)))

@@ -1,5 +1,5 @@
-import { parse } from 'yaml';
 import { z } from 'zod';
+import { parseYamlDocuments } from './markup/yaml.ts';
 
 const YAML = /^\s*---[ \t]*\n((?:.*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/;
 const TOML = /^\s*\+\+\+[ \t]*\n((?:.*\n)*?)\+\+\+[ \t]*(?:\n|$)/;
@@ -19,7 +19,7 @@ export function splitFrontMatter(text: string): { fields: Fields; body: string }
 /** Undefined when the text between the two `---` lines is prose and not front matter. */
 function yamlFields(yaml: string): Fields | undefined {
   try {
-    return fieldsSchema.parse(parse(yaml, { schema: 'failsafe', logLevel: 'error', uniqueKeys: false }) ?? {});
+    return fieldsSchema.parse(parseYamlDocuments(yaml)[0]?.toJS() ?? {});
   } catch {
     // "title: Leave: a guide" is not YAML, but people write it.
     return toFields([...yaml.matchAll(/^([\w-]+):[ \t]*(.*)$/gm)].map((pair) => pair.slice(1)));

@@ -31,10 +31,9 @@ export function readYaml(bytes: Buffer): Content {
 }
 
 function readValue(value: Value): Content {
-  const hiddenKeys = new Set<string>();
-  const shown = hideCredentials(value, hiddenKeys);
-  const names = [...hiddenKeys].slice(0, MAX_NAMED_KEYS).map((key) => clip(oneLine(key), MAX_KEY_CHARS));
-  const list = names.join(', ') + (hiddenKeys.size > names.length ? ' and more' : '');
+  const { shown, hiddenKeys } = hideCredentials(value);
+  const names = hiddenKeys.slice(0, MAX_NAMED_KEYS).map((key) => clip(oneLine(key), MAX_KEY_CHARS));
+  const list = names.join(', ') + (hiddenKeys.length > names.length ? ' and more' : '');
   return {
     blocks: recordSection(shown, TOP_RECORD_LEVEL) ?? valueBlocks(shown, TOP_RECORD_LEVEL),
     unread: list ? [`its values that look like credentials are left out (${list})`] : undefined,

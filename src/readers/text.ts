@@ -19,17 +19,16 @@ export function readText(bytes: Buffer): Content {
   };
 }
 
+/** A paragraph may start with headings, each underlined with `=` or `-`. */
 function paragraphBlocks(paragraph: string): Block[] {
-  const underlined = /^\s*(.+)\n([=-])\2{2,}[ \t]*(?:\n|$)/.exec(paragraph);
-  if (underlined) {
-    const heading: Block = {
-      kind: 'heading',
-      level: underlined[2] === '=' ? 1 : 2,
-      text: oneLine(underlined[1] ?? ''),
-    };
-    return [heading, ...paragraphBlocks(paragraph.slice(underlined[0].length))];
+  const lines = paragraph.trimStart().split('\n');
+  const headings: Block[] = [];
+  let start = 0;
+  for (; /^(={3,}|-{3,})[ \t]*$/.test(lines[start + 1] ?? ''); start += 2) {
+    const level = lines[start + 1]?.startsWith('=') ? 1 : 2;
+    headings.push({ kind: 'heading', level, text: oneLine(lines[start] ?? '') });
   }
-  return unwrap(paragraph.split('\n')).map((text) => ({ kind: 'text', text }));
+  return [...headings, ...unwrap(lines.slice(start)).map((text) => ({ kind: 'text', text }) as const)];
 }
 
 /** Joins lines that were wrapped at a margin. Short lines and list items keep their breaks. */

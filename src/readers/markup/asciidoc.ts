@@ -10,6 +10,8 @@ import { notIncluded } from './unread.ts';
 const MAX_LINE_CHARS = 10_000;
 /** How much text may be inserted for `{name}` references, which can double at every step. */
 const MAX_INSERTED_CHARS = 5_000_000;
+/** downdoc puts an emoji before an admonition's label, and a line break after it. */
+const ADMONITION_LABEL = /(?:🔥|❗|📌|💡|⚠️) (CAUTION|IMPORTANT|NOTE|TIP|WARNING)(\*\*\\\n)?/gu;
 
 export function readAsciiDoc(bytes: Buffer): Content {
   const lines = withoutEmbeddedFiles(decodeTextFile(bytes))
@@ -19,13 +21,22 @@ export function readAsciiDoc(bytes: Buffer): Content {
     throw new Error(`it has a line of more than ${MAX_LINE_CHARS.toLocaleString('en')} characters`);
   const attributes = readAttributes(lines);
   const { source, unread } = normalise(lines);
-  const markdown = downdoc(source.trimStart(), { attributes: { quotes: '“ ”' } })
-    // downdoc puts an emoji before each admonition's label.
-    .replace(/(?:🔥|❗|📌|💡|⚠️) (CAUTION|IMPORTANT|NOTE|TIP|WARNING)(\*\*\\\n)?/gu, (_, label: string, end?: string) =>
-      end ? `${label}:** ` : label,
-    );
   const keywords = ['description', 'keywords'].flatMap((name) => attributes.get(name) || []);
-  return { date: parseDate(attributes.get('revdate')), keywords, blocks: markdownBlocks(markdown), unread };
+  return { date: parseDate(attributes.get('revdate')), keywords, blocks: markdownBlocks(toMarkdown(source)), unread };
+}
+
+function toMarkdown(asciidoc: string): string {
+  // downdoc never finishes a table of no columns, and pads code by any `indent`, so it is shown neither.
+  const safe = asciidoc
+    .trimStart()
+    .replace(/\|===(?=\]|$)/gm, '|=== ')
+    .replace(/^(?:ifn?def::|\[).*\]$/gm, (line) => line.replaceAll('indent=', 'unused='));
+  try {
+    const markdown = downdoc(safe, { attributes: { quotes: '“ ”' } });
+    return markdown.replace(ADMONITION_LABEL, (_, label: string, end?: string) => (end ? `${label}:** ` : label));
+  } catch (cause) {
+    throw new Error('its AsciiDoc markup could not be converted', { cause });
+  }
 }
 
 /** The document's `:name: value` lines. It refuses a document whose references to them multiply its size. */
@@ -73,6 +84,9 @@ function normalise(lines: string[]): { source: string; unread: string[] } {
       // An empty paragraph takes the table's title, which downdoc drops before passed-through HTML.
       output.push('{nbsp}', '');
       table = { delimiter: line, attributes: attributes.join(), start: output.length };
+    } else if (!table && line.startsWith('|')) {
+      // Rows that lack the table's delimiters would run together as one paragraph.
+      output.push(line, '');
     } else if (!/^\/\/(?!\/)/.test(line)) {
       output.push(/^(={5,}|\*{5,}|_{5,})$/.test(line) ? shorten(line) : rewriteMacros(line));
     }
@@ -83,15 +97,16 @@ function normalise(lines: string[]): { source: string; unread: string[] } {
 /** downdoc knows only delimiters of exactly four characters. */
 const shorten = (delimiter: string) => (delimiter === '```' ? '----' : delimiter.slice(0, 4));
 
-/** Keys, buttons, menus and footnotes. Code is matched too, so that it is skipped. */
-const MACRO = /`[^`]*`|\b(kbd|btn|menu|footnote|pass):([^\s[\]:]{0,50})\[([^[\]]*)\]/g;
+/** Keys, buttons, menus, footnotes and powers. Code is matched too, so that it is skipped. */
+const MACRO = /`[^`]*`|\b(kbd|btn|menu|footnote|pass):([^\s[\]:]{0,50})\[([^[\]]*)\]|\^([\w+.,-]+)\^/g;
 
 function rewriteMacros(line: string): string {
   if (line.startsWith(' ')) return line;
   // downdoc reads `ifeval` as text, and would let its `endif` close the condition around it.
   if (line.startsWith('ifeval::')) return 'ifdef::empty[]';
   if (/^endif::.+\[\]$/.test(line)) return 'endif::[]';
-  return line.replace(MACRO, (match, name: string | undefined, target: string, text: string) => {
+  return line.replace(MACRO, (match, name: string | undefined, target: string, text: string, raised?: string) => {
+    if (raised) return `^${raised}`;
     if (!name) return match;
     if (name === 'menu') return text ? `${target} > ${text}` : target;
     return name === 'footnote' ? text && ` (${text})` : text;

@@ -2,10 +2,14 @@ import { Marked } from 'marked';
 import { htmlBlocks, SKIPPED_TAGS } from '../html.ts';
 import type { Block } from '../types.ts';
 
+/** Quotes or lists within each other, so many that marked would overflow the stack. */
+const DEEP_NESTING = /^(?: {0,3}(?:>|[-*+] (?=[-*+>\d])|\d[.)] )){500}/m;
+
 /** The blocks of standard Markdown, with GitHub's tables and task lists. */
 export function markdownBlocks(markdown: string): Block[] {
+  if (DEEP_NESTING.test(markdown)) throw new Error('it is nested too deeply');
   try {
-    return htmlBlocks(toHtml(withoutEmbeddedFiles(markdown)));
+    return htmlBlocks(toHtml(markdown));
   } catch (cause) {
     throw cause instanceof RangeError ? new Error('it is nested too deeply', { cause }) : cause;
   }

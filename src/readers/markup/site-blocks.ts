@@ -2,6 +2,7 @@ import { type Container, END_TAG, parseContainer } from './containers.ts';
 import { tabMarker } from './tabs.ts';
 
 const MAX_CONTAINER_DEPTH = 20;
+const MAX_TAG_LINES = 20;
 const CODE_INDENT_COLUMNS = 4;
 const LIST_MARKER = /^(?:[-*+]|\d{1,9}[.)]) {1,4}(?=\S)/;
 const FENCE = /^[> ]*(?:(?:[-*+]|\d{1,9}[.)]) +)?(`{3,}(?=[^`]*$)|~{3,})/;
@@ -42,7 +43,8 @@ export function unwrapContainers(markdown: string, protect: (code: string) => st
     while (index >= 0 && open.length > index) writeEdge(open.pop() as OpenContainer);
   }
 
-  for (const source of markdown.split('\n')) {
+  const remaining = markdown.split('\n').reverse();
+  for (let source = remaining.pop(); source !== undefined; source = remaining.pop()) {
     const [text, column] = [source.trim(), indentOf(expandIndent(source))];
     if (!text) {
       output.push(source);
@@ -72,6 +74,7 @@ export function unwrapContainers(markdown: string, protect: (code: string) => st
       output.push(protect(line));
       continue;
     }
+    if (!inParagraph && regroupComponent(source, remaining)) continue;
     const container = open.length < MAX_CONTAINER_DEPTH && parseContainer(text, endTags);
     if (container) {
       const opened = { ...container, column, outputColumn: listColumns.at(-1) ?? 0 };
@@ -86,4 +89,25 @@ export function unwrapContainers(markdown: string, protect: (code: string) => st
     output.push(fence ? protect(line) : line);
   }
   return output.join('\n');
+}
+
+/**
+ * Gives the tags of an MDX component a line each: a start tag that is wrapped over several lines is joined, and a
+ * component on one line is split. The new lines go back onto `remaining`, whose last entry is the next line.
+ */
+function regroupComponent(line: string, remaining: string[]): boolean {
+  const [, indent = '', name, rest = ''] = /^([ \t]*)<([A-Z][a-z][\w.]*)(.*)/.exec(line) ?? [];
+  if (!name) return false;
+  if (!rest.includes('>')) {
+    const following = remaining.slice(-MAX_TAG_LINES).reverse();
+    const count = following.findIndex((next) => !next.trim() || next.includes('>')) + 1;
+    if (!following[count - 1]?.trim()) return false;
+    remaining.splice(-count, count, [line, ...following.slice(0, count)].join(' '));
+    return true;
+  }
+  const [end, contentStart] = [`</${name}>`, line.indexOf('>') + 1];
+  const contentEnd = line.indexOf(end);
+  if (contentEnd < contentStart || line.slice(contentEnd).trim() !== end) return false;
+  remaining.push(indent + end, indent + line.slice(contentStart, contentEnd).trim(), line.slice(0, contentStart));
+  return true;
 }

@@ -1,4 +1,16 @@
-import { isAlias, isMap, isNode, isScalar, isSeq, type Node, parseAllDocuments } from 'yaml';
+import {
+  Composer,
+  type CST,
+  type Document,
+  isAlias,
+  isMap,
+  isNode,
+  isScalar,
+  isSeq,
+  Lexer,
+  type Node,
+  Parser,
+} from 'yaml';
 import { isRecord, MAX_DEPTH_LEVELS, TOO_DEEP, type Value } from './json.ts';
 
 /** How much text aliases may repeat. A few lines of them can otherwise stand for gigabytes. */
@@ -6,18 +18,32 @@ const MAX_REPEATED_CHARS = 2_000_000;
 /** A setting that is commented out. It is no longer true, and it may be an old credential. */
 const DISABLED_SETTING = /^\s*(- |[a-z_"'][\w./"'-]*(:( |$)|=)|[A-Z\d_]+[:=])/;
 
+/** The syntax trees of a YAML text's documents. The depth is checked first, since a stack overflow can end the process. */
+export function parseYamlDocuments(text: string): Document[] {
+  function* tokens(): Generator<CST.Token> {
+    const parser = new Parser();
+    for (const lexeme of new Lexer().lex(text)) {
+      yield* parser.next(lexeme);
+      if (parser.stack.length > MAX_DEPTH_LEVELS) throw new Error(TOO_DEEP);
+    }
+    yield* parser.end();
+  }
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, logLevel: 'error' });
+  return Array.from(composer.compose(tokens(), true), (document) => {
+    const [error] = document.errors;
+    // The library's message may quote a credential.
+    if (error) throw new Error(`it is not valid YAML (line ${text.slice(0, error.pos[0]).split('\n').length})`);
+    return document;
+  });
+}
+
 /**
  * The documents of a YAML text, with every scalar as it is written. Comments are a YAML file's documentation, so each
  * becomes a field beside the key that it explains.
  */
 export function parseYaml(text: string): Value[] {
   const convert = createConverter();
-  const documents = parseAllDocuments(text, { schema: 'failsafe', uniqueKeys: false, logLevel: 'error' });
-  return documents.map((document) => {
-    const [error] = document.errors;
-    if (error?.code === 'RESOURCE_EXHAUSTION') throw new Error(TOO_DEEP);
-    // The library's message quotes the line, which may hold a credential.
-    if (error) throw new Error(`it is not valid YAML (line ${error.linePos?.[0].line ?? 1})`);
+  return parseYamlDocuments(text).map((document) => {
     const value = convert(document.contents, 0);
     const comment = commentText([document.commentBefore, document.contents?.commentBefore, document.comment]);
     if (!comment) return value;
