@@ -19,7 +19,7 @@ const MAX_SPLIT_CHARS = 2000;
 const COURTESY =
   /^(?:sorry|apologies|thanks|thank you|tia\b|(?:a )?(?:quick|silly|dumb|newbie) question|any (?:help|pointers))[^?]*$/i;
 const PREAMBLE =
-  /^(?:(?:does|do) (?:anyone|anybody|someone|you) (?:here )?know|(?:can|could) (?:anyone|someone|you) tell me|[^?]{0,80}?[:,–—] (?=(?:what|how|who|when|where|why|which)\b)(?<=(?:sorry|question|hi|hello|hey|thanks)\b.*))\s*/i;
+  /^(?:(?:does|do) (?:anyone|anybody|someone|you) (?:here )?know|(?:can|could) (?:anyone|someone|you) tell me|[^?]{0,80}?[:,–—] (?=(?:what|how|who|when|where|why|which)\b)(?<=(?:sorry|question|hi|hello|hey|thanks|as (?:discussed|mentioned|said))\b.*))\s*/i;
 
 /** Whether a question depends on earlier messages for its subject. */
 export function isFollowUp(text: string): boolean {
