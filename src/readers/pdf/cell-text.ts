@@ -9,7 +9,7 @@ const DATE_OR_ADDRESS = /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}\b|\d\d?:\d\
 export const isFigure = ({ text }: Run) => FIGURE.test(text);
 export const isWordy = ({ text }: Run) => text.split(' ').length >= MIN_PROSE_WORDS || SPACELESS_PHRASE.test(text);
 export const startsLowerCase = ({ text }: Run) => /^\p{Ll}/u.test(text);
-export const isListItem = ({ text }: Run) => /^([-–+*•]|\[[x ]\]|\(?(\d{1,3}|[a-z])[.)])\s/.test(text);
+export const isListItem = ({ text }: Run) => /^([-–+*•✓✔☐☑☒]|\[[x ]\]|\(?(\d{1,3}|[a-z])[.)])\s/.test(text);
 
 /** A figure, date, time or address, as opposed to a word. */
 export const isDatum = (cell: Run) => isFigure(cell) || DATE_OR_ADDRESS.test(cell.text);

@@ -57,6 +57,9 @@ export const lastCell = (line: Line) => line.at(-1) as Run;
 export const lineBox = (line: Line): Run => ({ ...line[0], width: right(lastCell(line)) - line[0].x });
 export const lineText = (line: Run[]) => line.map(({ text }) => text).join(' ');
 
+/** The widest step from one row of a table to the next, as a multiple of the font size. */
+export const MAX_ROW_STEP_EM = 3;
+
 /** The vertical distance between two lines, as a multiple of the first one's font size. */
 export const stepEm = ([a]: Line, [b]: Line) => Math.abs(a.y - b.y) / a.height;
 

@@ -27,6 +27,20 @@ const BOLD_FONT = /bold|black|heavy|demi|-medi\b|cmbx|sfbx/i;
 /** Ligatures, Arabic letter shapes, and the radicals that some fonts give in place of Chinese characters. */
 const PRESENTATION_FORMS = /[\u2f00-\u2fdf\ufb00-\ufdff\ufe70-\ufefc]/g;
 
+/** What the codes of symbol fonts show. Files give these codes as they are, or moved to the private use area. */
+const SYMBOLS: [font: RegExp, codes: string, shown: string][] = [
+  [/wingdings(?! ?-?[23])/i, 'ln§Øvüûþý¨oà', '●■▪➢❖✓✗☑☒☐☐→'],
+  [/dingbats/i, 'lnu3478', '●■◆✓✔✗✘'],
+];
+const PRIVATE_SYMBOLS = ['·§±³£´°m-', '•▪±≥≤×°μ−'] as const;
+
+function symbolText(unicode: string, fontSymbols?: (typeof SYMBOLS)[number]): string | undefined {
+  const isPrivate = unicode >= '\uf020' && unicode <= '\uf0ff';
+  if (!isPrivate && !fontSymbols) return undefined;
+  const [codes, shown] = fontSymbols ? [fontSymbols[1], fontSymbols[2]] : PRIVATE_SYMBOLS;
+  return shown[codes.indexOf(isPrivate ? String.fromCharCode(unicode.charCodeAt(0) & 0xff) : unicode || ' ')];
+}
+
 const plainText = (unicode: string) =>
   unicode.replace(PRESENTATION_FORMS, (form) => form.normalize('NFKC')).replace(/[\u00ad\u2010\u2011]/g, '-');
 
@@ -52,6 +66,7 @@ export function placeGlyphs(shown: Shown[], state: TextState, matrix: Matrix): {
   const angle = Math.round((Math.atan2(b, a) * 180) / Math.PI) || 0;
   const height = Math.abs(d * cos - c * sin) * emSize(state);
   const isBold = Boolean(font.bold) || BOLD_FONT.test(font.name ?? '');
+  const symbols = SYMBOLS.find(([pattern]) => pattern.test(font.name ?? ''));
   const size = Math.abs(fontSize);
   const forwards = font.vertical ? -1 : sign;
 
@@ -64,7 +79,7 @@ export function placeGlyphs(shown: Shown[], state: TextState, matrix: Matrix): {
     }
     const units = font.vertical ? -(glyph.vmetric?.[0] ?? -1000) : glyph.width;
     const width = units * size * (font.fontMatrix?.[0] ?? 0.001);
-    const text = plainText(glyph.unicode);
+    const text = symbolText(glyph.unicode, symbols) ?? plainText(glyph.unicode);
     if (height > 0 && text)
       glyphs.push({ text, x: x + advance * scale, y, width: width * scale, height, angle, isBold });
     advance += width + (charSpacing + (glyph.isSpace ? wordSpacing : 0)) * forwards;

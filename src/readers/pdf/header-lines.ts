@@ -1,7 +1,5 @@
-import { gapBetween, type Line, lastCell, lineBox, right, stepEm } from './geometry.ts';
+import { gapBetween, type Line, lastCell, lineBox, MAX_ROW_STEP_EM, right, stepEm } from './geometry.ts';
 import { isHeader, isPairs, isValue, linesBelow, offset } from './headers.ts';
-
-const MAX_TIER_STEP_EM = 3;
 
 /** Gives each header one line, with one cell for each column. */
 export function repairHeaders(lines: Line[]): Line[] {
@@ -9,7 +7,7 @@ export function repairHeaders(lines: Line[]): Line[] {
   for (const [i, drawn] of lines.entries()) {
     const line = splitCrowded(drawn, lines[i + 1] ?? drawn);
     const upper = repaired.at(-1);
-    const header = upper && upper.length > 1 && stepEm(line, upper) < MAX_TIER_STEP_EM && joinTiers(upper, line);
+    const header = upper && upper.length > 1 && stepEm(line, upper) < MAX_ROW_STEP_EM && joinTiers(upper, line);
     if (header && isHeader(header, { below: linesBelow(lines, i), isAfterBreak: false }))
       repaired.splice(-1, 1, header);
     else repaired.push(line);

@@ -1,5 +1,5 @@
 import { isDatum, isFigure, isLabel } from './cell-text.ts';
-import { type Box, centre, gapBetween, isSameSize, type Line, lastCell, type Run, right } from './geometry.ts';
+import { type Box, centre, gapBetween, isSameSize, type Line, lastCell, type Run, right, stepEm } from './geometry.ts';
 
 const MAX_HEADER_CHARS = 40;
 /** How many lines after a header are searched for its rows. Section labels may stand among them. */
@@ -30,8 +30,8 @@ export function isAligned(row: Run[], header: Run[]): boolean {
 export const offset = (a: Box, b: Box) =>
   Math.min(Math.abs(a.x - b.x), Math.abs(centre(a) - centre(b)), Math.abs(right(a) - right(b)));
 
-/** Whether the text above the row labels is a title or a unit, and not their name. */
-export const isCaption = ({ text }: Run) => text.length > MAX_HEADER_CHARS || /^\(?(in |\p{Sc})/iu.test(text);
+/** Whether the text above the row labels is a unit, and not their name. */
+const isUnit = ({ text }: Run) => /^\(?(in |\p{Sc})/iu.test(text);
 
 /** The name of each cell's column. A row's label has none where the corner of the table is empty. */
 export function columnNames(row: Line, header: Line): string[] {
@@ -41,7 +41,7 @@ export function columnNames(row: Line, header: Line): string[] {
     const cell = row[i] as Run;
     // In a row with cells missing, words that stand off their column are a cell that spans several.
     const spans = i > 0 && row.length < header.length && !isFigure(cell) && offset(cell, column) > cell.height;
-    const isCorner = i === 0 && (column === columns[1] || isCaption(column));
+    const isCorner = i === 0 && (column === columns[1] || isUnit(column));
     return spans || isCorner ? '' : column.text.replace(/:$/, '');
   });
 }
@@ -68,6 +68,12 @@ export interface Surroundings {
   isAfterBreak: boolean;
 }
 
+/** Whether a line stands exactly under the row above it, and no further from that than from the row below. */
+const isInStep = (above: Line, line: Line, below: Line) =>
+  above.length === line.length &&
+  stepEm(line, above) < stepEm(line, below) * 1.15 &&
+  line.every((cell, i) => offset(cell, above[i] as Run) < cell.height / 2);
+
 /** Whether a line is short labels over lines that share its columns, and not just one more row of words. */
 export function isHeader(line: Line, { below, above, current, isAfterBreak }: Surroundings): boolean {
   if (line.length < 2 || line.some(isValue) || line.slice(1).some(({ text }) => text.length > MAX_HEADER_CHARS))
@@ -83,7 +89,8 @@ export function isHeader(line: Line, { below, above, current, isAfterBreak }: Su
   if (line.some(isDatum) && !isOverFigures && !standsOut) return false;
   if (current && isAligned(line, current)) {
     if (isAllBold(current) && !isAllBold(line)) return false;
-    return isAfterBreak || (isOverFigures && line.length >= first.length - 1) || (standsOut && isFullRow);
+    const isHighlighted = above !== undefined && !first.some(isValue) && isInStep(above, line, first);
+    return isAfterBreak || (line.length >= first.length - 1 && (isOverFigures || (standsOut && !isHighlighted)));
   }
   if (standsOut || isOverFigures) return true;
   if (above && above.length >= line.length && isAligned(line, above)) return false;

@@ -6,8 +6,12 @@ import { type Letter, toCell } from './words.ts';
 const MIN_CELL_GAP_EM = 0.8;
 
 /** A first cell that only numbers or ticks the text after it. */
-const LIST_MARKER = /^([•o*+–-]|\(?(\d{1,3}|[a-z]|[ivx]+)[.)])$/;
-const PREFIX = /^(\p{Sc}|•|\[[x ]\])$/u;
+const LIST_MARKER = /^([o*+–✓✔☐☑☒-]|\(?(\d{1,3}|[a-z]|[ivx]+)[.)])$/;
+const BULLETS = '•●○◦▪▫■◆◇‣⁃∙·►▶➢➤❖';
+const LEADING_BULLET = new RegExp(`^[${BULLETS}] ?(?=[^${BULLETS} ])`);
+const PREFIX = /^(\p{Sc}|\[[x ]\])$/u;
+/** A dot that is further than this from the next cell is a mark in a table, unless it leads the line. */
+const MAX_BULLET_GAP_EM = 2;
 
 /** Joins glyphs into lines, in the order in which the file draws them, which follows columns of prose. */
 export function buildLines(glyphs: Run[]): Line[] {
@@ -53,16 +57,21 @@ function startsCell(letter: Run, cell: Run[]): boolean {
   return letter.x - right(last) > Math.max(letter.height, last.height) * MIN_CELL_GAP_EM;
 }
 
-/** Joins a list marker, tick box or currency sign to the cell after it. */
+/** Joins a list marker, tick box or currency sign to the cell after it, and makes all bullets alike. */
 function attachMarkers(cells: Run[]): Run[] {
+  const leads = (marker: Run, cell: Run) =>
+    PREFIX.test(marker.text) ||
+    (cells.length === 2 && LIST_MARKER.test(marker.text)) ||
+    (BULLETS.includes(marker.text) &&
+      (marker === cells[0] || cell.x - right(marker) < cell.height * MAX_BULLET_GAP_EM));
   const joined: Run[] = [];
   for (const cell of cells) {
     const last = joined.at(-1);
-    const isListItem = last && cells.length === 2 && LIST_MARKER.test(last.text);
-    if (last && (isListItem || PREFIX.test(last.text))) {
+    if (last && leads(last, cell)) {
       const text = `${last.text.replace(/^o$/, '•')} ${cell.text}`;
       joined[joined.length - 1] = { ...cell, text, x: last.x, width: right(cell) - last.x };
     } else joined.push(cell);
   }
+  for (const cell of joined) cell.text = cell.text.replace(LEADING_BULLET, '• ');
   return joined;
 }

@@ -1,4 +1,4 @@
-import { type Line, lineText } from './geometry.ts';
+import { type Line, lineText, MAX_ROW_STEP_EM, stepEm } from './geometry.ts';
 
 export interface PageLines {
   lines: Line[];
@@ -61,12 +61,14 @@ function findCandidates({ lines, height }: PageLines, page: number): Candidate[]
   });
 }
 
-/** The first few lines, up to the last space that divides them from the rest. A table's header has no such space. */
+/** The first few lines, up to the last space that divides them from the rest. None is a table's header or row. */
 function outermost(lines: Line[]): Line[] {
-  const end = lines.slice(0, MAX_MARGIN_LINES).findLastIndex((line, i) => {
+  let end = 0;
+  for (const [i, line] of lines.slice(0, MAX_MARGIN_LINES).entries()) {
     const next = lines[i + 1];
-    if (!next || (line.length > 1 && next.length === line.length)) return false;
-    return Math.abs(line[0].y - next[0].y) > line[0].height * MIN_DISTANCE_EM;
-  });
-  return lines.length === 1 && PAGE_NUMBER.test(lineText(lines[0] as Line)) ? lines : lines.slice(0, end + 1);
+    if (!next) return i === 0 && PAGE_NUMBER.test(lineText(line)) ? lines : lines.slice(0, end);
+    if (line.length > 1 && next.length >= line.length && stepEm(line, next) < MAX_ROW_STEP_EM) break;
+    if (stepEm(line, next) > MIN_DISTANCE_EM) end = i + 1;
+  }
+  return lines.slice(0, end);
 }

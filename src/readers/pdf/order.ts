@@ -74,7 +74,7 @@ export function placeLateText(lines: Line[]): Line[] {
     const at = placed.findIndex((line) => {
       if (line[0].angle !== bottom.angle || line[0].y > bottom.y - bottom.height / 2) return false;
       const below = lineBox(line);
-      return boxes.some((box) => gapBetween(box, below) < -box.height);
+      return boxes.some((box) => gapBetween(box, below) < -box.height / 2);
     });
     placed.splice(at < 0 ? placed.length : at, 0, ...stack);
   }

@@ -72,7 +72,7 @@ const isFull = (last: Run, line: Run) =>
 
 function continuesSentence(last: Run, line: Run): boolean {
   if (SENTENCE_END.test(last.text) || isListItem(line) || !isSameSize(last, line)) return false;
-  if (startsLowerCase(line)) return isWordy(last) || last.text.endsWith('-');
+  if (startsLowerCase(line)) return / |-$/.test(last.text);
   const breaksOff = /[\p{Ll}\p{Lo},]$/u.test(last.text) && isFull(last, line);
   return breaksOff && last.isBold === line.isBold && (isWordy(line) || SENTENCE_END.test(line.text));
 }

@@ -1,12 +1,14 @@
 import { isProse, isWordy } from './cell-text.ts';
-import { isSameSize, type Line, lastCell, type Run, right } from './geometry.ts';
+import { isSameSize, type Line, lastCell, lineBox, lineText, type Run, right, splitWhere, stepEm } from './geometry.ts';
 
 /** The widest space in a justified line, and the widest line spacing of a paragraph, as multiples of the font size. */
 const MAX_SPACE_EM = 3;
 const MAX_LEADING_EM = 1.7;
+const MAX_EDGE_ERROR_PT = 0.5;
 
 /** Closes the wide spaces of justified text. Unlike the gaps between columns, they do not run on through other lines. */
-export function closeWideSpaces(lines: Line[]): Line[] {
+export function closeWideSpaces(drawn: Line[]): Line[] {
+  const lines = joinJustified(drawn);
   return lines.map((line, i) => {
     const [first, ...rest] = line;
     const neighbours = [lines[i - 1], lines[i + 1]].filter(
@@ -32,10 +34,25 @@ export function closeWideSpaces(lines: Line[]): Line[] {
   });
 }
 
+/** In a narrow column a space may be of any width, but each line starts and ends exactly where a line of prose does. */
+function joinJustified(lines: Line[]): Line[] {
+  const blocks = splitWhere(lines, (line, block) => {
+    const above = block.at(-1) as Line;
+    const [box, other] = [lineBox(line), lineBox(above)];
+    const isFlush = Math.abs(box.x - other.x) + Math.abs(box.width - other.width) < MAX_EDGE_ERROR_PT;
+    return !isFlush || stepEm(line, above) > MAX_LEADING_EM;
+  });
+  return blocks.flatMap((block) => {
+    const prose = block.filter((line) => line.length === 1 && isWordy(line[0]));
+    if (prose.length === 0 || prose.length < block.length / 4) return block;
+    return block.map((line): Line => [{ ...lineBox(line), text: lineText(line) }]);
+  });
+}
+
 /** Whether a line has a gap in the place of the one between `before` and `after`. */
 function sharesGap(line: Line, before: Run, after: Run): boolean {
   // Spaces after two full stops meet by chance, but then the next words hardly start in the same place.
-  const endsSentence = /\p{L}[.!?]$/u.test(before.text);
+  const endsSentence = /[\p{L}\d)][.!?]$/u.test(before.text);
   return line.slice(1).some((cell, i) => {
     const shared = Math.min(cell.x, after.x) - Math.max(right(line[i] as Run), right(before));
     return shared > after.height * 0.5 && (!endsSentence || Math.abs(cell.x - after.x) < after.height * 0.05);

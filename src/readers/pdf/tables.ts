@@ -1,13 +1,12 @@
 import { CELL_SEPARATOR, rowText } from '../table.ts';
-import { type Line, lineBox, lineText, type Run, stepEm } from './geometry.ts';
+import { isWordy, startsLowerCase } from './cell-text.ts';
+import { type Line, lineBox, lineText, MAX_ROW_STEP_EM, type Run, stepEm } from './geometry.ts';
 import { repairHeaders } from './header-lines.ts';
-import { columnNames, isAligned, isCaption, isHeader, isPairs, linesBelow, matchColumns } from './headers.ts';
+import { columnNames, isAligned, isHeader, isPairs, linesBelow, matchColumns } from './headers.ts';
 
 /** A line of prose, or the finished text of a table row. */
 export type Part = Run | string;
 
-/** The widest step from one row to the next, as a multiple of the font size. */
-const MAX_ROW_STEP_EM = 3;
 /** A space of this many steps ends a table. A section label within it takes only two. */
 const BREAK_STEPS = 2.2;
 /** How many lines may stand between a table and the foot of its page, for it to go on overleaf. */
@@ -36,6 +35,10 @@ function pairsText(line: Line): string {
   return pairs.filter(Boolean).join(CELL_SEPARATOR).trim();
 }
 
+/** A sentence or a caption, as stands before a table. A section label within one is neither. */
+const isIntroduction = (line?: Line) =>
+  line?.length === 1 && ((isWordy(line[0]) && /[.:]$/.test(line[0].text)) || /^tab\p{L}+ \d/iu.test(line[0].text));
+
 /** Whether the line at `at` is much further from the table's last row than rows are from each other. */
 function isSetApart(lines: Line[], at: number, lastRow: number): boolean {
   const [line, next, row, rowBefore] = [lines[at], lines[at + 1], lines[lastRow], lines[lastRow - 1]];
@@ -46,7 +49,8 @@ function isSetApart(lines: Line[], at: number, lastRow: number): boolean {
 
 /** `open` is the header of a table that reaches the foot of the page. */
 function readPage(lines: Line[], carried?: Line): { parts: Part[]; open?: Line } {
-  const parts: Part[] = [];
+  const parts: (Part | Line)[] = [];
+  const named = new Set<string>();
   let header = carried;
   let lastRow = -1;
 
@@ -54,7 +58,7 @@ function readPage(lines: Line[], carried?: Line): { parts: Part[]; open?: Line }
     const [first] = line;
     const [previous, next] = [lines[i - 1], lines[i + 1]];
     const above = previous && stepEm(line, previous) <= MAX_ROW_STEP_EM ? previous : undefined;
-    const isAfterBreak = isSetApart(lines, i, lastRow);
+    const isAfterBreak = isSetApart(lines, i, lastRow) || (lastRow < i - 1 && isIntroduction(previous));
     const isRow = header !== undefined && line.length > 1 && matchColumns(line, header).slice(1).every(Boolean);
     const texts = line.map(({ text }) => text);
 
@@ -65,18 +69,26 @@ function readPage(lines: Line[], carried?: Line): { parts: Part[]; open?: Line }
     } else if (isHeader(line, { below: linesBelow(lines, i), above, current: header, isAfterBreak })) {
       header = line;
       lastRow = i;
-      if (isCaption(first)) parts.push(first.text);
+      parts.push(line);
     } else if (header && isRow) {
-      parts.push(rowText(columnNames(line, header), texts));
+      const names = columnNames(line, header);
+      for (const name of names) named.add(name);
+      parts.push(rowText(names, texts));
       lastRow = i;
     } else if (line.length > 1 && [previous, next].some((other) => other && other.length > 1)) {
       parts.push(texts.join(CELL_SEPARATOR));
     } else {
       // A heading or a paragraph ends a table, so that its header cannot name the cells of another.
       const isHeading = header && first.height > header[0].height * 1.15;
-      if (isHeading || (isAfterBreak && /\p{Ll}\.$/u.test(first.text))) header = undefined;
+      const runsOn = previous?.length === 1 && isWordy(previous[0]) && isWordy(first) && startsLowerCase(first);
+      if (isHeading || runsOn || (isAfterBreak && /\p{Ll}\.$/u.test(first.text))) header = undefined;
       parts.push({ ...lineBox(line), text: lineText(line) });
     }
   }
-  return { parts, open: lines.length - 1 - lastRow <= MAX_TRAILING_LINES ? header : undefined };
+  // Header cells that no row took, such as a unit or an empty column, stay as a line of their own.
+  const unnamed = (line: Line) => lineText(line.filter(({ text }) => !named.has(text.replace(/:$/, ''))));
+  return {
+    parts: parts.map((part) => (Array.isArray(part) ? unnamed(part) : part)).filter(Boolean),
+    open: lines.length - 1 - lastRow <= MAX_TRAILING_LINES ? header : undefined,
+  };
 }

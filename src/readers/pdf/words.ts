@@ -6,8 +6,8 @@ import { STRUCK } from './visible.ts';
 /** The narrowest gaps between spaced-out letters and between words, as multiples of the font size. */
 const MIN_TRACKING_EM = 0.05;
 const MIN_WORD_GAP_EM = 0.12;
-/** Word draws its bullets from symbol fonts, whose characters are in the private use area. */
-const BULLET = /^[•●○◦▪▫■□◆◇‣⁃∙·►▶➢➤❖\uf000-\uf0ff]/;
+/** A symbol that its font does not name is most likely a bullet, where it leads a cell. */
+const UNNAMED_SYMBOL = /^[\uf000-\uf0ff]/;
 /** Raised text that reads the same on the baseline. */
 const PLAIN_WHEN_RAISED = /^(st|nd|rd|th|e|er|re|[ºª°®™©*†‡]+)$/;
 
@@ -17,7 +17,8 @@ export type Letter = Run & { isSpaced: boolean };
 /** The gap between all letters of a heading that is set as "S U M M A R Y", or else 0. */
 function letterSpacing(letters: Letter[]): number {
   const touches = (letter: Run, i: number) => letter.x - right(letters[i] as Run) < letter.height * MIN_TRACKING_EM;
-  if (letters.length < 4 || letters.slice(1, 4).every(touches)) return 0;
+  const isWholeWord = letters.every(({ isSpaced }, i) => isSpaced === (i === 0));
+  if ((letters.length < 4 && !isWholeWord) || letters.slice(1, 4).every(touches)) return 0;
   if (letters.filter(({ text }) => /\p{L}/u.test(text)).length < letters.length * 0.6) return 0;
   const gaps = letters.slice(1).map((letter, i) => letter.x - right(letters[i] as Run));
   const spacing = gaps.sort((a, b) => a - b)[Math.floor(gaps.length / 3)] ?? 0;
@@ -51,7 +52,7 @@ export function toCell(letters: [Letter, ...Letter[]], isPageRightToLeft: boolea
     if (!isRaised(letter) && letter.height >= body.height * 0.9) base = letter;
     previous = letter;
   }
-  const text = readingOrder(tokens, isPageRightToLeft).replaceAll(STRUCK, ' ').replace(BULLET, '• ');
+  const text = readingOrder(tokens, isPageRightToLeft).replaceAll(STRUCK, ' ').replace(UNNAMED_SYMBOL, '•');
   return {
     text: oneLine(composeAccents(text).replace(/[\p{Cc}\p{Co}]/gu, ' ')),
     x: first.x,

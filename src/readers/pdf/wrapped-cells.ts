@@ -68,9 +68,23 @@ export function joinWrappedCells(lines: Line[]): Line[] {
     return true;
   }
 
+  /** Merges `line` into the previous row, if it starts with the end of a cell and goes on with the cells after it. */
+  function mergeBottomAligned([rest, ...cells]: Line, row: Line): boolean {
+    const [cell, before] = [lastCell(row), rows.at(-2)];
+    if (!cells[0] || cells[0].x <= right(cell) || !isBelow(rest, cell) || isFigure(cell) || isLabel(cell)) return false;
+    // A line alone may be a section label, which stands no closer to the row below it than to the row above.
+    const isCloser = before && before.length > 1 && bottomOf(lastCell(before)) - cell.y > (cell.y - rest.y) * 1.2;
+    if (cell.isBold !== rest.isBold || !(row.length > 1 || startsLowerCase(rest) || isCloser)) return false;
+    extend(cell, rest);
+    row.push(...cells);
+    return true;
+  }
+
   for (const [i, line] of lines.entries()) {
     const row = rows.at(-1);
-    if (!(row && (mergeWrapped(line, row, lines[i + 1]) || mergeResumed(line)))) rows.push(line);
+    const isMerged =
+      row && (mergeWrapped(line, row, lines[i + 1]) || mergeBottomAligned(line, row) || mergeResumed(line));
+    if (!isMerged) rows.push(line);
   }
   return rows.map((row, i) => [...spanningCells(rows[i - 1], row), ...row] as Line);
 }
