@@ -2,6 +2,7 @@ import { runSuites } from './support.ts';
 
 await runSuites({
   retrieval: () => import('./quality/retrieval.ts'),
+  readers: () => import('./quality/readers.ts'),
   pages: () => import('./quality/pages.ts'),
   answers: () => import('./quality/answers.ts'),
   guards: () => import('./quality/guards.ts'),

@@ -6,5 +6,6 @@ await runSuites({
   memory: async () => ({ run: (await import('./speed/load.ts')).memory }),
   replicas: () => import('./speed/replicas.ts'),
   commands: () => import('./speed/commands.ts'),
+  workbook: () => import('./speed/workbook.ts'),
   corpus: () => import('./speed/corpus.ts'),
 });

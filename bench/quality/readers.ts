@@ -1,7 +1,9 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join, parse } from 'node:path';
+import { withRecognisedText } from '../../src/knowledge/index/recognised.ts';
 import { unpackArchive } from '../../src/readers/archive.ts';
 import { isArchive, readerFor, unsupportedCause } from '../../src/readers/formats.ts';
+import { hasOcr, recognisePage } from '../../src/readers/ocr.ts';
 import { dataPath, percent, report } from '../support.ts';
 
 const TARGETS = { words: 0.97, rows: 0.9 };
@@ -15,7 +17,7 @@ function findSamples() {
     .filter((source) => existsSync(join(root, source, 'expected')))
     .flatMap((source) =>
       readdirSync(join(root, source)).flatMap((name) => {
-        const files = (ARCHIVE_PAGES[name] ?? [name, parse(name).name])
+        const files = (ARCHIVE_PAGES[name] ?? [name, parse(name).name, `${parse(name).name}.easyocr.full_page`])
           .map((file) => join(root, source, 'expected', `${file}.md`))
           .filter(existsSync);
         const expected = files.map((file) => readFileSync(file, 'utf8')).join('\n\n');
@@ -83,7 +85,11 @@ function score(markdown, lines) {
 async function readLines(name, bytes) {
   const read = await readerFor(name)?.();
   if (!read) throw new Error(unsupportedCause(name));
-  const { title, blocks } = await read(bytes);
+  const content = await read(bytes);
+  const recognised = new Map();
+  for (const page of hasOcr() ? (content.scannedPages ?? []) : [])
+    recognised.set(page, await recognisePage(bytes, page));
+  const { title, blocks } = withRecognisedText(content, recognised, true);
   const lines = blocks.flatMap(({ text }) => text.split('\n'));
   return title && !lines.includes(title) ? [title, ...lines] : lines;
 }

@@ -5,6 +5,8 @@ const MAX_UNPACKED_BYTES = 100e6;
 const MAX_MEMBERS = 20_000;
 /** Notion packs a large export as parts inside one archive. Together they are one tree. */
 const PART_FOLDER = /[^/]*-Part-\d+\.zip\/$/i;
+/** Notion's top folder has a new id at each export, which would make every page a new document. */
+const EXPORT_FOLDER = /^\/*(Export-[\da-f-]{36}\/)?/;
 
 /** An archive's files by path. A file that has no reader is listed without its bytes, which are never unpacked. */
 export type Members = Map<string, Uint8Array | undefined>;
@@ -15,7 +17,7 @@ export function unpackArchive(archive: Uint8Array): Members {
   let totalBytes = 0;
 
   function unpack(bytes: Uint8Array, prefix: string, isOuter: boolean): void {
-    const toPath = (name: string) => prefix + name.replaceAll('\\', '/').replace(/^\/+/, '');
+    const toPath = (name: string) => prefix + name.replaceAll('\\', '/').replace(EXPORT_FOLDER, '');
     const files = unzipSync(bytes, {
       filter({ name, originalSize }) {
         const path = toPath(name);

@@ -107,7 +107,10 @@ export function countHeaderRows(table: Row[], expectsHeader: boolean): number {
   for (; count < Math.min(MAX_HEADER_ROWS, rows.length - 1); count++) {
     const [above, row] = [rows[count - 1], rows[count]] as [Row, Row];
     const isMarked = row.length > 1 && row.every(({ cell }) => cell.isHeader);
-    if (!fits(row, MAX_HEADER_CHARS) || !(isMarked || groupsColumns(above, row, rows.slice(count + 1)))) break;
+    const records = rows.slice(count + 1);
+    // Three levels of headers are rare, so the third must also differ from the values below it.
+    const isGrouped = groupsColumns(above, row, records) && (count < 2 || detectRole(row, records) === 'header');
+    if (!fits(row, MAX_HEADER_CHARS) || !(isMarked || isGrouped)) break;
   }
   return coversRecords(rows.slice(0, count), rows.slice(count)) ? count : 0;
 }

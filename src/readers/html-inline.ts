@@ -1,22 +1,15 @@
 import { DomUtils } from 'htmlparser2';
 import { oneLine } from '../text/text.ts';
 import { type Element, hasClass } from './html-tree.ts';
+import { markRaised } from './raised.ts';
 
-/** Ordinal endings and signs, which are raised for looks alone. */
-const RAISED_SUFFIX = /^(st|nd|rd|th|er|re|ère|ème|[®™©°ºª]|TM)$/;
-const FOOTNOTE_MARK = /^(\[.*\]|[*†‡§]+|\d+\))$/;
-/** What an exponent can follow: a number without thousands separators, a short symbol or unit, or a bracket. */
-const BASE = /((?<![\d,.])\d+(\.\d+)?|(?<!\p{L})(\p{L}{1,2}|sin|cos|tan|log|mol)|[)\]])$/u;
-
-/** Raised text, given the text before it: an exponent as "^6", and a footnote mark set apart as " [2]". */
+/** Raised text, given the text before it. One that links to a place in the page is a footnote mark. */
 export function raisedText(element: Element, text: string, before: string): string {
-  if (!text || RAISED_SUFFIX.test(text)) return text;
   const isNoteLink = ({ name, attribs }: Element) => name === 'a' && Boolean(attribs.href?.includes('#'));
   const { parent } = element;
   const isLinked =
     DomUtils.existsOne(isNoteLink, [element]) || (parent && DomUtils.isTag(parent) && isNoteLink(parent));
-  if (isLinked || FOOTNOTE_MARK.test(text) || !BASE.test(before)) return ` [${text.replace(/^\[|\]$/g, '')}]`;
-  return /^[-−+]?[\p{L}\d.]+$|^[-−+]$|^\d[-−+]$/u.test(text) ? `^${text}` : `^(${text})`;
+  return markRaised(text, before, Boolean(isLinked));
 }
 
 /** The text that stands for an element which shows something other than its own words. Undefined for any other. */

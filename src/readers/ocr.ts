@@ -18,13 +18,13 @@ const MAX_LANGUAGES = 4;
 const MIN_LINE_CONFIDENCE = 60;
 
 const isInstalled = (command: string) =>
-  (process.env.PATH ?? '')
+  (process.env.PATH ?? '/usr/bin:/bin')
     .split(delimiter)
     .some((folder) => ['', '.exe'].some((extension) => existsSync(join(folder, command + extension))));
 
 export const hasOcr = () => isInstalled('tesseract') && isInstalled('pdftoppm');
 
-/** Runs a program on one core, at the lowest priority and without Newsdesk's secrets, so that it delays no answer. */
+/** Runs a program on one core, at a low priority and without Newsdesk's secrets, so that it delays no answer. */
 function run(command: string, args: string[], input?: Uint8Array, signal?: AbortSignal): Promise<Buffer> {
   const { PATH, TESSDATA_PREFIX } = process.env;
   const env = { PATH, TESSDATA_PREFIX, OMP_THREAD_LIMIT: '1' };
@@ -37,7 +37,7 @@ function run(command: string, args: string[], input?: Uint8Array, signal?: Abort
     });
     // A program that stops early closes the pipe, and its exit status has the cause.
     child.stdin?.on('error', () => {}).end(input);
-    if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_LOW);
+    if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
   });
 }
 

@@ -39,6 +39,6 @@ async function parseContent({ bytes: raw, type, charset }: Download): Promise<Co
   const article = new Readability(parseHTML(page).document).parse();
   return {
     title: article?.title || htmlToText(/<title>([^<]*)/i.exec(text)?.[1] ?? ''),
-    blocks: htmlBlocks(article?.content ?? text),
+    blocks: htmlBlocks(article?.content ?? text, { omitsAddresses: true }),
   };
 }

@@ -1,5 +1,6 @@
 import { oneLine } from '../../text/text.ts';
 import { linkSuffix } from '../links.ts';
+import { markRaised } from '../raised.ts';
 import type { Block } from '../types.ts';
 
 /** A stretch of a paragraph with one format. */
@@ -11,12 +12,6 @@ export interface Span {
 
 /** The positions by their names in Word and Excel. */
 export const POSITIONS: Record<string, Span['position']> = { superscript: 'raised', subscript: 'lowered' };
-
-/** Raised text that cannot be taken for part of a figure: ordinal endings and signs. */
-const HARMLESS_RAISED = /^(st|nd|rd|th|er|re|ère|ème|TM|[®™©°ºª*†‡]*)$/;
-/** What an exponent can follow: a number without thousands separators, a short symbol or unit, or a bracket. */
-const BASE = /((?<![\d,.])\d+(\.\d+)?|(?<!\p{L})\p{L}{1,2}|[)\]])$/u;
-const MAX_BASE_CHARS = 30;
 
 /** Puts brackets around anything but one number or word, so that "a+b" over "2" is not read as "a+b/2". */
 export const bracket = (text: string) =>
@@ -38,10 +33,7 @@ export function joinSpans(spans: Span[]): string {
 
 function markPosition({ text, position }: Span, before: string): string {
   const after = text.slice(text.trimEnd().length);
-  if (position === 'raised' && !HARMLESS_RAISED.test(text.trim())) {
-    const isExponent = BASE.test(before.slice(-MAX_BASE_CHARS));
-    return (isExponent ? `^${bracket(text)}` : ` [${text.trim().replace(/^\[|\]$/g, '')}]`) + after;
-  }
+  if (position === 'raised') return markRaised(text.trim(), before) + after;
   // "H2O" is searched for as it is typed. Only a digit beside a digit would make a wrong figure.
   if (position === 'lowered' && /^\d\d/.test(before.slice(-1) + text)) return `_${bracket(text)}${after}`;
   return text;

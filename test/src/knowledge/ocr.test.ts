@@ -41,7 +41,7 @@ function partlyScanned() {
 
 describe.skipIf(!hasOcr() && !process.env.REQUIRE_OCR)('scanned text', () => {
   it('is reported with the command that installs OCR, is read once that is there, and stays read', async () => {
-    const env = environment({}, { 'lease.pdf': partlyScanned() });
+    const env = environment({ PATH: process.env.PATH }, { 'lease.pdf': partlyScanned() });
     const withoutOcr = { env: { ...env, PATH: tempDir() } };
     const search = async (options) => (await newsdesk(['search', 'deposit lease', '--json'], options)).json().hits;
     expect((await newsdesk(['index'], withoutOcr)).stdout).toMatch(

@@ -147,3 +147,10 @@ it('makes each row of a long sheet a passage', () => {
   expect(blocks).toHaveLength(500);
   expect(blocks.at(-1)).toEqual({ kind: 'text', text: 'Car: Van | Near: 499', alone: true });
 });
+
+it('takes no record for a third row of headers, though a header above it is merged', () => {
+  const blocks = tableBlocks(grid(',Plan,<,<', ',Seats,<,Owner', 'North,Yes,No,Sales', 'South,No,No,Legal'));
+  expect(blocks.map(({ text }) => text)).toEqual(
+    [/^North .*Plan Owner: Sales$/, /^South /].map((line) => expect.stringMatching(line)),
+  );
+});
