@@ -1,6 +1,7 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
 import { errorCode, errorMessage, NewsdeskError } from '../../errors.ts';
+import { fingerprint } from '../../infra/fingerprint.ts';
 import type { DocumentRef, Listing } from '../../knowledge/connector.ts';
 import { IGNORED_NAME, isArchive, readerFor, unsupportedCause } from '../../readers/formats.ts';
 
@@ -51,11 +52,13 @@ export async function walk(corpusDir: string, excluded: string[]): Promise<Listi
         if (results.includes(entry.name)) return skip('it holds the results of an evaluation');
         if (!readerFor(path) && !isArchive(path)) return skip(unsupportedCause(path));
         const { size, mtimeMs, ctimeMs } = await stat(path);
+        // A volume's new file may have the old one's size and times, but it lies in another hidden folder.
+        const place = path === join(root, location) ? '' : `:${fingerprint(path)}`;
         documents.push({
           id: location,
           bytes: size,
           modified: Math.round(mtimeMs),
-          version: `${size}:${mtimeMs}:${ctimeMs}`,
+          version: `${size}:${mtimeMs}:${ctimeMs}${place}`,
         });
       } catch (error) {
         skipped.push({ location, cause: cannotOpen(error), isKept: errorCode(error) !== 'ENOENT' });
