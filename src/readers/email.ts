@@ -23,9 +23,7 @@ export async function readEmail(bytes: Buffer): Promise<Content> {
   if (/^\s*</.test(decodeText(bytes.subarray(0, START_BYTES)))) return readWebPage(bytes);
 
   const email = await parseMessage(bytes);
-  const body: Content = email.html
-    ? await readWebPage(Buffer.from(email.html))
-    : readText(Buffer.from(email.text ?? ''));
+  const body: Content = email.html ? await readWebPage(Buffer.from(email.html)) : readPlainBody(email.text ?? '');
   const header = (name: string) => email.headers.find(({ key }) => key === name)?.value;
   const isSavedPage = Boolean(email.html) && !email.from?.address?.includes('@') && !email.to;
   const attachments = email.attachments.filter((attachment) => isAttached(attachment, isSavedPage));
@@ -43,6 +41,19 @@ export async function readEmail(bytes: Buffer): Promise<Content> {
   );
   const blocks = envelope ? [{ kind: 'text', text: envelope.normalize('NFC') } as const, ...body.blocks] : body.blocks;
   return { title: subject, date: parseDate(email.date), blocks, unread };
+}
+
+/** A quoted paragraph keeps its first `>`. The others would land in mid-sentence when its lines are joined. */
+function readPlainBody(text: string): Content {
+  let previous = '';
+  const lines = text.split('\n').map((line) => {
+    const marks = /^[> ]*>/.exec(line)?.[0] ?? '';
+    const words = line.slice(marks.length).trim();
+    const isSameQuote = marks === previous;
+    previous = words ? marks : '';
+    return isSameQuote || !words ? words : `\n${line}`;
+  });
+  return readText(Buffer.from(lines.join('\n')));
 }
 
 async function parseMessage(bytes: Buffer): Promise<Email> {

@@ -2,9 +2,13 @@ import { decodeText } from '../text/decode.ts';
 import { oneLine } from '../text/text.ts';
 import type { Block, Content } from './types.ts';
 
+/** The codes that colour text in a terminal. They come along when output is pasted or saved. */
+const COLOUR_CODE = /\p{Cc}(?<!\s)\[[\d;]*m/gu;
+
 /** Decodes a file that should be text, and refuses one that is not. */
 export function decodeTextFile(bytes: Buffer, declared?: string): string {
-  const text = decodeText(bytes, declared);
+  const decoded = decodeText(bytes, declared);
+  const text = decoded.includes('\x1b') ? decoded.replace(COLOUR_CODE, '') : decoded;
   const sample = text.slice(0, 10_000);
   if ((sample.match(/(?!\s)\p{Cc}/gu)?.length ?? 0) > 1 + sample.length / 50)
     throw new Error('it holds binary data, not text');

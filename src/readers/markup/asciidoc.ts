@@ -60,21 +60,25 @@ function readAttributes(lines: string[]): Map<string, string> {
 function normalise(lines: string[]): { source: string; unread: string[] } {
   const output: string[] = [];
   const unread = new Set<string>();
+  // The lines that will end the code or the comment being read.
   let verbatim: string | undefined;
+  let commentEnd: string | undefined;
   let table: { delimiter: string; attributes: string; start: number } | undefined;
 
   for (const [i, line] of lines.entries()) {
     const included = /^include::([^[]+)\[.*\]$/.exec(line)?.[1];
-    if (verbatim?.startsWith('/')) {
-      if (line === verbatim) verbatim = undefined;
+    if (commentEnd !== undefined) {
+      if (line === commentEnd) commentEnd = undefined;
     } else if (included) {
       unread.add(notIncluded(included));
     } else if (verbatim) {
       output.push(line === verbatim ? shorten(line) : line);
       if (line === verbatim) verbatim = undefined;
-    } else if (/^(-{4,}|\.{4,}|\+{4,}|\/{4,})$|^```/.test(line)) {
+    } else if (/^\/{4,}$/.test(line) || lines[i - 1] === '[comment]') {
+      commentEnd = /^(--|\/{4,})$/.test(line) ? line : '';
+    } else if (/^(-{4,}|\.{4,}|\+{4,})$|^```/.test(line)) {
       verbatim = line.startsWith('`') ? '```' : line;
-      if (!line.startsWith('/')) output.push(shorten(verbatim));
+      output.push(shorten(verbatim));
     } else if (line === table?.delimiter) {
       output.push(tableToHtml(line, output.splice(table.start), table.attributes));
       table = undefined;
@@ -87,7 +91,7 @@ function normalise(lines: string[]): { source: string; unread: string[] } {
     } else if (!table && line.startsWith('|')) {
       // Rows that lack the table's delimiters would run together as one paragraph.
       output.push(line, '');
-    } else if (!/^\/\/(?!\/)/.test(line)) {
+    } else if (!/^\/\/(?!\/)|^\[comment\]$/.test(line)) {
       output.push(/^(={5,}|\*{5,}|_{5,})$/.test(line) ? shorten(line) : rewriteMacros(line));
     }
   }
@@ -97,18 +101,20 @@ function normalise(lines: string[]): { source: string; unread: string[] } {
 /** downdoc knows only delimiters of exactly four characters. */
 const shorten = (delimiter: string) => (delimiter === '```' ? '----' : delimiter.slice(0, 4));
 
-/** Keys, buttons, menus, footnotes and powers. Code is matched too, so that it is skipped. */
-const MACRO = /`[^`]*`|\b(kbd|btn|menu|footnote|pass):([^\s[\]:]{0,50})\[([^[\]]*)\]|\^([\w+.,-]+)\^/g;
+/** Keys, buttons, menus, footnotes, and raised or lowered text. Code is matched too, so that it is skipped. */
+const MACRO = /`[^`]*`|\b(kbd|btn|menu|footnote|pass):([^\s[\]:]{0,50})\[([^[\]]*)\]|(\^[\w+.,-]+)\^|~(\w+)~/g;
 
 function rewriteMacros(line: string): string {
   if (line.startsWith(' ')) return line;
   // downdoc reads `ifeval` as text, and would let its `endif` close the condition around it.
   if (line.startsWith('ifeval::')) return 'ifdef::empty[]';
   if (/^endif::.+\[\]$/.test(line)) return 'endif::[]';
-  return line.replace(MACRO, (match, name: string | undefined, target: string, text: string, raised?: string) => {
-    if (raised) return `^${raised}`;
-    if (!name) return match;
-    if (name === 'menu') return text ? `${target} > ${text}` : target;
-    return name === 'footnote' ? text && ` (${text})` : text;
-  });
+  return line.replace(
+    MACRO,
+    (match, name: string | undefined, target: string, text: string, raised?: string, lowered?: string) => {
+      if (!name) return raised ?? lowered ?? match;
+      if (name === 'menu') return text ? `${target} > ${text}` : target;
+      return name === 'footnote' ? text && ` (${text})` : text;
+    },
+  );
 }

@@ -9,10 +9,10 @@ export const isRecord = (value?: Value): value is Record<string, Value> =>
 
 /** A string, a number, a bracket, a comment or a trailing comma. Ends are optional, so that no search is repeated. */
 const TOKEN =
-  /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?|[[\]{}]|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|,(?=\s*[\]}])/gi;
+  /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?|NaN|-?Infinity|[[\]{}]|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|,(?=\s*[\]}])/gi;
 
 /**
- * Parses JSON, with the comments and trailing commas that settings files have. Undefined if it is not JSON.
+ * Parses JSON, with the comments and trailing commas of settings files, and Python's NaN. Undefined if it is not JSON.
  * Numbers stay as they are written: a double would round a long id, and turn version 1.10 into 1.1.
  */
 export function parseJson(json: string): Value | undefined {

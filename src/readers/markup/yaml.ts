@@ -15,8 +15,8 @@ import { isRecord, MAX_DEPTH_LEVELS, TOO_DEEP, type Value } from './json.ts';
 
 /** How much text aliases may repeat. A few lines of them can otherwise stand for gigabytes. */
 const MAX_REPEATED_CHARS = 2_000_000;
-/** A setting that is commented out. It is no longer true, and it may be an old credential. */
-const DISABLED_SETTING = /^\s*(- |[a-z_"'][\w./"'-]*(:( |$)|=)|[A-Z\d_]+[:=])/;
+/** A setting that is commented out, or an indented line of one. It is no longer true, and may be an old credential. */
+const DISABLED_SETTING = /^ {3}|^\s*([\w+/=]{20,}$|- |[a-z_"'][\w./"'-]*(:( |$)|=)|[A-Z\d_]+[:=])/;
 
 /** The syntax trees of a YAML text's documents. The depth is checked first, since a stack overflow can end the process. */
 export function parseYamlDocuments(text: string): Document[] {
@@ -82,7 +82,14 @@ function createConverter() {
     if (isAlias(node)) return `*${node.source}`;
     if (isScalar(node))
       return node.type === 'PLAIN' && /^(~|null)$/.test(node.source ?? '') ? null : (node.source ?? '');
-    if (isSeq(node)) return node.items.map((item) => convert(item, depth));
+    if (isSeq(node)) {
+      return node.items.map((item) => {
+        const value = convert(item, depth);
+        const comment = isNode(item) ? commentText([item.commentBefore, item.comment]) : '';
+        if (comment && typeof value === 'string') return `${value} (${comment})`;
+        return comment && isRecord(value) ? { ...value, comment } : value;
+      });
+    }
     if (!isMap(node)) return null;
     const inherited: [string, Value][][] = [];
     const own = node.items.flatMap((pair): [string, Value][] => {

@@ -19,6 +19,7 @@ it('reads the title, date, sections and attributes', async () => {
 
 it.each([
   ['comments', '// old\nNew.\n\n//////\nDraft\n//////', ['New.']],
+  ['comment blocks', '[comment]\n--\nOne\n\nTwo\n--\n\n[comment]\nThree\n\nShown.', ['Shown.']],
   ['admonitions', 'WARNING: Hot.', ['WARNING: Hot.']],
   ['code', '[source,sh]\n------\n// a *b* kbd:[c]\n|===\n------', ['// a *b* kbd:[c]\n|===']],
   ['macros', 'Press kbd:[F5] in menu:File[Save].footnote:[Twice.]', ['Press F5 in File > Save. (Twice.)']],

@@ -33,6 +33,14 @@ it("reads Confluence's export to Word under the page's own title", async () => {
   expect((await read(file)).unread).toEqual([]);
 });
 
+it('keeps a reply apart from the text that it quotes', async () => {
+  expect(await linesOf(readEmail, 'Subject: Re\n\nNow May.\n> It is closed\n> until April.\nthanks')).toEqual([
+    'Now May.',
+    '> It is closed until April.',
+    'thanks',
+  ]);
+});
+
 it('reads HTML that is saved as .doc', async () => {
   expect(await linesOf(readEmail, '<html><p>Opens at six.</p></html>')).toEqual(['Opens at six.']);
 });

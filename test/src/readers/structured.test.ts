@@ -78,6 +78,15 @@ it.each([
   ]);
 });
 
+it('keeps the comments in a list, and drops a key that is commented out', async () => {
+  const text = '- Oslo # until May\n# Retired\n- name: old\n  # key: |\n  #   hunter2\n  port: 80';
+  expect(await linesOf(readYaml, text)).toEqual(['Oslo (until May)', 'name: old | port: 80 | comment: Retired']);
+});
+
+it("reads Python's NaN, and text with a terminal's colour codes", async () => {
+  expect(await linesOf(readJson, '{"a":NaN,"b":"\x1b[32mok\x1b[0m"}')).toEqual(['a: NaN | b: ok']);
+});
+
 it('keeps settings that only mention credentials', () => {
   const text = '{"max_tokens":500,"token_lifetime":"1h","password_min_length":12,"requirePassword":true,"bypass":"a"}';
   expect(readJson(Buffer.from(text)).unread).toBeUndefined();
