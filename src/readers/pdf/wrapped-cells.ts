@@ -1,4 +1,4 @@
-import { isFigure, isLabel, isWordy, startsLowerCase } from './cell-text.ts';
+import { isFigure, isLabel, isProse, isWordy, startsLowerCase } from './cell-text.ts';
 import { centre, isLevel, isSameSize, type Line, lastCell, type Run, right } from './geometry.ts';
 import { joinWrapped } from './hyphens.ts';
 
@@ -57,10 +57,12 @@ export function joinWrappedCells(lines: Line[]): Line[] {
       (row.length > 1 || !isWordy(row[0]) || line.length > 1);
     const top = recent[start] as Line;
     // The middle line of three is level with a centred cell, and the cell then belongs to all three.
-    const isMiddle = level > start && level - start === recent.length - 1 - level;
+    const isMiddle = top.length === 1 && level > start && level - start === recent.length - 1 - level;
     const at = level >= 0 && !isMiddle ? level : start;
     const [row = top, ...rest] = recent.slice(at);
     if (level < 0 && !isCentred(top)) return false;
+    // A short column of prose beside another is no row.
+    if (row.length === 1 && line.length === 1 && isWordy(cell) && isProse([row, ...rest].flat())) return false;
     if ([row, ...rest].some((other) => right(lastCell(other)) >= cell.x)) return false;
     for (const [wrapped] of rest) extend(row[0], wrapped);
     rows.length -= rest.length;
