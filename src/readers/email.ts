@@ -3,10 +3,10 @@ import PostalMime, { type Address, type Attachment, type Email } from 'postal-mi
 import { parseDate } from '../text/dates.ts';
 import { decodeText } from '../text/decode.ts';
 import { oneLine } from '../text/text.ts';
-import { rowText } from './table.ts';
+import { readWebPage } from './html/web-page.ts';
+import { rowText } from './tables/table.ts';
 import { decodeTextFile, readText } from './text.ts';
 import type { Content } from './types.ts';
-import { readWebPage } from './web-page.ts';
 
 /** The first bytes of what else is saved as .doc: Word's binary format, a ZIP archive, and RTF. */
 const OFFICE_SIGNATURE = /^(d0cf11e0|504b0304|7b5c7274)/;

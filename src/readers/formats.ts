@@ -13,16 +13,16 @@ const PICTURES = 'png jpg jpeg tif tiff webp';
 
 /** Readers load on first use, because some bring large libraries. */
 const TEXT_FORMATS: [extensions: string, load: () => Promise<Reader>][] = [
-  ['md markdown mdx', async () => (await import('./markdown.ts')).readMarkdown],
+  ['md markdown mdx', async () => (await import('./markup/markdown.ts')).readMarkdown],
   ['txt text', async () => (await import('./text.ts')).readText],
   ['rst', async () => (await import('./markup/rst.ts')).readRestructuredText],
   ['adoc asciidoc', async () => (await import('./markup/asciidoc.ts')).readAsciiDoc],
-  ['html htm xhtml', async () => (await import('./web-page.ts')).readWebPage],
-  ['csv tsv', async () => (await import('./csv.ts')).readCsv],
-  ['jsonl ndjson', async () => (await import('./json-lines.ts')).readJsonLines],
-  ['json', async () => (await import('./structured.ts')).readJson],
-  ['yaml yml', async () => (await import('./structured.ts')).readYaml],
-  ['vtt srt', async () => (await import('./subtitles.ts')).readSubtitles],
+  ['html htm xhtml', async () => (await import('./html/web-page.ts')).readWebPage],
+  ['csv tsv', async () => (await import('./tables/csv.ts')).readCsv],
+  ['jsonl ndjson', async () => (await import('./data/json-lines.ts')).readJsonLines],
+  ['json', async () => (await import('./data/structured.ts')).readJson],
+  ['yaml yml', async () => (await import('./data/structured.ts')).readYaml],
+  ['vtt srt', async () => (await import('./markup/subtitles.ts')).readSubtitles],
 ];
 
 /** These have no one encoding to guess, and their size says little of the work that they take. */

@@ -1,6 +1,6 @@
-import { htmlBlocks } from '../readers/html.ts';
+import { htmlBlocks } from '../readers/html/html.ts';
+import { declaredCharset } from '../readers/html/web-page.ts';
 import type { Content } from '../readers/types.ts';
-import { declaredCharset } from '../readers/web-page.ts';
 import { decodeText } from '../text/decode.ts';
 import { htmlToText } from '../text/html.ts';
 import { oneLine } from '../text/text.ts';

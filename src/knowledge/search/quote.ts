@@ -1,4 +1,4 @@
-import { CELL_SEPARATOR } from '../../readers/table.ts';
+import { CELL_SEPARATOR } from '../../readers/tables/table.ts';
 import { type Language, terms as termsOf } from '../../text/language.ts';
 import { sentences } from '../../text/sentences.ts';
 import { clip } from '../../text/text.ts';

@@ -1,5 +1,5 @@
 import { Marked } from 'marked';
-import { htmlBlocks, SKIPPED_TAGS } from '../html.ts';
+import { htmlBlocks, SKIPPED_TAGS } from '../html/html.ts';
 import type { Block } from '../types.ts';
 
 /** Quotes or lists within each other, so many that marked would overflow the stack. */

@@ -1,5 +1,5 @@
 import { parse } from 'csv-parse/sync';
-import { tableBlocks } from '../table.ts';
+import { tableBlocks } from '../tables/table.ts';
 import type { Block } from '../types.ts';
 import { admonitionTitle } from './containers.ts';
 import { type CellReader, listTableRows } from './rst-tables.ts';

@@ -1,4 +1,4 @@
-import type { Cell, Grid } from '../table.ts';
+import type { Cell, Grid } from '../tables/table.ts';
 
 /** Turns the source lines of a cell into its text. */
 export type CellReader = (lines: string[]) => string;

@@ -1,4 +1,4 @@
-import { tableBlocks } from '../table.ts';
+import { tableBlocks } from '../tables/table.ts';
 import { decodeTextFile } from '../text.ts';
 import type { Block, Content } from '../types.ts';
 import { type DirectiveContext, directiveBlocks, textBlock, withPrefix } from './rst-directives.ts';

@@ -23,7 +23,7 @@ export async function readInsertedFiles(
 
 /** The other readers load on first use, because few documents need them. */
 async function readByExtension(path: string, bytes: Buffer): Promise<Block[] | undefined> {
-  if (/\.x?html?$/i.test(path)) return (await import('../html.ts')).htmlBlocks(decodeText(bytes));
+  if (/\.x?html?$/i.test(path)) return (await import('../html/html.ts')).htmlBlocks(decodeText(bytes));
   if (/\.mht(ml)?$/i.test(path))
     return (await import('../email.ts')).readEmail(bytes).then(
       ({ blocks }) => blocks,

@@ -1,5 +1,5 @@
 import { oneLine } from '../../text/text.ts';
-import { rowText } from '../table.ts';
+import { rowText } from '../tables/table.ts';
 import type { Block } from '../types.ts';
 import type { Part } from './file.ts';
 import { applyPattern } from './number-format.ts';

@@ -1,4 +1,4 @@
-import { type Cell, type Grid, tableBlocks } from '../table.ts';
+import { type Cell, type Grid, tableBlocks } from '../tables/table.ts';
 import type { Block } from '../types.ts';
 import type { OfficeFile } from './file.ts';
 import { BULLET } from './numerals.ts';

@@ -1,4 +1,4 @@
-import { sheetBlocks } from '../table.ts';
+import { sheetBlocks } from '../tables/table.ts';
 import type { Block, Content } from '../types.ts';
 import { openOfficeFile } from './file.ts';
 import { buildGrid } from './grid.ts';

@@ -1,5 +1,5 @@
 import { oneLine } from '../../text/text.ts';
-import type { Cell } from '../table.ts';
+import type { Cell } from '../tables/table.ts';
 import { findTarget, NO_SAVED_RESULT, type OfficeFile, type Relations } from './file.ts';
 import { applyPattern, builtInPattern, showsDate } from './number-format.ts';
 import { joinSpans, POSITIONS } from './spans.ts';

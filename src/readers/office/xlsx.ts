@@ -1,5 +1,5 @@
 import { linkSuffix } from '../links.ts';
-import { sheetBlocks } from '../table.ts';
+import { sheetBlocks } from '../tables/table.ts';
 import type { Block, Content } from '../types.ts';
 import { listShapes, readShape } from './drawing.ts';
 import { findMainPart, findTarget, NOT_IN_TEXT, type OfficeFile, openOfficeFile, type Relations } from './file.ts';

@@ -1,4 +1,4 @@
-import { CELL_SEPARATOR, rowText } from '../table.ts';
+import { CELL_SEPARATOR, rowText } from '../tables/table.ts';
 import { isWordy, startsLowerCase } from './cell-text.ts';
 import { type Line, lineBox, lineText, MAX_ROW_STEP_EM, type Run, stepEm } from './geometry.ts';
 import { repairHeaders } from './header-lines.ts';

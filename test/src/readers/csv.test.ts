@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { expect, it } from 'vitest';
-import { readCsv } from '../../../src/readers/csv.ts';
+import { readCsv } from '../../../src/readers/tables/csv.ts';
 import { EVAL_DATA } from '../../support/kit.ts';
 import { expectTextOrRefusal, linesOf, readWith } from '../../support/read.ts';
 

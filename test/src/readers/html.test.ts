@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { htmlBlocks } from '../../../src/readers/html.ts';
-import { readWebPage } from '../../../src/readers/web-page.ts';
+import { htmlBlocks } from '../../../src/readers/html/html.ts';
+import { readWebPage } from '../../../src/readers/html/web-page.ts';
 import { EVAL_DATA } from '../../support/kit.ts';
 import { expectTextOrRefusal, linesOf, readWith } from '../../support/read.ts';
 

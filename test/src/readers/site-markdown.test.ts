@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { readMarkdown } from '../../../src/readers/markdown.ts';
+import { readMarkdown } from '../../../src/readers/markup/markdown.ts';
 import { expectTextOrRefusal, linesOf, readWith } from '../../support/read.ts';
 
 const read = (text) => readMarkdown(Buffer.from(text));

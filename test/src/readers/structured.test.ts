@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { readJsonLines } from '../../../src/readers/json-lines.ts';
-import { readJson, readYaml } from '../../../src/readers/structured.ts';
+import { readJsonLines } from '../../../src/readers/data/json-lines.ts';
+import { readJson, readYaml } from '../../../src/readers/data/structured.ts';
 import { expectTextOrRefusal, linesOf, readWith } from '../../support/read.ts';
 
 const sections = async (reader, text) =>

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { readSubtitles } from '../../../src/readers/subtitles.ts';
+import { readSubtitles } from '../../../src/readers/markup/subtitles.ts';
 import { expectTextOrRefusal, linesOf } from '../../support/read.ts';
 
 const time = (seconds) => new Date(seconds * 1000).toISOString().slice(11, 23);

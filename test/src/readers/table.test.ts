@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { rowText, sheetBlocks, tableBlocks } from '../../../src/readers/table.ts';
+import { rowText, sheetBlocks, tableBlocks } from '../../../src/readers/tables/table.ts';
 
 /** A grid from rows such as "#Header,*Bold,plain". `<` merges a place with the one on its left, and `^` with the one above. */
 function grid(...rows) {

@@ -1,6 +1,6 @@
 import { parseDate } from '../../text/dates.ts';
 import { oneLine, parseWebUrl } from '../../text/text.ts';
-import { recordBlocks, rowText } from '../table.ts';
+import { recordBlocks, rowText } from '../tables/table.ts';
 import type { Block } from '../types.ts';
 import { isRecord, type Value } from './json.ts';
 

@@ -1,10 +1,10 @@
-import { clip, oneLine } from '../text/text.ts';
-import { hideCredentials } from './markup/credentials.ts';
-import { isRecord, parseJson, type Value } from './markup/json.ts';
-import { isPlain, recordRow, recordSection, rowsThenSections, TOP_RECORD_LEVEL } from './markup/records.ts';
-import { parseYaml } from './markup/yaml.ts';
-import { decodeTextFile } from './text.ts';
-import type { Block, Content } from './types.ts';
+import { clip, oneLine } from '../../text/text.ts';
+import { decodeTextFile } from '../text.ts';
+import type { Block, Content } from '../types.ts';
+import { hideCredentials } from './credentials.ts';
+import { isRecord, parseJson, type Value } from './json.ts';
+import { isPlain, recordRow, recordSection, rowsThenSections, TOP_RECORD_LEVEL } from './records.ts';
+import { parseYaml } from './yaml.ts';
 
 /** A record up to this size reads as one row. A larger one is divided into sections by its keys. */
 const MAX_ROW_CHARS = 600;

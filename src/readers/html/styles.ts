@@ -1,5 +1,5 @@
 import { DomUtils } from 'htmlparser2';
-import { classNames, type Element, type Node } from './html-tree.ts';
+import { classNames, type Element, type Node } from './tree.ts';
 
 /** What CSS does to an element's text. A property that no rule sets is absent. */
 export interface Style {

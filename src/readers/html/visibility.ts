@@ -1,6 +1,6 @@
 import { DomUtils } from 'htmlparser2';
-import type { StyleLookup } from './html-styles.ts';
-import { type Element, hasClass, tagSet } from './html-tree.ts';
+import type { StyleLookup } from './styles.ts';
+import { type Element, hasClass, tagSet } from './tree.ts';
 
 export const SKIPPED_TAGS = tagSet('head title script style template noscript nav footer svg iframe select');
 const STRIKETHROUGH_TAGS = tagSet('s del strike');

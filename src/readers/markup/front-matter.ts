@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { parseYamlDocuments } from './markup/yaml.ts';
+import { parseYamlDocuments } from '../data/yaml.ts';
 
 const YAML = /^\s*---[ \t]*\n((?:.*\n)*?)(?:---|\.\.\.)[ \t]*(?:\n|$)/;
 const TOML = /^\s*\+\+\+[ \t]*\n((?:.*\n)*?)\+\+\+[ \t]*(?:\n|$)/;

@@ -1,7 +1,7 @@
 import { DomUtils } from 'htmlparser2';
-import { oneLine } from '../text/text.ts';
-import { type Element, hasClass } from './html-tree.ts';
-import { markRaised } from './raised.ts';
+import { oneLine } from '../../text/text.ts';
+import { markRaised } from '../raised.ts';
+import { type Element, hasClass } from './tree.ts';
 
 /** Raised text, given the text before it. One that links to a place in the page is a footnote mark. */
 export function raisedText(element: Element, text: string, before: string): string {

@@ -1,7 +1,7 @@
 import { decodeHTML } from 'entities';
-import { oneLine } from '../text/text.ts';
-import { decodeTextFile } from './text.ts';
-import type { Content } from './types.ts';
+import { oneLine } from '../../text/text.ts';
+import { decodeTextFile } from '../text.ts';
+import type { Content } from '../types.ts';
 
 /** Words of one speaker, and when they are shown. */
 interface Speech {

@@ -1,8 +1,8 @@
 import { DomUtils } from 'htmlparser2';
-import type { StyleLookup } from './html-styles.ts';
-import { childrenNamed, type Element, type Node } from './html-tree.ts';
-import { isHidden, isRead } from './html-visibility.ts';
-import type { Grid } from './table.ts';
+import type { Grid } from '../tables/table.ts';
+import type { StyleLookup } from './styles.ts';
+import { childrenNamed, type Element, type Node } from './tree.ts';
+import { isHidden, isRead } from './visibility.ts';
 
 const MAX_COLUMN_SPAN = 100;
 /** A few bytes of `rowspan` and `colspan` can ask for any number of places. */

@@ -1,4 +1,4 @@
-import { oneLine } from '../text/text.ts';
+import { oneLine } from '../../text/text.ts';
 
 export interface Cell {
   text: string;

@@ -1,8 +1,8 @@
-import { oneLine } from '../text/text.ts';
-import { parseJson } from './markup/json.ts';
-import { recordRow, recordSection, rowsThenSections, TOP_RECORD_LEVEL } from './markup/records.ts';
-import { decodeTextFile } from './text.ts';
-import type { Content } from './types.ts';
+import { oneLine } from '../../text/text.ts';
+import { decodeTextFile } from '../text.ts';
+import type { Content } from '../types.ts';
+import { parseJson } from './json.ts';
+import { recordRow, recordSection, rowsThenSections, TOP_RECORD_LEVEL } from './records.ts';
 
 /** A record with a title and a text reads as a section. Any other reads as a table row. */
 export function readJsonLines(bytes: Buffer): Content {

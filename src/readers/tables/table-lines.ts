@@ -1,4 +1,4 @@
-import { oneLine } from '../text/text.ts';
+import { oneLine } from '../../text/text.ts';
 import { couldNameColumns } from './cell-kinds.ts';
 import { countColumns, coveredColumns, type Entry, findEdges, isMerged, type Row, withoutStubs } from './grid.ts';
 import { countHeaderRows, countNotes, headersByColumn, isEmphasised, isLabel, listsProperties } from './header.ts';

@@ -1,12 +1,12 @@
-import { parseDate } from '../text/dates.ts';
-import { oneLine } from '../text/text.ts';
+import { parseDate } from '../../text/dates.ts';
+import { oneLine } from '../../text/text.ts';
+import { rowText } from '../tables/table.ts';
+import { decodeTextFile } from '../text.ts';
+import type { Block, Content } from '../types.ts';
+import { markdownBlocks, withoutEmbeddedFiles } from './commonmark.ts';
 import { splitFrontMatter } from './front-matter.ts';
-import { markdownBlocks, withoutEmbeddedFiles } from './markup/commonmark.ts';
-import { toStandardMarkdown } from './markup/site-markdown.ts';
-import { withTabHeadings } from './markup/tabs.ts';
-import { rowText } from './table.ts';
-import { decodeTextFile } from './text.ts';
-import type { Block, Content } from './types.ts';
+import { toStandardMarkdown } from './site-markdown.ts';
+import { withTabHeadings } from './tabs.ts';
 
 /** Front matter that states a fact, which an answer may quote. */
 const QUOTED_FIELDS = /^(description|summary|(owner|maintainer|author|team|contact)s?|alias(es)?)$/;

@@ -1,15 +1,15 @@
 import { DomUtils } from 'htmlparser2';
-import { oneLine } from '../text/text.ts';
-import { linkAddress, raisedText, symbolText } from './html-inline.ts';
-import { readStyles, type StyleLookup } from './html-styles.ts';
-import { holdsData, tableGrid } from './html-table.ts';
-import { childrenNamed, type Element, hasClass, type Node, parseMarkup, tagSet } from './html-tree.ts';
-import { isRead } from './html-visibility.ts';
-import { linkSuffix } from './links.ts';
-import { tableBlocks } from './table.ts';
-import type { Block } from './types.ts';
+import { oneLine } from '../../text/text.ts';
+import { linkSuffix } from '../links.ts';
+import { tableBlocks } from '../tables/table.ts';
+import type { Block } from '../types.ts';
+import { linkAddress, raisedText, symbolText } from './inline.ts';
+import { readStyles, type StyleLookup } from './styles.ts';
+import { holdsData, tableGrid } from './table.ts';
+import { childrenNamed, type Element, hasClass, type Node, parseMarkup, tagSet } from './tree.ts';
+import { isRead } from './visibility.ts';
 
-export { SKIPPED_TAGS } from './html-visibility.ts';
+export { SKIPPED_TAGS } from './visibility.ts';
 
 const INLINE = tagSet(
   'a abbr acronym b bdi bdo big cite code data dfn em font i input ins kbd label mark nobr q samp small span strong sub time tt u var wbr',

@@ -1,7 +1,7 @@
-import { csvSheet } from '../text/csv.ts';
+import { csvSheet } from '../../text/csv.ts';
+import { decodeTextFile } from '../text.ts';
+import type { Content } from '../types.ts';
 import { sheetContent } from './table.ts';
-import { decodeTextFile } from './text.ts';
-import type { Content } from './types.ts';
 
 export function readCsv(bytes: Buffer): Content {
   return sheetContent(csvSheet(decodeTextFile(bytes)).map((row) => row.map((text) => ({ text }))));

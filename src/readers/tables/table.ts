@@ -1,8 +1,8 @@
+import type { Block, Content } from '../types.ts';
 import { isDatum } from './cell-kinds.ts';
 import { countColumns, filledRows, type Grid, type Row, withoutStubs } from './grid.ts';
 import { splitSheet } from './sheet-layout.ts';
 import { rowText, type TableLines, tableLines } from './table-lines.ts';
-import type { Block, Content } from './types.ts';
 
 export type { Cell, Grid } from './grid.ts';
 export { CELL_SEPARATOR, rowText } from './table-lines.ts';

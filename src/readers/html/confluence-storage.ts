@@ -1,5 +1,5 @@
 import { DomUtils } from 'htmlparser2';
-import { childrenNamed, type Element, type Node, parseMarkup } from './html-tree.ts';
+import { childrenNamed, type Element, type Node, parseMarkup } from './tree.ts';
 
 /** The HTML element that shows as each of Confluence's own does. `template` is never shown, and any other is a block. */
 const HTML_NAMES: Record<string, string> = {

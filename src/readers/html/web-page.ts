@@ -1,15 +1,15 @@
 import { DomUtils } from 'htmlparser2';
 import { parse } from 'parse5';
 import { adapter } from 'parse5-htmlparser2-tree-adapter';
-import { parseDate } from '../text/dates.ts';
-import { oneLine, parseWebUrl } from '../text/text.ts';
+import { parseDate } from '../../text/dates.ts';
+import { oneLine, parseWebUrl } from '../../text/text.ts';
+import { decodeTextFile } from '../text.ts';
+import type { Content } from '../types.ts';
 import { isConfluenceStorage, parseConfluenceStorage } from './confluence-storage.ts';
 import { extractBlocks } from './html.ts';
-import { readStyles } from './html-styles.ts';
-import { checkDepth, type Element, hasClass, type Node, parseMarkup } from './html-tree.ts';
-import { isHidden } from './html-visibility.ts';
-import { decodeTextFile } from './text.ts';
-import type { Content } from './types.ts';
+import { readStyles } from './styles.ts';
+import { checkDepth, type Element, hasClass, type Node, parseMarkup } from './tree.ts';
+import { isHidden } from './visibility.ts';
 
 export const declaredCharset = (bytes: Buffer) =>
   /<meta[^>]+charset=["']?([\w-]+)/i.exec(bytes.toString('latin1', 0, 4096))?.[1];
