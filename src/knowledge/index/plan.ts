@@ -46,7 +46,7 @@ export function planSync(
  */
 export function checkOrigin({ origin }: Listing, recorded: string | undefined, gone: number, stored: number): void {
   if (!origin?.isDefault || recorded === '' || recorded === origin.name) return;
-  if (gone === 0 || (recorded === undefined && gone < stored)) return;
+  if (gone === 0 || (recorded === undefined && gone < stored / 2)) return;
   throw new SettingsError(
     `The index in DATA_DIR was made from ${recorded ?? 'another folder'}, and CORPUS_DIR is not set. Set it to that folder, or to the one that should replace it.`,
   );
