@@ -26,7 +26,7 @@ function skippedLines(skipped: Skipped[]): string[] {
     if (!groups.get(key)?.push(one)) groups.set(key, [one]);
   }
   const line = ({ cause, isPartial, isKept }: Skipped, files: string) =>
-    `${isPartial ? `Read ${files} in part` : `Skipped ${files}`}: ${cause}.${isKept ? ' What was read before stays.' : ''}`;
+    `${isPartial ? `Read ${files} in part` : `Skipped ${files}`}: ${cause}.${isKept ? ' Whatever was read of it before stays.' : ''}`;
   return [...groups.values()].flatMap((group) => {
     if (group.length <= MAX_NAMED_FILES) return group.map((one) => line(one, one.location));
     const named = group.slice(0, MAX_NAMED_FILES - 1).map(({ location }) => location);

@@ -12,9 +12,17 @@ export function hiddenFolders(restrictions: Restriction[], channel: string[]): s
   return restrictions.filter(({ channels }) => !listsChannel(channels, channel)).map(({ folder }) => folder);
 }
 
-/** Whether a document is in one of the folders. Ignores case and accents, so that a near match is hidden too. */
+/**
+ * Whether a document is in one of the folders. Ignores case and accents, so that a near match is hidden too. So is a copy
+ * in a ZIP file: `hr.zip/pay.md` and `backup.zip/docs/hr/pay.md` count as inside `hr`.
+ */
 export function isInside(location: string, folders: string[]): boolean {
-  return folders.some((folder) => `${fold(location)}/`.startsWith(`${fold(folder)}/`));
+  const path = `${fold(location)}/`;
+  const unzipped = path.replaceAll('.zip/', '/');
+  const archived = path.includes('.zip/') ? unzipped.slice(path.lastIndexOf('/', path.indexOf('.zip/')) + 1) : '';
+  return folders
+    .map((folder) => `${fold(folder)}/`)
+    .some((folder) => path.startsWith(folder) || unzipped.startsWith(folder) || `/${archived}`.includes(`/${folder}`));
 }
 
 /** The restricted folders that a channel may see. */

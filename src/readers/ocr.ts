@@ -41,10 +41,12 @@ function run(command: string, args: string[], input?: Uint8Array, signal?: Abort
   });
 }
 
-async function installedLanguages(): Promise<string> {
-  const listed = String(await run('tesseract', ['--list-langs'])).split('\n');
-  const languages = listed.map((line) => line.trim()).filter((line) => /^\w+$/.test(line) && line !== 'osd');
-  return languages.length > 0 && languages.length <= MAX_LANGUAGES ? languages.join('+') : 'eng';
+/** The options that name the installed languages, and that have a turned page set upright if tesseract has the data for that. */
+async function languageOptions(): Promise<string[]> {
+  const listed: string[] = String(await run('tesseract', ['--list-langs'])).match(/^\w+$/gm) ?? [];
+  const languages = listed.filter((name) => name !== 'osd');
+  const chosen = languages.length > 0 && languages.length <= MAX_LANGUAGES ? languages.join('+') : 'eng';
+  return ['-l', chosen, ...(listed.includes('osd') ? ['--psm', '1'] : [])];
 }
 
 /** Joins tesseract's table of words into lines, with a blank line between paragraphs. */
@@ -72,6 +74,6 @@ export async function recognisePage(file: Uint8Array, page: number | undefined, 
   const picture = page
     ? await run('pdftoppm', [...range, '-scale-to', String(PAGE_PIXELS), '-gray', '-'], file, signal)
     : file;
-  const args = ['stdin', 'stdout', '-l', await installedLanguages(), '-c', 'tessedit_create_tsv=1'];
+  const args = ['stdin', 'stdout', ...(await languageOptions()), '-c', 'tessedit_create_tsv=1'];
   return parseWords(String(await run('tesseract', args, picture, signal)));
 }

@@ -4,7 +4,7 @@ import { inWorker } from '../../infra/async/in-worker.ts';
 import { SECOND } from '../../infra/clock.ts';
 import { hashContent } from '../../infra/fingerprint.ts';
 import type { Members } from '../../readers/archive.ts';
-import { isArchive, MAX_DOCUMENT_BYTES, unsupportedCause } from '../../readers/formats.ts';
+import { isArchive, MAX_DOCUMENT_BYTES } from '../../readers/formats.ts';
 import type { Connector, DocumentRef, Listing } from '../connector.ts';
 
 const unpackOnWorker = inWorker<Uint8Array, Members>('readers/archive', 'unpackArchive', 30 * SECOND);
@@ -31,7 +31,8 @@ export function withArchives(connector: Connector): Connector {
 
   /** Rejects only if the archive cannot be fetched, which may pass. */
   async function listArchive({ id, bytes, modified }: DocumentRef, signal?: AbortSignal): Promise<Contents> {
-    const refusal = (cause: string) => ({ documents: [], skipped: [{ location: id, cause }] });
+    // An export that is still being copied looks corrupt, so the pages of the one before stay.
+    const refusal = (cause: string) => ({ documents: [], skipped: [{ location: id, cause, isKept: true }] });
     if (bytes > MAX_DOCUMENT_BYTES)
       return refusal(`it is larger than the limit of ${MAX_DOCUMENT_BYTES / 1e6} MB; unpack it into the folder`);
     const archive = await connector.read(id, signal);
@@ -39,9 +40,9 @@ export function withArchives(connector: Connector): Connector {
       const contents: Contents = { documents: [], skipped: [] };
       for (const [path, content] of await unpack(id, archive, signal)) {
         const location = `${id}/${path}`;
-        if (content)
+        if (typeof content !== 'string')
           contents.documents.push({ id: location, version: hashContent(content), bytes: content.length, modified });
-        else contents.skipped.push({ location, cause: unsupportedCause(path) });
+        else contents.skipped.push({ location, cause: content });
       }
       return contents;
     } catch (error) {
@@ -80,7 +81,8 @@ export function withArchives(connector: Connector): Connector {
       if (!archive) return connector.read(id, signal);
       const members = unpacked.get(archive) ?? (await unpack(archive, await connector.read(archive, signal), signal));
       const content = members.get(id.slice(archive.length + 1));
-      if (!content) throw new NewsdeskError('it is no longer in its archive', { code: 'not_found' });
+      if (!(content instanceof Uint8Array))
+        throw new NewsdeskError('it is no longer in its archive', { code: 'not_found' });
       return content;
     },
 

@@ -15,12 +15,14 @@ export function withRecognisedText(content: Content, recognised: Map<number, str
   const { blocks, scannedPages = [], unread = [] } = content;
   const done = scannedPages.filter((page) => recognised.has(page));
   if (done.length === 0) return content;
-  const added = done.flatMap((page) =>
-    (recognised.get(page) ?? '')
+  const added = done.flatMap((page) => {
+    // OCR also sees what was typed onto a scan, which the reader has already.
+    const typed = blocks.flatMap((block) => (pageOf(block) === page ? block.text : [])).join(' ');
+    return (recognised.get(page) ?? '')
       .split('\n\n')
-      .flatMap((paragraph) => unwrap(paragraph.split('\n')))
-      .map((text): Block => ({ kind: 'text', text, page: hasPages ? page : undefined })),
-  );
+      .flatMap((paragraph) => unwrap(paragraph.split('\n').filter((line) => !typed.includes(line))))
+      .map((text): Block => ({ kind: 'text', text, page: hasPages ? page : undefined }));
+  });
   const blank = hasPages ? done.filter((page) => !recognised.get(page)) : [];
   return {
     ...content,

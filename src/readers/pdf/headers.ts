@@ -36,11 +36,14 @@ const isUnit = ({ text }: Run) => /^\(?(in |\p{Sc})/iu.test(text);
 /** The name of each cell's column. A row's label has none where the corner of the table is empty. */
 export function columnNames(row: Line, header: Line): string[] {
   const columns = matchColumns(row, header);
+  // Words that stand alone under the middle one of several columns may as well span them all.
+  const isCentred = row.length === 2 && header.length > 2 && columns[1] === header[header.length / 2];
   return columns.map((column, i) => {
     if (!column || column.text.length > MAX_HEADER_CHARS) return '';
     const cell = row[i] as Run;
     // In a row with cells missing, words that stand off their column are a cell that spans several.
-    const spans = i > 0 && row.length < header.length && !isFigure(cell) && offset(cell, column) > cell.height;
+    const spans =
+      i > 0 && row.length < header.length && !isFigure(cell) && (isCentred || offset(cell, column) > cell.height);
     const isCorner = i === 0 && (column === columns[1] || isUnit(column));
     return spans || isCorner ? '' : column.text.replace(/:$/, '');
   });

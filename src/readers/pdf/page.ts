@@ -6,7 +6,7 @@ import { type Matrix, multiply } from './geometry.ts';
 import type { Font } from './glyphs.ts';
 import { pageLines } from './layout.ts';
 import type { PageLines } from './margins.ts';
-import { isScanned } from './scans.ts';
+import { isScanned, mayBeScanned } from './scans.ts';
 import { visibleGlyphs } from './visible.ts';
 
 export type PdfDocument = Awaited<ReturnType<typeof getDocumentProxy>>;
@@ -16,7 +16,7 @@ export interface Page extends PageLines {
   isScanned: boolean;
 }
 
-/** The lines that a person sees on a page, with its form values and link addresses. A scanned page has none. */
+/** The lines that a person sees on a page, with its form values and link addresses. A scan has only what was typed onto it. */
 export async function readPage(page: PdfPage, isLayerVisible: Resources['isLayerVisible']): Promise<Page> {
   const { width, height, transform } = page.getViewport({ scale: 1 });
   const bounds = { x: 0, y: 0, width, height };
@@ -30,7 +30,11 @@ export async function readPage(page: PdfPage, isLayerVisible: Resources['isLayer
   const glyphs = visibleGlyphs(drawing, bounds, strikeOutLines(annotations));
   if (isScanned(glyphs, drawing, bounds)) return { lines: [], height, isScanned: true };
   addLinkAddresses(glyphs, annotations);
-  return { lines: pageLines(addFieldValues(glyphs, annotations)), height, isScanned: false };
+  return {
+    lines: pageLines(addFieldValues(glyphs, annotations)),
+    height,
+    isScanned: mayBeScanned(glyphs, drawing, bounds),
+  };
 }
 
 async function listOperations(page: PdfPage): Promise<Operation[]> {

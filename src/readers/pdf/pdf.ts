@@ -36,7 +36,7 @@ if (!('transferToFixedLength' in ArrayBuffer.prototype)) {
   });
 }
 
-/** Reads a PDF's text. Pages that only OCR can read are listed in `scannedPages`, and give no blocks. */
+/** Reads a PDF's text. Pages that need OCR are listed in `scannedPages`. */
 export function readPdf(bytes: Buffer): Promise<Content> {
   return extract(bytes).catch((cause) => {
     throw new Error(

@@ -24,3 +24,7 @@ export function isScanned(glyphs: Run[], { pictures, shapes }: Drawing, page: Bo
     (angle === 0 && height <= MAX_STAMP_SIZE_PT && Math.min(y, page.height - y) < page.height * STAMP_MARGIN_SHARE);
   return isCoveredByPictures(pictures, page) && inked.length <= MAX_STAMP_GLYPHS && inked.every(isStamp);
 }
+
+/** Whether a page with a little typed text may be a scan all the same, as a signed contract is. Slides with a background are wider than high. */
+export const mayBeScanned = (glyphs: Run[], { pictures }: Drawing, page: Box) =>
+  page.height > page.width && isCoveredByPictures(pictures, page) && glyphs.length <= MAX_STAMP_GLYPHS;

@@ -133,6 +133,13 @@ it('shares vectors through pgvector, filters before choosing, and goes on by key
   expect(model.embedded.join()).not.toContain('27 days');
   expect([(await found('holiday'))[0], (await found('licence', ['C1']))[0]]).toEqual(['leave.md', 'it/vpn.md']);
   expect(await found('licence')).not.toContain('it/vpn.md');
+
+  // A replica whose folder is empty deletes nothing that the others use, however long ago it was embedded.
+  const table = (await db.query("SELECT tablename FROM pg_tables WHERE tablename LIKE 'newsdesk%'")).rows[0].tablename;
+  await db.exec(`UPDATE ${table} SET added = now() - interval '1 year', used = now() - interval '2 days'`);
+  await testApp({ ...env, DATA_DIR: tempDir(), CORPUS_DIR: tempDir(), RESTRICTED_FOLDERS: '' });
+  expect((await db.query(`SELECT hash FROM ${table}`)).rows).toHaveLength(5);
+
   await server.stop();
   expect(await found('vacation')).toEqual(['leave.md']);
 });

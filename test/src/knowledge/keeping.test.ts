@@ -144,6 +144,28 @@ describe('a ZIP file', () => {
     });
   });
 
+  it('loses only its broken part, and nothing while it is being copied', async () => {
+    const app = await testApp(
+      {},
+      { files: { 'a.md': 'A', 'w.zip': zip({ './ferns.md': 'Ferns.', 'bad.zip': 'PK' }) } },
+    );
+    expect((await app.knowledge.sync()).skipped).toMatchObject([{ location: 'w.zip/bad.zip' }]);
+    writeFileSync(join(app.corpusDir, 'w.zip'), 'PK');
+    await app.knowledge.sync();
+    expect(await locations(app, 'ferns')).toEqual(['w.zip/ferns.md']);
+  });
+
+  it('keeps a copy of a restricted folder restricted', async () => {
+    const files = {
+      'hr/pay.md': 'Bonus.',
+      'hr.zip': zip({ 'pay.md': 'Bonus.' }),
+      'all.zip': zip({ 'docs/hr/pay.md': 'Bonus.', 'faq.md': 'Bonus.' }),
+    };
+    const app = await testApp({ RESTRICTED_FOLDERS: 'hr=C1' }, { files });
+    expect(await locations(app, 'bonus')).toEqual(['all.zip/faq.md']);
+    expect(await locations(app, 'bonus', { channel: ['C1'] })).toHaveLength(4);
+  });
+
   it('is refused beyond the limits, with the cause', async () => {
     const files = {
       'bomb.zip': zip({ 'a.zip': zip({ 'a.txt': [new Uint8Array(101e6), { level: 1 }] }) }),

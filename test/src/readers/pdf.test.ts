@@ -117,10 +117,10 @@ describe('scans', () => {
 
   it.each([
     ['recognised text', text(50, 500, 'Five months.', { before: '3 Tr' })],
-    ['a slide with a background', text(50, 740, 'Five months.', { size: 30 })],
-  ])('reads %s', async (_, words) => {
+    ['text that was typed onto a scan', text(50, 740, 'Five months.', { size: 30 })],
+  ])('reads %s, and leaves the rest of a sparse page to OCR', async (_, words) => {
     const { scannedPages, blocks } = await readPdf(buildPdf([[scan, words]]));
-    expect([scannedPages, blocks]).toMatchObject([undefined, [{ text: 'Five months.' }]]);
+    expect([scannedPages, blocks]).toMatchObject([[1], [{ text: 'Five months.' }]]);
   });
 });
 
