@@ -4,6 +4,9 @@ const KINDS = Object.entries({
   year: /^(19|20)\d\d$/,
   date: /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{2,4}\b|(\d\d?[ -]\p{L}{3,9}\.?|\p{L}{3,9}\.? \d\d?,)[ -]\d{2,4}$)/u,
   figure: /^([A-Z]{3} )?[-–−+(\p{Sc}\s]*\d[-\d.,'’:/()\s]*(%|\p{Sc}|[A-Z]{3})?$/u,
+  // A figure with a unit, such as "25 working days" or "0.45 per km". "2026 budget" and "7 day average" are names.
+  quantity:
+    /^(?!(19|20)\d\d |\d+(st|nd|rd|th)\b)\p{Sc}?\d[-–\d.,'’]*( ?[%\p{Sc}])?( ?\p{Ll}+²?( \p{Ll}+s)?| ?[KMGT]i?B)?(( per | an? |\/)\p{L}+)?$/u,
   email: /^[^\s@]+@[^\s@.]+\.\S+$/,
   url: /^https?:\/\//,
 });
@@ -16,6 +19,10 @@ export const detectKind = (text: string) => KINDS.find(([, pattern]) => pattern.
 
 /** A number, date, e-mail address or URL, as opposed to a word that could name a column. */
 export const isDatum = ({ text }: Entry) => detectKind(text) !== undefined;
+
+export const isDateOrQuantity = ({ text }: Entry) => ['date', 'quantity'].includes(detectKind(text) ?? '');
+
+export const isPlaceholder = ({ text }: Entry) => PLACEHOLDER.test(text);
 
 /** Whether every cell of a row could name a column. Years often do. */
 export const couldNameColumns = (row: Row) => row.every(({ text }) => (detectKind(text) ?? 'year') === 'year');

@@ -1,4 +1,4 @@
-import { couldNameColumns, detectKind, detectRole, isDatum } from './cell-kinds.ts';
+import { couldNameColumns, detectKind, detectRole, isDateOrQuantity, isDatum, isPlaceholder } from './cell-kinds.ts';
 import {
   countColumns,
   coveredColumns,
@@ -11,6 +11,8 @@ import {
 } from './grid.ts';
 
 const MAX_HEADER_ROWS = 4;
+/** How many rows on each side are looked at to judge a row within a table. */
+export const NEARBY_ROWS = 8;
 /** A header is repeated in every row, so a longer text is never one. */
 const MAX_HEADER_CHARS = 500;
 /** Where nothing marks a header and its column gives no sign, a longer text is taken for prose. */
@@ -29,7 +31,10 @@ export const isProperty = ([label, value]: Row) => isLabel(label) && value !== u
 export function standsOut(row: Row, next: Row): boolean {
   const isMarked = (cells: Row) => cells.slice(cells.length > 1 ? 1 : 0).every(({ cell }) => cell.isHeader);
   const isBold = (cells: Row) => cells.every(({ cell }) => cell.isBold);
-  return (isMarked(row) && (row[0].cell.isHeader || !isMarked(next))) || (isBold(row) && !isBold(next));
+  if (isMarked(row) && (row[0].cell.isHeader || !isMarked(next))) return true;
+  // A table style makes the first row bold even if it is a record, such as "150 euros" above "30 euros".
+  const isLikeNext = (entry: Entry) => [entry, entryAt(next, entry.from)].every((one) => one && isDateOrQuantity(one));
+  return isBold(row) && !isBold(next) && !row.some(isLikeNext);
 }
 
 /** How many rows at the top are titles and notes. */
@@ -89,6 +94,11 @@ export function listsProperties(table: Row[], expectsHeader: boolean): boolean {
   return kinds.size > 2 || (!expectsHeader && rest.length > 0 && detectRole(first, rest) !== 'header');
 }
 
+/** Whether each row is bold labels and plain values in turn, as in a form with several fields to a row. */
+export const listsPairs = (table: Row[]) =>
+  table.some((row) => row.length > 3) &&
+  table.every((row) => row.every((entry) => isEmphasised(entry) === ((entry.from - row[0].from) % 2 === 0)));
+
 /** How many rows at the top are headers. With `expectsHeader`, the first is one unless it is like the records. */
 export function countHeaderRows(table: Row[], expectsHeader: boolean): number {
   const rows = table.slice(0, SAMPLE_ROWS);
@@ -101,7 +111,8 @@ export function countHeaderRows(table: Row[], expectsHeader: boolean): number {
     const isLikely = !hasOnlyRowHeaders && (expectsHeader || fits(first, MAX_GUESSED_HEADER_CHARS));
     const hasEmptyCorner =
       first[0].from > second[0].from && rows.slice(1).every(([label]) => label.from < first[0].from);
-    if (isProperty(first) || !(hasEmptyCorner || (role ? role === 'header' : isLikely))) return 0;
+    const isGuessed = !first.some(isDateOrQuantity) && (role ? role === 'header' : isLikely);
+    if (isProperty(first) || !(hasEmptyCorner || isGuessed)) return 0;
   }
   let count = 1;
   for (; count < Math.min(MAX_HEADER_ROWS, rows.length - 1); count++) {
@@ -113,6 +124,38 @@ export function countHeaderRows(table: Row[], expectsHeader: boolean): number {
     if (!fits(row, MAX_HEADER_CHARS) || !(isMarked || isGrouped)) break;
   }
   return coversRecords(rows.slice(0, count), rows.slice(count)) ? count : 0;
+}
+
+/**
+ * Judges an unmarked row within a table whose columns have the given names. A record may hold words in place of
+ * figures, so a further header must also be bold, or have other kinds of values below it than above it.
+ */
+export function detectInnerRole(row: Row, names: Row, above: Row[], after: Row[]): 'header' | 'record' | 'unclear' {
+  const [last, next] = [above.at(-1), after[0]];
+  if (!last || !next || !couldNameColumns(row) || row.some(isPlaceholder)) return 'record';
+  const keepsNames = row.slice(1).every(({ text, from }) => entryAt(names, from)?.text === text);
+  const isKnownValue = (entry: Entry) => above.some((record) => entryAt(record, entry.from)?.text === entry.text);
+  if (keepsNames || row.some(isKnownValue) || new Set(row.map(({ text }) => text)).size < row.length) return 'record';
+  const end = after.findIndex((later) => !later.some(isDatum));
+  const below = end < 0 ? after : after.slice(0, end);
+  const namesData = !row.some(isDatum) && detectRole(row, below) === 'header';
+  if (standsOut(row, next) && !last.every(isEmphasised))
+    return namesData && names.some(isEmphasised) ? 'header' : 'unclear';
+
+  const isLowerCase = ({ text }: Entry) => /^\p{Ll}/u.test(text);
+  if (!namesData || (row.some(isLowerCase) && !names.some(isLowerCase))) return 'record';
+  const kindsAt = (rows: Row[], column: number) =>
+    rows
+      .flatMap((other) => entryAt(other, column) ?? [])
+      .flatMap((one) => (isPlaceholder(one) ? [] : [detectKind(one.text)]));
+  const columns = row.map(({ from }) => ({ before: kindsAt(above, from), later: kindsAt(below, from) }));
+  const changesKind = columns.some(
+    ({ before, later }) => before.length > 0 && later.length > 0 && !later.some((kind) => before.includes(kind)),
+  );
+  const isWider = row.some(({ from }) => from > (names.at(-1)?.to ?? 0)) && next.length === row.length;
+  // One word in place of a figure, with one odd value below it, is too little to go by.
+  const dataColumns = columns.filter(({ before }) => before.length > 0 && before.every(Boolean)).length;
+  return (changesKind || isWider) && dataColumns > (below.length > 1 ? 0 : 1) ? 'header' : 'record';
 }
 
 /** Whether most values stand below the header. In a form laid out on a sheet, the first labels name only what is next to them. */
@@ -128,11 +171,31 @@ export function headersByColumn(header: Row[]): Map<number, Entry[]> {
   header.forEach((row, y) => {
     const below = header[y + 1];
     const hasGaps = below && !row.some(isMerged) && !row.some(({ cell }) => cell.isHeader);
-    row.forEach((entry, x) => {
-      const end = row[x + 1] ? (row[x + 1] as Entry).from - 1 : (below?.at(-1)?.to ?? 0);
-      for (const column of coveredColumns(hasGaps ? { ...entry, to: Math.max(entry.to, end) } : entry))
-        columns.set(column, [...(columns.get(column) ?? []), entry]);
-    });
+    for (const entry of hasGaps ? fillGaps(row, below, header.at(-1)?.at(-1)?.to ?? 0) : row)
+      for (const column of coveredColumns(entry)) columns.set(column, [...(columns.get(column) ?? []), entry]);
   });
   return columns;
+}
+
+/**
+ * Widens each group's name over the gap after it, as far as the names below repeat those of a neighbouring group.
+ * The rest of the gap may belong to the next group or to none.
+ */
+function fillGaps(row: Row, below: Row, right: number): Entry[] {
+  const spans = row.map((entry, x) => ({ ...entry, to: (row[x + 1]?.from ?? right + 1) - 1 }));
+  const groups = spans.filter(isMerged);
+  const countRepeats = (group: Entry, other?: Entry) => {
+    const nameAt = ({ from }: Entry, offset: number) => entryAt(below, from + offset)?.text;
+    const width = other ? Math.min(group.to - group.from, other.to - other.from) + 1 : 0;
+    let count = 0;
+    while (other && count < width && nameAt(group, count) === nameAt(other, count)) count++;
+    return count;
+  };
+  const widths = new Map(
+    groups.map((group, i) => [
+      group.from,
+      Math.max(1, countRepeats(group, groups[i - 1]), countRepeats(group, groups[i + 1])),
+    ]),
+  );
+  return row.map((entry) => ({ ...entry, to: entry.from + (widths.get(entry.from) ?? 1) - 1 }));
 }

@@ -1,12 +1,23 @@
 import { oneLine } from '../../text/text.ts';
 import { couldNameColumns } from './cell-kinds.ts';
 import { countColumns, coveredColumns, type Entry, findEdges, isMerged, type Row, withoutStubs } from './grid.ts';
-import { countHeaderRows, countNotes, headersByColumn, isEmphasised, isLabel, listsProperties } from './header.ts';
+import {
+  countHeaderRows,
+  countNotes,
+  detectInnerRole,
+  headersByColumn,
+  isEmphasised,
+  isLabel,
+  listsPairs,
+  listsProperties,
+  NEARBY_ROWS,
+} from './header.ts';
 
 export const CELL_SEPARATOR = ' | ';
 
 /** A longer text is prose, and names neither the value beside it nor the rows below it. */
 const MAX_LABEL_CHARS = 60;
+const TOTAL = /^(sub-?|grand )?totals?\b/i;
 
 const withoutColon = (label: string) => label.replace(/ ?[:：]$/, '');
 
@@ -31,6 +42,17 @@ function propertyText(row: Row): string {
   return value && label.text.length <= MAX_LABEL_CHARS ? `${withoutColon(label.text)}: ${value.text}` : plainText(row);
 }
 
+/** A row of a form, in which each plain cell is the value of the bold label on its left. */
+function pairsText(row: Row): string {
+  const isPair = (label?: Entry, value?: Entry) => label && isEmphasised(label) && value?.from === label.from + 1;
+  const fields = row.flatMap((entry, x) => {
+    const next = row[x + 1];
+    if (isPair(row[x - 1], entry)) return [];
+    return next && isPair(entry, next) ? propertyText([entry, next]) : entry.text;
+  });
+  return fields.join(CELL_SEPARATOR);
+}
+
 export interface TableLines {
   /** The titles and notes above the table. */
   notes: string[];
@@ -44,24 +66,34 @@ export function tableLines(table: Row[], expectsHeader: boolean): TableLines {
   const start = countNotes(all);
   const [notes, rows] = [all.slice(0, start).map(plainText), all.slice(start)];
   if (listsProperties(rows, expectsHeader)) return { notes, records: rows.map(propertyText) };
+  if (listsPairs(rows)) return { notes, records: rows.map(pairsText) };
   const count = countHeaderRows(rows, expectsHeader);
   if (count === 0) return { notes, records: rows.map(plainText) };
   const parts = splitAtHeaders(rows.slice(0, count), rows.slice(count));
   return { notes, records: parts.flatMap(({ header, body }) => labelRows(header, body)) };
 }
 
-/** Starts a new part at each further header, whether it is marked as one or repeats the first. */
+/** Starts a new part at each further header, and a part without a header at a row that may be one. */
 function splitAtHeaders(header: Row[], body: Row[]): { header: Row[]; body: Row[] }[] {
+  const names = header.at(-1);
+  if (!names) return [{ header, body }];
   let part = { header, body: [] as Row[] };
   const parts = [part];
-  const names = header.at(-1) ?? [];
   body.forEach((row, y) => {
     const repeats = row.length === names.length && row.every(({ text }, x) => text === names[x]?.text);
     const isMarked = row.every(({ cell }) => cell.isHeader) && couldNameColumns(row);
-    if (row.length < 2 || y === body.length - 1 || !(repeats || isMarked)) {
+    const judge = () =>
+      detectInnerRole(
+        row,
+        part.header.at(-1) ?? names,
+        part.body.slice(-NEARBY_ROWS),
+        body.slice(y + 1, y + 1 + NEARBY_ROWS),
+      );
+    const role = row.length < 2 || y === body.length - 1 ? 'record' : repeats || isMarked ? 'header' : judge();
+    if (role === 'record') {
       part.body.push(row);
     } else {
-      part = { header: repeats ? header : [row], body: [] };
+      part = role === 'header' ? { header: repeats ? header : [row], body: [] } : { header: [], body: [row] };
       parts.push(part);
     }
   });
@@ -87,17 +119,24 @@ function labelRows(header: Row[], body: Row[]): string[] {
     first.from <= left &&
     (isMerged(first) ? first.to >= right : isEmphasised(first) && next !== undefined && !isEmphasised(next[0]));
   let section = '';
+  let sectionStart = 0;
   const lines = body.flatMap((row, y) => {
     const next = body[y + 1];
     if (isAcross(row, next)) {
       const { text } = row[0];
       const namesRows = next && !isAcross(next, body[y + 2]) && text.length <= MAX_LABEL_CHARS && !text.endsWith('.');
       section = namesRows ? text : '';
+      sectionStart = y + 1;
       return namesRows ? [] : text;
     }
-    // A last row in bold is the total of the whole table.
-    const isTotal = !next && row.every(isEmphasised) && body[y - 1]?.length !== 1;
-    return rowText(['', ...row.map(label)], [isTotal ? '' : section, ...row.map(({ text }) => text)]);
+    // A section ends at a blank row or with its total. Any other bold row, or a last one, may sum up the whole table.
+    const last = y > sectionStart ? body[y - 1] : undefined;
+    if (last) {
+      const isOwnTotal = next && TOTAL.test(row[0].text) && !/^grand/i.test(row[0].text);
+      const isSum = TOTAL.test(row[0].text) || (row.every(isEmphasised) && !last.every(isEmphasised));
+      if (row[0].row > last[0].row + 1 || TOTAL.test(last[0].text) || (isSum && !isOwnTotal)) section = '';
+    }
+    return rowText(['', ...row.map(label)], [section, ...row.map(({ text }) => text)]);
   });
 
   // The header of an empty column is in no row, so it gets a line of its own.

@@ -76,6 +76,93 @@ describe.each([
       ['*No,<,,,*Rev', 'a,b,Voltage,kV,X', 'c,,Phases,AC'],
       ['No | Rev', 'a | b | Voltage | kV | X', 'c | Phases | AC'],
     ],
+    [
+      'a form of four plain columns',
+      ['Employee,Ann Lee,Start,1 May 2026', 'Manager,Bob Ray,Desk,Elm', 'Salary,900 euros,Leave,25 days'],
+      [
+        'Employee | Ann Lee | Start | 1 May 2026',
+        'Manager | Bob Ray | Desk | Elm',
+        'Salary | 900 euros | Leave | 25 days',
+      ],
+    ],
+    [
+      'a form of four columns with bold labels',
+      ['*Employee,Ann Lee,*Manager,Bob', '*Salary,900 euros,*Leave,25 days', '*Car,,*Desk,Elm'],
+      ['Employee: Ann Lee | Manager: Bob', 'Salary: 900 euros | Leave: 25 days', 'Car | Desk: Elm'],
+    ],
+    [
+      'a bold first record',
+      ['*Hotel,*150 euros', 'Meal,30 euros'],
+      [/^Hotel(:| \|) 150 euros$/, /^Meal(:| \|) 30 euros$/].map((line) => expect.stringMatching(line)),
+    ],
+    [
+      'units and no header',
+      ['Car,0.45 per km,Jo', 'Meal,30 per day,Al'],
+      ['Car | 0.45 per km | Jo', 'Meal | 30 per day | Al'],
+    ],
+    ['units in a bold header', ['*Plan,*12 months,*24 months', 'Pro,9,8'], ['Plan: Pro | 12 months: 9 | 24 months: 8']],
+    [
+      'names that start with a figure',
+      ['Team,2026 budget,7 day average', 'Ops,9,8'],
+      ['Team: Ops | 2026 budget: 9 | 7 day average: 8'],
+    ],
+    [
+      'a second bold header',
+      ['*Car,*Near', 'Van,4', '*Room,*Seats', 'Elm,6'],
+      ['Car: Van | Near: 4', 'Room: Elm | Seats: 6'],
+    ],
+    [
+      'a second plain header',
+      ['Office,Desks,Floor', 'Oslo,17,1', 'Printer,Pages,Year', 'Maple,9000,2021'],
+      ['Office: Oslo | Desks: 17 | Floor: 1', 'Printer: Maple | Pages: 9000 | Year: 2021'],
+    ],
+    [
+      'a bold row among words',
+      ['*Name,*Team', 'Jo,Ops', '*Room,*Wing', 'Elm,East'],
+      ['Name: Jo | Team: Ops', 'Room | Wing', 'Elm | East'],
+    ],
+    [
+      'words in place of figures',
+      ['Plan,Fee,Seats', 'A,5,1', 'B,Custom,Unlimited', 'C,9,3', '*D,*N/A,*TBD', 'E,7,2'],
+      [
+        'Plan: A | Fee: 5 | Seats: 1',
+        'Plan: B | Fee: Custom | Seats: Unlimited',
+        'Plan: C | Fee: 9 | Seats: 3',
+        'Plan: D | Fee: N/A | Seats: TBD',
+        'Plan: E | Fee: 7 | Seats: 2',
+      ],
+    ],
+    [
+      'group names over their middle columns',
+      [',,Home,,,Abroad', 'Grade,Meal,Hotel,Taxi,Meal,Hotel,Taxi', 'A,1,2,3,4,5,6'],
+      ['Grade: A | Meal: 1 | Home Hotel: 2 | Home Taxi: 3 | Meal: 4 | Abroad Hotel: 5 | Abroad Taxi: 6'],
+    ],
+    [
+      'a column after the last group',
+      [',Home,,Abroad', 'Grade,Meal,Hotel,Meal,Hotel,Cap', 'A,1,2,3,4,500'],
+      ['Grade: A | Home Meal: 1 | Home Hotel: 2 | Abroad Meal: 3 | Abroad Hotel: 4 | Cap: 500'],
+    ],
+    [
+      'a section that ends with its total',
+      ['*Item,*Sum', '*Costs', 'Staff,70', 'Total costs,70', 'Profit,50'],
+      ['Costs | Item: Staff | Sum: 70', 'Costs | Item: Total costs | Sum: 70', 'Item: Profit | Sum: 50'],
+    ],
+    [
+      'a section that ends at a blank or bold row',
+      ['*Item,*Sum', '*Sales', '', 'Fees,90', '', 'Tax,5', '*Costs', 'Staff,70', '*Profit,*15', 'Heads,3'],
+      [
+        'Sales | Item: Fees | Sum: 90',
+        'Item: Tax | Sum: 5',
+        'Costs | Item: Staff | Sum: 70',
+        'Item: Profit | Sum: 15',
+        'Item: Heads | Sum: 3',
+      ],
+    ],
+    [
+      'a bold record that shares a value with the one above',
+      ['*Name,*Team,*Days', 'Jo,Ops,4', '*Al,*Ops,*Away', 'Bo,Law,6'],
+      ['Name: Jo | Team: Ops | Days: 4', 'Name: Al | Team: Ops | Days: Away', 'Name: Bo | Team: Law | Days: 6'],
+    ],
     ['one row', ['Jo,Al,Bo'], ['Jo | Al | Bo']],
   ])('with %s', (_, rows, expected) => {
     expect(texts(read(grid(...rows)))).toEqual(expected);
@@ -121,6 +208,11 @@ it.each([
     'a spacer row among words',
     ['Name,Team', 'Jo,Ops', '', 'Al,Law', 'Bo,Tax'],
     ['Name: Jo | Team: Ops', 'Name: Al | Team: Law', 'Name: Bo | Team: Tax'],
+  ],
+  [
+    'a second table of figures with units',
+    ['Leave,Days', 'Annual,25 days', '', 'Expense,Limit', 'Hotel,150 euros'],
+    ['Leave: Annual | Days: 25 days', 'Expense: Hotel | Limit: 150 euros'],
   ],
   ['a note below', ['Car,Near', 'Van,4', '', 'Ask Jo'], ['Car: Van | Near: 4', 'Ask Jo']],
   [
