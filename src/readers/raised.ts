@@ -12,3 +12,14 @@ export function markRaised(text: string, before: string, isFootnote = false): st
     return ` [${text.replace(/^\[|\]$/g, '')}]`;
   return /^[-−+]?[\p{L}\d.]+$|^\d?[-−+]$|^\([^()]*\)$/u.test(text) ? `^${text}` : `^(${text})`;
 }
+
+/**
+ * Call before adding lowered text to the pieces of a line. If they end in a raised number and a slash, that number is
+ * rewritten as a numerator, so that 2¹/₂ reads "2 1/2" and not as a power.
+ */
+export function restoreNumerator(pieces: string[], lowered: string): void {
+  const [before = '', raised = '', slash = ''] = [-3, -2, -1].map((at) => pieces.at(at));
+  const numerator = /^(?:\^| \[)(\d+)\]?$/.exec(raised)?.[1];
+  if (!numerator || !/^[/⁄∕]$/.test(slash) || !/^\d/.test(lowered)) return;
+  pieces.splice(-2, 2, /[\p{L}\d]$/u.test(before) ? ` ${numerator}` : numerator, '/');
+}

@@ -80,7 +80,7 @@ export function presentation(slides, parts = {}) {
     ];
   });
   return archive({
-    'ppt/presentation.xml': `<p:presentation><p:sldIdLst>${slides.map((_, i) => `<p:sldId r:id="s${i}" id="${256 + i}"/>`).join('')}</p:sldIdLst></p:presentation>`,
+    'ppt/presentation.xml': `<p:presentation><p:sldIdLst>${slides.map((_, i) => `<p:sldId r:id="s${i}" id="${256 + i}"/>`).join('')}</p:sldIdLst><p:sldSz cx="1000" cy="1000"/></p:presentation>`,
     'ppt/_rels/presentation.xml.rels': relations(
       Object.fromEntries(slides.map((_, i) => [`s${i}`, ['slide', `slides/slide${slides.length - i}.xml`]])),
     ),

@@ -1,6 +1,7 @@
 import { DomUtils } from 'htmlparser2';
 import { oneLine } from '../../text/text.ts';
 import { linkSuffix } from '../links.ts';
+import { restoreNumerator } from '../raised.ts';
 import { tableBlocks } from '../tables/table.ts';
 import type { Block } from '../types.ts';
 import { linkAddress, raisedText, symbolText } from './inline.ts';
@@ -74,6 +75,7 @@ export function extractBlocks(nodes: Node[], context: HtmlContext): Block[] {
     // Notion sets the tags of a property apart with CSS alone.
     const before = hasClass(element, 'selected-value') && DomUtils.prevElementSibling(element);
     if (before && hasClass(before, 'selected-value')) pieces.push(', ');
+    if (element.name === 'sub') restoreNumerator(pieces, DomUtils.textContent(element));
     if (element.name === 'sub' && /\d$/.test(pieces.at(-1) ?? '')) pieces.push('_');
     const [blockCount, start] = [blocks.length, pieces.length];
     element.children.forEach(visit);

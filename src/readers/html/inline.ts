@@ -3,6 +3,9 @@ import { oneLine } from '../../text/text.ts';
 import { markRaised } from '../raised.ts';
 import { type Element, hasClass } from './tree.ts';
 
+/** The types of input that show their value as text. */
+const TEXT_INPUT = /^(text|number|email|tel|url|search|date|time|datetime-local|month|week)?$/i;
+
 /** Raised text, given the text before it. One that links to a place in the page is a footnote mark. */
 export function raisedText(element: Element, text: string, before: string): string {
   const isNoteLink = ({ name, attribs }: Element) => name === 'a' && Boolean(attribs.href?.includes('#'));
@@ -16,6 +19,11 @@ export function raisedText(element: Element, text: string, before: string): stri
 export function symbolText(element: Element, readsPictures: boolean): string | undefined {
   const { name, attribs } = element;
   if (attribs.type === 'checkbox') return 'checked' in attribs ? '[x] ' : '[ ] ';
+  if (name === 'input') return attribs.value && TEXT_INPUT.test(attribs.type ?? '') ? ` ${attribs.value} ` : '';
+  if (name === 'select') {
+    const chosen = DomUtils.findAll((option) => 'selected' in option.attribs, element.children);
+    return ` ${chosen.map((option) => DomUtils.textContent(option)).join(', ')} `;
+  }
   // Notion draws its check boxes with CSS.
   if (hasClass(element, 'checkbox-on')) return '[x] ';
   if (hasClass(element, 'checkbox-off')) return '[ ] ';

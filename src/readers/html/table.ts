@@ -2,7 +2,7 @@ import { DomUtils } from 'htmlparser2';
 import type { Grid } from '../tables/table.ts';
 import type { StyleLookup } from './styles.ts';
 import { childrenNamed, type Element, type Node } from './tree.ts';
-import { isHidden, isRead } from './visibility.ts';
+import { isRead, isRemoved } from './visibility.ts';
 
 const MAX_COLUMN_SPAN = 100;
 /** A few bytes of `rowspan` and `colspan` can ask for any number of places. */
@@ -42,7 +42,7 @@ export function tableGrid(table: Element, styles: StyleLookup, readCell: (cell: 
   rows.forEach((row, y) => {
     const isInHead = (row.parent as Element).name === 'thead';
     let x = 0;
-    for (const element of findCells(row).filter((cell) => !isHidden(cell, styles))) {
+    for (const element of findCells(row).filter((cell) => !isRemoved(cell, styles))) {
       while (grid[y]?.[x]) x++;
       const text = isRead(element, styles) ? readCell(element) : '';
       const isBold =

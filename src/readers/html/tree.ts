@@ -30,5 +30,15 @@ export const classNames = ({ attribs }: Element) => attribs.class?.split(/\s+/) 
 
 export const hasClass = (element: Element, name: string) => classNames(element).includes(name);
 
+export const parentElement = ({ parent }: Element): Element | undefined =>
+  parent && DomUtils.isTag(parent) ? parent : undefined;
+
+/** The nearest ancestor that passes a test. */
+export function findAncestor(element: Element, test: (ancestor: Element) => boolean): Element | undefined {
+  let ancestor = parentElement(element);
+  while (ancestor && !test(ancestor)) ancestor = parentElement(ancestor);
+  return ancestor;
+}
+
 export const childrenNamed = (parent: Element, pattern: RegExp): Element[] =>
   parent.children.filter(DomUtils.isTag).filter((child) => pattern.test(child.name));

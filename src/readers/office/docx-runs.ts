@@ -7,6 +7,8 @@ import { child, descendants, elements, isOn, isTrue, textContent, type XmlElemen
 
 /** Struck-out text is left out like hidden text: it is no longer true, and as plain text it would read as if it were. */
 const UNREAD_FORMATS = ['vanish', 'strike', 'dstrike'];
+/** In half points. A smaller shift only lines text up. */
+const MIN_SHIFT = 3;
 
 export interface RunContext extends Part {
   styles: WordStyles;
@@ -57,9 +59,25 @@ export function readRuns(paragraph: XmlElement, context: RunContext): { spans: S
     }
   }
 
+  const measure = (run: XmlElement) => ({
+    size: Number(findFormat(run, 'sz')?.attributes.val) || styles.defaultSize,
+    shift: Number(findFormat(run, 'position')?.attributes.val) || 0,
+  });
+  let baseline = measure(paragraph);
+
+  /** The position of a run that is moved off the line by hand, and is smaller than the text before it. */
+  function shiftedPosition(run: XmlElement): Span['position'] {
+    if (!child(run, 't')) return undefined;
+    const { size, shift } = measure(run);
+    const rise = shift - baseline.shift;
+    if (shift !== 0 && size < baseline.size && Math.abs(rise) >= MIN_SHIFT) return rise > 0 ? 'raised' : 'lowered';
+    if (/[^\s/⁄]/.test(textContent(run))) baseline = { size, shift };
+    return undefined;
+  }
+
   function readRun(run: XmlElement): Span[] {
     const isShown = !UNREAD_FORMATS.some((name) => isOn(findFormat(run, name)));
-    const position = POSITIONS[findFormat(run, 'vertAlign')?.attributes.val ?? ''];
+    const position = POSITIONS[findFormat(run, 'vertAlign')?.attributes.val ?? ''] ?? shiftedPosition(run);
     return elements(run).flatMap((item) => {
       const { fldCharType } = item.attributes;
       if (item.name === 'instrText') fields.addCode(textContent(item));

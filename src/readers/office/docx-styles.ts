@@ -3,6 +3,7 @@ import { child, elements, isOn, isTrue, setting, wholeNumber, type XmlElement } 
 /** Ends the search in a file whose styles are based on each other in a circle. */
 const MAX_STYLE_DEPTH = 20;
 const BODY_OUTLINE_LEVEL = 9;
+const WORD_DEFAULT_SIZE = 20;
 
 export type WordStyles = ReturnType<typeof readWordStyles>;
 
@@ -30,6 +31,8 @@ export function readWordStyles(root: XmlElement | undefined) {
 
   return {
     lineage,
+    /** The size of text that no style gives one, in half points. */
+    defaultSize: wholeNumber(setting(root, 'docDefaults', 'rPrDefault', 'rPr', 'sz'), WORD_DEFAULT_SIZE),
     paragraphSources,
 
     /** Gives a function that finds a format, such as "vanish", of a run in this paragraph. */

@@ -10,11 +10,15 @@ import { child, descendants, elements, isTrue, textContent, wholeNumber, type Xm
 const MAX_LIST_DEPTH = 8;
 const NUMERAL_STYLES: Record<string, NumeralStyle> = { alphaLc: 'a', alphaUc: 'A', romanLc: 'i', romanUc: 'I' };
 
+export const isShape = ({ name }: XmlElement) => /^(sp|pic|graphicFrame)$/.test(name);
+
+export const isHiddenShape = (shape: XmlElement) => isTrue(child(elements(shape)[0], 'cNvPr')?.attributes.hidden);
+
 /** The visible shapes, pictures and frames in the order of the file, with groups opened. */
 export function listShapes(parent: XmlElement | undefined): XmlElement[] {
   return elements(parent).flatMap((element) => {
-    if (isTrue(child(elements(element)[0], 'cNvPr')?.attributes.hidden)) return [];
-    return /^(sp|pic|graphicFrame)$/.test(element.name) ? element : listShapes(element);
+    if (isHiddenShape(element)) return [];
+    return isShape(element) ? element : listShapes(element);
   });
 }
 

@@ -22,13 +22,17 @@ export const showsDate = (pattern: string) =>
   isDateFormat(pattern) &&
   !/\[(h+|m+|s+)\]/i.test(pattern);
 
+/** Turns "[$€-407]" into "[$€]". The formatter would take its separators from that locale, which Excel does not. */
+const removeLocale = (pattern: string) =>
+  pattern.replace(/\[\$([^\]-]*)-[^\]]*\]/g, (_, currency) => (currency ? `[$${currency}]` : ''));
+
 /** A value as a number format such as "0.0%" displays it. */
 export function applyPattern(pattern: string, value: string | number): string {
   // A long whole number is an id, which is of no use as "1.23457E+12".
   const isAsStored = pattern === 'General' && (typeof value === 'string' || Number.isSafeInteger(value));
   if (value === '' || isAsStored || pattern.length > MAX_PATTERN_CHARS) return String(value);
   try {
-    return oneLine(format(pattern, value));
+    return oneLine(format(isDateFormat(pattern) ? pattern : removeLocale(pattern), value));
   } catch {
     // The stored value is the best that is left of a cell whose format is not valid.
     return String(value);

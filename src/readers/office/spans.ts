@@ -1,6 +1,6 @@
 import { oneLine } from '../../text/text.ts';
 import { linkSuffix } from '../links.ts';
-import { markRaised } from '../raised.ts';
+import { markRaised, restoreNumerator } from '../raised.ts';
 import type { Block } from '../types.ts';
 
 /** A stretch of a paragraph with one format. */
@@ -24,7 +24,12 @@ export function joinSpans(spans: Span[]): string {
       position: group[0]?.position,
       text: group.map((span) => span.text).join(''),
     }));
-    const words = stretches.map((span, i) => markPosition(span, stretches[i - 1]?.text ?? '')).join('');
+    const pieces: string[] = [];
+    stretches.forEach((span, i) => {
+      if (span.position === 'lowered') restoreNumerator(pieces, span.text);
+      pieces.push(markPosition(span, stretches[i - 1]?.text ?? ''));
+    });
+    const words = pieces.join('');
     const suffix = words.trim() && linkSuffix(words, link[0]?.url);
     return suffix ? words.trimEnd() + suffix + words.slice(words.trimEnd().length) : words;
   });

@@ -15,6 +15,7 @@ it.each([
   ['1,500<sup>2</sup> euros', '1,500 [2] euros'],
   ['30<sup><a href="#note">1</a></sup> days<sup>2</sup>', '30 [1] days [2]'],
   ['the 1<sup>st</sup> of H<sub>2</sub>O, 101<sub>2</sub>', 'the 1st of H2O, 101_2'],
+  ['2<sup>1</sup>&frasl;<sub>2</sub> days (<sup>3</sup>/<sub>4</sub>), 10<sup>3</sup>/2', '2 1/2 days (3/4), 10^3/2'],
   ['<math><mfrac><mn>1</mn><msup><mn>2</mn><mn>3</mn></msup></mfrac></math>', '1/(2^3)'],
 ])('keeps raised and lowered figures apart in %s', async (html, expected) => {
   expect(await lines(html)).toEqual([expected]);
@@ -27,6 +28,17 @@ it.each([
   ['<p style="display:none">30<p style="visibility:hidden">35<p>45', '45'],
   ['<style>@media print{.a{display:none}}</style><p class=a>45', '45'],
   ['<style>.tab{display:none}.tab.open{display:block}</style><p class=tab>45', '45'],
+  ['<style>.a .b{display:none}</style><div class=a><div><p class=b>30</div></div><p class=b>45', '45'],
+  ['<style>.a>p,p[data-x]{display:none}</style><div class=a><p>30</p><div><p>45</div></div><p data-x>35', '45'],
+  ['<style>.a .b{display:none}.a.open .b{display:block}</style><div class=a><p class=b>45', '45'],
+  ['<style>.a p{display:none}.a:hover p{display:block}</style><div class=a><p>45', '45'],
+  ['<button>Copy</button><div style="display:none">30</div>45', '45'],
+  ['<div style="opacity:0">30</div><div style="font-size:0px"><b>35</b></div><p style="opacity:0.9">45', '45'],
+  ['<div style="font-size:0"><p style="font-size:14px">45</div>', '45'],
+  ['<script src="fade.js"></script><p style="opacity:0">45', '45'],
+  ['<article><footer>45</footer></article><footer>30</footer>', '45'],
+  ['Tier <select><option>A<option selected>Gold</select> limit <input value=500>', 'Tier Gold limit 500'],
+  ['<input type=hidden value=30><input type=PASSWORD value=35><input hidden value=40>45', '45'],
   ['<body style="display:none">45', '45'],
   ['<table><tr><th>A<th>B<tr hidden><td>1<td>30<tr><td>2<td>45</table>', 'A: 2 | B: 45'],
 ])('reads only what is shown in %s', async (html, expected) => {
@@ -40,6 +52,20 @@ it.each([
   ['<a href="https://a.example/x"><p>Card</p></a>', 'Card (https://a.example/x)'],
 ])('keeps the web address in %s', async (html, expected) => {
   expect(await lines(html)).toEqual([expected]);
+});
+
+it.each([
+  ['<button class=accordion>Fees</button>', 'Fees'],
+  ['<button aria-expanded=false>Fees</button>', 'Fees'],
+  ['<button>How much?</button>', 'How much?'],
+])('reads the section that %s unfolds', async (button, title) => {
+  expect(await lines(`${button}<div hidden>45</div>`)).toEqual([title, '45']);
+});
+
+it('keeps the place of an invisible cell', async () => {
+  const html =
+    '<table><tr><th>Item<th>Old<th>New<tr><td>Desk<td>300<td>350<tr><td>Chair<td style="visibility:hidden">1<td>90</table>';
+  expect(await lines(html)).toEqual(['Item: Desk | Old: 300 | New: 350', 'Item: Chair | New: 90']);
 });
 
 it('leaves addresses out on request', () => {

@@ -76,6 +76,13 @@ const CASES = [
   ],
   ['an exponent in two runs', p(run('10') + raised('1') + raised('2') + run(' bytes')), ['10^12 bytes']],
   ['a raised note mark', p(run('1,500') + raised('2') + run(' euros')), ['1,500 [2] euros']],
+  [
+    'an exponent raised by hand',
+    p(run('10') + run('6', val('position', 8) + val('sz', 14)) + run(' bytes')),
+    ['10^6 bytes'],
+  ],
+  ['text that is only moved', p(run('10') + run('6', val('position', 4)) + run('0', val('sz', 14))), ['1060']],
+  ['a fraction', p(run('2') + raised('1') + run('/') + run('2', val('vertAlign', 'subscript'))), ['2 1/2']],
   ['an ordinal', p(run('1') + raised('st')), ['1st']],
   [
     'lowered digits',
