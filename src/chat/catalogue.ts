@@ -72,6 +72,14 @@ export function commandsFor(categories: string[]): CommandSpec[] {
             { name: 'size', description: 'Stories per section', isNumber: true },
           ],
         },
+        {
+          name: 'edit',
+          description: 'Change a digest',
+          options: [
+            { ...number, required: true },
+            { name: 'changes', description: 'Such as 09:30 weekdays size 3', required: true },
+          ],
+        },
         { name: 'list', description: "Show this channel's digests" },
         { name: 'now', description: 'Post a digest at once', options: [number] },
         { name: 'follow', description: 'Add a section for a topic', options: [topic, number] },

@@ -1,12 +1,17 @@
 export type Command =
   | { name: 'ask' | 'research' | 'news' | 'digest' | 'unknown'; text: string }
   | { name: 'badges'; number?: number }
-  | { name: 'help' | 'forget' };
+  | { name: 'help' | 'forget' | 'digest wish' };
 
 /** The slash commands other than /newsdesk, which accepts the same text as a mention. */
 export const SHORT_COMMANDS = ['ask', 'research', 'news', 'digest', 'help', 'forget', 'badges'];
 
-const DIGEST_ACTION = /^(add|list|now|follow|unfollow|pause|resume|remove|stop|delete|\d\d?(:\d\d| ?[ap]m))\b|^$/i;
+const DIGEST_ACTION =
+  /^(add|create|subscribe|unsubscribe|daily|weekly|every|edit|status|preview|list|now|follow|unfollow|pause|resume|remove|stop|delete|\d\d?(:\d\d| ?[ap]m))\b|^$/i;
+const STARTS_WITH_SCHEDULE = /^(\d|(daily|weekly|weekdays|every|at)\b)/i;
+/** A request for a digest in a sentence of one's own. "How do I schedule a digest?" is a question for the guide. */
+const WISHES_DIGEST =
+  /^(please |(can|could) you )*(send|post|give|set up|schedule) (me |us )?an? (\w+ ){0,2}digest\b.*\b(every|each|daily|weekly|\d\d?(:\d\d| ?[ap]m))\b/i;
 
 /**
  * Reads a message the same way on every platform. Slack allows no slash commands in threads, so the slash is optional;
@@ -33,8 +38,9 @@ export function parseCommand(message: string): Command {
     return text ? { name, text } : { name: 'help' };
   if (name === 'news' && (slash || !/\s.*\?$/s.test(text))) return { name, text };
   if (name === 'digest' && /^help$/i.test(text)) return { name: 'help' };
-  if (name === 'digest' && /^\d/.test(text) && (slash || DIGEST_ACTION.test(text)))
+  if (name === 'digest' && STARTS_WITH_SCHEDULE.test(text) && (slash || DIGEST_ACTION.test(text)))
     return { name, text: `add ${text}` };
   if (name === 'digest' && (slash || DIGEST_ACTION.test(text))) return { name, text };
+  if (WISHES_DIGEST.test(whole)) return { name: 'digest wish' };
   return slash ? { name: 'unknown', text: word } : { name: 'ask', text: whole };
 }

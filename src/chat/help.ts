@@ -8,7 +8,7 @@ export function helpText(categories: string[], hearsFollowUps: boolean): string 
 - \`what happened in 3?\` under a news post or digest asks about story 3, and \`why 3\` explains its badge.
 - \`/digest add 08:00 Europe/Berlin weekdays technology finance\` schedules a digest in this channel.
 - \`/digest follow EU AI Act\` adds a section for a topic.
-- \`/digest list\`, \`now\`, \`pause\`, \`resume\` and \`remove\` manage digests.
+- \`/digest list\`, \`now\`, \`edit\`, \`pause\`, \`resume\` and \`remove\` manage digests.
 - \`summarise this\` in a thread sums up what people said there.
 - \`forget\` clears my memory of a thread.
 

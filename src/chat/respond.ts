@@ -8,7 +8,7 @@ import { parseCommand } from './commands.ts';
 import { loadConversation, memoryAddresses } from './conversation.ts';
 import { helpText } from './help.ts';
 import type { LookUpAccess } from './look-up-access.ts';
-import { newsReply, parseNewsQuery } from './news-reply.ts';
+import { findNews, parseNewsRequest } from './news-request.ts';
 import { repeatsAnswer } from './own-words.ts';
 import { type Adapter, listStories, type Message, type Progress, type Reply } from './types.ts';
 
@@ -21,6 +21,9 @@ interface ResponderDeps extends AskDeps {
   visibleRestrictedFolders(channel: string[]): string[];
   digestCommand(text: string, message: Message, adapter: Adapter): Promise<Reply>;
 }
+
+const DIGEST_HINT =
+  'To schedule a digest here, say `digest add` with a time, a zone and any days and categories: `digest add 9am Berlin weekdays tech`.';
 
 /** Turns a message into a reply: checks access, parses the command and runs it. */
 export function createResponder({
@@ -49,15 +52,17 @@ export function createResponder({
 
   async function showNews(text: string, request: Request): Promise<Outcome> {
     const { message, access } = request;
-    const query = parseNewsQuery(text, news);
+    if (/^(help|categories)\W*$/i.test(text)) return help(request);
+    const asked = parseNewsRequest(text, news);
+    const [query = {}] = asked.queries;
     // A category with a question gets an answer as well.
     if (query.category && /^(what|why|how|who|when|where|which)\b.*\?$/is.test(query.topic ?? ''))
       return ask(`${query.category}: ${query.topic}`, request);
     const conversation = await loadConversation(message, memory);
     const storedOnly =
       visibleRestrictedFolders(access.channel).length > 0 && repeatsAnswer(query.topic ?? '', conversation.remarks);
-    const found = await news.stories({ ...query, storedOnly });
-    return withStories(await present(newsReply(query, found), message, access), conversation);
+    const { reply } = await findNews(asked, news, { storedOnly });
+    return withStories(await present(reply, message, access), conversation);
   }
 
   return async (message, adapter, progress) => {
@@ -77,6 +82,8 @@ export function createResponder({
           await digestCommand(command.text, { ...message, mayNotManage }, adapter),
           await loadConversation(message, memory),
         );
+      case 'digest wish':
+        return { reply: { markdown: DIGEST_HINT } };
       case 'badges':
         return { reply: badgesReply((await loadConversation(message, memory)).stories ?? [], command.number) };
       case 'forget':

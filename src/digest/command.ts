@@ -11,7 +11,7 @@ import type { Composer } from './compose.ts';
 import { describeSubscription } from './describe.ts';
 import type { History } from './history.ts';
 import { DEFAULT_SIZE, EXAMPLE, MAX_TOPICS, parsePlan, parseTopics } from './parse/request.ts';
-import { localDate } from './schedule.ts';
+import { localDate, nextSlot } from './schedule.ts';
 import { deliveryTable } from './scheduler.ts';
 import { recordKey, type Subscription, type Subscriptions } from './subscriptions.ts';
 
@@ -35,8 +35,17 @@ interface ActionRequest {
 
 const MAX_DIGESTS_PER_CHANNEL = 20;
 const ALIASES = new Map(
-  Object.entries({ '': 'list', show: 'list', stop: 'pause', start: 'resume', delete: 'remove', cancel: 'remove' }),
+  Object.entries({
+    list: ['', 'show', 'status'],
+    add: ['create', 'subscribe'],
+    edit: ['set', 'change'],
+    now: ['preview'],
+    pause: ['stop', 'off'],
+    resume: ['start', 'on'],
+    remove: ['delete', 'cancel', 'unsubscribe'],
+  }).flatMap(([action, words]) => words.map((word) => [word, action] as const)),
 );
+const SCHEDULE_FIELDS = ['hour', 'minute', 'zone', 'days'] as const;
 const NO_DIGEST = `This channel has no digest. Add one with: ${EXAMPLE}`;
 
 /** The digest that a request names by its number, or the channel's only one. */
@@ -126,6 +135,23 @@ export function createDigestCommand({ subscriptions, history, compose, news, sto
       const { markdown } = await show([subscription], await adapter.postingProblem?.(message));
       const where = `It will be posted in ${name ? `#${name}` : 'the channel'}, not in this thread.`;
       return { markdown: message.thread && !message.direct ? `${markdown}\n\n${escapeMarkdown(where)}` : markdown };
+    },
+
+    async edit(request) {
+      // A number alone is the digest's, unless it is the hour of "9 am".
+      const [, number = '', text = ''] =
+        /^(?:(?:number\s*|#)?(\d+)(?:\s+(?![ap]\.?m\b)|$))?(.*)$/is.exec(request.text) ?? [];
+      const subscription = requireEditable(findRequested(request, number));
+      if (!text)
+        throw new UsageError(`What should change? For example: /digest edit ${subscription.number} 09:30 size 3`);
+      const plan = parsePlan(text, news, undefined, subscription);
+      const next = nextSlot(plan, clock.now());
+      const isSameSchedule = SCHEDULE_FIELDS.every((field) => String(plan[field]) === String(subscription[field]));
+      if (isSameSchedule) return show([await subscriptions.update(subscription, plan)]);
+      // A date that has had its digest gets no second one at the new time.
+      const last = await deliveries.get(recordKey(subscription));
+      const since = last && next.date <= last.slot.date ? next.at : clock.now();
+      return show([await subscriptions.update(subscription, { ...plan, since })]);
     },
 
     follow: changeTopics((current, named) => [...without(current, named), ...named]),

@@ -49,7 +49,9 @@ export function createComposer(
     const notices = [
       sections.length > 0
         ? 'Mention me in a thread on this post, or reply to it, to ask about a story by its number.'
-        : 'No new stories.',
+        : unreachable.size > 0
+          ? 'I have no stories to show, but there may be news that I could not fetch.'
+          : 'No new stories.',
       ...(unreachable.size > 0 ? [`These sources could not be reached: ${[...unreachable].join(', ')}.`] : []),
     ];
     return present({ markdown: heading, sections, notices }, place, access);

@@ -17,7 +17,9 @@ export function describeSubscription(subscription: Subscription, last: Delivery 
     days.map((day) => DAY_NAMES[day - 1]?.slice(0, 3)).join(' ');
   const contents = [...categories, ...topics.map((topic) => `"${topic}"`)].join(', ');
   const state = [
-    paused ? `Paused: ${paused}` : `Next: ${when(nextSlot(subscription, Math.max(now, last?.slot.at ?? 0)).at)}.`,
+    paused
+      ? `Paused: ${paused}`
+      : `Next: ${when(nextSlot(subscription, Math.max(now, subscription.since, last?.slot.at ?? 0)).at)}.`,
     `Last: ${last?.lastSent ? when(last.lastSent) : 'none yet'}.`,
     last && last.outcome !== 'sent' && `The one of ${when(last.slot.at)} ${OUTCOMES[last.outcome]}.`,
     declared && 'Set by the operator.',

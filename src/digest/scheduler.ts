@@ -55,15 +55,17 @@ export function createScheduler({
 }: SchedulerDeps) {
   const deliveries = deliveryTable(store);
   const channels = createKeyedQueue();
-  const slotCache = new Map<string, { from: number; slot: Slot }>();
+  const slotCache = new Map<string, { key: string; slot: Slot }>();
   const isTooLate = (slot: Slot) => clock.now() - slot.at >= Math.max(graceMs, MIN_GRACE_MS);
 
   /** The next slot, cached because time zone arithmetic is slow and this runs every few seconds. */
   function slotAfter(subscription: Subscription, last?: Delivery): Slot {
     const from = Math.max(subscription.since, last?.slot.at ?? 0);
+    const { hour, minute, zone, days } = subscription;
+    const key = [from, hour, minute, zone, days].join();
     const cached = slotCache.get(subscription.id);
-    const slot = cached?.from === from ? cached.slot : nextSlot(subscription, from);
-    slotCache.set(subscription.id, { from, slot });
+    const slot = cached?.key === key ? cached.slot : nextSlot(subscription, from);
+    slotCache.set(subscription.id, { key, slot });
     return slot;
   }
 

@@ -13,7 +13,8 @@ const MAX_SIZE = 10;
 export const MAX_TOPICS = 10;
 const MAX_WORDS = 40;
 
-const FILLER = /^(at|on|in|and|&|every|time|for|with|news|morning|o['’]?clock|standard)$/i;
+const FILLER =
+  /^(at|on|in|and|&|every|time|for|with|news|morning|o['’]?clock|standard|please|this|channel|here|each|weekly)$/i;
 const SIZE = /\b(?:size|top)[\s=:]*(\d+)\b|\b(\d+)\s+stories\b/i;
 const SCHEDULE_RESUMES =
   /\s(?:at |on |every )?(?:\d\d?(?::\d\d| ?[ap]m)|daily|weekdays|weekends|mon-\w+|size \d+|[a-z]+\/[a-z_]{4,})\b/i;
@@ -28,15 +29,23 @@ export function parseTopics(text: string): string[] {
   return [...new Set(topics.map((topic) => clip(oneLine(topic), 80)).filter((topic) => topic && !FILLER.test(topic)))];
 }
 
-/** Parses the text after "/digest add". Its parts may come in any order and letter case. */
-export function parsePlan(text: string, news: Pick<News, 'categories' | 'parseCategory'>, userZone?: string): Plan {
-  const [, before = '', after = ''] = /^(.*?)(?:\b(?:follow|topics?)\b[:=]?(.*))?$/is.exec(text) ?? [];
+/**
+ * Parses the text after "/digest add". Its parts may come in any order and letter case. To edit a digest, pass it as
+ * `current`, and whatever the text leaves out stays as it is.
+ */
+export function parsePlan(
+  text: string,
+  news: Pick<News, 'categories' | 'parseCategory'>,
+  userZone?: string,
+  current?: Plan,
+): Plan {
+  const [, before = '', after = ''] = /^(.*?)(?:\b(?:follow|topics?|about(?! \d))\b[:=]?(.*))?$/is.exec(text) ?? [];
   // The topic list ends at the first schedule word outside quotes.
   const end = after.replace(QUOTED, (topic) => 'x'.repeat(topic.length)).search(SCHEDULE_RESUMES);
   const head = end < 0 ? before : `${before} ${after.slice(end)}`;
   const topics = parseTopics(`${head.match(QUOTED)?.join() ?? ''},${end < 0 ? after : after.slice(0, end)}`);
   const unquoted = head.replace(QUOTED, ' ');
-  const size = Number(SIZE.exec(unquoted)?.slice(1).find(Boolean) ?? DEFAULT_SIZE);
+  const size = Number(SIZE.exec(unquoted)?.slice(1).find(Boolean) ?? current?.size ?? DEFAULT_SIZE);
   if (size < 1 || size > MAX_SIZE)
     throw new UsageError(`The size is the number of stories per section, from 1 to ${MAX_SIZE}.`);
   if (topics.length > MAX_TOPICS) throw new UsageError(`A digest can follow ${MAX_TOPICS} topics at most.`);
@@ -74,15 +83,20 @@ export function parsePlan(text: string, news: Pick<News, 'categories' | 'parseCa
     words.splice(0, taken.split(' ').length);
   }
 
-  const [time, secondTime] = found.times;
-  const [zone = userZone, secondZone] = found.zones;
+  const [time = current, secondTime] = found.times;
+  const [zone = current?.zone ?? userZone, secondZone] = found.zones;
   if (!time) throw new UsageError(`At what time? For example: ${EXAMPLE}`);
   if (secondTime || secondZone)
     throw new UsageError('A digest has one time and one zone. Add another digest for a second one.');
   if (!zone) throw new UsageError(`In which time zone? Name a zone or a city, as in: ${EXAMPLE}`);
-  const days = EVERY_DAY.filter((day) => found.days.length === 0 || found.days.includes(day));
-  const categories = found.categories.length + topics.length > 0 ? [...new Set(found.categories)] : ['general'];
-  return { ...time, zone, days, categories, topics, size };
+  if (/\bweekly\b/i.test(unquoted) && found.days.length === 0)
+    throw new UsageError('On which day of the week? Add it, as in "weekly on Monday".');
+  const days =
+    found.days.length > 0 ? EVERY_DAY.filter((day) => found.days.includes(day)) : (current?.days ?? EVERY_DAY);
+  const usual = current?.categories ?? (topics.length > 0 ? [] : ['general']);
+  const categories = found.categories.length > 0 ? [...new Set(found.categories)] : usual;
+  const { hour, minute } = time;
+  return { hour, minute, zone, days, categories, topics: topics.length > 0 ? topics : (current?.topics ?? []), size };
 }
 
 function notUnderstood(phrases: string[], categories: string[]): UsageError {

@@ -200,3 +200,18 @@ describe('setting up', () => {
     expect(await command('list')).toContain('has no digest');
   });
 });
+
+it('edits only what is named, and posts no second digest on a day that has had one', async () => {
+  const { command, at, fake } = await setUp('slack');
+  await command('create 7am utc weekdays world "AI Act"');
+  await at('2026-03-02T07:00Z');
+  expect(await command('edit 1 09:30 size 3')).toMatch(
+    /^Digest 1: 09:30 UTC, weekdays · world, "AI Act" · 3 stories.*Next: Tue 3 Mar, 09:30/s,
+  );
+  for (const time of ['02T09:30', '03T07:00']) await at(`2026-03-${time}Z`);
+  expect(fake.texts()).toHaveLength(1);
+  await at('2026-03-03T09:30Z');
+  expect(fake.texts()).toHaveLength(2);
+  expect(await command('set 9 am tech')).toContain('09:00 UTC, weekdays · technology');
+  await expect(command('edit 1 8am', { mayNotManage: 'Not you.' })).rejects.toThrow('Not you.');
+});

@@ -39,6 +39,9 @@ describe('what people type', () => {
       { hour: 9, zone: 'Europe/Berlin', days: [1, 2, 3, 4, 5], size: 3, topics: ['heat pumps'] },
     ],
     ["every morning 9 o'clock UTC +2", { hour: 9, zone: 'UTC+2' }],
+    ['weekly on Monday 9am London tech', { days: [1], zone: 'Europe/London' }],
+    ['9am CET every weekday tech news please for this channel', { days: [1, 2, 3, 4, 5], categories: ['technology'] }],
+    ['daily at 9am Berlin time about AI', { hour: 9, topics: ['AI'], categories: [] }],
     ['9', { hour: 9, zone: 'America/Chicago' }],
   ])('reads %j', (text, plan) => {
     expect(parsePlan(text, news, 'America/Chicago')).toMatchObject(plan);
@@ -52,6 +55,7 @@ describe('what people type', () => {
     ['8am UTC wekdays', 'Did you mean weekdays?'],
     ['25:00 UTC', '"25:00" is not a time'],
     ['13pm UTC', 'not a time'],
+    ['weekly 8am UTC', 'On which day'],
     ['8am', 'In which time zone?'],
     ['UTC', 'At what time?'],
     ['8am 9am UTC', 'one time'],
