@@ -8,6 +8,7 @@ import { decodeText } from '../../text/decode.ts';
 import { clip, parseWebUrl } from '../../text/text.ts';
 import { categoryName } from '../categories.ts';
 import { BUILT_IN_FEEDS } from './built-in.ts';
+import type { AddressRules } from './guarded.ts';
 import { type ListEntry, opmlEntries } from './opml.ts';
 
 export interface Feed {
@@ -16,11 +17,15 @@ export interface Feed {
   categories: string[];
   /** The line of the feed list on which it first appears. */
   line: number;
+  /** For the feed that `url` names, if it is a web page. By default, any public address may be opened. */
+  rules?: AddressRules;
 }
 
-export function loadFeeds({ FEEDS_FILE, OFFLINE }: Pick<Settings, 'FEEDS_FILE' | 'OFFLINE'>): Feed[] {
-  if (FEEDS_FILE) return parseFeedList(decodeText(readFileSync(FEEDS_FILE)), dirname(FEEDS_FILE));
-  return OFFLINE ? [] : parseFeedList(BUILT_IN_FEEDS, '.');
+export function loadFeeds(settings: Pick<Settings, 'FEEDS_FILE' | 'OFFLINE' | 'ALLOW_PRIVATE_HOSTS'>): Feed[] {
+  const { FEEDS_FILE, OFFLINE, ALLOW_PRIVATE_HOSTS } = settings;
+  if (!FEEDS_FILE) return OFFLINE ? [] : parseFeedList(BUILT_IN_FEEDS, '.');
+  const rules = { privateHosts: ALLOW_PRIVATE_HOSTS, offline: OFFLINE };
+  return parseFeedList(decodeText(readFileSync(FEEDS_FILE)), dirname(FEEDS_FILE)).map((feed) => ({ ...feed, rules }));
 }
 
 /** Reads OPML, or lines of "category URL-or-path". Paths are relative to `folder`. */

@@ -45,23 +45,31 @@ export function createPoller({ store, clock, log, retentionMs }: PollerDeps) {
   /** Merges new items into the stored articles. First-seen dates are kept, since some feeds re-date edited items. */
   async function merge(known: Article[], items: FeedItem[]): Promise<Article[]> {
     const before = new Map(known.map((article) => [article.id, article]));
+    const byUrl = new Map(known.map((article) => [article.url, article]));
+    const listed = new Set(items.map(({ url }) => url));
     const merged = new Map<string, Article>();
+    const replaced = new Set<Article>();
     for (const item of items) {
       const article = toArticle(item, clock.now());
       if (!article) continue;
       // In some feeds, such as changelogs, URLs differ only in the query or fragment that the id leaves out.
-      if ((merged.get(article.id)?.title ?? article.title) !== article.title) {
-        const { search, hash } = new URL(article.url);
-        article.id += search + hash;
-      }
-      const { published, seen } = before.get(article.id) ?? article;
+      // The stored article keeps the id while it is listed, or a new one above it would take its date too.
+      const stored = before.get(article.id);
+      const holder = merged.get(article.id) ?? (stored && listed.has(stored.url) ? stored : undefined);
+      const { search, hash } = new URL(article.url);
+      const longId = article.id + search + hash;
+      if (before.has(longId) || (holder && holder.url !== article.url && holder.title !== article.title))
+        article.id = longId;
+      // The same item may be stored under the link that its feed gives.
+      const linked = byUrl.get(item.via ?? '');
+      const former = linked?.title.startsWith(article.title) ? linked : undefined;
+      if (former) replaced.add(former);
+      const { published, seen } = before.get(article.id) ?? former ?? article;
       if (!merged.has(article.id)) merged.set(article.id, { ...article, published, seen });
       await yieldIfDue();
     }
-    return [
-      ...merged.values(),
-      ...known.filter((article) => !merged.has(article.id) && clock.now() - articleTime(article) < retentionMs),
-    ];
+    const dropped = known.filter((article) => !merged.has(article.id) && !replaced.has(article));
+    return [...merged.values(), ...dropped.filter((article) => clock.now() - articleTime(article) < retentionMs)];
   }
 
   async function storeDownload(

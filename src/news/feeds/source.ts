@@ -1,11 +1,12 @@
-import { readFile, stat } from 'node:fs/promises';
-import { basename } from 'node:path';
+import { readFile, realpath, stat } from 'node:fs/promises';
+import { basename, dirname, join, sep } from 'node:path';
 import { unescape as percentDecoded } from 'node:querystring';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { NewsdeskError } from '../../errors.ts';
 import { inWorker } from '../../infra/async/in-worker.ts';
 import { MINUTE, SECOND } from '../../infra/clock.ts';
-import type { Http } from '../../infra/http/http.ts';
+import { type Http, HttpError, type HttpRequest, type HttpResponse } from '../../infra/http/http.ts';
+import { type AddressRules, fetchGuarded } from './guarded.ts';
 import type { Feed } from './list.ts';
 import type { FeedBytes, FeedItem } from './parse.ts';
 
@@ -13,6 +14,13 @@ import type { FeedBytes, FeedItem } from './parse.ts';
 export interface Validators {
   etag?: string;
   modified?: string;
+  /** The feed that they belong to, when the source is a web page that names one. */
+  discovered?: string;
+}
+
+interface Download {
+  validators: Validators;
+  read(): Promise<FeedItem[]>;
 }
 
 /** Anything that is polled for articles. */
@@ -27,12 +35,10 @@ export interface NewsSource {
   /** A request for general news does not poll it, because its quota is scarce. */
   ownCategoryOnly?: boolean;
   /** Resolves to undefined if nothing has changed. Parsing (`read`) is separate, since only the download can hang. */
-  download(
-    known: Validators,
-    signal?: AbortSignal,
-  ): Promise<{ validators: Validators; read(): Promise<FeedItem[]> } | undefined>;
+  download(known: Validators, signal?: AbortSignal): Promise<Download | undefined>;
 }
 
+const PUBLIC_ONLY: AddressRules = { privateHosts: [], offline: false };
 const MAX_FEED_BYTES = 20e6;
 /** Larger feeds are parsed in a worker thread, so that they do not block the event loop. */
 const SMALL_FEED_BYTES = 10_000;
@@ -45,26 +51,20 @@ async function read({ bytes, url, charset }: FeedBytes): Promise<FeedItem[]> {
     : (await import('./parse.ts')).readFeed({ bytes, url, charset });
 }
 
-export function feedSource({ url, categories, line }: Feed, http: Http): NewsSource {
+/** Whether the first element, after any declaration and comments, is that of HTML. */
+function isWebPage({ bytes }: FeedBytes): boolean {
+  const head = Buffer.from(bytes.subarray(0, 2000)).toString('latin1');
+  return /^(!doctype )?html/i.test(/<(!doctype html|\w+)/i.exec(head.replace(/<!--.*?-->/gs, ''))?.[1] ?? '');
+}
+
+const discoverFeed = async (page: FeedBytes) => (await import('./discover.ts')).discoverFeed(page);
+
+export function feedSource({ url, categories, line, rules = PUBLIC_ONLY }: Feed, http: Http): NewsSource {
   const detail = `${categories.join(', ')}; line ${line} of the feed list`;
   if (url.startsWith('file:')) {
     const path = fileURLToPath(url);
-    return {
-      key: url,
-      name: basename(path),
-      detail,
-      categories,
-      intervalMs: 0,
-      async download(known) {
-        const { size, mtimeMs } = await stat(path);
-        if (size > MAX_FEED_BYTES)
-          throw new NewsdeskError(`it is larger than the limit of ${MAX_FEED_BYTES / 1e6} MB`, { code: 'too_large' });
-        const etag = `${size}:${mtimeMs}`;
-        return etag === known.etag
-          ? undefined
-          : { validators: { etag }, read: async () => read({ bytes: await readFile(path), url }) };
-      },
-    };
+    const download: NewsSource['download'] = (known, signal) => downloadFile(path, known, { http, rules, signal });
+    return { key: url, name: basename(path), detail, categories, intervalMs: 0, download };
   }
   // Credentials move to a header: fetch rejects a URL that has them, and they must not be stored in `key`.
   const address = new URL(url);
@@ -78,19 +78,81 @@ export function feedSource({ url, categories, line }: Feed, http: Http): NewsSou
     detail,
     categories,
     intervalMs: 15 * MINUTE,
-    async download({ etag, modified }, signal) {
-      const headers = {
-        ...(basicAuth && { authorization: `Basic ${basicAuth}` }),
-        ...(etag && { 'if-none-match': etag }),
-        ...(modified && { 'if-modified-since': modified }),
-      };
-      const response = await http(address, { headers, signal, maxBytes: MAX_FEED_BYTES, retries: 0 });
-      if (response.status === 304) return undefined;
-      const validators = {
-        etag: response.headers.get('etag') ?? undefined,
-        modified: response.headers.get('last-modified') ?? undefined,
-      };
-      return { validators, read: () => read(response) };
-    },
+    download: (known, signal) => downloadWeb(address, basicAuth, known, { http, rules, signal }),
   };
+}
+
+interface Access {
+  http: Http;
+  rules: AddressRules;
+  signal?: AbortSignal;
+}
+
+async function downloadWeb(address: URL, basicAuth: string, known: Validators, { http, rules, signal }: Access) {
+  const request = (url: URL, { etag, modified }: Validators): HttpRequest => ({
+    headers: {
+      // A page may name a feed on another site, which must not get the login.
+      ...(basicAuth && url.origin === address.origin && { authorization: `Basic ${basicAuth}` }),
+      ...(etag && { 'if-none-match': etag }),
+      ...(modified && { 'if-modified-since': modified }),
+    },
+    signal,
+    maxBytes: MAX_FEED_BYTES,
+    retries: 0,
+  });
+  const downloadNamed = async (discovered: string, validators: Validators) =>
+    toDownload(await fetchGuarded(http, discovered, rules, (url) => request(url, validators)), discovered);
+
+  if (known.discovered) {
+    try {
+      return await downloadNamed(known.discovered, known);
+    } catch (error) {
+      // Only a feed that is gone may have moved, so that the page names another.
+      if (!(error instanceof HttpError && (error.status === 404 || error.status === 410))) throw error;
+    }
+  }
+  const response = await http(address, request(address, known.discovered ? {} : known));
+  return isWebPage(response) ? downloadNamed((await discoverFeed(response)).href, {}) : toDownload(response);
+}
+
+function toDownload(response: HttpResponse, discovered?: string): Download | undefined {
+  if (response.status === 304) return undefined;
+  const validators = {
+    etag: response.headers.get('etag') ?? undefined,
+    modified: response.headers.get('last-modified') ?? undefined,
+    discovered,
+  };
+  return { validators, read: () => read(response) };
+}
+
+/** A tag that changes whenever the file does. Rejects a file that is too large. */
+async function checkFile(path: string): Promise<string> {
+  const { size, mtimeMs } = await stat(path);
+  if (size > MAX_FEED_BYTES)
+    throw new NewsdeskError(`it is larger than the limit of ${MAX_FEED_BYTES / 1e6} MB`, { code: 'too_large' });
+  return `${size}:${mtimeMs}`;
+}
+
+const loadFile = async (path: string) => ({ bytes: await readFile(path), url: pathToFileURL(path).href });
+
+async function downloadFile(path: string, known: Validators, access: Access): Promise<Download | undefined> {
+  const etag = await checkFile(path);
+  if (etag === known.etag) return undefined;
+  const file = await loadFile(path);
+  if (!isWebPage(file)) return { validators: { etag }, read: () => read(file) };
+  const feed = await loadNamed(await discoverFeed(file), dirname(path), access);
+  // No tag is kept, since the feed changes while the page stays the same.
+  return { validators: { etag: undefined }, read: () => read(feed) };
+}
+
+/** Loads the feed that a saved page names: a web address, or a file within the page's own folder. */
+async function loadNamed(address: URL, folder: string, { http, rules, signal }: Access): Promise<FeedBytes> {
+  if (address.protocol !== 'file:')
+    return fetchGuarded(http, address.href, rules, () => ({ signal, maxBytes: MAX_FEED_BYTES, retries: 0 }));
+  const path = fileURLToPath(address);
+  const isInside = (inner: string, outer: string) => inner.startsWith(join(outer, sep));
+  if (!isInside(path, folder) || !isInside(await realpath(path), await realpath(folder)))
+    throw new NewsdeskError('it is a web page that names a file outside its folder', { code: 'forbidden' });
+  await checkFile(path);
+  return loadFile(path);
 }

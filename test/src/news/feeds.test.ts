@@ -79,7 +79,9 @@ describe('reading', () => {
 
   it.each(recorded('expected.json'))('reads the real feed $file', ({ file, items, first_title, first_link }) => {
     const found = readFeed({ bytes: readFileSync(`${EVAL_DATA}/feeds/${file}`), url: 'https://example.com/feed' });
-    expect([found.length, found[0].title || null]).toEqual([items, first_title]);
+    // A release's title gains the name of its project.
+    const title = first_link?.includes('/releases/tag/') ? `${found[0].sourceName} ${first_title}` : first_title;
+    expect([found.length, found[0].title || null]).toEqual([items, title]);
     expect(found[0].url).toBe(first_link ? new URL(first_link, 'https://example.com').href : undefined);
   });
 });
