@@ -9,6 +9,7 @@ await runSuites({
   vectors: () => import('./quality/vectors.ts'),
   'follow-ups': () => import('./quality/follow-ups.ts'),
   stories: () => import('./quality/stories.ts'),
+  morning: () => import('./quality/morning.ts'),
   clickbait: () => import('./quality/clickbait.ts'),
   newsroom: () => import('./quality/newsroom.ts'),
   related: () => import('./quality/related.ts'),

@@ -1,15 +1,16 @@
 import type { ChatModel } from '../models/llm/chat-model.ts';
 import { parseDate } from '../text/dates.ts';
 import type { WebSearch } from '../web/types.ts';
-import { toArticle } from './article.ts';
+import { type Article, toArticle } from './article.ts';
 import { categoryName, STANDARD_CATEGORIES, suggestCategory } from './categories.ts';
 import { rateOutlet } from './credibility/outlet.ts';
 import type { FeedItem } from './feeds/parse.ts';
 import type { GNews } from './gnews.ts';
 import { checkSources, formatNames } from './notices.ts';
 import { createReviewer } from './review.ts';
-import { buildClusters, selectTop } from './stories/snapshot.ts';
-import { type Cluster, type Report, toStory, withLead } from './stories/story.ts';
+import { type Candidate, leadingWith, rankWithin, selectTop } from './stories/select.ts';
+import { buildClusters } from './stories/snapshot.ts';
+import { type Cluster, toStory } from './stories/story.ts';
 import { topicMatcher } from './stories/topic.ts';
 import { createStoryCache, type StoryCacheOptions, type StorySnapshot } from './story-cache.ts';
 import type { News, NewsQuery, NewsResult } from './types.ts';
@@ -31,18 +32,26 @@ export function createNews(options: NewsOptions): News {
   const reviewer = createReviewer(model, { store, clock, log });
   const categories = [...new Set([...STANDARD_CATEGORIES, ...sources.flatMap((source) => source.categories)])];
 
-  function selectStored(
+  const rankings = new WeakMap<StorySnapshot, Map<string, Promise<Candidate[]>>>();
+
+  /** A category's stories, best first. Ranked once per snapshot. */
+  function ranking(snapshot: StorySnapshot, category: string): Promise<Candidate[]> {
+    const known = rankings.get(snapshot) ?? new Map<string, Promise<Candidate[]>>();
+    const isOwn = ({ id }: Article) => category === 'general' || (snapshot.categories.get(id) ?? []).includes(category);
+    const ranked = known.get(category) ?? rankWithin(snapshot.stories, isOwn);
+    rankings.set(snapshot, known.set(category, ranked));
+    return ranked;
+  }
+
+  async function selectStored(
     snapshot: StorySnapshot,
     { category = 'general', topic, limit = DEFAULT_LIMIT, accept }: NewsQuery,
   ): Promise<Cluster[]> {
-    const isAbout = topic ? topicMatcher(topic) : () => true;
-    const isWanted = ({ article }: Report) =>
-      (category === 'general' || snapshot.categories.get(article.id)?.includes(category)) && isAbout(article);
-    return selectTop(
-      snapshot.stories,
+    return selectTop(await ranking(snapshot, category), {
       limit,
-      (cluster) => cluster.reports.some(isWanted) && (accept?.(toStory(cluster)) ?? true),
-    );
+      matches: topic ? topicMatcher(topic) : undefined,
+      accept: accept && ((cluster) => accept(toStory(cluster))),
+    });
   }
 
   /** Searches stored articles and GNews, then falls back to the web. Adds each failed source to `unreachable`. */
@@ -60,11 +69,11 @@ export function createNews(options: NewsOptions): News {
       if (!items?.length) return known.slice(0, limit);
       const found = items.flatMap((item) => toArticle(item, clock.now()) ?? []).filter(cache.isCurrent);
       const all = [...found, ...known.flatMap(({ reports }) => reports.map(({ article }) => article))];
-      return selectTop(
-        await buildClusters([...new Map(all.map((article) => [article.id, article])).values()], snapshot.lists),
+      const unique = [...new Map(all.map((article) => [article.id, article])).values()];
+      return selectTop(leadingWith(await buildClusters(unique, snapshot.lists), topicMatcher(topic)), {
         limit,
-        (cluster) => accept?.(toStory(cluster)) ?? true,
-      );
+        accept: accept && ((cluster) => accept(toStory(cluster))),
+      });
     }
 
     const wide = { ...query, limit: gnews ? Math.max(limit, MAX_REGROUPED_STORIES) : limit };
@@ -113,7 +122,7 @@ export function createNews(options: NewsOptions): News {
       frozen.length > 0 && `These feeds look frozen: ${formatNames(frozen)}.`,
     ];
     return {
-      stories: await Promise.all(found.map((cluster) => toStory(withLead(cluster, isAbout))).map(reviewer.apply)),
+      stories: await Promise.all(found.map(toStory).map(reviewer.apply)),
       notices: notices.filter((notice) => notice !== false),
       unreachable: [...unreachable, ...loading],
     };

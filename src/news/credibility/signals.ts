@@ -78,7 +78,7 @@ const SPONSORED_PATH =
   /[/.](sponsored(-content)?|advertorials?|paid-?(post|content)|partner-?content|brand-?studio)[/.]/i;
 
 const isOpinion = ({ title, url }: Article) => OPINION_LABEL.test(title) || OPINION_PATH.test(url);
-const isSponsored = ({ title, url }: Article) => SPONSORED_LABEL.test(title) || SPONSORED_PATH.test(url);
+export const isSponsored = ({ title, url }: Article) => SPONSORED_LABEL.test(title) || SPONSORED_PATH.test(url);
 
 export const isReporting = (article: Article) => !isOpinion(article) && !isSponsored(article);
 

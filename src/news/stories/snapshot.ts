@@ -4,7 +4,7 @@ import { rateOutlet } from '../credibility/outlet.ts';
 import type { StoredList } from '../credibility/ratings.ts';
 import { extractTerms } from './article-terms.ts';
 import { groupArticles } from './group.ts';
-import { buildCluster, type Cluster, type Report } from './story.ts';
+import { buildCluster, byRank, type Cluster, type Report } from './story.ts';
 
 /** The fraction of a "caution" outlet's headline terms that better outlets must also use for it to join their story. */
 const MIN_CONFIRMED_SHARE = 0.65;
@@ -41,28 +41,5 @@ export async function buildClusters(articles: Article[], lists: StoredList[]): P
     }
     for (const part of splitByCredibility(reports)) if (part.length > 0) clusters.push(buildCluster(part));
   }
-  return clusters.sort((a, b) => b.rank - a.rank);
-}
-
-/** The largest fraction of a list that one outlet may lead while other outlets have stories. */
-const MAX_OUTLET_SHARE = 0.4;
-
-/** The top `limit` stories that pass `accept`, spread across outlets. */
-export async function selectTop(
-  ranked: Cluster[],
-  limit: number,
-  accept: (cluster: Cluster) => boolean,
-): Promise<Cluster[]> {
-  const yieldIfDue = createYielder();
-  const [chosen, spare]: [Cluster[], Cluster[]] = [[], []];
-  const leadCounts = new Map<string, number>();
-  for (const [i, cluster] of ranked.entries()) {
-    if (chosen.length === limit) break;
-    if (i % 32 === 31) await yieldIfDue();
-    if (!accept(cluster)) continue;
-    const { owner } = cluster.reports[0].outlet;
-    leadCounts.set(owner, (leadCounts.get(owner) ?? 0) + 1);
-    ((leadCounts.get(owner) ?? 0) <= Math.ceil(limit * MAX_OUTLET_SHARE) ? chosen : spare).push(cluster);
-  }
-  return [...chosen, ...spare].slice(0, limit);
+  return clusters.sort(byRank);
 }

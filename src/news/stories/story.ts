@@ -1,10 +1,12 @@
 import { HOUR } from '../../infra/clock.ts';
 import { count } from '../../text/text.ts';
 import { words } from '../../text/words.ts';
-import { type Article, articleTime } from '../article.ts';
+import type { Article } from '../article.ts';
 import type { Outlet } from '../credibility/outlet.ts';
-import { detectSignals, isReporting } from '../credibility/signals.ts';
+import { detectSignals } from '../credibility/signals.ts';
 import type { Badge, Story } from '../types.ts';
+import { formatOf, isCoverage } from './format.ts';
+import { byStanding } from './lead.ts';
 
 export interface Report {
   article: Article;
@@ -14,7 +16,7 @@ export interface Report {
 /** The reports of one event, the lead first. */
 export interface Cluster {
   reports: [Report, ...Report[]];
-  /** One report per independent outlet, with a syndicated text counted once and opinion not at all. */
+  /** One report per independent outlet, with a syndicated text counted once and opinion or junk not at all. */
   independentReports: Report[];
   rank: number;
 }
@@ -22,8 +24,13 @@ export interface Cluster {
 /** How much each independent outlet adds to a story's breadth of coverage, by its level. */
 const WEIGHTS: Record<Badge['level'], number> = { reliable: 1, mixed: 0.7, unrated: 0.5, caution: 0.1, satire: 0.1 };
 /** In the ranking, being this much older costs as much as having half the coverage. */
-const HALF_LIFE_MS = 12 * HOUR;
-const QUALITY_WEIGHT = 2;
+const HALF_LIFE_MS = 24 * HOUR;
+/** An article with no valid date ranks as this old, so that it is not taken for the newest. */
+const UNDATED_AGE_MS = 24 * HOUR;
+/** An outlet that has only features on a story counts this much, so that round-ups do not add up to news. */
+const FEATURE_WEIGHT = 0.5;
+/** Outlets return to a big story. Twice the reports from each count this much of twice the outlets. */
+const FOLLOW_UP_WEIGHT = 0.5;
 const MIN_COPIED_WORDS = 12;
 
 /** The normalised headline, without a suffix such as " - The Daily Herald". */
@@ -51,45 +58,49 @@ function deduplicate(reports: Report[]): Report[] {
   });
 }
 
-/** Picks the lead report, and ranks the story by breadth of coverage, outlet quality and recency. */
+/** How many reports the median reliable outlet has, so that no single outlet can lift a story by repeating it. */
+function followUps(reports: Report[]): number {
+  const counts = new Map<string, number>();
+  for (const { outlet } of reports)
+    if (outlet.level === 'reliable') counts.set(outlet.owner, (counts.get(outlet.owner) ?? 0) + 1);
+  return [...counts.values()].sort((a, b) => b - a)[Math.max(1, Math.floor(counts.size / 2))] ?? 1;
+}
+
+/** Orders the reports, and ranks the story by breadth of coverage, outlet quality and recency. */
 export function buildCluster(unordered: Report[]): Cluster {
-  const ranked = unordered.toSorted(
-    (a, b) => b.outlet.quality - a.outlet.quality || articleTime(b.article) - articleTime(a.article),
-  );
-  // Opinion and sponsored articles do not count as corroboration, and lead only if there is nothing else.
-  const reporting = new Set(ranked.filter(({ article }) => isReporting(article)));
-  const reports = [...new Set([...reporting, ...ranked])] as Cluster['reports'];
-  const independentReports = reporting.size > 0 ? deduplicate([...reporting]) : [reports[0]];
-  const totalWeight = (some: Report[]) => some.reduce((sum, { outlet }) => sum + WEIGHTS[outlet.level], 0);
+  const reports = unordered.toSorted(byStanding) as Cluster['reports'];
+  const coverage = reports.filter(({ article }) => isCoverage(article));
+  const counted = coverage.length > 0 ? coverage : [reports[0]];
+  const independentReports = deduplicate(counted);
+  const plain = counted.filter(({ article }) => formatOf(article) === 'report');
+  const weight = ({ article, outlet }: Report) =>
+    WEIGHTS[outlet.level] * (formatOf(article) === 'report' ? 1 : FEATURE_WEIGHT);
+  const totalWeight = (some: Report[]) => some.reduce((sum, report) => sum + weight(report), 0);
   const isPoor = ({ outlet }: Report) => outlet.level === 'caution';
   const breadth =
     totalWeight(independentReports.filter((report) => !isPoor(report))) +
     Math.min(totalWeight(independentReports.filter(isPoor)), 0.3);
-  // An article with no valid date is backdated, so that it does not rank as the newest.
-  const time = reports.reduce(
-    (latest, { article }) => Math.max(latest, article.published ?? article.seen - 2 * HALF_LIFE_MS),
+  const time = counted.reduce(
+    (latest, { article }) => Math.max(latest, article.published ?? article.seen - UNDATED_AGE_MS),
     0,
   );
+  const quality = counted.reduce((best, { outlet }) => Math.max(best, outlet.quality), 0);
   return {
     reports,
     independentReports,
-    rank: Math.log2(1 + breadth) + QUALITY_WEIGHT * reports[0].outlet.quality + time / HALF_LIFE_MS,
+    rank: Math.log2(breadth) + FOLLOW_UP_WEIGHT * Math.log2(followUps(plain)) + quality + time / HALF_LIFE_MS,
   };
 }
 
-/** Puts the best report that `matches` first, so that its headline and its outlet's badge are the ones shown. */
-export function withLead(cluster: Cluster, matches: (article: Article) => boolean): Cluster {
-  const lead = cluster.reports.find(({ article }) => matches(article));
-  return lead ? { ...cluster, reports: [lead, ...cluster.reports.filter((report) => report !== lead)] } : cluster;
-}
+export const byRank = (a: Cluster, b: Cluster) => b.rank - a.rank;
 
 function describeCorroboration({ reports, independentReports }: Cluster): string {
   const [first] = independentReports;
-  if (first && independentReports.length === 1 && !isReporting(reports[0].article) && first !== reports[0])
+  if (first && independentReports.length === 1 && !isCoverage(reports[0].article) && first !== reports[0])
     return `Reported by ${first.outlet.name}`;
   if (independentReports.length === 1)
     return reports.some(
-      ({ article, outlet }) => outlet.owner !== independentReports[0]?.outlet.owner && isReporting(article),
+      ({ article, outlet }) => outlet.owner !== independentReports[0]?.outlet.owner && isCoverage(article),
     )
       ? 'Other outlets only carry copies of this report'
       : 'No other outlet in the feeds reports it';
