@@ -43,15 +43,17 @@ const FEATURE_HEADLINE = anyOf(
   /\blive( updates?| blog)?\s*(:|$)|\blive (updates|blog)\b|\bas it happened\b|\b(briefing|newsletter|round-?up|recap):/,
   /\s[|–—-] (video|podcast|analysis|in pictures)$|\bexplained$|\bfront pages\b|\bweek in review\b/,
   /^\W*(how|why|what|who (is|are|was)|when|where|inside)\s|\bwhat (to|we|you need to) know\b|\?\W*$/,
-  /^best (?!buy)|\bthe \d+ (most|\w+est)\b|^all the\b|\b(the (absolute )?best|best of|everything announced|hands-on)\b|^(I|we)('ve)? (saw|tried|tested|wore)\b/,
+  /^best (?!buy)|\bthe \d+ (most|\w+est)\b|^all the\b|\b(the (absolute )?best|best of|everything announced|hands-on)\b|^(I|we)(['’]ve)? (saw|tried|tested|wore|got|used)\b/,
 );
+/** A review of the press, whose headline only quotes the papers' own. */
+const QUOTES_ONLY = /^['‘"“].+['’"”] and ['‘"“].+['’"”]$/;
 const FEATURE_PATH = /\/(live|liveblog|live-news|videos?|av|audio|podcasts?|gallery|analysis|newsletters?)\//i;
 
 function classify(article: Article): Format {
   const { title, url } = article;
   if (JUNK_HEADLINE.test(title) || JUNK_PATH.test(url) || isSponsored(article)) return 'junk';
   if (!isReporting(article)) return 'opinion';
-  return FEATURE_HEADLINE.test(title) || FEATURE_PATH.test(url) ? 'feature' : 'report';
+  return FEATURE_HEADLINE.test(title) || QUOTES_ONLY.test(title) || FEATURE_PATH.test(url) ? 'feature' : 'report';
 }
 
 const formats = new WeakMap<Article, Format>();

@@ -88,6 +88,7 @@ it.each([
   ['junk', 'Sponsored: A smarter way to store files'],
   ['feature', 'How to stay safe during a storm'],
   ['feature', 'The Papers: Tax U-turn and a big freeze'],
+  ['feature', "'Rail fares frozen' and 'A royal visit'"],
   ['report', 'Acme and Globex sign $2bn deal'],
   ['report', 'Acme cuts 15% of its staff'],
   ['report', 'Profit warning wipes 20% off Acme shares'],
