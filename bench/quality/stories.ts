@@ -1,10 +1,20 @@
 import { parse } from 'csv-parse/sync';
+import { DAY } from '../../src/infra/clock.ts';
 import { rss } from '../../test/fakes/feeds.ts';
-import { folder, mean, product, random, readData, report } from '../support.ts';
+import { folder, jsonLines, mean, product, random, readData, report } from '../support.ts';
+import { tfidfGroups } from './tfidf.ts';
 
 /** Tuning used the first day alone. */
 const DAYS = ['2014-03-24', '2014-04-20'];
 const SPARSE = [1, 1, 1, 2, 3, 5, 8];
+const DAYS_PER_RUN = 10;
+/** The baseline is given whichever of these distances has the best F1 on the tuning part. */
+const DISTANCES = [0.7, 0.75, 0.8, 0.85, 0.9, 0.95];
+
+function shuffled(rows) {
+  const next = random(7);
+  return rows.map((row) => ({ ...row, order: next() })).sort((a, b) => a.order - b.order);
+}
 
 /** A day's headlines, shuffled and without their times, which would give the stories away. */
 export function headlines(day, sparse) {
@@ -20,8 +30,19 @@ export function headlines(day, sparse) {
   const kept = sparse
     ? stories.flatMap((id, i) => all.filter(({ story }) => story === id).slice(0, SPARSE[i % SPARSE.length]))
     : all;
-  const next = random(7);
-  return kept.map((row) => ({ ...row, order: next() })).sort((a, b) => a.order - b.order);
+  return shuffled(kept);
+}
+
+/** AllSides' articles in runs of ten days, shuffled and without their days. Tuning used the even runs alone. */
+function allSidesRuns() {
+  const rows = jsonLines('stories/allsides.jsonl');
+  const start = Math.min(...rows.map(({ day }) => Date.parse(day)));
+  const runs = [];
+  for (const { day, title, summary, url, story } of rows) {
+    const i = Math.floor((Date.parse(day) - start) / DAY / DAYS_PER_RUN);
+    runs[i] = [...(runs[i] ?? []), { title, summary, url, story }];
+  }
+  return runs.map(shuffled);
 }
 
 /** B-cubed precision, recall and F1. A headline that is in no group counts as a group of its own. */
@@ -49,22 +70,43 @@ export function productWithFeeds(items) {
   return product({ FEEDS_FILE: `${dir}/feeds.txt` });
 }
 
-export async function run() {
-  for (const sparse of [true, false]) {
-    const results = [];
-    for (const day of DAYS) {
-      const rows = headlines(day, sparse);
-      const { stories } = await (await productWithFeeds(rows)).news.stories({ limit: rows.length });
-      results.push(
-        bCubed(
-          rows,
-          stories.map(({ articles }) => articles.map(({ url }) => url)),
-        ),
-      );
-    }
-    const show = (scores) => scores.map((score) => score.toFixed(3)).join(' / ');
-    const name = `Stories, ${sparse ? 'sparse' : 'whole day'}: B-cubed P / R / F1`;
-    report(`${name}, the day not tuned on`, show(results[1]));
-    report(`${name}, mean of both days`, show([0, 1, 2].map((i) => mean(results.map((scores) => scores[i])))));
+async function productGroups(rows) {
+  const { stories } = await (await productWithFeeds(rows)).news.stories({ limit: rows.length });
+  return stories.map(({ articles }) => articles.map(({ url }) => url));
+}
+
+const baselineGroups = (distance) => (rows) =>
+  tfidfGroups(
+    rows.map(({ title, summary = '' }) => `${title} ${summary}`),
+    distance,
+  ).map((group) => group.map((i) => rows[i].url));
+
+/** Groups each run apart, and scores all their articles together. */
+async function score(runs, group) {
+  const [rows, groups] = [[], []];
+  for (const [i, run] of runs.entries()) {
+    // An article that is in two runs is scored in each.
+    const key = (url) => `${i} ${url}`;
+    rows.push(...run.map((row) => ({ ...row, url: key(row.url) })));
+    groups.push(...(await group(run)).map((urls) => urls.map(key)));
   }
+  return bCubed(rows, groups);
+}
+
+async function compare(name, tuning, heldOut) {
+  const f1 = [];
+  for (const distance of DISTANCES) f1.push((await score(tuning, baselineGroups(distance)))[2]);
+  const distance = DISTANCES[f1.indexOf(Math.max(...f1))];
+  const show = async (runs, group) => (await score(runs, group)).map((value) => value.toFixed(3)).join(' / ');
+  for (const [part, runs] of Object.entries({ 'tuned on': tuning, 'not tuned on': heldOut })) {
+    const [ours, baseline] = [await show(runs, productGroups), await show(runs, baselineGroups(distance))];
+    report(`Stories, ${name}, ${part}: B-cubed P / R / F1`, `${ours} (TF-IDF at ${distance}: ${baseline})`);
+  }
+}
+
+export async function run() {
+  const runs = allSidesRuns();
+  await compare('AllSides', ...[0, 1].map((parity) => runs.filter((_, i) => i % 2 === parity)));
+  for (const sparse of [true, false])
+    await compare(`UCI ${sparse ? 'sparse' : 'whole day'}`, ...DAYS.map((day) => [headlines(day, sparse)]));
 }

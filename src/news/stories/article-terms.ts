@@ -1,5 +1,5 @@
 import { contentWords, detectLanguage, stem } from '../../text/language.ts';
-import { bigrams, fold, words } from '../../text/words.ts';
+import { bigrams, words } from '../../text/words.ts';
 import type { Article } from '../article.ts';
 
 /** The stemmed terms of an article, by which it is compared with others. */
@@ -7,17 +7,15 @@ export interface ArticleTerms {
   title: Set<string>;
   /** Terms of the summary that are not in the title. */
   summary: Set<string>;
-  /** Terms of the title that begin with a capital. */
+  /** The terms of the title and of the summary, in order and with their repeats. */
+  sequences: [string[], string[]];
+  /** Terms of the title that may be names: "Veeam", "jsPDF", "n8n". */
   capitals: Set<string>;
-  /** Adjacent capitalised terms, such as "donald trump". */
-  pairs: string[];
   /** Terms that the title or the summary writes in lower case. */
-  lowercase: string[];
-  /** In Title Case, a capital does not mark a name. */
-  isTitleCase: boolean;
+  lowercase: Set<string>;
 }
 
-const MAX_SUMMARY_TERMS = 20;
+const MAX_SUMMARY_TERMS = 60;
 
 const NEWS_STOP_WORDS = new Set(
   'new say said report live video watch update latest news today year first day week amid continue read reading'
@@ -25,39 +23,29 @@ const NEWS_STOP_WORDS = new Set(
     .map((word) => stem(word)),
 );
 
-export function extractTerms(article: Article): ArticleTerms {
-  const language = detectLanguage(words(`${article.title} ${article.summary}`));
-  const toTerms = (some: string[]) =>
-    some.flatMap((word) => bigrams(stem(word, language))).filter((term) => !NEWS_STOP_WORDS.has(term));
-  const title = new Set(toTerms(contentWords(article.title, language)));
-  const opening = toTerms(contentWords(article.summary, language)).slice(0, MAX_SUMMARY_TERMS);
+/** Hacker News labels posts by their kind, which says nothing of their subject. */
+const POST_LABEL = /^\w+ HN: /;
+const TOKEN = /[\p{L}\p{N}\p{M}]+/gu;
 
-  const capitals = new Set<string>();
-  const pairs: string[] = [];
-  const lowercase = toTerms(words(article.summary.match(/(?<!\S)\p{Ll}+/gu)?.join(' ') ?? ''));
-  let previous: string | undefined;
-  for (const [token] of article.title.matchAll(/[\p{L}\p{N}\p{M}]+|[,:;|]/gu)) {
-    const term = stem(fold(token), language);
-    const isCapital = /^\p{Lu}/u.test(token);
-    // A stop word does not end a name such as "Bank of England", but "in" does end "Trump in Paris".
-    if (/^(of|de|von|van)$/i.test(token)) continue;
-    if (title.has(term) && isCapital) {
-      capitals.add(term);
-      if (previous) pairs.push(`${previous} ${term}`);
-      previous = term;
-    } else {
-      if (title.has(term) && /^\p{Ll}/u.test(token)) lowercase.push(term);
-      previous = undefined;
-    }
-  }
-  const summary = new Set(opening.filter((term) => !title.has(term)));
+export function extractTerms(article: Article): ArticleTerms {
+  const bareTitle = article.title.replace(POST_LABEL, '');
+  const text = `${bareTitle} ${article.summary}`;
+  const language = detectLanguage(words(text));
+  const toTerms = (some: string) =>
+    contentWords(some, language)
+      .flatMap((word) => bigrams(stem(word, language)))
+      .filter((term) => !NEWS_STOP_WORDS.has(term));
+  const writtenAs = (shape: RegExp, some: string) =>
+    new Set(toTerms((some.match(TOKEN) ?? []).filter((token) => shape.test(token)).join(' ')));
+
+  const [headline, opening] = [toTerms(bareTitle), toTerms(article.summary).slice(0, MAX_SUMMARY_TERMS)];
+  const title = new Set(headline);
   return {
     title,
-    summary,
-    capitals,
-    pairs,
-    lowercase,
-    isTitleCase: !lowercase.some((term) => title.has(term) && !capitals.has(term)),
+    summary: new Set(opening.filter((term) => !title.has(term))),
+    sequences: [headline, opening],
+    capitals: writtenAs(/\p{Lu}|\p{Ll}\d/u, bareTitle),
+    lowercase: writtenAs(/^\p{Ll}+$/u, text),
   };
 }
 
