@@ -36,7 +36,9 @@ export async function buildClusters(articles: Article[], lists: StoredList[]): P
   for (const group of await groupArticles(articles)) {
     const reports: Report[] = [];
     for (const article of group) {
-      reports.push({ article, outlet: rateOutlet(article.publisher ?? article.url, lists) });
+      const rated = rateOutlet(article.publisher ?? article.url, lists);
+      // A channel or newsletter has its own name, and its host's rating.
+      reports.push({ article, outlet: { ...rated, name: article.sourceName ?? rated.name } });
       await yieldIfDue();
     }
     for (const part of splitByCredibility(reports)) if (part.length > 0) clusters.push(buildCluster(part));

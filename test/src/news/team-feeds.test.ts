@@ -192,3 +192,13 @@ describe('the address of a site', () => {
     for (const name of ['b.html', 'c.html']) await expect(download(name)).rejects.toThrow('outside its folder');
   });
 });
+
+it("shows a channel under its own name, with its host's badge", async () => {
+  const { stories, server } = await desk({ world: [] });
+  server.files['/world'] = channel(
+    'Bench Notes',
+    'https://www.youtube.com/channel/x',
+    '<title>Soldering a keyboard</title><link>https://www.youtube.com/watch?v=a</link>',
+  );
+  expect(await stories()).toMatchObject([{ source: 'Bench Notes', badge: { level: 'unrated' } }]);
+});
