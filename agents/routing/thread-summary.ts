@@ -1,5 +1,5 @@
 import type { ThreadLine } from '../../src/chat/assistant.ts';
-import { contentWords, stem } from '../../src/text/language.ts';
+import { contentStems } from '../../src/chat/own-words.ts';
 import { clip, oneLine } from '../../src/text/text.ts';
 
 const MAX_KEY_MESSAGES = 4;
@@ -7,7 +7,7 @@ const MAX_KEY_MESSAGES = 4;
 const QUESTION_WORD_WEIGHT = 100;
 const DECISION = /\b(?:decided?|decision|agreed?|let['’]s|we(?:['’]ll| will))\b/i;
 
-const stems = (text: string) => new Set(contentWords(text).map((word) => stem(word)));
+const stems = (text: string) => new Set(contentStems(text));
 
 /**
  * An extractive summary of a thread: the opening message, and those that match the question, state a decision, or share

@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { unzipSync } from 'fflate';
 import { IGNORED_NAME, isArchive, readerFor, unsupportedCause } from './formats.ts';
+import { MAX_UNPACKED_BYTES } from './office/archive.ts';
 
-const MAX_UNPACKED_BYTES = 100e6;
 const MAX_MEMBERS = 20_000;
 /** Notion packs a large export as parts inside one archive. Together they are one tree. */
 const PART_FOLDER = /[^/]*-Part-\d+\.zip\/$/i;

@@ -4,8 +4,9 @@ import { cached } from '../infra/async/cached.ts';
 import { withDeadline } from '../infra/async/deadline.ts';
 import { inWorker } from '../infra/async/in-worker.ts';
 import { HOUR, SECOND } from '../infra/clock.ts';
-import { type Http, HttpError, type HttpResponse } from '../infra/http/http.ts';
-import { clip, parseWebUrl } from '../text/text.ts';
+import { type AddressRules, fetchGuarded, isListedHost } from '../infra/http/guarded.ts';
+import { type Http, HttpError } from '../infra/http/http.ts';
+import { clip } from '../text/text.ts';
 import type { Download, Extract } from './extract.ts';
 
 export type PageReader = (
@@ -14,54 +15,25 @@ export type PageReader = (
   publicOnly?: boolean,
 ) => Promise<Extract & { url: string }>;
 
-export interface ReaderOptions {
+export interface ReaderOptions extends AddressRules {
   http: Http;
-  /** Hosts that may be opened even though they are not public, as "host" or "host:port". */
-  privateHosts: string[];
-  /** If true, only `privateHosts` may be opened. */
-  offline: boolean;
 }
 
 type Robots = { isDisallowed(url: string, agent: string): boolean | undefined };
 // robots-parser's type declarations do not match its CommonJS export.
 const parseRobots: (url: string, text: string) => Robots = createRequire(import.meta.url)('robots-parser');
 
-const MAX_REDIRECTS = 5;
 const MAX_PAGE_BYTES = 15e6;
 
 const extractInWorker = inWorker<Download, Extract>('web/extract', 'extract', 20 * SECOND);
 
 /** Reads pages at untrusted URLs. Every redirect gets the same SSRF and robots.txt checks as the first URL. */
-export function createPageReader({ http, privateHosts, offline }: ReaderOptions): PageReader {
-  const allowed = privateHosts.map((host) => host.toLowerCase());
-  const isAllowed = (url: URL) => allowed.includes(url.host) || allowed.includes(url.hostname);
-
-  async function fetchWithRedirects(
-    address: string,
-    signal?: AbortSignal,
-    check?: (url: URL) => Promise<void>,
-  ): Promise<HttpResponse> {
-    let next = parseWebUrl(address);
-    for (let hops = 0; next && hops <= MAX_REDIRECTS; hops++) {
-      const url = new URL(next);
-      if (offline && !isAllowed(url))
-        throw new NewsdeskError(`OFFLINE forbids opening ${url.host}`, { code: 'forbidden' });
+export function createPageReader({ http, ...rules }: ReaderOptions): PageReader {
+  const fetchWithRedirects = (address: string, signal?: AbortSignal, check?: (url: URL) => Promise<void>) =>
+    fetchGuarded(http, address, rules, async (url) => {
       await check?.(url);
-      const response = await http(url, {
-        signal,
-        maxBytes: MAX_PAGE_BYTES,
-        retries: 0,
-        redirect: 'manual',
-        publicOnly: !isAllowed(url),
-      });
-      const location = response.status >= 300 && response.headers.get('location');
-      if (!location) return response;
-      next = parseWebUrl(location, url.href);
-    }
-    throw new NewsdeskError(next ? 'it redirects too often' : 'it leads to something other than a web address', {
-      code: 'malformed',
+      return { signal, maxBytes: MAX_PAGE_BYTES, retries: 0 };
     });
-  }
 
   const fetchRobots = cached(HOUR, async (origin) => {
     const address = `${origin}/robots.txt`;
@@ -79,7 +51,7 @@ export function createPageReader({ http, privateHosts, offline }: ReaderOptions)
 
   return async (address, signal, publicOnly) => {
     const check = (url: URL) =>
-      publicOnly && isAllowed(url)
+      publicOnly && isListedHost(url, rules.privateHosts)
         ? Promise.reject(
             new NewsdeskError(`${url.host} is not available to other organisations`, { code: 'forbidden' }),
           )

@@ -4,11 +4,11 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { SettingsError } from '../../errors.ts';
 import { pathKind } from '../../infra/config/fields.ts';
 import type { Settings } from '../../infra/config/schema.ts';
+import type { AddressRules } from '../../infra/http/guarded.ts';
 import { decodeText } from '../../text/decode.ts';
 import { clip, parseWebUrl } from '../../text/text.ts';
 import { categoryName } from '../categories.ts';
 import { BUILT_IN_FEEDS } from './built-in.ts';
-import type { AddressRules } from './guarded.ts';
 import { type ListEntry, opmlEntries } from './opml.ts';
 
 export interface Feed {

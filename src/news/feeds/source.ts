@@ -5,8 +5,8 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { NewsdeskError } from '../../errors.ts';
 import { inWorker } from '../../infra/async/in-worker.ts';
 import { MINUTE, SECOND } from '../../infra/clock.ts';
+import { type AddressRules, fetchGuarded } from '../../infra/http/guarded.ts';
 import { type Http, HttpError, type HttpRequest, type HttpResponse } from '../../infra/http/http.ts';
-import { type AddressRules, fetchGuarded } from './guarded.ts';
 import type { Feed } from './list.ts';
 import type { FeedBytes, FeedItem } from './parse.ts';
 

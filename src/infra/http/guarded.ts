@@ -1,6 +1,6 @@
 import { NewsdeskError } from '../../errors.ts';
-import type { Http, HttpRequest, HttpResponse } from '../../infra/http/http.ts';
 import { parseWebUrl } from '../../text/text.ts';
+import type { Http, HttpRequest, HttpResponse } from './http.ts';
 
 /** Which addresses may be opened when someone other than the operator supplies them. */
 export interface AddressRules {
@@ -12,19 +12,22 @@ export interface AddressRules {
 
 const MAX_REDIRECTS = 5;
 
-/** Fetches an untrusted address. Every redirect gets the same checks, and its own request from `requestFor`. */
+export const isListedHost = (url: URL, hosts: string[]) =>
+  hosts.some((host) => [url.host, url.hostname].includes(host.toLowerCase()));
+
+/** Fetches an untrusted address. Every redirect gets the same checks, and its own request from `requestFor`, which may refuse it. */
 export async function fetchGuarded(
   http: Http,
   address: string,
   { privateHosts, offline }: AddressRules,
-  requestFor: (url: URL) => HttpRequest,
+  requestFor: (url: URL) => HttpRequest | Promise<HttpRequest>,
 ): Promise<HttpResponse> {
   let next = parseWebUrl(address);
   for (let hops = 0; next && hops <= MAX_REDIRECTS; hops++) {
     const url = new URL(next);
-    const isAllowed = privateHosts.some((host) => [url.host, url.hostname].includes(host.toLowerCase()));
+    const isAllowed = isListedHost(url, privateHosts);
     if (offline && !isAllowed) throw new NewsdeskError(`OFFLINE forbids opening ${url.host}`, { code: 'forbidden' });
-    const response = await http(url, { ...requestFor(url), redirect: 'manual', publicOnly: !isAllowed });
+    const response = await http(url, { ...(await requestFor(url)), redirect: 'manual', publicOnly: !isAllowed });
     const location = response.status >= 300 && response.status !== 304 && response.headers.get('location');
     if (!location) return response;
     next = parseWebUrl(location, url.href);
