@@ -25,11 +25,14 @@ const NEWS_STOP_WORDS = new Set(
 
 /** Hacker News labels posts by their kind, which says nothing of their subject. */
 const POST_LABEL = /^\w+ HN: /;
+/** A name such as "T-Mobile" is one term. Split, it would lose its letter and pass for an ordinary word. */
+const INITIAL = /(?<![\p{L}\p{N}.'’-])(\p{Lu})[-‑](?=[\p{Lu}\p{N}])/gu;
 const TOKEN = /[\p{L}\p{N}\p{M}]+/gu;
 
 export function extractTerms(article: Article): ArticleTerms {
-  const bareTitle = article.title.replace(POST_LABEL, '');
-  const text = `${bareTitle} ${article.summary}`;
+  const bareTitle = article.title.replace(POST_LABEL, '').replace(INITIAL, '$1');
+  const summary = article.summary.replace(INITIAL, '$1');
+  const text = `${bareTitle} ${summary}`;
   const language = detectLanguage(words(text));
   const toTerms = (some: string) =>
     contentWords(some, language)
@@ -38,7 +41,7 @@ export function extractTerms(article: Article): ArticleTerms {
   const writtenAs = (shape: RegExp, some: string) =>
     new Set(toTerms((some.match(TOKEN) ?? []).filter((token) => shape.test(token)).join(' ')));
 
-  const [headline, opening] = [toTerms(bareTitle), toTerms(article.summary).slice(0, MAX_SUMMARY_TERMS)];
+  const [headline, opening] = [toTerms(bareTitle), toTerms(summary).slice(0, MAX_SUMMARY_TERMS)];
   const title = new Set(headline);
   return {
     title,

@@ -31,6 +31,10 @@ const LINK_SHARE = 0.8;
 const CENTROID_WEIGHT = 0.3;
 /** What remains of the similarity of groups that are about different names, such as flaws in two products. */
 const OTHER_SUBJECT_FACTOR = 0.65;
+/** Raises the similarity of groups that are about the same names, since a running story is told from many angles. */
+const SAME_SUBJECT_FACTOR = 1.5;
+/** In a smaller group, a name in most of the headlines may be chance. */
+const MIN_SUBJECT_MEMBERS = 3;
 
 function toGroup({ article, terms, vector, names }: Profile, index: number): Group {
   const fullness = Math.min(1, terms.sequences[1].length / FULL_SUMMARY_TERMS);
@@ -58,9 +62,18 @@ function groupSimilarity(x: Group, y: Group, product: number): number {
   return product / (pairs ** (1 - CENTROID_WEIGHT) * lengths ** CENTROID_WEIGHT);
 }
 
+const isSubject = (name: string, { names, members }: Group) => (names.get(name) ?? 0) > members.length / 2;
+
 /** Whether most of `x`'s headlines have a name that `y` never mentions. */
 const hasOwnSubject = (x: Group, y: Group) =>
-  [...x.names].some(([name, count]) => count > x.members.length / 2 && !y.sum.has(name));
+  [...x.names.keys()].some((name) => isSubject(name, x) && !y.sum.has(name));
+
+/** Whether most headlines of both groups have one name, and neither group has a subject of its own. */
+const haveSameSubject = (x: Group, y: Group) =>
+  Math.min(x.members.length, y.members.length) >= MIN_SUBJECT_MEMBERS &&
+  [...x.names.keys()].some((name) => isSubject(name, x) && isSubject(name, y)) &&
+  !hasOwnSubject(x, y) &&
+  !hasOwnSubject(y, x);
 
 /** Groups the articles that are about one event, in time that grows about linearly with their number. */
 export async function groupArticles(articles: Article[]): Promise<Article[][]> {
@@ -80,7 +93,8 @@ export async function groupArticles(articles: Article[]): Promise<Article[][]> {
     if (similarity < threshold * LINK_SHARE) return false;
     const product = dot(x.sum, y.sum);
     const closeness = groupSimilarity(x, y, product);
-    if (closeness < threshold) return false;
+    if (closeness * SAME_SUBJECT_FACTOR < threshold) return false;
+    if (closeness < threshold && !haveSameSubject(x, y)) return false;
     if (closeness * OTHER_SUBJECT_FACTOR < threshold && hasOwnSubject(x, y) && hasOwnSubject(y, x)) return false;
 
     const [large, small] = x.members.length < y.members.length ? [y, x] : [x, y];

@@ -82,3 +82,29 @@ it('links bare headlines by a name alone only where the store shows it to be rar
   expect(await group(items)).toHaveLength(2);
   expect(await group([...items, ...others])).toContainEqual([0, 1]);
 });
+
+it('takes a name with an initial for one term, apart from the ordinary word', async () => {
+  const groups = await group([
+    'Q-Port routers hijacked // Owners are told to unplug them.',
+    'Z-Port routers hijacked // A botnet is blamed.',
+    'QPort routers hijacked // No patch is planned.',
+  ]);
+  expect(groups).toEqual([[0, 2], [1]]);
+});
+
+describe('two angles on one name', () => {
+  const TALKS =
+    'Varnia treaty talks split island leaders // treaty talks summit agenda ministers venue delay draft envoy hotel';
+  const troops = (whose) =>
+    `Leaders fear ${whose} troops on island of Varnia // troops threat navy drills border bases fleet alert radar convoy`;
+  const angles = (whose, each) => group([TALKS, troops(whose)].flatMap((item) => Array(each).fill(item)));
+
+  it('are one story once each has three articles', async () => {
+    expect(await angles('border', 2)).toHaveLength(2);
+    expect(await angles('border', 3)).toHaveLength(1);
+  });
+
+  it('stay apart if one has a subject of its own', async () => {
+    expect(await angles('Ostrel', 3)).toHaveLength(2);
+  });
+});
