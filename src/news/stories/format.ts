@@ -1,9 +1,9 @@
 import type { Article } from '../article.ts';
-import { isReporting, isSponsored } from '../credibility/signals.ts';
+import { isClickbait, isReporting, isSponsored } from '../credibility/signals.ts';
 
 /**
  * What kind of piece an article is. A `feature` covers an event without plainly reporting it: a live blog, video,
- * analysis, explainer or round-up. `junk` is no news at all.
+ * analysis, explainer, round-up, teaser or personal account. `junk` is no news at all.
  */
 export type Format = 'report' | 'feature' | 'opinion' | 'junk';
 
@@ -45,6 +45,13 @@ const FEATURE_HEADLINE = anyOf(
   /^\W*(how|why|what|who (is|are|was)|when|where|inside)\s|\bwhat (to|we|you need to) know\b|\?\W*$/,
   /^best (?!buy)|\bthe \d+ (most|\w+est)\b|^all the\b|\b(the (absolute )?best|best of|everything announced|hands-on)\b|^(I|we)(['’]ve)? (saw|tried|tested|wore|got|used)\b/,
 );
+/** Headlines that withhold their subject, pick favourites or speak for their writer, where a report would state a fact. */
+const SOFT_HEADLINE = anyOf(
+  /^(this|these) (?!(year|month|week|weekend|morning|season)\b)/,
+  /^the (coolest|weirdest|wildest|strangest|smartest|(biggest|most \w+) (\w+ ){0,3}(announcements|moments|trends|takeaways))\b/,
+  /^(I(['’](m|ve|d|ll))?|my) (?!.*\b(says?|said|tells?|told)\b|.*: )/,
+  /^[^'‘"“:]+\? \w/,
+);
 /** A review of the press, whose headline only quotes the papers' own. */
 const QUOTES_ONLY = /^['‘"“].+['’"”] and ['‘"“].+['’"”]$/;
 const FEATURE_PATH = /\/(live|liveblog|live-news|videos?|av|audio|podcasts?|gallery|analysis|newsletters?)\//i;
@@ -53,7 +60,8 @@ function classify(article: Article): Format {
   const { title, url } = article;
   if (JUNK_HEADLINE.test(title) || JUNK_PATH.test(url) || isSponsored(article)) return 'junk';
   if (!isReporting(article)) return 'opinion';
-  return FEATURE_HEADLINE.test(title) || QUOTES_ONLY.test(title) || FEATURE_PATH.test(url) ? 'feature' : 'report';
+  const isFeature = [FEATURE_HEADLINE, SOFT_HEADLINE, QUOTES_ONLY].some((pattern) => pattern.test(title));
+  return isFeature || isClickbait(title) || FEATURE_PATH.test(url) ? 'feature' : 'report';
 }
 
 const formats = new WeakMap<Article, Format>();

@@ -18,13 +18,16 @@ export interface Cluster {
   reports: [Report, ...Report[]];
   /** One report per independent outlet, with a syndicated text counted once and opinion or junk not at all. */
   independentReports: Report[];
-  rank: number;
+  /** Its standing by coverage and quality, whatever its age. */
+  weight: number;
+  /** The time of its latest report. */
+  time: number;
 }
 
 /** How much each independent outlet adds to a story's breadth of coverage, by its level. */
 const WEIGHTS: Record<Badge['level'], number> = { reliable: 1, mixed: 0.7, unrated: 0.5, caution: 0.1, satire: 0.1 };
 /** In the ranking, being this much older costs as much as having half the coverage. */
-const HALF_LIFE_MS = 24 * HOUR;
+export const HALF_LIFE_MS = 24 * HOUR;
 /** An article with no valid date ranks as this old, so that it is not taken for the newest. */
 const UNDATED_AGE_MS = 24 * HOUR;
 /** An outlet that has only features on a story counts this much, so that round-ups do not add up to news. */
@@ -73,8 +76,11 @@ export function buildCluster(unordered: Report[]): Cluster {
   const counted = coverage.length > 0 ? coverage : [reports[0]];
   const independentReports = deduplicate(counted);
   const plain = counted.filter(({ article }) => formatOf(article) === 'report');
-  const weight = ({ article, outlet }: Report) =>
-    WEIGHTS[outlet.level] * (formatOf(article) === 'report' ? 1 : FEATURE_WEIGHT);
+  // An outlet that also runs an offer or a guide on the subject writes for shoppers, so its report counts as a feature.
+  const sellers = reports.filter(({ article }) => formatOf(article) === 'junk');
+  const isPlain = ({ article, outlet }: Report) =>
+    formatOf(article) === 'report' && !sellers.some((seller) => seller.outlet.owner === outlet.owner);
+  const weight = (report: Report) => WEIGHTS[report.outlet.level] * (isPlain(report) ? 1 : FEATURE_WEIGHT);
   const totalWeight = (some: Report[]) => some.reduce((sum, report) => sum + weight(report), 0);
   const isPoor = ({ outlet }: Report) => outlet.level === 'caution';
   const breadth =
@@ -88,11 +94,13 @@ export function buildCluster(unordered: Report[]): Cluster {
   return {
     reports,
     independentReports,
-    rank: Math.log2(breadth) + FOLLOW_UP_WEIGHT * Math.log2(followUps(plain)) + quality + time / HALF_LIFE_MS,
+    weight: Math.log2(breadth) + FOLLOW_UP_WEIGHT * Math.log2(followUps(plain)) + quality,
+    time,
   };
 }
 
-export const byRank = (a: Cluster, b: Cluster) => b.rank - a.rank;
+export const byRank = (a: Cluster, b: Cluster, halfLifeMs = HALF_LIFE_MS) =>
+  b.weight - a.weight + (b.time - a.time) / halfLifeMs;
 
 function describeCorroboration({ reports, independentReports }: Cluster): string {
   const [first] = independentReports;
@@ -124,11 +132,12 @@ export function toStory(cluster: Cluster): Story {
       flags: signals.map(({ flag }) => flag),
     },
     outlets: cluster.independentReports.length,
-    articles: cluster.reports.map(({ article: { title, url, summary }, outlet }) => ({
+    articles: cluster.reports.map(({ article: { title, url, summary, revised }, outlet }) => ({
       title,
       url,
       source: outlet.name,
       summary,
+      ...(revised && { revisedAt: new Date(revised).toISOString() }),
     })),
   };
 }

@@ -50,6 +50,16 @@ it('puts junk after all news, counts it as no corroboration, and finds it by top
   expect((await titles({ topic: 'sockbarn' }))[0]).toMatch(/Sockbarn/);
 });
 
+it('counts an outlet for less in a story on which it also runs an offer', async () => {
+  const feed = [
+    ['apnews.com/1', 'Acme bundles earbuds with flagship phone'],
+    ['npr.org/2', 'Dam opens'],
+  ];
+  const first = async (items) => (await (await desk({ team: items })).titles())[0];
+  expect(await first(feed)).toMatch(/Acme/);
+  expect(await first([...feed, ['apnews.com/3', 'Acme flagship phone with earbuds is $100 off']])).toBe('Dam opens');
+});
+
 describe('the lead', () => {
   const REPORT = 'Varnia bridge collapses, closing river port';
 
@@ -89,6 +99,15 @@ it.each([
   ['feature', 'How to stay safe during a storm'],
   ['feature', 'The Papers: Tax U-turn and a big freeze'],
   ['feature', "'Rail fares frozen' and 'A royal visit'"],
+  ['feature', 'This Startup Is Rethinking the Kettle'],
+  ['feature', 'The weirdest stalls of the Varnia fair'],
+  ['feature', 'I’m a baker, and the Acme oven won me over'],
+  ['feature', 'Tired of Cold Tea? Acme Has a Mug'],
+  ['feature', '7 things you should never do in Varnia'],
+  ['report', 'This year is the hottest on record, Varnia finds'],
+  ['report', 'I will not resign, says Varnia premier'],
+  ['report', 'I-95 shut after Lakeport crash'],
+  ['report', 'The biggest union in Varnia calls a strike'],
   ['report', 'Acme and Globex sign $2bn deal'],
   ['report', 'Acme cuts 15% of its staff'],
   ['report', 'Profit warning wipes 20% off Acme shares'],
