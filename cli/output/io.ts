@@ -31,11 +31,18 @@ async function* readLines(input: NodeJS.ReadableStream): AsyncGenerator<string> 
   for await (const line of createInterface({ input })) if (line.trim()) yield line.trim();
 }
 
+/** An Excel or OpenDocument workbook. Both are ZIP archives, whose part names and media type are stored as plain text. */
+const isWorkbook = (bytes: Buffer) =>
+  bytes.toString('latin1', 0, 4) === 'PK\x03\x04' &&
+  ['xl/workbook.', 'opendocument.spreadsheet'].some((mark) => bytes.includes(mark));
+
 /** Reads a file that the operator named and passes its text to `use`. Usage errors are prefixed with the file name. */
 export async function readUserFile<T>(file: string, use: (text: string) => T | Promise<T>): Promise<T> {
   const bytes = await readFile(file).catch((error) => {
     throw new UsageError(`${file} cannot be read (${errorCode(error)}). Check the path.`, { cause: error });
   });
+  if (isWorkbook(bytes))
+    throw new UsageError(`${file} is a workbook. Save its sheet as CSV, and name that file instead.`);
   try {
     return await use(decodeText(bytes));
   } catch (error) {
