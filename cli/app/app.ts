@@ -25,10 +25,11 @@ import { type ChatModel, createChatModel } from '../../src/models/llm/chat-model
 import { withDailyBudget } from '../../src/models/llm/daily-budget.ts';
 import { chooseProvider, evidenceRoom } from '../../src/models/provider.ts';
 import { createReranker } from '../../src/models/rerank.ts';
+import { createArticleChecker } from '../../src/news/check.ts';
 import { OPEN_LISTS } from '../../src/news/credibility/lists.ts';
 import { createRatings } from '../../src/news/credibility/ratings.ts';
 import { loadFeeds } from '../../src/news/feeds/list.ts';
-import { feedSource } from '../../src/news/feeds/source.ts';
+import { feedSource, followedSource } from '../../src/news/feeds/source.ts';
 import { createGNews } from '../../src/news/gnews.ts';
 import { createNews } from '../../src/news/news.ts';
 import { createPageReader } from '../../src/web/reader.ts';
@@ -62,6 +63,11 @@ function createModels(
   return { model, fastModel: settings.FAST_MODEL ? open(settings.FAST_MODEL) : model };
 }
 
+const addressRules = (settings: Settings) => ({
+  privateHosts: settings.ALLOW_PRIVATE_HOSTS,
+  offline: settings.OFFLINE,
+});
+
 function createNewsServices(settings: Settings, deps: CommonDeps, web: WebSearch, model?: ChatModel) {
   const feeds = loadFeeds(settings);
   const ratings = createRatings(settings.OFFLINE ? {} : OPEN_LISTS, deps);
@@ -72,7 +78,16 @@ function createNewsServices(settings: Settings, deps: CommonDeps, web: WebSearch
     feeds,
     gnews,
     ratings,
-    news: createNews({ ...deps, sources, gnews, ratings, web, model, maxAgeHours: settings.NEWS_MAX_AGE_HOURS }),
+    news: createNews({
+      ...deps,
+      sources,
+      gnews,
+      ratings,
+      web,
+      model,
+      followedSource: (feed) => followedSource(feed, addressRules(settings), deps.http),
+      maxAgeHours: settings.NEWS_MAX_AGE_HOURS,
+    }),
   };
 }
 
@@ -125,19 +140,16 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
   });
   const models = createModels(settings, deps);
   const web = createWebSearch(createSearchProviders(settings, http), log);
+  // News has no button that asks first, so it searches only where it need not ask.
+  const newsWeb = settings.WEB_SEARCH === 'auto' ? web : createWebSearch([], log);
   const services = {
     ...deps,
     ...models,
-    ...createNewsServices(
-      settings,
-      deps,
-      settings.WEB_SEARCH === 'auto' ? web : createWebSearch([], log),
-      models.fastModel,
-    ),
+    ...createNewsServices(settings, deps, newsWeb, models.fastModel),
     knowledge,
     web,
     customTools,
-    readPage: createPageReader({ http, privateHosts: settings.ALLOW_PRIVATE_HOSTS, offline: settings.OFFLINE }),
+    readPage: createPageReader({ http, ...addressRules(settings) }),
     visibleRestrictedFolders: (channel: string[]) => visibleFolders(restrictions, channel),
     asksBeforeWeb: settings.WEB_SEARCH === 'ask',
     roomChars: evidenceRoom(chooseProvider(settings)),
@@ -151,6 +163,7 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
     corpusDir,
     rerank,
     assistant: createAssistant(services),
+    checkArticle: createArticleChecker({ ...services, ...addressRules(settings), web: newsWeb }),
     memory: createMemory(memory ?? deps.store.keyv('thread'), {
       maxMessages: settings.MEMORY_MESSAGES,
       ttlMs: settings.MEMORY_TTL_HOURS * HOUR,

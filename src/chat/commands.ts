@@ -1,17 +1,36 @@
+import { findUrls, oneLine } from '../text/text.ts';
+
 export type Command =
   | { name: 'ask' | 'research' | 'news' | 'digest' | 'unknown'; text: string }
   | { name: 'badges'; number?: number }
+  | { name: 'check'; url?: string }
   | { name: 'help' | 'forget' | 'digest wish' };
 
 /** The slash commands other than /newsdesk, which accepts the same text as a mention. */
-export const SHORT_COMMANDS = ['ask', 'research', 'news', 'digest', 'help', 'forget', 'badges'];
+export const SHORT_COMMANDS = ['ask', 'research', 'news', 'digest', 'help', 'forget', 'badges', 'check'];
 
 const DIGEST_ACTION =
-  /^(add|create|subscribe|unsubscribe|daily|weekly|every|edit|status|preview|list|now|follow|unfollow|pause|resume|remove|stop|delete|\d\d?(:\d\d| ?[ap]m))\b|^$/i;
+  /^(add|create|subscribe|unsubscribe|daily|weekly|every|edit|status|preview|list|now|follow|unfollow|mute|unmute|alerts?|unalert|pause|resume|remove|stop|delete|\d\d?(:\d\d| ?[ap]m))\b|^$/i;
 const STARTS_WITH_SCHEDULE = /^(\d|(daily|weekly|weekdays|every|at)\b)/i;
 /** A request for a digest in a sentence of one's own. "How do I schedule a digest?" is a question for the guide. */
 const WISHES_DIGEST =
   /^(please |(can|could) you )*(send|post|give|set up|schedule) (me |us )?an? (\w+ ){0,2}digest\b.*\b(every|each|daily|weekly|\d\d?(:\d\d| ?[ap]m))\b/i;
+/** All that may stand beside the address in a request to check it. Any other word makes it a question about the page. */
+const ASKS_FOR_CHECK = [
+  /^(please |(can|could) you )*check( this| that)?( (article|link|story|source|site))?( please)?$/i,
+  /^is( this| that)?( (article|link|story|source|site))? (an? )?(reliable|credible|trustworthy)( source)?$/i,
+  /^how (reliable|credible|trustworthy) is( this| that)?( (article|link|story|source|site))?$/i,
+];
+/** An address without its scheme needs the slash or "www.", since "check package.json" names no site. */
+const BARE_DOMAIN = /^(\/check\s+|check\s+(?=www\.))([\w-]+(?:\.[\w-]+)+(?:\/\S*)?)$/i;
+const ADDRESS = /<?https?:\/\/\S+/gi;
+
+/** The one address that a message asks to have checked, as in "check this https://…" or "is https://… reliable?". */
+function findCheckedUrl(message: string): string | undefined {
+  const [url, ...more] = findUrls(message);
+  const rest = oneLine(message.replace(ADDRESS, ' ').replace(/[/:,.!?]/g, ' '));
+  return more.length === 0 && ASKS_FOR_CHECK.some((pattern) => pattern.test(rest)) ? url : undefined;
+}
 
 /**
  * Reads a message the same way on every platform. Slack allows no slash commands in threads, so the slash is optional;
@@ -41,6 +60,8 @@ export function parseCommand(message: string): Command {
   if (name === 'digest' && STARTS_WITH_SCHEDULE.test(text) && (slash || DIGEST_ACTION.test(text)))
     return { name, text: `add ${text}` };
   if (name === 'digest' && (slash || DIGEST_ACTION.test(text))) return { name, text };
+  const url = findCheckedUrl(whole.replace(BARE_DOMAIN, '$1https://$2'));
+  if (url || (slash && name === 'check')) return { name: 'check', url };
   if (WISHES_DIGEST.test(whole)) return { name: 'digest wish' };
   return slash ? { name: 'unknown', text: word } : { name: 'ask', text: whole };
 }

@@ -1,9 +1,11 @@
 import { UsageError } from '../errors.ts';
 import type { Log } from '../infra/log.ts';
 import type { Conversation } from '../memory/memory.ts';
+import type { CheckArticle } from '../news/check.ts';
 import type { News } from '../news/types.ts';
 import { type AskDeps, createAsk, type Outcome, type Request } from './ask.ts';
 import { badgesReply } from './badges-reply.ts';
+import { checkReply } from './check-reply.ts';
 import { parseCommand } from './commands.ts';
 import { loadConversation, memoryAddresses } from './conversation.ts';
 import { helpText } from './help.ts';
@@ -16,6 +18,7 @@ export type Respond = (message: Message, adapter: Adapter, progress: Progress) =
 
 interface ResponderDeps extends AskDeps {
   news: News;
+  checkArticle: CheckArticle;
   log: Log;
   lookUpAccess: LookUpAccess;
   visibleRestrictedFolders(channel: string[]): string[];
@@ -28,13 +31,14 @@ const DIGEST_HINT =
 /** Turns a message into a reply: checks access, parses the command and runs it. */
 export function createResponder({
   news,
+  checkArticle,
   lookUpAccess,
   visibleRestrictedFolders,
   digestCommand,
   log,
   ...askDeps
 }: ResponderDeps): Respond {
-  const { memory, present } = askDeps;
+  const { memory, present, muted } = askDeps;
   const answer = createAsk(askDeps);
   const help = async ({ message, adapter }: Request): Promise<Outcome> => ({
     reply: { markdown: helpText(news.categories(), adapter.hearsFollowUps?.() ?? true) },
@@ -61,8 +65,20 @@ export function createResponder({
     const conversation = await loadConversation(message, memory);
     const storedOnly =
       visibleRestrictedFolders(access.channel).length > 0 && repeatsAnswer(query.topic ?? '', conversation.remarks);
-    const { reply } = await findNews(asked, news, { storedOnly });
+    const { reply } = await findNews(asked, news, { storedOnly, muted: await muted(message) });
     return withStories(await present(reply, message, access), conversation);
+  }
+
+  async function showCheck(url: string | undefined, { message, access, progress }: Request): Promise<Outcome> {
+    if (!url) throw new UsageError('Give me the address of one article: "check" and then its link.');
+    progress.step('Checking the article');
+    const reply = checkReply(await checkArticle(url, access.teamContent === 'nobody'));
+    // The page may be a private host's. Only the reply to a slash command can be private.
+    const isPrivate = access.teamContent === 'asker' && message.thread === null;
+    return withStories(
+      await present({ ...reply, isPrivate }, message, access),
+      await loadConversation(message, memory),
+    );
   }
 
   return async (message, adapter, progress) => {
@@ -77,6 +93,8 @@ export function createResponder({
         return ask(command.text, request, command.name === 'research');
       case 'news':
         return showNews(command.text, request);
+      case 'check':
+        return showCheck(command.url, request);
       case 'digest':
         return withStories(
           await digestCommand(command.text, { ...message, mayNotManage }, adapter),
