@@ -103,7 +103,7 @@ export function createAssistant({
     const { channel = [], history } = context.question;
     const storedOnly =
       services.visibleRestrictedFolders(channel).length > 0 && repeatsAnswer(query.topic ?? '', history);
-    const result = await news.stories({ ...query, storedOnly });
+    const result = await news.stories({ ...query, storedOnly, muted: context.question.muted });
     const ms = end(count(result.stories.length, 'story', 'stories'));
     log.debug({ search: 'news', results: result.stories.length, ms }, 'Search finished');
     return newsReply(query, result);

@@ -211,6 +211,7 @@ export function createSearches(
       search('news', [category, topic].filter(Boolean).join(' '), async () => {
         const { stories, notices } = await news.stories({
           category: category && news.parseCategory(category),
+          muted: question.muted,
           topic: topic && withoutPersonalData(outgoingQuery(topic)),
         });
         const error = stories.length === 0 ? notices.join(' ') : undefined;

@@ -1,14 +1,7 @@
 import { type Bot, createBot } from '../../src/chat/bot.ts';
-import { createPressHandler } from '../../src/chat/buttons.ts';
 import { commandsFor } from '../../src/chat/catalogue.ts';
-import { createLimits } from '../../src/chat/limits.ts';
-import { createAccessLookup } from '../../src/chat/look-up-access.ts';
-import { createPresenter } from '../../src/chat/present.ts';
-import { createResponder } from '../../src/chat/respond.ts';
 import type { Adapter, Message } from '../../src/chat/types.ts';
-import { createWebOffers } from '../../src/chat/web-offers.ts';
 import { applyConfiguredDigests, parseConfiguredDigests } from '../../src/digest/configured.ts';
-import { createDigests } from '../../src/digest/digests.ts';
 import { SettingsError } from '../../src/errors.ts';
 import { type Repeating, repeat } from '../../src/infra/async/repeat.ts';
 import { withRetry } from '../../src/infra/async/retry.ts';
@@ -16,6 +9,7 @@ import { HOUR, MINUTE, SECOND, systemClock } from '../../src/infra/clock.ts';
 import { localWorkers } from '../../src/infra/jobs/local.ts';
 import { lockDataDir } from '../../src/infra/storage/lock.ts';
 import type { App } from './app.ts';
+import { createChatServices } from './chat-services.ts';
 import { watchCorpus } from './watch-corpus.ts';
 
 export interface Service {
@@ -35,45 +29,6 @@ export interface ServiceOptions {
 }
 
 const STOP_TIMEOUT_MS = 20 * SECOND;
-
-function createChatServices(app: App, isTerminal: boolean) {
-  const { settings, store, assistant, news, memory, feedback, clock, log } = app;
-  const lookUpAccess = createAccessLookup({
-    allowedChannels: settings.ALLOWED_CHANNELS,
-    deniedChannels: settings.DENIED_CHANNELS,
-    allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
-  });
-  const webOffers = createWebOffers(store);
-  const present = createPresenter(app.knowledge, store);
-  // A digest that cannot be recorded must not be sent, so digests get the store without a fallback.
-  const digests = createDigests({
-    news,
-    memory,
-    clock,
-    log,
-    store: app.storage.store,
-    lookUpAccess,
-    present,
-    graceMs: settings.DIGEST_GRACE_HOURS * HOUR,
-  });
-  return {
-    digests,
-    respond: createResponder({
-      assistant,
-      news,
-      memory,
-      feedback,
-      lookUpAccess,
-      visibleRestrictedFolders: app.visibleRestrictedFolders,
-      webOffers,
-      present,
-      digestCommand: digests.command,
-      log,
-    }),
-    limits: createLimits(isTerminal ? 0 : settings.USER_RATE_LIMIT, store),
-    press: createPressHandler({ feedback, store, webOffers }),
-  };
-}
 
 /** Runs the bot on `adapters`, with its background work. */
 export async function startService(
@@ -144,6 +99,7 @@ export async function startService(
     await withRetry(start, { isRetryable: (error) => !(error instanceof SettingsError), isBackground: true });
     if (stopping.signal.aborted) return;
     tasks.push(workers.every(`Delivering digests on ${platform}`, 5 * SECOND, () => digests.deliver([adapter])));
+    tasks.push(workers.every(`Posting alerts on ${platform}`, 15 * SECOND, () => digests.watch(adapter)));
     if (!isTerminal) tasks.push(repeat('Resuming work', MINUTE, getBot().resume, { clock, log }));
     // Scripts wait for this line, so the platform is in its message as well.
     log.info({ platform }, `Connected to ${platform}.`);

@@ -8,7 +8,7 @@ import { createAttachmentReader } from './attachments.ts';
 import { answerButtons } from './buttons.ts';
 import { labelPeople, loadConversation, type ThreadView, viewThread } from './conversation.ts';
 import type { Presenter } from './present.ts';
-import type { Adapter, Message, Progress, Reply } from './types.ts';
+import type { Adapter, Message, Place, Progress, Reply } from './types.ts';
 import type { WebOffers } from './web-offers.ts';
 
 /** A reply, and the conversation to save once the reply is sent. */
@@ -30,6 +30,8 @@ export interface AskDeps {
   feedback: Feedback;
   present: Presenter;
   webOffers: WebOffers;
+  /** The outlets and words that a channel keeps out of its news. */
+  muted(place: Place): Promise<string[]>;
 }
 
 /** Kept for the times when the thread cannot be read. */
@@ -62,7 +64,7 @@ function resolveQuestion(
 }
 
 /** Answers a question within its thread. Resolves with undefined when there turns out to be no question. */
-export function createAsk({ assistant, memory, feedback, present, webOffers }: AskDeps) {
+export function createAsk({ assistant, memory, feedback, present, webOffers, muted }: AskDeps) {
   const readAttachments = createAttachmentReader();
 
   return async (
@@ -100,6 +102,7 @@ export function createAsk({ assistant, memory, feedback, present, webOffers }: A
       isUnaddressed: message.isUnaddressed,
       attachments,
       channel: access.channel,
+      muted: await muted(message),
       isForOutsiders: access.teamContent === 'nobody',
       wantsWeb: message.wantsWeb,
       progress: isPrivate ? undefined : progress,

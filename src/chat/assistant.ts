@@ -22,6 +22,8 @@ export interface Question {
   history: ChatMessage[];
   /** The id and name of the channel in which it is asked, which decide the folders it may draw on. */
   channel?: string[];
+  /** The outlets and words that the channel keeps out of its news. */
+  muted?: string[];
   /** The numbered stories of the post under which it is asked. */
   stories?: Story[];
   /** Users' messages in the thread, or 'unreadable' when the bot may not read them. */

@@ -35,7 +35,12 @@ function zonesLike(typed: string): string[] {
 /** The slash commands, for platforms to register. */
 export function commandsFor(categories: string[]): CommandSpec[] {
   const number: CommandOption = { name: 'number', description: 'Its number in /digest list', isNumber: true };
-  const topic: CommandOption = { name: 'topic', description: 'Such as EU AI Act', required: true };
+  const subject: CommandOption = {
+    name: 'topic',
+    required: true,
+    description: 'Such as EU AI Act, or the address of a feed or blog',
+  };
+  const muted: CommandOption = { name: 'what', description: 'Such as cnet.com or crypto', required: true };
   const question: CommandOption = { name: 'question', description: 'What you want to know', required: true };
   return [
     {
@@ -77,13 +82,17 @@ export function commandsFor(categories: string[]): CommandSpec[] {
           description: 'Change a digest',
           options: [
             { ...number, required: true },
-            { name: 'changes', description: 'Such as 09:30 weekdays size 3', required: true },
+            { name: 'changes', description: 'Such as 09:30, size 3, reliable only or skip quiet days', required: true },
           ],
         },
-        { name: 'list', description: "Show this channel's digests" },
+        { name: 'list', description: "Show this channel's digests, alerts and mutes" },
         { name: 'now', description: 'Post a digest at once', options: [number] },
-        { name: 'follow', description: 'Add a section for a topic', options: [topic, number] },
-        { name: 'unfollow', description: 'Stop following a topic', options: [topic, number] },
+        { name: 'follow', description: 'Add a section for a topic or a feed', options: [subject, number] },
+        { name: 'unfollow', description: 'Stop following a topic or a feed', options: [subject, number] },
+        { name: 'alert', description: 'Post as soon as a topic or a feed has news', options: [subject] },
+        { name: 'unalert', description: 'End an alert', options: [subject] },
+        { name: 'mute', description: "Keep an outlet or a word out of this channel's news", options: [muted] },
+        { name: 'unmute', description: 'Let an outlet or a word back in', options: [muted] },
         { name: 'pause', description: 'Pause a digest', options: [number] },
         { name: 'resume', description: 'Resume a paused digest', options: [number] },
         { name: 'remove', description: 'Delete a digest', options: [number] },

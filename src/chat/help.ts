@@ -6,8 +6,10 @@ export function helpText(categories: string[], hearsFollowUps: boolean): string 
 - \`summarise https://…\` reads a page or PDF.
 - \`/news technology\` or \`/news finance interest rates\` shows current stories with credibility badges.
 - \`what happened in 3?\` under a news post or digest asks about story 3, and \`why 3\` explains its badge.
+- \`check https://…\` shows an article's badge, and who else reports the story.
 - \`/digest add 08:00 Europe/Berlin weekdays technology finance\` schedules a digest in this channel.
-- \`/digest follow EU AI Act\` adds a section for a topic.
+- \`/digest follow EU AI Act\` adds a section for a topic, and \`/digest follow https://…\` one for a feed or blog.
+- \`/digest alert EU AI Act\` posts as soon as a topic or feed has news. \`/digest mute cnet.com\` keeps out an outlet or a word.
 - \`/digest list\`, \`now\`, \`edit\`, \`pause\`, \`resume\` and \`remove\` manage digests.
 - \`summarise this\` in a thread sums up what people said there.
 - \`forget\` clears my memory of a thread.

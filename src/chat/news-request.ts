@@ -7,15 +7,20 @@ const MAX_STORIES = 20;
 /** Words that ask for news without narrowing it. */
 const FILLER =
   /^(the|in|on|of|for|from|and|&|me|any|top|latest|recent|today(['’]s)?|this|week|morning|now|please|pls|news|headlines|stories)$/i;
+const EXCLUDED = /(?<!\S)-(\p{L}\S*)/gu;
 
 /** What follows "/news": one query for each category, and how many stories to pass over. */
 export interface NewsRequest {
   queries: NewsQuery[];
   skip: number;
+  /** The words and outlets that were written with a minus, as in "Iran -protests". */
+  muted?: string[];
 }
 
 /** Reads "latest tech", "top 10", "tech and science" or "more". Any other word makes it a search for a topic. */
 export function parseNewsRequest(text: string, news: Pick<News, 'parseCategory'>): NewsRequest {
+  const muted = [...text.matchAll(EXCLUDED)].map(([, word = '']) => word);
+  if (muted.length > 0) return { ...parseNewsRequest(text.replace(EXCLUDED, '').trim(), news), muted };
   const words = text.split(/[\s,]+/).flatMap((word) => word.replace(/[.!?]+$/, '') || []);
   const categories = new Set<string | undefined>();
   let [limit, skip] = [undefined as number | undefined, 0];
@@ -41,9 +46,9 @@ export function parseNewsRequest(text: string, news: Pick<News, 'parseCategory'>
 
 /** The stories of a request, each in the first section that has it. `defaults` holds for every query. */
 export async function findNews(
-  { queries, skip }: NewsRequest,
+  { queries, skip, muted = [] }: NewsRequest,
   news: Pick<News, 'stories'>,
-  defaults: Pick<NewsQuery, 'limit' | 'storedOnly'>,
+  defaults: Pick<NewsQuery, 'limit' | 'storedOnly' | 'muted'>,
 ): Promise<Pick<NewsResult, 'stories' | 'notices'> & { reply: Reply }> {
   const stories: NewsResult['stories'] = [];
   const replies: Reply[] = [];
@@ -52,6 +57,7 @@ export async function findNews(
     const result = await news.stories({
       ...defaults,
       ...query,
+      muted: [...(defaults.muted ?? []), ...muted],
       limit: skip + (query.limit ?? defaults.limit ?? PAGE_STORIES),
       accept: shown.size > 0 ? ({ url }) => !shown.has(url) : undefined,
     });

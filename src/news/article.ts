@@ -18,6 +18,8 @@ export interface Article {
   published?: number;
   /** When Newsdesk first saw it. */
   seen: number;
+  /** When its text last changed enough to be news again, as when an incident is resolved. */
+  revised?: number;
 }
 
 const TRACKING =
@@ -64,3 +66,6 @@ export function toArticle(item: FeedItem, now: number): Article | undefined {
 }
 
 export const articleTime = (article: Article) => article.published ?? article.seen;
+
+/** When it was last news: its revision, if it has one, or else its own time. */
+export const latestTime = (article: Article) => article.revised ?? articleTime(article);

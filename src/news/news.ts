@@ -8,14 +8,16 @@ import type { FeedItem } from './feeds/parse.ts';
 import type { GNews } from './gnews.ts';
 import { checkSources, formatNames } from './notices.ts';
 import { createReviewer } from './review.ts';
+import { createScopes, type ScopeOptions } from './scopes.ts';
+import { narrowingFor } from './stories/narrow.ts';
 import { type Candidate, leadingWith, rankWithin, selectTop } from './stories/select.ts';
 import { buildClusters } from './stories/snapshot.ts';
 import { type Cluster, toStory } from './stories/story.ts';
 import { topicMatcher } from './stories/topic.ts';
-import { createStoryCache, type StoryCacheOptions, type StorySnapshot } from './story-cache.ts';
-import type { News, NewsQuery, NewsResult } from './types.ts';
+import type { StorySnapshot } from './story-cache.ts';
+import type { News, NewsResult, StoryQuery } from './types.ts';
 
-export interface NewsOptions extends StoryCacheOptions {
+export interface NewsOptions extends ScopeOptions {
   gnews?: GNews;
   web: WebSearch;
   model?: ChatModel;
@@ -26,9 +28,10 @@ const DEFAULT_LIMIT = 5;
 const MAX_REGROUPED_STORIES = 100;
 
 export function createNews(options: NewsOptions): News {
-  const { gnews, web, model, ratings, maxAgeHours, store, clock, log } = options;
+  const { gnews, web, model, ratings, maxAgeHours, followedSource, store, clock, log } = options;
   const sources = [...options.sources, ...(gnews?.sources ?? [])];
-  const cache = createStoryCache({ sources, ratings, maxAgeHours, store, clock, log });
+  const { usual, scopeFor } = createScopes({ sources, followedSource, ratings, maxAgeHours, store, clock, log });
+  const { cache } = usual;
   const reviewer = createReviewer(model, { store, clock, log });
   const categories = [...new Set([...STANDARD_CATEGORIES, ...sources.flatMap((source) => source.categories)])];
 
@@ -43,13 +46,13 @@ export function createNews(options: NewsOptions): News {
     return ranked;
   }
 
-  async function selectStored(
-    snapshot: StorySnapshot,
-    { category = 'general', topic, limit = DEFAULT_LIMIT, accept }: NewsQuery,
-  ): Promise<Cluster[]> {
+  async function selectStored(snapshot: StorySnapshot, query: StoryQuery): Promise<Cluster[]> {
+    const { category = 'general', topic, limit = DEFAULT_LIMIT, accept } = query;
     return selectTop(await ranking(snapshot, category), {
       limit,
       matches: topic ? topicMatcher(topic) : undefined,
+      narrow: narrowingFor(query),
+      halfLifeMs: scopeFor(query).halfLifeMs,
       accept: accept && ((cluster) => accept(toStory(cluster))),
     });
   }
@@ -57,21 +60,23 @@ export function createNews(options: NewsOptions): News {
   /** Searches stored articles and GNews, then falls back to the web. Adds each failed source to `unreachable`. */
   async function searchTopic(
     snapshot: StorySnapshot,
-    query: NewsQuery & { topic: string },
+    query: StoryQuery & { topic: string },
     unreachable: string[],
   ): Promise<Cluster[]> {
     const { topic, category, limit = DEFAULT_LIMIT, accept } = query;
+    const narrow = narrowingFor(query);
     async function mergeResults(known: Cluster[], name: string, search?: Promise<FeedItem[]>): Promise<Cluster[]> {
       const items = await search?.catch((error) => {
         log.warn({ err: error, source: name }, 'News search failed');
         unreachable.push(name);
       });
       if (!items?.length) return known.slice(0, limit);
-      const found = items.flatMap((item) => toArticle(item, clock.now()) ?? []).filter(cache.isCurrent);
+      const found = items.flatMap((item) => toArticle(item, clock.now()) ?? []).filter(scopeFor(query).cache.isCurrent);
       const all = [...found, ...known.flatMap(({ reports }) => reports.map(({ article }) => article))];
       const unique = [...new Map(all.map((article) => [article.id, article])).values()];
       return selectTop(leadingWith(await buildClusters(unique, snapshot.lists), topicMatcher(topic)), {
         limit,
+        narrow,
         accept: accept && ((cluster) => accept(toStory(cluster))),
       });
     }
@@ -80,8 +85,9 @@ export function createNews(options: NewsOptions): News {
     const inCategory = await selectStored(snapshot, wide);
     const known = inCategory.length > 0 ? inCategory : await selectStored(snapshot, { ...wide, category: undefined });
     const stories = await mergeResults(known, 'GNews', gnews?.search(topic, category));
-    // Skip the web search if the feeds do cover the topic and `accept` only filtered its stories out.
-    const isCovered = stories.length > 0 || (accept && (await selectStored(snapshot, { topic, limit: 1 })).length > 0);
+    // Skip the web search if the feeds do cover the topic and the query only filtered its stories out.
+    const isCovered =
+      stories.length > 0 || ((accept || narrow) && (await selectStored(snapshot, { topic, limit: 1 })).length > 0);
     if (isCovered || web.providers.length === 0) return stories;
     const search = web.search(topic, { news: true, limit: 10 });
     const items = search.then(({ results }) =>
@@ -90,14 +96,15 @@ export function createNews(options: NewsOptions): News {
     return mergeResults([], 'web search', items);
   }
 
-  async function stories(query: NewsQuery): Promise<NewsResult> {
+  async function stories(query: StoryQuery): Promise<NewsResult> {
     const { category = 'general', topic } = query;
-    const wanted = sources.filter(
+    const scope = scopeFor(query);
+    const wanted = scope.sources.filter(
       (source) => source.categories.includes(category) || (category === 'general' && !source.ownCategoryOnly),
     );
     // A topic uses GNews search, so no quota is spent on GNews headlines as well.
     const polled = topic ? wanted.filter((source) => !source.ownCategoryOnly) : wanted;
-    const snapshot = await cache.current(polled);
+    const snapshot = await scope.cache.current(polled);
     const { unreachable, loading, frozen } = checkSources(polled, await cache.states(), clock.now());
     const found =
       topic && !query.storedOnly
@@ -133,6 +140,16 @@ export function createNews(options: NewsOptions): News {
     parseCategory: (word) => categories.find((category) => category === categoryName(word)),
     stories,
     waitForPolls: cache.settle,
+    poll: (feed) => scopeFor({ feed }).cache.pollDue(),
+
+    async probe(feed) {
+      const source = followedSource(feed);
+      const items = (await (await source.download({}))?.read()) ?? [];
+      const names = new Set(items.map(({ sourceName }) => sourceName));
+      return (names.size === 1 && items[0]?.sourceName) || source.name;
+    },
+
+    snapshot: () => cache.current(sources.filter((source) => !source.ownCategoryOnly)),
 
     async refresh(signal) {
       const snapshot = await cache.refresh(signal);

@@ -3,7 +3,7 @@ import { createYielder } from '../infra/async/yielder.ts';
 import { type Clock, DAY, HOUR, MINUTE, SECOND } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
 import type { Store } from '../infra/storage/store/store.ts';
-import { type Article, articleTime } from './article.ts';
+import { type Article, articleTime, latestTime } from './article.ts';
 import type { Ratings, StoredList } from './credibility/ratings.ts';
 import { createPoller, type SourceState } from './feeds/poll.ts';
 import type { NewsSource } from './feeds/source.ts';
@@ -31,18 +31,25 @@ export interface StoryCacheOptions {
   log: Log;
 }
 
+/** The longest time that a digest can look back: a week, and a day for being late. Articles are kept that long. */
+export const MAX_LOOK_BACK_MS = 8 * DAY;
 /** How long to wait for slow sources once there are other articles to show. */
 const SLOW_SOURCE_WAIT_MS = 2 * SECOND;
 
 /** Caches the grouped stories: polls the sources, and rebuilds the snapshot when articles or ratings change. */
 export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, log }: StoryCacheOptions) {
   const maxAgeMs = maxAgeHours * HOUR || Number.POSITIVE_INFINITY;
-  const poller = createPoller({ store, clock, log, retentionMs: maxAgeHours ? Math.max(maxAgeMs, 7 * DAY) : 30 * DAY });
+  const poller = createPoller({
+    store,
+    clock,
+    log,
+    retentionMs: maxAgeHours ? Math.max(maxAgeMs, MAX_LOOK_BACK_MS) : 30 * DAY,
+  });
   const rebuildQueue = new PQueue({ concurrency: 1 });
   let snapshot: StorySnapshot | undefined;
   let polledAt = Number.NEGATIVE_INFINITY;
 
-  const isCurrent = (article: Article) => clock.now() - articleTime(article) <= maxAgeMs;
+  const isCurrent = (article: Article) => clock.now() - latestTime(article) <= maxAgeMs;
 
   async function checkFreshness(candidate: StorySnapshot | undefined) {
     const [states, lists] = [await poller.states(), await ratings.current()];
@@ -67,7 +74,7 @@ export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, 
         }
       }
       const current = [...articles.values()].filter(isCurrent);
-      const oldest = current.reduce((time, article) => Math.min(time, articleTime(article)), Number.POSITIVE_INFINITY);
+      const oldest = current.reduce((time, article) => Math.min(time, latestTime(article)), Number.POSITIVE_INFINITY);
       const expires = oldest + maxAgeMs;
       snapshot = { stories: await buildClusters(current, lists), categories, lists, signature, expires };
       return snapshot;
@@ -98,15 +105,21 @@ export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, 
     await Promise.all(arrived);
   }
 
+  async function pollDue(signal?: AbortSignal): Promise<void> {
+    const states = await poller.states();
+    const due = sources.filter(({ key }) => (states.get(key)?.due ?? 0) <= clock.now());
+    await pollSources(due, states, true, signal);
+  }
+
   return {
     isCurrent,
     states: poller.states,
     settle: poller.settle,
 
+    pollDue,
+
     async refresh(signal?: AbortSignal): Promise<StorySnapshot> {
-      const states = await poller.states();
-      const due = sources.filter(({ key }) => (states.get(key)?.due ?? 0) <= clock.now());
-      await pollSources(due, states, true, signal);
+      await pollDue(signal);
       await poller.pruneUnlisted(sources);
       const fresh = await rebuild();
       // Set last, so that a digest due at start-up waits for fresh articles instead of using those from before it.
@@ -130,3 +143,5 @@ export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, 
     },
   };
 }
+
+export type StoryCache = ReturnType<typeof createStoryCache>;

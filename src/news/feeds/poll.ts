@@ -5,7 +5,8 @@ import { type Clock, DAY, HOUR, MINUTE } from '../../infra/clock.ts';
 import { HttpError } from '../../infra/http/http.ts';
 import type { Log } from '../../infra/log.ts';
 import type { Store } from '../../infra/storage/store/store.ts';
-import { type Article, articleTime, toArticle } from '../article.ts';
+import { type Article, latestTime, toArticle } from '../article.ts';
+import { isRevision } from '../stories/development.ts';
 import type { FeedItem } from './parse.ts';
 import type { NewsSource, Validators } from './source.ts';
 
@@ -64,12 +65,14 @@ export function createPoller({ store, clock, log, retentionMs }: PollerDeps) {
       const linked = byUrl.get(item.via ?? '');
       const former = linked?.title.startsWith(article.title) ? linked : undefined;
       if (former) replaced.add(former);
-      const { published, seen } = before.get(article.id) ?? former ?? article;
-      if (!merged.has(article.id)) merged.set(article.id, { ...article, published, seen });
+      const old = before.get(article.id);
+      const { published, seen } = old ?? former ?? article;
+      const revised = old && isRevision(old, article) ? clock.now() : old?.revised;
+      if (!merged.has(article.id)) merged.set(article.id, { ...article, published, seen, revised });
       await yieldIfDue();
     }
     const dropped = known.filter((article) => !merged.has(article.id) && !replaced.has(article));
-    return [...merged.values(), ...dropped.filter((article) => clock.now() - articleTime(article) < retentionMs)];
+    return [...merged.values(), ...dropped.filter((article) => clock.now() - latestTime(article) < retentionMs)];
   }
 
   async function storeDownload(

@@ -5,8 +5,10 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { NewsdeskError } from '../../errors.ts';
 import { inWorker } from '../../infra/async/in-worker.ts';
 import { MINUTE, SECOND } from '../../infra/clock.ts';
+import { fingerprint } from '../../infra/fingerprint.ts';
 import { type AddressRules, fetchGuarded } from '../../infra/http/guarded.ts';
 import { type Http, HttpError, type HttpRequest, type HttpResponse } from '../../infra/http/http.ts';
+import type { FollowedFeed } from '../types.ts';
 import type { Feed } from './list.ts';
 import type { FeedBytes, FeedItem } from './parse.ts';
 
@@ -39,6 +41,7 @@ export interface NewsSource {
 }
 
 const PUBLIC_ONLY: AddressRules = { privateHosts: [], offline: false };
+const POLL_MS = 15 * MINUTE;
 const MAX_FEED_BYTES = 20e6;
 /** Larger feeds are parsed in a worker thread, so that they do not block the event loop. */
 const SMALL_FEED_BYTES = 10_000;
@@ -59,6 +62,8 @@ function isWebPage({ bytes }: FeedBytes): boolean {
 
 const discoverFeed = async (page: FeedBytes) => (await import('./discover.ts')).discoverFeed(page);
 
+const hostName = (address: URL) => address.hostname.replace(/^(www|feeds?|rss)\./, '');
+
 export function feedSource({ url, categories, line, rules = PUBLIC_ONLY }: Feed, http: Http): NewsSource {
   const detail = `${categories.join(', ')}; line ${line} of the feed list`;
   if (url.startsWith('file:')) {
@@ -74,11 +79,26 @@ export function feedSource({ url, categories, line, rules = PUBLIC_ONLY }: Feed,
   address.password = '';
   return {
     key: basicAuth ? `${address.href} line ${line}` : url,
-    name: address.hostname.replace(/^(www|feeds?|rss)\./, ''),
+    name: hostName(address),
     detail,
     categories,
-    intervalMs: 15 * MINUTE,
+    intervalMs: POLL_MS,
     download: (known, signal) => downloadWeb(address, basicAuth, known, { http, rules, signal }),
+  };
+}
+
+/** A feed that was added from chat. Unlike the operator's, its own address passes the guard too, at every poll. */
+export function followedSource({ url, isPublicOnly }: FollowedFeed, usual: AddressRules, http: Http): NewsSource {
+  const address = new URL(url);
+  const rules = isPublicOnly ? { ...usual, privateHosts: [] } : usual;
+  return {
+    // Never the key of an operator's feed, whose stored articles could otherwise be read without passing the guard.
+    key: `followed${isPublicOnly ? ' publicly' : ''} ${fingerprint(url)}`,
+    name: hostName(address),
+    detail: 'followed from chat',
+    categories: ['general'],
+    intervalMs: POLL_MS,
+    download: (known, signal) => downloadWeb(address, '', known, { http, rules, signal, isUntrusted: true }),
   };
 }
 
@@ -86,9 +106,11 @@ interface Access {
   http: Http;
   rules: AddressRules;
   signal?: AbortSignal;
+  isUntrusted?: boolean;
 }
 
-async function downloadWeb(address: URL, basicAuth: string, known: Validators, { http, rules, signal }: Access) {
+async function downloadWeb(address: URL, basicAuth: string, known: Validators, access: Access) {
+  const { http, rules, signal, isUntrusted } = access;
   const request = (url: URL, { etag, modified }: Validators): HttpRequest => ({
     headers: {
       // A page may name a feed on another site, which must not get the login.
@@ -111,7 +133,10 @@ async function downloadWeb(address: URL, basicAuth: string, known: Validators, {
       if (!(error instanceof HttpError && (error.status === 404 || error.status === 410))) throw error;
     }
   }
-  const response = await http(address, request(address, known.discovered ? {} : known));
+  const validators = known.discovered ? {} : known;
+  const response = await (isUntrusted
+    ? fetchGuarded(http, address.href, rules, (url) => request(url, validators))
+    : http(address, request(address, validators)));
   return isWebPage(response) ? downloadNamed((await discoverFeed(response)).href, {}) : toDownload(response);
 }
 

@@ -17,7 +17,7 @@ const NOTICE =
 const VERSION = /^(release |version )?v?\d+(\.\d+)+\S*$/i;
 
 /** Whether an item is itself the event, as a release or an incident is. Two such are never one, however alike. */
-export const isNotice = ({ url, title }: Article) => NOTICE.test(url) || VERSION.test(title);
+export const isNotice = ({ url, title }: Pick<Article, 'url' | 'title'>) => NOTICE.test(url) || VERSION.test(title);
 
 /** Whether each headline has a name that the other article lacks, and the rest does not show them to be one event. */
 function differByName(x: Profile, y: Profile, isUnconfirmed: boolean): boolean {

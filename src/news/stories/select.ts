@@ -2,6 +2,7 @@ import { createYielder } from '../../infra/async/yielder.ts';
 import type { Article } from '../article.ts';
 import { formatOf } from './format.ts';
 import { fitLeads } from './lead.ts';
+import type { Narrowing } from './narrow.ts';
 import { buildCluster, byRank, type Cluster, type Report } from './story.ts';
 
 /** A story as one category or search sees it. */
@@ -15,7 +16,10 @@ export interface Selection {
   limit: number;
   /** The story needs such an article, and is led by one. */
   matches?(article: Article): boolean;
+  narrow?: Narrowing;
   accept?(cluster: Cluster): boolean;
+  /** The age that costs a story as much as half of its coverage. */
+  halfLifeMs?: number;
 }
 
 /** The largest fraction of a list that one outlet leads while there is a choice. */
@@ -47,11 +51,26 @@ const ledBy = (cluster: Cluster, lead: Report): Cluster => ({
   reports: [lead, ...cluster.reports.filter((report) => report !== lead)],
 });
 
+/** Narrows each story that matches, and ranks them again, since less of a story may count now. */
+async function narrowAll(ranked: Candidate[], { matches, narrow, halfLifeMs }: Selection): Promise<Candidate[]> {
+  if (!narrow && !halfLifeMs) return ranked;
+  const yieldIfDue = createYielder();
+  const left: Candidate[] = [];
+  for (const [i, candidate] of ranked.entries()) {
+    if (i % 32 === 31) await yieldIfDue();
+    if (matches && !candidate.own.reports.some(({ article }) => matches(article))) continue;
+    const narrowed = narrow ? narrow(candidate) : candidate;
+    if (narrowed) left.push(narrowed);
+  }
+  return left.sort((a, b) => byRank(a.own, b.own, halfLifeMs));
+}
+
 /**
  * The top stories, each with its lead first. Once an outlet has its share of the leads, another one leads if it can.
  * Only a story that no other outlet covers ever gives way, so that one busy feed cannot fill the list.
  */
-export async function selectTop(ranked: Candidate[], { limit, matches, accept }: Selection): Promise<Cluster[]> {
+export async function selectTop(ranked: Candidate[], selection: Selection): Promise<Cluster[]> {
+  const { limit, matches, accept } = selection;
   const yieldIfDue = createYielder();
   const share = Math.ceil(limit * MAX_OUTLET_SHARE);
   const [chosen, spare, junk]: [Cluster[], Cluster[], Cluster[]] = [[], [], []];
@@ -60,7 +79,7 @@ export async function selectTop(ranked: Candidate[], { limit, matches, accept }:
   const add = (counts: Map<string, number>, { outlet }: Report) =>
     counts.set(outlet.owner, (counts.get(outlet.owner) ?? 0) + 1);
 
-  for (const [i, { cluster, own }] of ranked.entries()) {
+  for (const [i, { cluster, own }] of (await narrowAll(ranked, selection)).entries()) {
     if (chosen.length === limit) break;
     if (i % 32 === 31) await yieldIfDue();
     const leads = fitLeads(matches ? own.reports.filter(({ article }) => matches(article)) : own.reports, own.reports);

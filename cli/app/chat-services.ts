@@ -1,0 +1,51 @@
+import { createPressHandler } from '../../src/chat/buttons.ts';
+import { createLimits } from '../../src/chat/limits.ts';
+import { createAccessLookup } from '../../src/chat/look-up-access.ts';
+import { createPresenter } from '../../src/chat/present.ts';
+import { createResponder } from '../../src/chat/respond.ts';
+import { createWebOffers } from '../../src/chat/web-offers.ts';
+import { createDigests } from '../../src/digest/digests.ts';
+import { HOUR } from '../../src/infra/clock.ts';
+import type { App } from './app.ts';
+
+/** Wires what the bot needs beyond the command line: replies, buttons, limits, digests and alerts. */
+export function createChatServices(app: App, isTerminal: boolean) {
+  const { settings, store, assistant, news, memory, feedback, clock, log } = app;
+  const lookUpAccess = createAccessLookup({
+    allowedChannels: settings.ALLOWED_CHANNELS,
+    deniedChannels: settings.DENIED_CHANNELS,
+    allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
+  });
+  const webOffers = createWebOffers(store);
+  const present = createPresenter(app.knowledge, store);
+  // A digest that cannot be recorded must not be sent, so digests get the store without a fallback.
+  const digests = createDigests({
+    news,
+    memory,
+    clock,
+    log,
+    store: app.storage.store,
+    lookUpAccess,
+    present,
+    graceMs: settings.DIGEST_GRACE_HOURS * HOUR,
+  });
+  return {
+    digests,
+    respond: createResponder({
+      assistant,
+      news,
+      memory,
+      feedback,
+      lookUpAccess,
+      visibleRestrictedFolders: app.visibleRestrictedFolders,
+      webOffers,
+      present,
+      digestCommand: digests.command,
+      muted: digests.muted,
+      checkArticle: app.checkArticle,
+      log,
+    }),
+    limits: createLimits(isTerminal ? 0 : settings.USER_RATE_LIMIT, store),
+    press: createPressHandler({ feedback, store, webOffers }),
+  };
+}

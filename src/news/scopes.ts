@@ -1,0 +1,49 @@
+import { LRUCache } from 'lru-cache';
+import { HOUR, MINUTE } from '../infra/clock.ts';
+import type { NewsSource } from './feeds/source.ts';
+import { createStoryCache, MAX_LOOK_BACK_MS, type StoryCache, type StoryCacheOptions } from './story-cache.ts';
+import type { FollowedFeed, StoryQuery } from './types.ts';
+
+/** The articles that a query chooses from: their sources, and their grouped stories. */
+export interface Scope {
+  sources: NewsSource[];
+  cache: StoryCache;
+  /** Set when the scope looks back further than usual, so that Monday's news can beat Friday's in a weekly digest. */
+  halfLifeMs?: number;
+}
+
+export interface ScopeOptions extends StoryCacheOptions {
+  followedSource(feed: FollowedFeed): NewsSource;
+}
+
+const MAX_SCOPES = 500;
+
+/** Keeps the usual scope, and for a short while each other one: a followed feed, or a longer look back. */
+export function createScopes({ followedSource, ...options }: ScopeOptions) {
+  const { maxAgeHours, clock } = options;
+  const usual: Scope = { sources: options.sources, cache: createStoryCache(options) };
+  const others = new LRUCache<string, Scope>({
+    max: MAX_SCOPES,
+    ttl: 10 * MINUTE,
+    ttlAutopurge: true,
+    updateAgeOnGet: true,
+  });
+
+  function scopeFor({ feed, since = clock.now() }: StoryQuery): Scope {
+    const hours = Math.ceil(Math.min(clock.now() - since, MAX_LOOK_BACK_MS) / HOUR);
+    const isLonger = maxAgeHours > 0 && hours > maxAgeHours;
+    if (!feed && !isLonger) return usual;
+    const source = feed && followedSource(feed);
+    const sources = source ? [source] : options.sources;
+    const key = `${isLonger ? hours : ''} ${source?.key ?? ''}`;
+    const scope = others.get(key) ?? {
+      sources,
+      cache: createStoryCache({ ...options, sources, maxAgeHours: isLonger ? hours : maxAgeHours }),
+      halfLifeMs: isLonger ? (hours * HOUR) / 2 : undefined,
+    };
+    others.set(key, scope);
+    return scope;
+  }
+
+  return { usual, scopeFor };
+}
