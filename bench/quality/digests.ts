@@ -1,10 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { openApp } from '../../cli/app/app.ts';
+import { createChatServices } from '../../cli/app/chat-services.ts';
 import { platformAdapters } from '../../cli/app/platforms.ts';
-import { createAccessLookup } from '../../src/chat/look-up-access.ts';
-import { createPresenter } from '../../src/chat/present.ts';
-import { createDigests } from '../../src/digest/digests.ts';
-import { DAY, HOUR, MINUTE } from '../../src/infra/clock.ts';
+import { DAY, MINUTE } from '../../src/infra/clock.ts';
 import { parseSettings } from '../../src/infra/config/load.ts';
 import { fakeDiscord } from '../../test/fakes/discord/server.ts';
 import { rss } from '../../test/fakes/feeds.ts';
@@ -30,7 +28,7 @@ function dueCount(zone, time, days) {
   return stamps.filter((stamp) => stamp > first && stamp <= last).length;
 }
 
-/** A year of 100 subscriptions, through the real SDKs and SQLite, on simulated time. */
+/** A year of 100 subscriptions and 10 alerts, through the product's wiring, the real SDKs and SQLite, on simulated time. */
 export async function run() {
   const next = random(5);
   let now = START;
@@ -48,7 +46,7 @@ export async function run() {
   const adapters = await platformAdapters(app);
   for (const adapter of adapters) await adapter.start({ commands: [] });
 
-  const counts = { due: 0, skipped: 0, kills: 0, errors: 0 };
+  const counts = { due: 0, skipped: 0, kills: 0, errors: 0, alerts: 0 };
   const note = (fields) => Object.assign(counts, { skipped: counts.skipped + Number(fields.digest === 'skipped') });
   const log = { info: note, warn: note, error() {} };
 
@@ -73,16 +71,7 @@ export async function run() {
         return { ...table, set };
       },
     };
-    const digests = createDigests({
-      news: app.news,
-      memory: app.memory,
-      clock: app.clock,
-      store,
-      log,
-      lookUpAccess: createAccessLookup({ allowedChannels: [], deniedChannels: [] }),
-      present: createPresenter(app.knowledge, store),
-      graceMs: 3 * HOUR,
-    });
+    const { digests } = createChatServices({ ...app, store, storage: { store }, log }, false);
     return { life, digests, adapters: adapters.map((adapter) => ({ ...adapter, post: killable(adapter.post) })) };
   }
 
@@ -98,14 +87,19 @@ export async function run() {
       adapter,
     );
     counts.due += dueCount(zone, time, days);
+    if (i % 10 === 3)
+      await bot.digests.command('alert harbour', { platform: adapter.platform, workspace: 'w', channel }, adapter);
   }
 
-  const posted = new Map();
+  const [posted, alerted] = [new Map(), new Map()];
+  const tally = (map, key) => map.set(key, (map.get(key) ?? 0) + 1);
   function collectPosts(fake, before) {
     const old = (message) => (message.at ?? message.ts * 1000) < before;
     for (const message of fake.messages.filter(old)) {
-      const key = `${message.channel ?? message.channel_id} ${/News digest, [\w ]+/.exec(message.text ?? message.content)[0]}`;
-      posted.set(key, (posted.get(key) ?? 0) + 1);
+      const [channel, text] = [message.channel ?? message.channel_id, message.text ?? message.content];
+      if (!text.includes('News alert')) tally(posted, `${channel} ${/News digest, [\w ]+/.exec(text)[0]}`);
+      else
+        for (const event of new Set(JSON.stringify(message).match(/Event\d+/g))) tally(alerted, `${channel} ${event}`);
     }
     Object.assign(fake, { messages: fake.messages.filter((message) => !old(message)), calls: [] }).requests.length = 0;
   }
@@ -113,7 +107,11 @@ export async function run() {
   for (let day = -1; now < END; now = Math.min(END, now + 15 * MINUTE)) {
     if (day !== Math.floor(now / DAY)) {
       day = Math.floor(now / DAY);
-      writeFileSync(`${dir}/feed.xml`, rss([{ title: `Event${day}`, url: `https://apnews.com/${day}`, date: now }]));
+      writeFileSync(
+        `${dir}/feed.xml`,
+        rss([{ title: `Harbour Event${day}`, url: `https://apnews.com/${day}`, date: now }]),
+      );
+      counts.alerts += 10;
       for (const fake of Object.values(fakes)) collectPosts(fake, now - DAY);
     }
     const { slack, discord } = fakes;
@@ -129,6 +127,7 @@ export async function run() {
       counts.errors++;
     }
     await bot.digests.deliver(bot.adapters);
+    for (const adapter of bot.adapters) await bot.digests.watch(adapter);
     if (bot.life.over) {
       counts.kills++;
       now = Math.min(END - 15 * MINUTE, now + (next() < 0.1 ? Math.floor(next() * 360) * MINUTE : 0));
@@ -138,13 +137,18 @@ export async function run() {
 
   // Lets deliveries in progress at the end of the year finish. Nothing new falls due in these minutes.
   for (const fake of Object.values(fakes)) fake.recover();
-  for (; now < END + 9 * MINUTE; now += MINUTE) await boot().digests.deliver(adapters);
+  for (; now < END + 9 * MINUTE; now += MINUTE) {
+    const { digests } = boot();
+    await digests.deliver(adapters);
+    for (const adapter of adapters) await digests.watch(adapter);
+  }
   for (const fake of Object.values(fakes)) collectPosts(fake, Number.POSITIVE_INFINITY);
 
-  const doubled = [...posted.values()].filter((times) => times > 1).length;
+  const doubled = (map) => [...map.values()].filter((times) => times > 1).length;
   report('A year of digests: kills / spells of platform errors', `${counts.kills} / ${counts.errors}`);
   report(
     'due / delivered / skipped as too late / doubled',
-    `${counts.due} / ${posted.size} / ${counts.skipped} / ${doubled}`,
+    `${counts.due} / ${posted.size} / ${counts.skipped} / ${doubled(posted)}`,
   );
+  report('alerts due / delivered / doubled', `${counts.alerts} / ${alerted.size} / ${doubled(alerted)}`);
 }

@@ -1,5 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { DAY } from '../../src/infra/clock.ts';
+import { developmentOf } from '../../src/news/stories/development.ts';
 import { rss } from '../../test/fakes/feeds.ts';
 import { folder, jsonLines, mean, product, random, readData, report } from '../support.ts';
 import { tfidfGroups } from './tfidf.ts';
@@ -104,8 +105,25 @@ async function compare(name, tuning, heldOut) {
   }
 }
 
+/** All of a story's articles tell one event, so none should count as a development of the others. */
+function reportRetellings(rows) {
+  const pairs = rows.flatMap((row) => {
+    const others = rows.filter((other) => other.story === row.story && other !== row);
+    return others.length > 0 ? [[row, others]] : [];
+  });
+  const share = (laterMs) =>
+    mean(
+      pairs.map(([row, others]) =>
+        Number(developmentOf(others.map((one) => ({ ...one, seen: 0 })))({ ...row, seen: laterMs })),
+      ),
+    );
+  const shares = [0, DAY].map((laterMs) => `${(100 * share(laterMs)).toFixed(0)}%`).join(' / ');
+  report(`Of ${pairs.length} retellings, taken for a development: at once / a day later`, shares);
+}
+
 export async function run() {
   const runs = allSidesRuns();
+  reportRetellings(runs.filter((_, i) => i % 2 === 1).flat());
   await compare('AllSides', ...[0, 1].map((parity) => runs.filter((_, i) => i % 2 === parity)));
   for (const sparse of [true, false])
     await compare(`UCI ${sparse ? 'sparse' : 'whole day'}`, ...DAYS.map((day) => [headlines(day, sparse)]));

@@ -29,3 +29,10 @@ export function nextSlot({ hour, minute, zone, days }: Schedule, from: number): 
 }
 
 export const localDate = (zone: string, time: number) => DateTime.fromMillis(time, { zone }).toISODate() as string;
+
+/** The last slot on a date before `date`. */
+export function previousSlot(schedule: Schedule, date: string): Slot {
+  let slot = nextSlot(schedule, DateTime.fromISO(date, { zone: 'utc' }).minus({ days: 9 }).toMillis());
+  for (let next = slot; next.date < date; next = nextSlot(schedule, slot.at)) slot = next;
+  return slot;
+}

@@ -1,28 +1,15 @@
 import { type Adapter, DeliveryError, listStories, type Post } from '../chat/types.ts';
 import { createKeyedQueue } from '../infra/async/keyed-queue.ts';
-import { type Clock, DAY, MINUTE, SECOND } from '../infra/clock.ts';
+import { type Clock, DAY, MINUTE } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
 import { recordMetric } from '../infra/metrics.ts';
 import type { Store } from '../infra/storage/store/store.ts';
 import type { Memory } from '../memory/memory.ts';
 import type { Composer } from './compose.ts';
+import { backOff, type Delivery, deliveryTable, publish } from './deliveries.ts';
 import type { History } from './history.ts';
 import { nextSlot, type Slot } from './schedule.ts';
 import { recordKey, type Subscription, type Subscriptions } from './subscriptions.ts';
-
-/** A subscription's delivery state. Each transition is a single write, so a crash cannot leave it half updated. */
-export interface Delivery {
-  /** The latest slot that was started. */
-  slot: Slot;
-  outcome: 'sending' | 'sent' | 'skipped' | 'failed';
-  /** Stored while sending, so that every retry sends the same post. */
-  post?: Post;
-  tries?: number;
-  retryAt?: number;
-  lastSent?: number;
-}
-
-export const deliveryTable = (store: Store) => store.table<Delivery>('delivery');
 
 interface SchedulerDeps {
   subscriptions: Subscriptions;
@@ -36,7 +23,12 @@ interface SchedulerDeps {
   graceMs: number;
 }
 
-const OUTCOME_MESSAGES = { sent: 'Digest was posted', skipped: 'Digest was skipped', failed: 'Digest is paused' };
+const OUTCOME_MESSAGES = {
+  sent: 'Digest was posted',
+  quiet: 'Digest had no news',
+  skipped: 'Digest was skipped',
+  failed: 'Digest is paused',
+};
 
 const TTL_MS = 400 * DAY;
 /** Applies even with a grace period of 0, since the scheduler always runs slightly after the due time. */
@@ -79,7 +71,7 @@ export function createScheduler({
     const delivery = { slot, outcome, lastSent: outcome === 'sent' ? clock.now() : lastSent };
     await deliveries.set(recordKey(subscription), delivery, TTL_MS);
     recordMetric({ kind: 'digest', outcome });
-    log[outcome === 'sent' ? 'info' : 'warn'](
+    log[outcome === 'sent' || outcome === 'quiet' ? 'info' : 'warn'](
       { digest: outcome, subscription: id, date: slot.date, number, channel: place.channel, detail: reason },
       OUTCOME_MESSAGES[outcome],
     );
@@ -107,19 +99,15 @@ export function createScheduler({
       const already = maybeSent ? await adapter.find(place, post) : undefined;
       if (!already?.anchors.length && (subscription.paused || isTooLate(delivery.slot)))
         return recordOutcome(subscription, delivery, 'skipped', 'It could not be posted in time.');
-      const { anchors } = await adapter.post(place, post, already);
-      const workspace = place.workspace || ((await adapter.describe?.(place))?.workspace ?? '');
-      for (const thread of anchors)
-        await memory.save({ ...place, workspace, thread }, { remarks: [], stories: listStories(post.reply) });
+      await publish(adapter, memory, place, post, already);
       await history.record(recordKey(subscription), delivery.slot.date, listStories(post.reply));
       return recordOutcome(subscription, delivery, 'sent');
     } catch (error) {
       if (!(error instanceof DeliveryError)) throw error;
       if (error.permanent) return pause(subscription, delivery, error);
-      const tries = (delivery.tries ?? 0) + 1;
-      const backoffMs = Math.max(error.retryAfterMs ?? 0, Math.min(5 * SECOND * 2 ** (tries - 1), 5 * MINUTE));
-      if (tries === 1) log.warn({ err: error, subscription: subscription.id }, 'Digest not sent, and will be retried');
-      return deliveries.set(recordKey(subscription), { ...delivery, tries, retryAt: clock.now() + backoffMs }, TTL_MS);
+      if (!delivery.tries)
+        log.warn({ err: error, subscription: subscription.id }, 'Digest not sent, and will be retried');
+      return deliveries.set(recordKey(subscription), { ...delivery, ...backOff(delivery, error, clock.now()) }, TTL_MS);
     }
   }
 
@@ -139,12 +127,13 @@ export function createScheduler({
         last = await recordOutcome(subscription, next, 'skipped', 'It is too late.');
         continue;
       }
-      const reply = await compose(subscription, slot.date, adapter).catch(async (error) => {
+      const digest = await compose(subscription, slot.date, adapter).catch(async (error) => {
         if (!(error instanceof DeliveryError && error.permanent)) throw error;
         await pause(subscription, next, error);
       });
-      if (!reply) return;
-      const post = { reply, key: `${subscription.id}/${slot.date}`, at: clock.now() };
+      if (!digest) return;
+      if (digest.isQuiet && subscription.skipsQuietDays) return void (await recordOutcome(subscription, next, 'quiet'));
+      const post = { reply: digest.reply, key: `${subscription.id}/${slot.date}`, at: clock.now() };
       // Stored before sending, so that after a crash the retry searches the channel first and posts no duplicate.
       const sending: Delivery = { ...next, outcome: 'sending', post };
       await deliveries.set(recordKey(subscription), sending, TTL_MS);

@@ -8,6 +8,16 @@ export interface Plan extends Schedule {
   topics: string[];
   /** Stories per section. */
   size: number;
+  /** Leaves out the stories whose badge is not Reliable. */
+  isReliableOnly?: boolean;
+  /** Posts nothing when there are no new stories, unless a source could not be reached. */
+  skipsQuietDays?: boolean;
+}
+
+/** A feed that was added from chat. */
+export interface NamedFeed {
+  url: string;
+  name: string;
 }
 
 export interface Subscription extends Plan {
@@ -15,6 +25,7 @@ export interface Subscription extends Plan {
   /** The number by which users refer to it, unique in its channel. */
   number: number;
   place: Place;
+  feeds?: NamedFeed[];
   /** Slots up to this time are not posted. */
   since: number;
   /** Why it is paused. */

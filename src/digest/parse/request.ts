@@ -20,6 +20,52 @@ const SCHEDULE_RESUMES =
   /\s(?:at |on |every )?(?:\d\d?(?::\d\d| ?[ap]m)|daily|weekdays|weekends|mon-\w+|size \d+|[a-z]+\/[a-z_]{4,})\b/i;
 const QUOTED = /["“„]([^"“”]+)["”“]/g;
 
+/** The options of a digest, each with the words that turn it off and on. */
+const OPTIONS = [
+  [
+    'isReliableOnly',
+    false,
+    /\b(?:not reliable[ -]only|reliable[ -]only off|(?:any|all) (?:badges?|outlets?|sources?))\b/i,
+  ],
+  [
+    'isReliableOnly',
+    true,
+    /\b(?:reliable(?: outlets| sources| news)?[ -]only|only reliable(?: outlets| sources| news)?)\b/i,
+  ],
+  [
+    'skipsQuietDays',
+    false,
+    /\b(?:(?:post|keep|include|(?:do not|don['’]t) skip)(?: on)? quiet days|skip quiet days off)\b/i,
+  ],
+  ['skipsQuietDays', true, /\b(?:skip(?:s|ping)?|no|not on|except|without) quiet days\b/i],
+] as const;
+
+function takeOptions(text: string): [rest: string, options: Pick<Plan, (typeof OPTIONS)[number][0]>] {
+  const options: ReturnType<typeof takeOptions>[1] = {};
+  let rest = text;
+  for (const [name, value, pattern] of OPTIONS) {
+    if (pattern.test(rest)) options[name] = value;
+    rest = rest.replace(pattern, ' ');
+  }
+  return [rest, options];
+}
+
+/** Takes the words after "without" out of the text of "/digest add": "tech without crypto, cnet.com at 9am". */
+export function takeMuted(text: string): [rest: string, muted: string] {
+  const start = /\b(?:without|except|mute) (?!quiet days)/i.exec(
+    text.replace(QUOTED, (topic) => 'x'.repeat(topic.length)),
+  );
+  if (!start) return [text, ''];
+  const after = text.slice(start.index + start[0].length);
+  const ends = [SCHEDULE_RESUMES, /\b(follow|about)\b/i, ...OPTIONS.map(([, , pattern]) => pattern)]
+    .map((pattern) => after.search(pattern))
+    .filter((index) => index >= 0);
+  const muted = after.slice(0, Math.min(after.length, ...ends));
+  // "Daily except Sunday" is about the schedule, and must not mute the word.
+  if (!muted || parseDays(muted.split(/[\s,]/)[0] ?? '')) return [text, ''];
+  return [`${text.slice(0, start.index)} ${after.slice(muted.length)}`, muted];
+}
+
 /** Topics in quotes, or separated by commas. */
 export function parseTopics(text: string): string[] {
   const topics = [
@@ -34,11 +80,13 @@ export function parseTopics(text: string): string[] {
  * `current`, and whatever the text leaves out stays as it is.
  */
 export function parsePlan(
-  text: string,
+  whole: string,
   news: Pick<News, 'categories' | 'parseCategory'>,
   userZone?: string,
   current?: Plan,
+  hasFeeds = false,
 ): Plan {
+  const [text, options] = takeOptions(whole);
   const [, before = '', after = ''] = /^(.*?)(?:\b(?:follow|topics?|about(?! \d))\b[:=]?(.*))?$/is.exec(text) ?? [];
   // The topic list ends at the first schedule word outside quotes.
   const end = after.replace(QUOTED, (topic) => 'x'.repeat(topic.length)).search(SCHEDULE_RESUMES);
@@ -93,10 +141,19 @@ export function parsePlan(
     throw new UsageError('On which day of the week? Add it, as in "weekly on Monday".');
   const days =
     found.days.length > 0 ? EVERY_DAY.filter((day) => found.days.includes(day)) : (current?.days ?? EVERY_DAY);
-  const usual = current?.categories ?? (topics.length > 0 ? [] : ['general']);
+  const usual = current?.categories ?? (topics.length > 0 || hasFeeds ? [] : ['general']);
   const categories = found.categories.length > 0 ? [...new Set(found.categories)] : usual;
   const { hour, minute } = time;
-  return { hour, minute, zone, days, categories, topics: topics.length > 0 ? topics : (current?.topics ?? []), size };
+  return {
+    hour,
+    minute,
+    zone,
+    days,
+    categories,
+    topics: topics.length > 0 ? topics : (current?.topics ?? []),
+    size,
+    ...options,
+  };
 }
 
 function notUnderstood(phrases: string[], categories: string[]): UsageError {

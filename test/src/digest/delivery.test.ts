@@ -151,7 +151,7 @@ describe('the content', () => {
     server.fail(500, { path: /sports/ });
     await command('add 7am utc world technology sports');
     await at('2026-03-02T07:00Z');
-    publish('world', [...FEEDS.world, ['bbc.com/dam', "Peru's dam: the first pictures"]]);
+    publish('world', [...FEEDS.world, ['bbc.com/dam', 'Giant dam in Peru cracks and floods village']]);
     await at('2026-03-03T07:00Z');
     const [first, second] = fake.texts();
     expect(first.match(/EU AI Act/g)).toHaveLength(1);
