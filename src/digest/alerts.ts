@@ -27,6 +27,8 @@ export interface Alert extends Subject {
   since: number;
   /** The fingerprints of what was there when it was set, which is not news. */
   baseline: string[];
+  /** A source could not be read when it was set, so the baseline is incomplete and dates must tell what is old. */
+  isBaselinePartial?: boolean;
   /** Why it is paused. */
   paused?: string;
 }
@@ -78,10 +80,11 @@ export function createAlerts({ news, mutes, present, lookUpAccess, memory, store
     const sections: Section[] = [];
     for (const alert of active) {
       const isKnown = shownAmong(new Set([...alert.baseline, ...shown]));
+      const oldest = Math.max(clock.now() - MAX_AGE_MS, alert.isBaselinePartial ? alert.since : 0);
       const { stories } = await news.stories({
         ...queryFor(alert, access),
         muted: await mutes.list(alert.place),
-        wasShown: (article) => (clock.now() - latestTime(article) > MAX_AGE_MS ? 'as it is' : isKnown(article)),
+        wasShown: (article) => (latestTime(article) < oldest ? 'as it is' : isKnown(article)),
         accept: ({ articles }) => !articles.some(({ url }) => taken.has(url)),
       });
       for (const { url } of stories.flatMap(({ articles }) => articles)) taken.add(url);
@@ -151,8 +154,12 @@ export function createAlerts({ news, mutes, present, lookUpAccess, memory, store
       const alert = { ...subject, place, since: clock.now(), baseline: [] };
       const existing = await alerts.get(alertKey(alert));
       if (existing && !existing.paused) return;
-      const { stories } = await news.stories({ ...queryFor(subject, access), skipsJunk: false });
-      await alerts.set(alertKey(alert), { ...alert, baseline: fingerprintStories(stories) });
+      const { stories, unreachable } = await news.stories({ ...queryFor(subject, access), skipsJunk: false });
+      await alerts.set(alertKey(alert), {
+        ...alert,
+        baseline: fingerprintStories(stories),
+        isBaselinePartial: unreachable.length > 0,
+      });
     },
 
     async deliver(adapter: Adapter): Promise<void> {

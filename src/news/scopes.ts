@@ -38,7 +38,13 @@ export function createScopes({ followedSource, ...options }: ScopeOptions) {
     const key = `${isLonger ? hours : ''} ${source?.key ?? ''}`;
     const scope = others.get(key) ?? {
       sources,
-      cache: createStoryCache({ ...options, sources, maxAgeHours: isLonger ? hours : maxAgeHours }),
+      // Whoever follows a feed wants every item, and grouping would hide "2.4.1 released" behind "2.4.0 released".
+      cache: createStoryCache({
+        ...options,
+        sources,
+        maxAgeHours: isLonger ? hours : maxAgeHours,
+        keepsApart: Boolean(feed),
+      }),
       halfLifeMs: isLonger ? (hours * HOUR) / 2 : undefined,
     };
     others.set(key, scope);

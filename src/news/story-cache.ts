@@ -26,6 +26,8 @@ export interface StoryCacheOptions {
   sources: NewsSource[];
   ratings: Ratings;
   maxAgeHours: number;
+  /** Makes each article a story of its own. */
+  keepsApart?: boolean;
   store: Store;
   clock: Clock;
   log: Log;
@@ -37,7 +39,7 @@ export const MAX_LOOK_BACK_MS = 8 * DAY;
 const SLOW_SOURCE_WAIT_MS = 2 * SECOND;
 
 /** Caches the grouped stories: polls the sources, and rebuilds the snapshot when articles or ratings change. */
-export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, log }: StoryCacheOptions) {
+export function createStoryCache({ sources, ratings, maxAgeHours, keepsApart, store, clock, log }: StoryCacheOptions) {
   const maxAgeMs = maxAgeHours * HOUR || Number.POSITIVE_INFINITY;
   const poller = createPoller({
     store,
@@ -76,7 +78,7 @@ export function createStoryCache({ sources, ratings, maxAgeHours, store, clock, 
       const current = [...articles.values()].filter(isCurrent);
       const oldest = current.reduce((time, article) => Math.min(time, latestTime(article)), Number.POSITIVE_INFINITY);
       const expires = oldest + maxAgeMs;
-      snapshot = { stories: await buildClusters(current, lists), categories, lists, signature, expires };
+      snapshot = { stories: await buildClusters(current, lists, keepsApart), categories, lists, signature, expires };
       return snapshot;
     });
 

@@ -29,11 +29,11 @@ function splitByCredibility(reports: Report[]): Report[][] {
   return [[...better, ...confirmed], doubtful.filter((report) => !confirmed.includes(report)), satire];
 }
 
-/** Groups, rates and ranks articles. The best story comes first. */
-export async function buildClusters(articles: Article[], lists: StoredList[]): Promise<Cluster[]> {
+/** Groups, rates and ranks articles. The best story comes first. With `keepsApart`, each article is its own story. */
+export async function buildClusters(articles: Article[], lists: StoredList[], keepsApart = false): Promise<Cluster[]> {
   const yieldIfDue = createYielder();
   const clusters: Cluster[] = [];
-  for (const group of await groupArticles(articles)) {
+  for (const group of keepsApart ? articles.map((article) => [article]) : await groupArticles(articles)) {
     const reports: Report[] = [];
     for (const article of group) {
       const rated = rateOutlet(article.publisher ?? article.url, lists);

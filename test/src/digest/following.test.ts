@@ -143,3 +143,40 @@ it('pauses alerts whose channel is gone, and ends one on request', async () => {
   expect((await say('/digest remove alert Heat Pumps')).text).not.toContain('heat pumps');
   expect((await say('/digest unalert')).text).toBe('This channel has no alerts.');
 });
+
+it('raises no alert for what a feed already had, if the feed was down when the alert was set', async () => {
+  const { say, at, publish, server, fake } = await openChannel({ world: [] });
+  delete server.files['/world'];
+  await say('/digest alert heat pumps');
+  publish('world', [
+    ['apnews.com/old', 'Heat pump sales fall in Norway', { date: Date.parse('2026-03-01T12:00Z') }],
+    ['bbc.com/new', 'Ministers double grant for heat pumps', { date: Date.parse('2026-03-02T06:10Z') }],
+  ]);
+  await at('02T06:20');
+  expect(fake.texts()).toEqual([expect.stringContaining('Ministers')]);
+  expect(fake.texts()[0]).not.toContain('Norway');
+});
+
+describe.each([
+  ['Ferry 2.4.0 released', 'Ferry 2.4.1 released'],
+  ['Moving the ledger to Postgres, part 1', 'Moving the ledger to Postgres, part 2'],
+  ['Billing service migration starts', 'Billing service migration postponed'],
+  ['Billing service rewritten', 'Why was the billing service rewritten?'],
+])('a followed feed with "%s" and then "%s"', (first, second) => {
+  it('raises an alert for each', async () => {
+    const { say, at, blog, post, fake } = await withBlog();
+    await say(`/digest alert ${blog.url}/feed`);
+    post(first);
+    await at('02T06:20');
+    post(second, first);
+    for (const time of ['02T12:00', '02T13:00']) await at(time);
+    expect(fake.texts()).toEqual([expect.stringContaining(first), expect.stringContaining(second)]);
+  });
+
+  it('has both in one digest', async () => {
+    const { say, blog, post } = await withBlog();
+    post(second, first);
+    await say(`/digest add 9am UTC follow ${blog.url}/feed`);
+    expect((await say('/digest now')).titles.sort()).toEqual([first, second].sort());
+  });
+});
