@@ -54,3 +54,9 @@ export const describeMutes = (muted: string[]) =>
   muted.length > 0
     ? `Muted in this channel: ${muted.join(', ')}. /digest unmute undoes it.`
     : 'Nothing is muted in this channel.';
+
+/** "Rust and Go" may mean one topic or two, so the reply says how it was read. */
+export const explainJoined = (topics: string[]) =>
+  topics
+    .filter((topic) => / and /i.test(topic))
+    .map((topic) => `"${topic}" is one topic, so a story needs both parts. Separate two topics with a comma.`);

@@ -9,7 +9,7 @@ import { parseWebUrl } from '../../text/text.ts';
 import type { Subject } from '../alerts.ts';
 import type { Composer } from '../compose.ts';
 import { deliveryTable } from '../deliveries.ts';
-import { describeAlerts, describeMutes, describeSubscription } from '../describe.ts';
+import { describeAlerts, describeMutes, describeSubscription, explainJoined } from '../describe.ts';
 import type { History } from '../history.ts';
 import type { Mutes } from '../mutes.ts';
 import { DEFAULT_SIZE, MAX_TOPICS, parsePlan, parseTopics, takeMuted } from '../parse/request.ts';
@@ -49,15 +49,21 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
 
   const describe = (shown: Subscription[]) =>
     Promise.all(shown.map(async (one) => describeSubscription(one, await deliveries.get(recordKey(one)), clock.now())));
-  const show = async (shown: Subscription[], postingProblem?: string): Promise<Reply> =>
-    plainReply(await describe(shown), postingProblem);
+  const show = async (shown: Subscription[], postingProblem?: string, notes: string[] = []): Promise<Reply> =>
+    plainReply([...(await describe(shown)), ...notes], postingProblem);
 
   /** Reads the words of `add` or `edit`, and mutes what they say to. Nothing changes unless all of them are understood. */
   async function readPlan(request: ActionRequest, text: string, zone?: string, current?: Subscription) {
     const [planned, mutedText] = takeMuted(text);
     const [rest, urls] = takeUrls(planned);
     const plan: Plan = parsePlan(rest, news, zone, current, urls.length > 0);
-    const muted = mutedText ? withMuted(await mutes.list(request.message), mutedText) : undefined;
+    // "Without science" takes that section out of a digest that has it, and is no reason to mute the word.
+    const dropped = news.parseCategory(mutedText.trim());
+    const isSection = plan.categories.some((category) => category === dropped);
+    if (isSection) plan.categories = plan.categories.filter((category) => category !== dropped);
+    if (plan.categories.length + plan.topics.length + urls.length === 0 && !current?.feeds?.length)
+      throw new UsageError('That leaves the digest empty. Name another category, or use /digest remove.');
+    const muted = mutedText && !isSection ? withMuted(await mutes.list(request.message), mutedText) : undefined;
     const added = await openFeeds(urls, request);
     if (muted) await mutes.set(request.message, muted);
     const feeds = [...(current?.feeds ?? []).filter(({ url }) => !urls.includes(url)), ...added];
@@ -66,7 +72,8 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
 
   /** Reads "TOPIC or ADDRESS, … [#number]". */
   function readFollowed(request: ActionRequest) {
-    const [, text = '', number = ''] = /^(.*?)(?:\s+(?:number\s*|#)(\d+))?$/is.exec(request.text) ?? [];
+    const [, first, text = '', number = first ?? ''] =
+      /^(?:#(\d+)\s+)?(.*?)(?:\s+(?:number\s*|#)(\d+))?$/is.exec(request.text) ?? [];
     const subscription = requireEditable(findRequested(request, number));
     const [rest, urls] = takeUrls(text);
     const topics = parseTopics(rest);
@@ -85,6 +92,29 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
     });
   }
 
+  /** Today's digest, or a sample. If it `counts`, later digests do not repeat its stories. */
+  async function composeNow(request: ActionRequest, counts: boolean): Promise<Reply> {
+    const { message, adapter, all, text } = request;
+    const sample = {
+      id: '',
+      number: 1,
+      place: message,
+      hour: 0,
+      minute: 0,
+      zone: 'UTC',
+      days: EVERY_DAY,
+      since: 0,
+      categories: ['general'],
+      topics: [],
+      size: DEFAULT_SIZE,
+    };
+    const subscription = all.length === 0 ? sample : findRequested(request, text);
+    const date = localDate(subscription.zone, clock.now());
+    const { reply } = await compose(subscription, date, adapter);
+    if (counts && subscription !== sample) await history.record(recordKey(subscription), date, listStories(reply));
+    return reply;
+  }
+
   return {
     async list({ all, message }) {
       const [muted, alerted] = await Promise.all([mutes.list(message), alerts.list(message)]);
@@ -95,27 +125,8 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
       ]);
     },
 
-    async now(request) {
-      const { message, adapter, all, text } = request;
-      const sample = {
-        id: '',
-        number: 1,
-        place: message,
-        hour: 0,
-        minute: 0,
-        zone: 'UTC',
-        days: EVERY_DAY,
-        since: 0,
-        categories: ['general'],
-        topics: [],
-        size: DEFAULT_SIZE,
-      };
-      const subscription = all.length === 0 ? sample : findRequested(request, text);
-      const date = localDate(subscription.zone, clock.now());
-      const { reply } = await compose(subscription, date, adapter);
-      if (subscription !== sample) await history.record(recordKey(subscription), date, listStories(reply));
-      return reply;
-    },
+    now: (request) => composeNow(request, true),
+    preview: (request) => composeNow(request, false),
 
     async add(request) {
       const { text, message, adapter, all } = request;
@@ -158,12 +169,16 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
         ...(subscription.feeds ?? []).filter(({ url }) => !urls.includes(url)),
         ...(await openFeeds(urls, request)),
       ];
-      return show([await changeFollowed(subscription, { topics: [...others, ...topics], feeds })]);
+      return show(
+        [await changeFollowed(subscription, { topics: [...others, ...topics], feeds })],
+        undefined,
+        explainJoined(topics),
+      );
     },
 
     async unfollow(request) {
       const { subscription, topics: named, urls } = readFollowed(request);
-      const stays = (subject: Subject) => ![...named, ...urls].some((typed) => isMeant(subject, typed));
+      const stays = (subject: Subject) => ![request.text, ...named, ...urls].some((typed) => isMeant(subject, typed));
       const { topics, feeds = [] } = subscription;
       // A topic may be an address, since that is how format 1 stored "/digest follow https://…".
       const left = {
@@ -177,8 +192,16 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
       return show([await changeFollowed(subscription, left)]);
     },
 
-    pause: async (request) =>
-      show([await subscriptions.update(findRequested(request, request.text), { paused: 'somebody asked for it.' })]),
+    async pause(request) {
+      const notes =
+        (await alerts.list(request.message)).length > 0 ? ['Alerts go on. /digest unalert all ends them.'] : [];
+      if (request.all.length === 0 && notes.length > 0)
+        return plainReply(['This channel has no digest to pause.', ...notes]);
+      const paused = await subscriptions.update(findRequested(request, request.text), {
+        paused: 'somebody asked for it.',
+      });
+      return show([paused], undefined, notes);
+    },
 
     async resume(request) {
       const subscription = findRequested(request, request.text);

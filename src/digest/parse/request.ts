@@ -2,8 +2,9 @@ import { UsageError } from '../../errors.ts';
 import type { News } from '../../news/types.ts';
 import { closest } from '../../text/spelling.ts';
 import { clip, oneLine } from '../../text/text.ts';
+import { fold } from '../../text/words.ts';
 import type { Plan } from '../subscriptions.ts';
-import { DAY_GROUPS, DAY_NAMES, EVERY_DAY, parseDays, parseTime } from './when.ts';
+import { DAY_GROUPS, DAY_NAMES, EVERY_DAY, parseDays, parseTime, SCHEDULE_RESUMES, takeExceptedDays } from './when.ts';
 import { parseZone, suggestZone } from './zone.ts';
 
 export const EXAMPLE = '/digest add 08:00 Europe/Berlin weekdays technology finance';
@@ -14,11 +15,15 @@ export const MAX_TOPICS = 10;
 const MAX_WORDS = 40;
 
 const FILLER =
-  /^(at|on|in|and|&|every|time|for|with|news|morning|o['’]?clock|standard|please|this|channel|here|each|weekly)$/i;
+  /^(at|on|in|to|and|&|every|time|for|with|news|morning|o['’]?clock|standard|please|this|channel|here|each|weekly)$/i;
 const SIZE = /\b(?:size|top)[\s=:]*(\d+)\b|\b(\d+)\s+stories\b/i;
-const SCHEDULE_RESUMES =
-  /\s(?:at |on |every )?(?:\d\d?(?::\d\d| ?[ap]m)|daily|weekdays|weekends|mon-\w+|size \d+|[a-z]+\/[a-z_]{4,})\b/i;
 const QUOTED = /["“„]([^"“”]+)["”“]/g;
+/** Words before a topic that no article on it need have: "when there is news about", "stories on", "anything from". */
+const LEAD_IN =
+  /^(?:and |or )?(?:(?:when(?:ever)?|if) there(?: is| are|['’]s) )?(?:(?:(?:any|all|new) )?(?:news|stories|articles|posts|updates|anything|everything) (?:about|on|from)(?: |$))?/i;
+
+/** Hides what is in quotes from a search, and keeps every position. */
+const maskQuoted = (text: string) => text.replace(QUOTED, (topic) => 'x'.repeat(topic.length));
 
 /** The options of a digest, each with the words that turn it off and on. */
 const OPTIONS = [
@@ -52,32 +57,36 @@ function takeOptions(text: string): [rest: string, options: Pick<Plan, (typeof O
 
 /** Takes the words after "without" out of the text of "/digest add": "tech without crypto, cnet.com at 9am". */
 export function takeMuted(text: string): [rest: string, muted: string] {
-  const start = /\b(?:without|except|mute) (?!quiet days)/i.exec(
-    text.replace(QUOTED, (topic) => 'x'.repeat(topic.length)),
-  );
+  const start = /\b(?:without|except|mute) (?!quiet days)/i.exec(maskQuoted(text));
   if (!start) return [text, ''];
   const after = text.slice(start.index + start[0].length);
   const ends = [SCHEDULE_RESUMES, /\b(follow|about)\b/i, ...OPTIONS.map(([, , pattern]) => pattern)]
-    .map((pattern) => after.search(pattern))
+    .map((pattern) => maskQuoted(after).search(pattern))
     .filter((index) => index >= 0);
   const muted = after.slice(0, Math.min(after.length, ...ends));
   // "Daily except Sunday" is about the schedule, and must not mute the word.
-  if (!muted || parseDays(muted.split(/[\s,]/)[0] ?? '')) return [text, ''];
+  if (!muted.trim() || parseDays(after.replace(/^(?:on|for|at) /i, '').split(/[\s,]/)[0] ?? '')) {
+    const [rest, later] = takeMuted(after);
+    return [text.slice(0, text.length - after.length) + rest, later];
+  }
   return [`${text.slice(0, start.index)} ${after.slice(muted.length)}`, muted];
 }
 
-/** Topics in quotes, or separated by commas. */
-export function parseTopics(text: string): string[] {
+/** Topics in quotes, or separated by commas or "or". `separator` adds another way to separate those outside quotes. */
+export function parseTopics(text: string, separator = /,/): string[] {
+  if (OPTIONS.some(([, , pattern]) => pattern.test(maskQuoted(text))))
+    throw new UsageError('"reliable only" and "skip quiet days" apply to a whole digest. Set them with /digest edit.');
+  const unquoted = text.replace(QUOTED, ',').split(/[,;]| or /);
   const topics = [
     ...[...text.matchAll(QUOTED)].map((match) => match[1] ?? ''),
-    ...text.replace(QUOTED, ',').split(/[,;]/),
+    ...unquoted.flatMap((part) => part.split(separator)).map((topic) => topic.trim().replace(LEAD_IN, '')),
   ];
   return [...new Set(topics.map((topic) => clip(oneLine(topic), 80)).filter((topic) => topic && !FILLER.test(topic)))];
 }
 
 /**
  * Parses the text after "/digest add". Its parts may come in any order and letter case. To edit a digest, pass it as
- * `current`, and whatever the text leaves out stays as it is.
+ * `current`, and whatever the text leaves out stays as it is. Topics are added to its own.
  */
 export function parsePlan(
   whole: string,
@@ -89,10 +98,11 @@ export function parsePlan(
   const [text, options] = takeOptions(whole);
   const [, before = '', after = ''] = /^(.*?)(?:\b(?:follow|topics?|about(?! \d))\b[:=]?(.*))?$/is.exec(text) ?? [];
   // The topic list ends at the first schedule word outside quotes.
-  const end = after.replace(QUOTED, (topic) => 'x'.repeat(topic.length)).search(SCHEDULE_RESUMES);
+  const end = maskQuoted(after).search(SCHEDULE_RESUMES);
   const head = end < 0 ? before : `${before} ${after.slice(end)}`;
-  const topics = parseTopics(`${head.match(QUOTED)?.join() ?? ''},${end < 0 ? after : after.slice(0, end)}`);
-  const unquoted = head.replace(QUOTED, ' ');
+  const named = parseTopics(`${head.match(QUOTED)?.join() ?? ''},${end < 0 ? after : after.slice(0, end)}`);
+  const topics = [...(current?.topics ?? []).filter((topic) => !named.map(fold).includes(fold(topic))), ...named];
+  const [unquoted, excepted] = takeExceptedDays(head.replace(QUOTED, ' '));
   const size = Number(SIZE.exec(unquoted)?.slice(1).find(Boolean) ?? current?.size ?? DEFAULT_SIZE);
   if (size < 1 || size > MAX_SIZE)
     throw new UsageError(`The size is the number of stories per section, from 1 to ${MAX_SIZE}.`);
@@ -139,8 +149,9 @@ export function parsePlan(
   if (!zone) throw new UsageError(`In which time zone? Name a zone or a city, as in: ${EXAMPLE}`);
   if (/\bweekly\b/i.test(unquoted) && found.days.length === 0)
     throw new UsageError('On which day of the week? Add it, as in "weekly on Monday".');
-  const days =
-    found.days.length > 0 ? EVERY_DAY.filter((day) => found.days.includes(day)) : (current?.days ?? EVERY_DAY);
+  const chosen = found.days.length > 0 ? found.days : (current?.days ?? EVERY_DAY);
+  const days = EVERY_DAY.filter((day) => chosen.includes(day) && !excepted.includes(day));
+  if (days.length === 0) throw new UsageError('That leaves no day for the digest. Name its days, as in "Mon-Thu".');
   const usual = current?.categories ?? (topics.length > 0 || hasFeeds ? [] : ['general']);
   const categories = found.categories.length > 0 ? [...new Set(found.categories)] : usual;
   const { hour, minute } = time;
@@ -150,7 +161,7 @@ export function parsePlan(
     zone,
     days,
     categories,
-    topics: topics.length > 0 ? topics : (current?.topics ?? []),
+    topics,
     size,
     ...options,
   };

@@ -27,6 +27,27 @@ export function parseDays(text: string): number[] | undefined {
   );
 }
 
+const DAY = '(?:(?:mon|tues|wednes|thurs|fri|satur|sun|week|work)day|weekend|mon|tue|wed|thu|thur|fri|sat|sun)s?\\b';
+const EXCEPT = '(?:but )?(?:except|without|excluding|not|no|skip)(?: on| for| at)?';
+const EXCEPTED_DAYS = new RegExp(`\\b${EXCEPT} (${DAY}(?:(?:,? (?:and|or) |, ?|[ /-])${DAY})*)`, 'gi');
+
+/** Where a list of topics gives way to the schedule. A day's name alone does not end it: "Black Friday" is a topic. */
+export const SCHEDULE_RESUMES = new RegExp(
+  `\\s(?:${[
+    '(?:at |on |every )?(?:\\d\\d?(?::\\d\\d| ?[ap]m)|daily|weekly|weekdays|weekends|size \\d+|[a-z]+/[a-z_]{4,})',
+    `(?:on|every|each|${EXCEPT}) ${DAY}`,
+    `(?:on )?${DAY}-${DAY}`,
+    '(?:every|each) (?:day|morning)|at (?:noon|midnight)|mon|tue|wed|thu|fri',
+  ].join('|')})\\b`,
+  'i',
+);
+
+/** Takes "except Sunday" or "not on weekends" out of a schedule. */
+export function takeExceptedDays(text: string): [rest: string, days: number[]] {
+  const named = [...text.matchAll(EXCEPTED_DAYS)].flatMap(([, list = '']) => list.split(/[\s,]+/));
+  return [text.replace(EXCEPTED_DAYS, ' '), named.flatMap((word) => parseDays(word) ?? [])];
+}
+
 /** Parses "8", "8am", "8:30", "20.15", "0830" or "noon". Throws for an invalid time such as "25:00". */
 export function parseTime(text: string): { hour: number; minute: number } | undefined {
   const word = text

@@ -146,7 +146,7 @@ describe('muting', () => {
     expect((await say('/digest add tech without crypto at 9am UTC')).text).toMatch(
       /09:00 UTC.*Muted in this channel: crypto\./s,
     );
-    await expect(say('/digest add 9am UTC daily except sunday')).rejects.toThrow('"except"');
+    expect((await say('/digest add 9am UTC daily except sunday')).text).toMatch(/fri sat · .*none yet\.$/s);
   });
 });
 
