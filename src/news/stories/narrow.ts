@@ -1,5 +1,6 @@
 import { fold } from '../../text/words.ts';
 import { type Article, normaliseUrl } from '../article.ts';
+import { OUTLETS } from '../credibility/known-outlets.ts';
 import type { StoryQuery } from '../types.ts';
 import { developmentOf } from './development.ts';
 import { formatOf } from './format.ts';
@@ -17,9 +18,13 @@ function isFrom({ article, outlet }: Report, muted: string): boolean {
   return (muted.includes('.') && at >= 0 && at < address.indexOf('/')) || fold(outlet.name) === fold(muted);
 }
 
+/** "The Verge" means the outlet alone. As a word it would lose its "The", and mute "on the verge of". */
+const isOutletTitle = (muted: string) =>
+  /^the /i.test(muted) && [...OUTLETS.values()].some(({ name }) => fold(name) === fold(muted));
+
 /** Takes out muted outlets' articles and those with a muted word. A story goes as a whole if half of it has such a word. */
 function withoutMuted(muted: string[]): Narrowing {
-  const matchers = muted.map(topicMatcher);
+  const matchers = muted.filter((one) => !isOutletTitle(one)).map(topicMatcher);
   const hasWord = ({ article }: Report) => matchers.some((matches) => matches(article));
   return (candidate) => {
     const { cluster, own } = candidate;

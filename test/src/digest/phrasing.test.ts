@@ -58,3 +58,10 @@ it("leaves the stories of a preview to the week's digest", async () => {
   await at('03T07:00');
   expect(fake.texts()).toEqual([expect.stringContaining('Billing service')]);
 });
+
+it('mutes "The Verge" as an outlet, and not as a word', async () => {
+  const airline = ['npr.org/airline', 'Airline on the verge of collapse'];
+  const { say } = await openChannel({ world: [airline, ['theverge.com/phone', 'Folding phone is recalled']] });
+  await say('/digest mute The Verge');
+  expect((await say('/news world')).titles).toEqual([airline[1]]);
+});
