@@ -56,6 +56,7 @@ describe.each(['SQLite', ...(hasRedis || process.env.REQUIRE_REDIS ? ['Redis'] :
       expect((await redis.keys('newsdesk:*:meta')).map((key) => key.split(':')[1]).sort()).toEqual([
         'answering-on-slack',
         'delivering-digests-on-slack',
+        'posting-alerts-on-slack',
         'refreshing-the-news',
         'updating-the-ratings',
       ]);
