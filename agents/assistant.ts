@@ -100,10 +100,10 @@ export function createAssistant({
 
   async function stories(query: NewsQuery, context: AnswerContext): Promise<Answer['news']> {
     const end = context.trace.startSpan('news');
-    const { channel = [], history } = context.question;
+    const { question } = context;
     const storedOnly =
-      services.visibleRestrictedFolders(channel).length > 0 && repeatsAnswer(query.topic ?? '', history);
-    const result = await news.stories({ ...query, storedOnly, muted: context.question.muted });
+      services.knowledge.seesRestricted(question) && repeatsAnswer(query.topic ?? '', question.history);
+    const result = await news.stories({ ...query, storedOnly, muted: question.muted });
     const ms = end(count(result.stories.length, 'story', 'stories'));
     log.debug({ search: 'news', results: result.stories.length, ms }, 'Search finished');
     return newsReply(query, result);

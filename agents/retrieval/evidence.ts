@@ -12,6 +12,8 @@ export interface EvidenceItem extends Source {
   date?: string;
   /** What belongs with the text and is not in it. */
   omitted?: string;
+  /** Only some channels may see it. */
+  isRestricted?: boolean;
   /** It came with a message, and is not one of the team's documents. */
   isAttachment?: boolean;
   /** A picture, as a data URL. */
@@ -37,7 +39,7 @@ export function createEvidence() {
 
   return {
     all: all as readonly EvidenceItem[],
-    addPassage: ({ title, location, headings, page, url, text, date, omitted }: Excerpt) =>
+    addPassage: ({ title, location, headings, page, url, text, date, omitted, isRestricted }: Excerpt) =>
       add({
         kind: 'document',
         title,
@@ -47,7 +49,8 @@ export function createEvidence() {
         url,
         text,
         omitted,
-        date: new Date(date).toISOString().slice(0, 10),
+        isRestricted,
+        date: date ? new Date(date).toISOString().slice(0, 10) : undefined,
       }),
     addAttachment: (name: string, content: Pick<EvidenceItem, 'text' | 'omitted' | 'image'>) =>
       add({ kind: 'document', title: name, location: `attachment:${name}`, isAttachment: true, ...content }),

@@ -1,4 +1,4 @@
-import { isInside } from '../../src/access/restrictions.ts';
+import { viewerOf } from '../../src/access/visibility.ts';
 import type { Question } from '../../src/chat/assistant.ts';
 import { errorMessage, NewsdeskError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
@@ -19,9 +19,7 @@ import { chooseStrategy, retrieve } from './strategy.ts';
 import { withoutRestrictedWords } from './web-query.ts';
 
 export interface SearchServices {
-  knowledge: Pick<Knowledge, 'lookUp' | 'read'>;
-  /** The restricted folders that a channel may see. */
-  visibleRestrictedFolders(channel: string[]): string[];
+  knowledge: Pick<Knowledge, 'lookUp' | 'read' | 'seesRestricted'>;
   /** WEB_SEARCH is "ask". */
   asksBeforeWeb: boolean;
   /** About how much evidence a prompt has room for. It is 0 when there is no model. */
@@ -76,7 +74,7 @@ const PAGE_EXCERPT_CHARS = 6000;
 /** The searches for one question, with or without a model. None throws, and repeats are served from a cache. */
 export function createSearches(
   { question, evidence, signal, trace, intent, hasWeb }: SearchContext,
-  { knowledge, web, readPage, news, clock, log, roomChars, visibleRestrictedFolders }: SearchServices,
+  { knowledge, web, readPage, news, clock, log, roomChars }: SearchServices,
 ) {
   const cache = new Map<string, Promise<SearchResult>>();
   /** Why the latest search of each kind could not be made. */
@@ -96,10 +94,9 @@ export function createSearches(
   /** A query as it may leave for a search provider. */
   function outgoingQuery(query: string): string {
     if (intent !== 'question' && intent !== 'task') throw forbidden('a request about the conversation is not sent out');
-    const folders = visibleRestrictedFolders(question.channel ?? []);
-    if (folders.length === 0) return query;
+    if (!knowledge.seesRestricted(question)) return query;
     const restricted = evidence.all
-      .filter(({ location }) => isInside(location, folders))
+      .filter(({ isRestricted }) => isRestricted)
       .map(({ title, section = '', text }) => `${title} ${section} ${text}`);
     const safe = [query, searchQuery(question)]
       .map((one) => withoutRestrictedWords(one, question, restricted))
@@ -149,7 +146,7 @@ export function createSearches(
           related: closest,
           usedVectors,
         } = await retrieve(knowledge, strategy, {
-          channel: question.channel,
+          ...viewerOf(question),
           context: searchContext(question),
           maxChars: roomChars || undefined,
         });
@@ -173,7 +170,7 @@ export function createSearches(
         if (question.isForOutsiders) throw forbidden(WITHHELD);
         const excerpts = await knowledge.read(location, {
           section,
-          channel: question.channel,
+          ...viewerOf(question),
           maxChars: roomChars / 2,
         });
         if (excerpts.length === 0)

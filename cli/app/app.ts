@@ -1,10 +1,8 @@
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Keyv } from 'keyv';
 import { createAssistant } from '../../agents/assistant.ts';
 import { loadCustomTools } from '../../agents/tools/custom.ts';
-import { hiddenFolders, visibleFolders } from '../../src/access/restrictions.ts';
-import { folderConnector } from '../../src/connectors/folder/connector.ts';
+import { corpusConnector } from '../../src/connectors/folder/connector.ts';
 import { UsageError } from '../../src/errors.ts';
 import { createFeedback } from '../../src/feedback/feedback.ts';
 import { type Clock, HOUR, SECOND, systemClock } from '../../src/infra/clock.ts';
@@ -14,7 +12,7 @@ import { parseSettings } from '../../src/infra/config/load.ts';
 import { listSecrets, type Settings, serviceUrl } from '../../src/infra/config/schema.ts';
 import { createHttp, type Http } from '../../src/infra/http/http.ts';
 import { useProxy } from '../../src/infra/http/proxy.ts';
-import { createLog, type Log } from '../../src/infra/log.ts';
+import { createLog, hideSecrets, type Log } from '../../src/infra/log.ts';
 import { packageFile } from '../../src/infra/package-files.ts';
 import { databasePath } from '../../src/infra/storage/database.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
@@ -35,6 +33,7 @@ import { createNews } from '../../src/news/news.ts';
 import { createPageReader } from '../../src/web/reader.ts';
 import { createSearchProviders, createWebSearch } from '../../src/web/search.ts';
 import type { WebSearch } from '../../src/web/types.ts';
+import { createSources, listConfigSecrets, listExcluded, loadConfig } from './sources.ts';
 import { openStorage } from './storage.ts';
 
 interface CommonDeps {
@@ -101,7 +100,9 @@ export interface AppOptions {
 
 /** Wires the services that every command shares. It makes no network connection, except to Redis if that is set. */
 export async function openApp(settings: Settings, { logLevel = 'warn', clock = systemClock, memory }: AppOptions = {}) {
-  const log = createLog(settings.LOG_LEVEL ?? logLevel, process.stderr, listSecrets(settings));
+  const config = await loadConfig(settings);
+  const secrets = [...listSecrets(settings), ...listConfigSecrets(config)];
+  const log = createLog(settings.LOG_LEVEL ?? logLevel, process.stderr, secrets);
   await useProxy(settings);
   const http = createHttp();
   const customTools = settings.TOOLS_MODULE ? await loadCustomTools(settings.TOOLS_MODULE) : [];
@@ -124,19 +125,20 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
     db: storage.db,
     log,
     clock,
-    connector: folderConnector({
+    connector: corpusConnector({
       path: corpusDir,
       choice,
-      // Its subfolders are named too, for when DATA_DIR is the corpus itself.
-      excluded: ['', 'eval', 'models'].map((name) => join(settings.DATA_DIR, name)),
-      baseUrl: settings.CORPUS_BASE_URL,
+      excluded: listExcluded(settings, config),
+      url: settings.CORPUS_BASE_URL,
       restrictedFolders: restrictions.map(({ folder }) => folder),
     }),
     dataDir: settings.DATA_DIR,
     embedders: embedderSources(settings, http, clock),
     rerank,
     sharedVectors: storage.vectors?.open,
-    hiddenFolders: (channel) => hiddenFolders(restrictions, channel),
+    restrictions,
+    sources: createSources({ ...deps, store: storage.store, settings, config }),
+    mask: (text) => hideSecrets(text, secrets),
   });
   const models = createModels(settings, deps);
   const web = createWebSearch(createSearchProviders(settings, http), log);
@@ -150,7 +152,6 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
     web,
     customTools,
     readPage: createPageReader({ http, ...addressRules(settings) }),
-    visibleRestrictedFolders: (channel: string[]) => visibleFolders(restrictions, channel),
     asksBeforeWeb: settings.WEB_SEARCH === 'ask',
     roomChars: evidenceRoom(chooseProvider(settings)),
     masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
@@ -159,6 +160,7 @@ export async function openApp(settings: Settings, { logLevel = 'warn', clock = s
   return {
     ...services,
     settings,
+    config,
     storage,
     corpusDir,
     rerank,

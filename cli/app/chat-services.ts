@@ -37,7 +37,7 @@ export function createChatServices(app: App, isTerminal: boolean) {
       memory,
       feedback,
       lookUpAccess,
-      visibleRestrictedFolders: app.visibleRestrictedFolders,
+      seesRestricted: app.knowledge.seesRestricted,
       webOffers,
       present,
       digestCommand: digests.command,

@@ -3,7 +3,7 @@ import { inviteLink, parseBotId } from '../../adapters/discord/invite.ts';
 import { createAppLink } from '../../adapters/slack/manifest.ts';
 import { UsageError } from '../../src/errors.ts';
 import { readEnvironment } from '../../src/infra/config/env-file.ts';
-import { type Settings, settingsSchema } from '../../src/infra/config/schema.ts';
+import { type SettingName, settingsSchema } from '../../src/infra/config/schema.ts';
 import { packageFile } from '../../src/infra/package-files.ts';
 import { commandLine, print } from '../output/io.ts';
 import { createQuestions } from '../output/questions.ts';
@@ -17,7 +17,7 @@ export async function init(): Promise<void> {
   const env = readEnvironment();
   const questions = createQuestions();
 
-  async function askFor(name: keyof Settings, label: string): Promise<void> {
+  async function askFor(name: SettingName, label: string): Promise<void> {
     while (!env[name]) {
       const answer = await questions.ask(`  ${label}`);
       if (!answer) return;

@@ -24,7 +24,3 @@ export function isInside(location: string, folders: string[]): boolean {
     .map((folder) => `${fold(folder)}/`)
     .some((folder) => path.startsWith(folder) || unzipped.startsWith(folder) || `/${archived}`.includes(`/${folder}`));
 }
-
-/** The restricted folders that a channel may see. */
-export const visibleFolders = (restrictions: Restriction[], channel: string[]) =>
-  restrictions.filter(({ channels }) => listsChannel(channels, channel)).map(({ folder }) => folder);

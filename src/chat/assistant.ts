@@ -1,3 +1,4 @@
+import type { Viewer } from '../access/visibility.ts';
 import type { TraceStep } from '../feedback/feedback.ts';
 import type { RelatedPage } from '../knowledge/types.ts';
 import { type ChatMessage, type Conversation, withExchange } from '../memory/memory.ts';
@@ -13,15 +14,13 @@ export interface ThreadLine extends Pick<ThreadMessage, 'id' | 'user' | 'name' |
   isRecent?: boolean;
 }
 
-export interface Question {
+export interface Question extends Viewer {
   text: string;
   /** Who asks. */
   user?: string;
   /** What to call each user, where more than one takes part. */
   labels?: Record<string, string>;
   history: ChatMessage[];
-  /** The id and name of the channel in which it is asked, which decide the folders it may draw on. */
-  channel?: string[];
   /** The outlets and words that the channel keeps out of its news. */
   muted?: string[];
   /** The numbered stories of the post under which it is asked. */

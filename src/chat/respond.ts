@@ -1,3 +1,4 @@
+import type { Viewer } from '../access/visibility.ts';
 import { UsageError } from '../errors.ts';
 import type { Log } from '../infra/log.ts';
 import type { Conversation } from '../memory/memory.ts';
@@ -21,7 +22,7 @@ interface ResponderDeps extends AskDeps {
   checkArticle: CheckArticle;
   log: Log;
   lookUpAccess: LookUpAccess;
-  visibleRestrictedFolders(channel: string[]): string[];
+  seesRestricted(viewer: Viewer): boolean;
   digestCommand(text: string, message: Message, adapter: Adapter): Promise<Reply>;
 }
 
@@ -33,7 +34,7 @@ export function createResponder({
   news,
   checkArticle,
   lookUpAccess,
-  visibleRestrictedFolders,
+  seesRestricted,
   digestCommand,
   log,
   ...askDeps
@@ -63,8 +64,7 @@ export function createResponder({
     if (query.category && /^(what|why|how|who|when|where|which)\b.*\?$/is.test(query.topic ?? ''))
       return ask(`${query.category}: ${query.topic}`, request);
     const conversation = await loadConversation(message, memory);
-    const storedOnly =
-      visibleRestrictedFolders(access.channel).length > 0 && repeatsAnswer(query.topic ?? '', conversation.remarks);
+    const storedOnly = seesRestricted(access) && repeatsAnswer(query.topic ?? '', conversation.remarks);
     const { reply } = await findNews(asked, news, { storedOnly, muted: await muted(message) });
     return withStories(await present(reply, message, access), conversation);
   }

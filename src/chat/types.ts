@@ -27,6 +27,8 @@ export interface Channel {
   isGroupChat?: boolean;
   /** A forum holds only threads, and accepts no top-level messages. */
   isForum?: boolean;
+  /** Some members of the workspace or server cannot read it. */
+  isPrivate?: boolean;
 }
 
 /** A user's message to the bot. It is plain JSON, so it can be queued or stored. */
@@ -194,6 +196,10 @@ export interface Adapter {
   /** The messages before this one in its thread, or the one that it replies to. Undefined if they cannot be read. */
   readThread?(message: Message): Promise<ThreadMessage[] | undefined>;
   zoneOf?(user: string): Promise<string | undefined>;
+  /** Those of `channels`, given by id or name, of which a user is a member. It may be five minutes old, and leaves out any in doubt. */
+  membershipsOf?(user: string, channels: string[]): Promise<string[]>;
+  /** The URL that opens a message. */
+  linkTo?(message: Message): Promise<string | undefined>;
 }
 
 /** A platform failed to accept a post. The error's message is fit to show in chat. */

@@ -59,6 +59,9 @@ function serialiseError(error: unknown, depth = 0): LoggedError {
   };
 }
 
+export const hideSecrets = (text: string, secrets: string[]) =>
+  secrets.reduce((masked, secret) => masked.replaceAll(secret, '(key hidden)'), text);
+
 /** Logs to standard error: JSON lines for a collector, and plain lines on a terminal. `secrets` are masked in every line. */
 export function createLog(
   level: Level | 'silent',
@@ -66,7 +69,7 @@ export function createLog(
   secrets: string[] = [],
 ): Log {
   function write(raw: string): void {
-    const line = secrets.reduce((masked, secret) => masked.replaceAll(secret, '(key hidden)'), raw);
+    const line = hideSecrets(raw, secrets);
     stream.write(stream.isTTY ? formatForTerminal(line, level === 'debug') : line);
   }
   const options: LoggerOptions = {

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import PQueue from 'p-queue';
-import { isInside } from '../access/restrictions.ts';
+import type { Restriction } from '../access/restrictions.ts';
+import { createVisibility } from '../access/visibility.ts';
 import { singleFlight } from '../infra/async/single-flight.ts';
 import type { Clock } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
@@ -13,17 +14,19 @@ import { withArchives } from './index/archives.ts';
 import { createDocuments } from './index/documents.ts';
 import { createIndexMetadata } from './index/metadata.ts';
 import { createScans } from './index/scans.ts';
-import { syncText as syncDocuments } from './index/sync-text.ts';
+import { addReports, syncText as syncDocuments } from './index/sync-text.ts';
 import { findAnswer } from './search/answer.ts';
 import { findClosestPages } from './search/closest.ts';
 import { type RankedExcerpt, selectExcerpts } from './search/excerpts.ts';
+import { createGuard } from './search/hidden.ts';
 import { createOutline } from './search/outline.ts';
 import { createPassages } from './search/passages.ts';
 import type { Ranked } from './search/rank.ts';
 import { readSection } from './search/read.ts';
 import { findRelated } from './search/related.ts';
 import { createRetriever } from './search/retrieve.ts';
-import type { Excerpt, Knowledge, Passage, SearchOptions, SyncOptions } from './types.ts';
+import { createSourceSync, dropOtherSources, type Source } from './sources/sources.ts';
+import type { Excerpt, Knowledge, Passage, SearchOptions, SyncOptions, TextReport } from './types.ts';
 import { localVectorStore } from './vectors/local-store.ts';
 import type { VectorStore } from './vectors/store.ts';
 import { createVectorSearch } from './vectors/vector-search.ts';
@@ -32,37 +35,63 @@ export interface KnowledgeOptions {
   db: Database;
   clock: Clock;
   log: Log;
+  /** The connector of CORPUS_DIR. */
   connector: Connector;
+  restrictions?: Restriction[];
+  sources?: Source[];
+  /** Hides tokens in a source's error. */
+  mask?(text: string): string;
   dataDir: string;
   embedders: EmbedderSource[];
   rerank?: Reranker;
   /** Opens a vector store that replicas share. By default, vectors are kept in SQLite. */
   sharedVectors?(model: string, dimensions: number): VectorStore;
-  /** The folders that a channel, given by its id and name, may not see. */
-  hiddenFolders(channel: string[]): string[];
 }
 
 const DEFAULT_LIMIT = 5;
+const CORPUS = { id: '', name: 'corpus' };
+
+function sumReports([corpus, ...others]: [TextReport, ...(TextReport & { name: string })[]]): TextReport {
+  const all = [corpus, ...others];
+  const sum = (field: 'documents' | 'passages' | 'added' | 'changed' | 'removed') =>
+    all.reduce((total, one) => total + one[field], 0);
+  const warnings = [corpus.warning, ...others.map(({ name, warning }) => warning && `${name}: ${warning}`)];
+  return {
+    documents: sum('documents'),
+    passages: sum('passages'),
+    added: sum('added'),
+    changed: sum('changed'),
+    removed: sum('removed'),
+    warning: warnings.filter(Boolean).join('\n') || undefined,
+    notUnicode: all.flatMap(({ notUnicode }) => notUnicode),
+    skipped: all.flatMap(({ skipped }) => skipped),
+  };
+}
 
 export function createKnowledge({
   db,
   clock,
   log,
-  connector: source,
+  connector: corpus,
+  restrictions = [],
+  sources: configured = [],
+  mask = (text) => text,
   dataDir,
   embedders,
   rerank,
   sharedVectors,
-  hiddenFolders,
 }: KnowledgeOptions): Knowledge {
-  const connector = withArchives(source);
-  const scans = createScans(db, connector);
+  const connector = withArchives(corpus);
+  const scans = createScans(db, CORPUS.id, connector);
   const metadata = createIndexMetadata(db);
-  const documents = createDocuments(db, metadata);
+  const documents = createDocuments(db, metadata, CORPUS.id);
+  const sourceDeps = { db, metadata, dataDir, clock, log, mask };
+  const sources = configured.map((source) => createSourceSync(source, sourceDeps));
+  const guard = createGuard(db, metadata, createVisibility([CORPUS, ...configured], restrictions));
   const openStore = sharedVectors ?? ((model: string) => localVectorStore({ db, metadata, clock, dataDir }, model));
   const vectorSearch = createVectorSearch({ db, metadata, clock, log, sources: embedders, openStore });
   const passages = createPassages(db);
-  const retriever = createRetriever(db, metadata, passages, vectorSearch, rerank);
+  const retriever = createRetriever(db, metadata, passages, vectorSearch, guard, rerank);
 
   const searchQueue = new PQueue({ concurrency: 1 });
   let firstTextSync: Promise<unknown> | undefined;
@@ -82,33 +111,59 @@ export function createKnowledge({
 
   const syncScans = singleFlight((options: TaskOptions = {}) => scans.sync(options));
 
+  async function syncCorpus(options: SyncOptions): Promise<TextReport> {
+    const report = await syncText(options);
+    const hasScans = options.isThorough && (await syncScans(options));
+    return hasScans ? addReports(report, await syncText({ ...options, isThorough: false })) : report;
+  }
+
   async function sync(options: SyncOptions = {}) {
-    let report = await syncText(options);
-    if (options.isThorough && (await syncScans(options))) {
-      const { added, changed, ...rest } = await syncText({ ...options, isThorough: false });
-      // A document that both runs read counts once.
-      const changedOnce = Math.max(report.changed, changed - report.added);
-      report = { ...rest, added: report.added + added, changed: changedOnce, removed: report.removed + rest.removed };
-    }
-    return { ...report, ...(await syncVectors(options)) };
+    const due = sources.filter(({ source }) => source.isLocal || options.isThorough);
+    const others = Promise.all(due.map((one) => one.sync({ ...options, readsScans: options.isThorough })));
+    // The other sources are finished even if CORPUS_DIR fails.
+    const own = await syncCorpus(options).finally(() => others);
+    const report = sumReports([own, ...(await others)]);
+    return { ...report, ...(await syncVectors(options)), sources: sources.map(({ status }) => status()) };
   }
 
   async function retrieve(text: string, options: SearchOptions) {
     await firstTextSync;
     // Start one search per event loop turn, so that a burst of questions does not delay acknowledgements.
     await searchQueue.add(() => setImmediate());
-    return retriever(text, { ...options, hiddenFolders: hiddenFolders(options.channel ?? []) });
+    return retriever(text, options);
   }
 
-  function toPassage({ location, title, headings, text, score, page, url, date }: Ranked): Passage {
-    const documentUrl = url ?? connector.link(location);
+  function toPassage(ranked: Ranked): Passage {
+    const { source, location, title, headings, text, score, page, url, date } = ranked;
+    const documentUrl = url ?? (source === CORPUS.id ? connector.link?.(location) : undefined);
     const link = documentUrl && page ? `${documentUrl}#page=${page}` : documentUrl;
-    return { location, title, headings: headings, text, score, page: page ?? undefined, url: link, date };
+    return {
+      location,
+      title,
+      headings,
+      text,
+      score,
+      page: page ?? undefined,
+      url: link,
+      date,
+      ...(guard.isRestricted(ranked) && { isRestricted: true }),
+    };
   }
 
   const toExcerpt = (excerpt: RankedExcerpt): Excerpt => ({ ...toPassage(excerpt), omitted: excerpt.omitted });
 
   return {
+    sources,
+    dropRemovedSources: () =>
+      dropOtherSources(
+        [CORPUS, ...configured].map(({ id }) => id),
+        sourceDeps,
+      ),
+    purge: () =>
+      void db.exec(`DELETE FROM vectors WHERE hash NOT IN (SELECT hash FROM passages);
+        INSERT INTO passage_terms (passage_terms) VALUES ('optimize')`),
+    seesRestricted: guard.seesRestricted,
+    restrictedChannels: guard.restrictedChannels,
     syncText,
     syncVectors,
     syncScans,
@@ -116,16 +171,19 @@ export function createKnowledge({
     search: async (text, options = {}) =>
       (await retrieve(text, options)).ranked.slice(0, options.limit ?? DEFAULT_LIMIT).map(toPassage),
 
-    async read(location, { section, channel = [], maxChars }) {
+    async read(location, { section, maxChars, ...viewer }) {
       await firstTextSync;
-      if (isInside(location, hiddenFolders(channel))) return [];
-      return readSection(passages.ofDocument(location), section, maxChars).map(toExcerpt);
+      const found = passages.ofDocument(location);
+      const hidden = guard.hiddenFrom(viewer).documents;
+      return readSection(
+        found.filter(({ document }) => !hidden.has(document)),
+        section,
+        maxChars,
+      ).map(toExcerpt);
     },
 
-    async related(headline, { channel = [] } = {}) {
-      const match = findRelated(
-        await retriever(headline, { hiddenFolders: hiddenFolders(channel), keywordsOnly: true }),
-      );
+    async related(headline, options = {}) {
+      const match = findRelated(await retriever(headline, { ...options, keywordsOnly: true }));
       return match && toPassage(match);
     },
 

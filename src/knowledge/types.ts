@@ -1,8 +1,10 @@
+import type { Viewer } from '../access/visibility.ts';
 import type { TaskOptions } from '../infra/progress.ts';
 import type { Skipped } from './connector.ts';
+import type { SourceSync } from './sources/sources.ts';
 
 export interface Passage {
-  /** The path below the corpus folder, with forward slashes. */
+  /** The path below the corpus folder, or a source's name and the path in it, with forward slashes. */
   location: string;
   /** The document's title. */
   title: string;
@@ -13,8 +15,10 @@ export interface Passage {
   page?: number;
   /** The URL at which a person can open it, if it has one. */
   url?: string;
-  /** When the document was written or last changed, in milliseconds since 1970. */
+  /** When the document was written or last changed, in milliseconds since 1970. It is 0 if that is not known. */
   date: number;
+  /** Only some channels may see it. */
+  isRestricted?: boolean;
 }
 
 /** Neighbouring passages of one document, joined in the document's order. */
@@ -32,10 +36,8 @@ export interface Period {
   to?: number;
 }
 
-export interface SearchOptions {
+export interface SearchOptions extends Viewer {
   limit?: number;
-  /** The id and name of the channel that asks. Without them, no restricted folder is searched. */
-  channel?: string[];
   /** Earlier text of the conversation. It affects ranking, but not the decision whether there is an answer. */
   context?: string;
   /** Prefers documents of this period. */
@@ -62,8 +64,10 @@ export interface LookUpResult {
 export interface SyncOptions extends TaskOptions {
   /** Removes every document if the source is empty. Otherwise that is taken for a mishap, such as a missing mount. */
   allowEmpty?: boolean;
-  /** Also does the slow work that no answer should wait for: OCR, and files that took too long before. */
+  /** Also does the slow work that no answer should wait for: remote sources, OCR, and files that took too long before. */
   isThorough?: boolean;
+  /** Runs OCR as part of a source's sync. */
+  readsScans?: boolean;
 }
 
 export interface TextReport {
@@ -79,6 +83,16 @@ export interface TextReport {
   notUnicode: string[];
 }
 
+export interface SourceStatus extends Pick<TextReport, 'documents' | 'passages' | 'warning'> {
+  name: string;
+  type: string;
+  /** When a sync last ran to its end, in ISO 8601. */
+  lastSuccess: string | null;
+  /** Why the latest sync failed, and what to do about it. */
+  error?: string;
+  remedy?: string;
+}
+
 export interface VectorReport {
   /** The embedding model in use, or null when the search is by keyword alone. */
   embeddingModel: string | null;
@@ -88,22 +102,30 @@ export interface VectorReport {
 
 /** Each kind of sync is cheap when nothing changed, and calls that overlap share one run. */
 export interface Knowledge {
+  /** The sources beside CORPUS_DIR. */
+  sources: SourceSync[];
+  /** Deletes what is stored of sources that are no longer set. They are hidden in any case. Resolves with how many documents. */
+  dropRemovedSources(): Promise<number>;
+  /** Overwrites what deleted documents have left behind: their terms and their vectors. */
+  purge(): void;
+  /** Whether a viewer sees any document that others do not. */
+  seesRestricted(viewer: Viewer): boolean;
+  /** Every channel, by id or name, to which some document is restricted. */
+  restrictedChannels(): string[];
+  /** Syncs CORPUS_DIR. */
   syncText(options?: SyncOptions): Promise<TextReport>;
   /** Runs OCR on scanned pages, for the next `syncText` to index. Resolves with whether there were any. */
   syncScans(options?: TaskOptions): Promise<boolean>;
   /** Separate from `syncText`, so that removing a deleted file never waits for a model download or a slow provider. */
   syncVectors(options?: TaskOptions): Promise<VectorReport>;
-  /** `syncText`, then `syncVectors`. */
-  sync(options?: SyncOptions): Promise<TextReport & VectorReport>;
+  /** Syncs CORPUS_DIR and the local sources, or with `isThorough` all sources, and then the vectors. It reports their sum. */
+  sync(options?: SyncOptions): Promise<TextReport & VectorReport & { sources: SourceStatus[] }>;
   /** Waits for the first sync of the text if that is under way, but never for vectors. */
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */
   lookUp(question: string, options?: SearchOptions): Promise<LookUpResult>;
   /** Reads a document, or the section under one of its headings. Empty if there is none that the channel may see. */
-  read(
-    location: string,
-    options: Pick<SearchOptions, 'channel'> & { section?: string; maxChars: number },
-  ): Promise<Excerpt[]>;
+  read(location: string, options: Viewer & { section?: string; maxChars: number }): Promise<Excerpt[]>;
   /** A passage on the same subject as a news headline. It uses keywords only, and does not wait for a sync. */
   related(headline: string, options?: SearchOptions): Promise<Passage | undefined>;
 }

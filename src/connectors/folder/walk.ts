@@ -1,6 +1,6 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, relative, sep } from 'node:path';
-import { errorCode, errorMessage, NewsdeskError } from '../../errors.ts';
+import { errorCode, errorMessage } from '../../errors.ts';
 import { fingerprint } from '../../infra/fingerprint.ts';
 import type { DocumentRef, Listing } from '../../knowledge/connector.ts';
 import { IGNORED_NAME, isArchive, readerFor, unsupportedCause } from '../../readers/formats.ts';
@@ -26,7 +26,7 @@ function explainLink(root: string, target: string): string | undefined {
   return isHidden ? 'it is a link to a hidden file' : undefined;
 }
 
-/** Lists the files to index, without the `excluded` folders. A link gives no file a second name, which could be unrestricted. */
+/** Lists the files to index, without those that are `excluded`. A link gives no file a second name, which could be unrestricted. */
 export async function walk(corpusDir: string, excluded: string[]): Promise<Listing & { root: string }> {
   const documents: DocumentRef[] = [];
   const skipped: Listing['skipped'] = [];
@@ -46,8 +46,8 @@ export async function walk(corpusDir: string, excluded: string[]): Promise<Listi
         const path = isLink ? await realpath(join(folder, entry.name)) : join(folder, entry.name);
         if (isLink && !isVolumeLink(folder, entry.name, path)) return skip(explainLink(root, path));
         const kind = isLink ? await stat(path) : entry;
-        if (kind.isDirectory())
-          return realExcluded.includes(path) ? undefined : await visit(root, path, `${location}/`);
+        if (realExcluded.includes(path)) return;
+        if (kind.isDirectory()) return await visit(root, path, `${location}/`);
         if (!kind.isFile()) return skip('it is not a file');
         if (results.includes(entry.name)) return skip('it holds the results of an evaluation');
         if (!readerFor(path) && !isArchive(path)) return skip(unsupportedCause(path));
@@ -67,14 +67,7 @@ export async function walk(corpusDir: string, excluded: string[]): Promise<Listi
     await Promise.all(visits);
   }
 
-  try {
-    const root = await realpath(corpusDir);
-    await visit(root, root, '');
-    return { root, documents: documents.sort((a, b) => (a.id < b.id ? -1 : 1)), skipped };
-  } catch (cause) {
-    throw new NewsdeskError(`Cannot read the documents in ${corpusDir} (${errorCode(cause)}). Check CORPUS_DIR.`, {
-      code: 'unreadable',
-      cause,
-    });
-  }
+  const root = await realpath(corpusDir);
+  await visit(root, root, '');
+  return { root, documents: documents.sort((a, b) => (a.id < b.id ? -1 : 1)), skipped };
 }

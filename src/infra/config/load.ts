@@ -19,7 +19,7 @@ export function parseSettings(env: Environment): Settings {
     ...conflicts(given),
   ];
   if (!parsed.success || errors.length > 0) throw new SettingsError(errors);
-  return parsed.data;
+  return { ...parsed.data, variables: env };
 }
 
 /** The real path, without the hidden folders such as `..2026_12_20` through which Kubernetes mounts a volume. */

@@ -1,5 +1,6 @@
 import { join, posix } from 'node:path';
 import { z } from 'zod';
+import type { Environment } from './env-file.ts';
 import {
   address,
   amount,
@@ -90,6 +91,7 @@ export const settingsSchema = z.object({
   RERANK_MODEL: text.optional(),
   RERANK_API_KEY: secret.optional(),
 
+  CONFIG_FILE: existing('file').optional(),
   CORPUS_DIR: existing('folder').optional(),
   CORPUS_BASE_URL: address('https://wiki.example.com/docs').optional(),
   RESTRICTED_FOLDERS: restrictions.default([]),
@@ -130,6 +132,7 @@ export const settingsSchema = z.object({
 
   ALLOWED_CHANNELS: list.default([]),
   DENIED_CHANNELS: list.default([]),
+  ACCESS_BY_MEMBERSHIP: flag.default(false),
   SLACK_ALLOW_EXTERNAL: flag.default(false),
   SLACK_ALLOW_GUESTS: flag.default(true),
   USER_RATE_LIMIT: wholeNumber(0).default(30),
@@ -149,7 +152,12 @@ export const settingsSchema = z.object({
     .optional(),
 });
 
-export type Settings = z.output<typeof settingsSchema>;
+export type SettingName = keyof typeof settingsSchema.shape;
+
+export type Settings = z.output<typeof settingsSchema> & {
+  /** Every variable, for `${NAME}` in newsdesk.yaml. */
+  variables: Environment;
+};
 
 /** A service's URL: the one that is set, or else the standard one unless OFFLINE is on. */
 export function serviceUrl(

@@ -18,6 +18,8 @@ export interface HttpRequest {
   maxBytes?: number;
   /** Further tries after a dropped connection, a 429 or a 5xx. Default 1. */
   retries?: number;
+  /** For a caller that paces its own retries, and must not be refused by the circuit breaker meanwhile. */
+  skipsBreaker?: boolean;
   signal?: AbortSignal;
   /** Returns a redirect in place of following it. */
   redirect?: 'manual';
@@ -72,6 +74,7 @@ export function createHttp(): Http {
   });
   return async (address, request = {}) => {
     const url = new URL(address);
+    if (request.skipsBreaker) return sendWithRetry(url, request);
     // One circuit breaker per path, since the feeds of one host fail independently.
     return breakers(url.origin + url.pathname, () => sendWithRetry(url, request));
   };

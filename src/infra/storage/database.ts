@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { errorMessage, NewsdeskError } from '../../errors.ts';
 import { explainStorageFailure } from './failures.ts';
-import { knowledgeTables, readingColumns } from './schema/knowledge.ts';
+import { knowledgeTables, readingColumns, sourceColumns } from './schema/knowledge.ts';
 import { stateTables } from './schema/state.ts';
 
 export interface Database extends Sqlite.Database {}
 
 /** Entry n takes a database from format n to n + 1. A released entry never changes: append another. */
-const MIGRATIONS = [stateTables + knowledgeTables, readingColumns];
+const MIGRATIONS = [stateTables + knowledgeTables, readingColumns, sourceColumns];
 
 export const FORMAT = MIGRATIONS.length;
 

@@ -4,12 +4,10 @@ import Sqlite from 'better-sqlite3';
 import { errorCode, NewsdeskError } from '../../errors.ts';
 
 /**
- * Locks `dataDir`, so that only one process runs the bot on it, and returns the function that unlocks it. The operating
- * system releases SQLite's lock with the process, however that ends, so there is never a stale one. Replicas take a
- * shared lock, which keeps out only what needs the folder to itself, such as a restore.
+ * Locks a file, and returns the function that unlocks it, or undefined if another holds it. The operating system
+ * releases SQLite's lock with the process, however that ends, so there is never a stale one.
  */
-export function lockDataDir(dataDir: string, isShared = false): () => void {
-  const path = join(dataDir, 'running.lock');
+export function tryLock(path: string, isShared = false): (() => void) | undefined {
   if (!existsSync(path)) closeSync(openSync(path, 'a', 0o600));
   const db = new Sqlite(path, { timeout: 0 });
   try {
@@ -19,9 +17,19 @@ export function lockDataDir(dataDir: string, isShared = false): () => void {
   } catch (error) {
     db.close();
     if (errorCode(error) !== 'SQLITE_BUSY') throw error;
-    throw new NewsdeskError(
-      `Newsdesk is already running on ${dataDir}. Stop it first, or set REDIS_URL to run several.`,
-      { code: 'storage', cause: error },
-    );
+    return undefined;
   }
+}
+
+/**
+ * Locks `dataDir`, so that only one process runs the bot on it, and returns the function that unlocks it. Replicas take
+ * a shared lock, which keeps out only what needs the folder to itself, such as a restore.
+ */
+export function lockDataDir(dataDir: string, isShared = false): () => void {
+  const unlock = tryLock(join(dataDir, 'running.lock'), isShared);
+  if (unlock) return unlock;
+  throw new NewsdeskError(
+    `Newsdesk is already running on ${dataDir}. Stop it first, or set REDIS_URL to run several.`,
+    { code: 'storage' },
+  );
 }

@@ -10,6 +10,10 @@ import type { PreparedDocument } from './prepare.ts';
 
 export interface StoredDocument {
   location: string;
+  key: string | null;
+  audience: string | null;
+  title: string;
+  url: string | null;
   /** The connector's version of the document, or a write token while it is being written. */
   stamp: string;
   hash: string | null;
@@ -34,32 +38,36 @@ const EMPTY_DOCUMENT: PreparedDocument = { title: '', language: 'english', passa
 const toJsonList = (list?: unknown[]) => (list?.length ? JSON.stringify(list) : null);
 
 /**
- * Writes documents to the index in short transactions, so that neither this process nor another waits long. While a
+ * Writes one source's documents to the index in short transactions, so that neither this process nor another waits long. While a
  * document is being written its `stamp` holds a unique token. If the writer is killed, the document looks changed and is
  * indexed again; if another process replaces the token, that process has taken the document over.
  */
-export function createDocuments(db: Database, metadata: IndexMetadata) {
-  const selectAll = db.prepare<[], StoredDocument>(
-    `SELECT location, stamp, hash, passages, problem, guessed, readers, unread, scanned_pages AS scannedPages,
-      retry_at AS retryAt FROM documents`,
+export function createDocuments(db: Database, metadata: IndexMetadata, source: string) {
+  const selectAll = db.prepare<[string], StoredDocument>(
+    `SELECT location, key, audience, title, url, stamp, hash, passages, problem, guessed, readers, unread, scanned_pages AS scannedPages,
+      retry_at AS retryAt FROM documents WHERE source = ?`,
   );
+  const selectOwner = db.prepare<[string], string>('SELECT source FROM documents WHERE location = ?').pluck();
+  const updateAudience = db.prepare('UPDATE documents SET audience = ? WHERE location = ? AND source = ?');
   const updateStamp = db.prepare('UPDATE documents SET stamp = ? WHERE location = ? AND hash = ?');
   const selectStamp = db.prepare<[number], string>('SELECT stamp FROM documents WHERE id = ?').pluck();
   const upsert = db
     .prepare<[object], number>(`
-      INSERT INTO documents (location, stamp, title, url, date, language, problem)
-      VALUES (:location, :stamp, :title, :url, :date, :language, :problem)
-      ON CONFLICT DO UPDATE SET stamp = :stamp, hash = NULL, title = :title, url = :url, date = :date,
-        language = :language, problem = :problem, passages = 0, terms = 0
+      INSERT INTO documents (source, location, key, audience, stamp, title, url, date, language, problem)
+      VALUES (:source, :location, :key, :audience, :stamp, :title, :url, :date, :language, :problem)
+      ON CONFLICT DO UPDATE SET key = :key, audience = coalesce(:audience, audience), stamp = :stamp, hash = NULL, title = :title,
+        url = :url, date = :date, language = :language, problem = :problem, passages = 0, terms = 0
+      WHERE source = :source
       RETURNING id`)
     .pluck();
   const finishWrite = db.prepare(`
     UPDATE documents SET stamp = :stamp, hash = :hash, guessed = :guessed, readers = ${READERS_VERSION}, unread = :unread,
       scanned_pages = :scannedPages, retry_at = NULL WHERE id = :id`);
   const postpone = db.prepare(`
-    INSERT INTO documents (location, stamp, title, date, language, problem, readers, retry_at)
-    VALUES (:location, :stamp, '', 0, 'english', :problem, ${READERS_VERSION}, :retryAt)
-    ON CONFLICT DO UPDATE SET stamp = :stamp, hash = NULL, problem = :problem, readers = ${READERS_VERSION}, retry_at = :retryAt`);
+    INSERT INTO documents (source, location, key, stamp, title, date, language, problem, readers, retry_at)
+    VALUES (:source, :location, :key, :stamp, '', 0, 'english', :problem, ${READERS_VERSION}, :retryAt)
+    ON CONFLICT DO UPDATE SET stamp = :stamp, hash = NULL, problem = :problem, readers = ${READERS_VERSION}, retry_at = :retryAt
+    WHERE source = :source`);
   const countPassage = db.prepare('UPDATE documents SET passages = passages + 1, terms = terms + ? WHERE id = ?');
   const insertPassage = db.prepare('INSERT INTO passages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)');
   const deletePassages = db.prepare(
@@ -78,15 +86,16 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
     while (!slice.immediate());
   }
 
-  /** Replaces a document's passages under a new token. Returns its row id, or undefined if it was taken over. */
+  /** Replaces a document's passages under a new token. Returns its row id, or undefined if it is another's. */
   function* replacePassages(
-    { id: location, modified }: Pick<DocumentRef, 'id' | 'modified'>,
+    { id: location, key, audience, modified }: Omit<DocumentRef, 'version'>,
     prepared: PreparedDocument,
     error?: string,
   ) {
     const { title, url, date = modified, language, passages } = prepared;
     const stamp = `writing:${crypto.randomUUID()}`;
-    const id = upsert.get({ location, stamp, title, url, date, language, problem: error }) as number;
+    const id = upsert.get({ source, location, key, audience, stamp, title, url, date, language, problem: error });
+    if (id === undefined) return undefined;
     const isOurs = () => selectStamp.get(id) === stamp;
     while (isOurs() && deletePassages.run(id).changes === PASSAGES_PER_STEP) yield;
     for (let done = 0; done < passages.length && isOurs(); done += PASSAGES_PER_STEP) {
@@ -102,7 +111,15 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
   function* saveSteps(results: ReadResult[], retryAt: number): Generator<void> {
     for (const { document, hash, prepared, error, isPassing, isNotUnicode } of results) {
       const stamp = document.version;
-      if (isPassing) postpone.run({ location: document.id, stamp, problem: errorMessage(error), retryAt });
+      if (isPassing)
+        postpone.run({
+          source,
+          location: document.id,
+          key: document.key,
+          stamp,
+          problem: errorMessage(error),
+          retryAt,
+        });
       else if (prepared || error) {
         const id = yield* replacePassages(
           document,
@@ -123,7 +140,13 @@ export function createDocuments(db: Database, metadata: IndexMetadata) {
   }
 
   return {
-    list: () => selectAll.all(),
+    list: () => selectAll.all(source),
+    /** Whether another source has a document there, as when CORPUS_DIR has a folder with a source's name. */
+    isTaken: (location: string) => (selectOwner.get(location) ?? source) !== source,
+    setAudiences: db.transaction((documents: DocumentRef[]) => {
+      for (const { id, audience } of documents) updateAudience.run(audience, id, source);
+      metadata.bumpRevision();
+    }).immediate,
     /** A document whose failure may pass keeps its passages, and is tried again at `retryAt`. */
     save: (results: ReadResult[], retryAt: number) => write(saveSteps(results, retryAt)),
     remove: (locations: string[]) => write(removeSteps(locations)),

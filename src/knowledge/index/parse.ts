@@ -25,6 +25,9 @@ export interface ReadResult {
   isNotUnicode?: boolean;
 }
 
+/** The name by which a document's reader is chosen. */
+export const fileName = ({ id, format }: Pick<DocumentRef, 'id' | 'format'>) => (format ? `${id}.${format}` : id);
+
 /** Turns documents' bytes into passages. It touches neither the connector nor the database, so it can run on a worker thread. */
 export async function parseDocuments(requests: ParseRequest[]): Promise<ReadResult[]> {
   const results: ReadResult[] = [];
@@ -33,7 +36,7 @@ export async function parseDocuments(requests: ParseRequest[]): Promise<ReadResu
 }
 
 async function parseDocument({
-  document: { id },
+  document: { id, format, title, url },
   content,
   known,
 }: ParseRequest): Promise<Omit<ReadResult, 'document'>> {
@@ -42,11 +45,13 @@ async function parseDocument({
     const hash = hashContent(bytes);
     const same = known?.hash === hash ? known : undefined;
     if (same?.isCurrent) return { hash };
-    const read = await readerFor(id)?.();
-    if (!read) return { error: unsupportedCause(id) };
-    const prepared = prepare(id, withRecognisedText(await read(bytes), same?.recognised ?? new Map(), !isPicture(id)));
+    const file = fileName({ id, format });
+    const read = await readerFor(file)?.();
+    if (!read) return { error: unsupportedCause(file) };
+    const found = withRecognisedText(await read(bytes), same?.recognised ?? new Map(), !isPicture(file));
+    const prepared = prepare(file, { ...found, title: title || found.title, url: url ?? found.url });
     return prepared.passages.length > 0 || prepared.scannedPages?.length
-      ? { hash, prepared, isNotUnicode: !isBinaryFormat(id) && !isUnicode(bytes) }
+      ? { hash, prepared, isNotUnicode: !isBinaryFormat(file) && !isUnicode(bytes) }
       : { hash, error: ['it holds no text', ...(prepared.unread ?? [])].join('; ') };
   } catch (error) {
     return { error };

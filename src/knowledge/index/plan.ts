@@ -1,11 +1,13 @@
 import { SettingsError } from '../../errors.ts';
 import { READERS_VERSION } from '../../readers/formats.ts';
+import { parseWebUrl } from '../../text/text.ts';
 import type { DocumentRef, Listing, Skipped } from '../connector.ts';
 import type { SyncOptions } from '../types.ts';
 import type { StoredDocument } from './documents.ts';
+import { storedTitle } from './prepare.ts';
 
 const EMPTY_SOURCE =
-  'The folder of documents has turned up empty, so the index keeps what it had. If that is meant, run "newsdesk index --allow-empty".';
+  'The source of the documents has turned up empty, so the index keeps what it had. If that is meant, run "newsdesk index --allow-empty".';
 
 /** Notion exports a database twice: the rows of its current view, and all of them as `…_all.csv`. */
 function withoutNotionViews(documents: DocumentRef[]): DocumentRef[] {
@@ -15,28 +17,39 @@ function withoutNotionViews(documents: DocumentRef[]): DocumentRef[] {
   return documents.filter(({ id }) => !views.has(id));
 }
 
+/** Whether what the index has of a document still bears the key, title and link that it is listed with. */
+export const hasSameLabels = ({ key, title, url }: DocumentRef, old: StoredDocument) =>
+  (key ?? null) === old.key &&
+  (old.problem !== null || ((!title || storedTitle(title) === old.title) && (!url || parseWebUrl(url) === old.url)));
+
 /** Compares a listing with the index. A document is removed only if the listing can be trusted to show that it is gone. */
 export function planSync(
-  { documents, skipped, holdNew }: Listing,
+  { documents, skipped, holdNew, incomplete, withdrawn = [], mayBeEmpty }: Listing,
   stored: Map<string, StoredDocument>,
   { allowEmpty, isThorough }: SyncOptions,
   now: number,
 ): { outdated: DocumentRef[]; gone: string[]; skipped: Skipped[]; warning?: string } {
-  if (documents.length === 0 && !allowEmpty && [...stored.values()].some(({ passages }) => passages > 0))
-    return { outdated: [], gone: [], skipped, warning: EMPTY_SOURCE };
-
   const wanted = withoutNotionViews(documents).filter(({ id }) => !holdNew || stored.has(id));
   const present = new Set(wanted.map(({ id }) => id));
+  const mustGo = new Set(withdrawn);
+  const isWithdrawn = ({ location }: StoredDocument) => mustGo.has(location);
+  const isSuspect =
+    documents.length === 0 &&
+    !(allowEmpty || mayBeEmpty || incomplete) &&
+    [...stored.values()].some((old) => old.passages > 0 && !isWithdrawn(old));
   const kept = skipped.filter(({ isKept }) => isKept).map(({ location }) => `${location}/`);
-  const isOutdated = ({ id, version }: DocumentRef) => {
-    const old = stored.get(id);
-    if (old?.stamp !== version || old.readers < READERS_VERSION) return true;
+  const isGone = ({ location }: StoredDocument) =>
+    !(incomplete || isSuspect || present.has(location) || kept.some((path) => `${location}/`.startsWith(path)));
+  const isOutdated = (document: DocumentRef) => {
+    const old = stored.get(document.id);
+    if (old?.stamp !== document.version || old.readers < READERS_VERSION || !hasSameLabels(document, old)) return true;
     return old.retryAt !== null && (isThorough || old.retryAt <= now);
   };
   return {
     outdated: wanted.filter(isOutdated),
-    gone: [...stored.keys()].filter((id) => !present.has(id) && !kept.some((path) => `${id}/`.startsWith(path))),
+    gone: [...stored.values()].filter((old) => isGone(old) || isWithdrawn(old)).map(({ location }) => location),
     skipped: holdNew ? [...skipped, { location: 'all new files', cause: holdNew }] : skipped,
+    warning: isSuspect ? EMPTY_SOURCE : typeof incomplete === 'string' ? incomplete : undefined,
   };
 }
 

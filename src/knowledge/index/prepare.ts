@@ -29,12 +29,14 @@ export const embeddingText = (title: string, { headings, text }: Pick<Chunk, 'he
 /** A file's or folder's name as a person would say it, without the id that Notion appends. */
 const asWords = (name: string) => name.replace(/ [\da-f]{32}(_all)?$|\.zip$/i, '').replace(/[-_]+/g, ' ');
 
+export const storedTitle = (title: string) => clip(oneLine(title), 300);
+
 /** Turns what a reader found into what the index stores. */
 export function prepare(location: string, content: Content): PreparedDocument {
   const [first] = content.blocks;
   const topHeading = first?.kind === 'heading' && first.level === 1 ? first.text : undefined;
   const fileName = asWords(basename(location, extname(location)));
-  const title = clip(oneLine(content.title || topHeading || fileName), 300);
+  const title = storedTitle(content.title || topHeading || fileName);
   const chunks = chunk(content.blocks);
   const sample = chunks.slice(0, 20).map(({ text }) => text.slice(0, 500));
   const language = detectLanguage(words(sample.join(' ')));

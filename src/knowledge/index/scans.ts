@@ -7,10 +7,12 @@ import { hasOcr, INSTALL_OCR, recognisePage } from '../../readers/ocr.ts';
 import type { Connector } from '../connector.ts';
 import { namePages } from './recognised.ts';
 
-/** Runs OCR on the pages that wait for it. The text is kept by the hash of the file, so no page is recognised twice. */
-export function createScans(db: Database, connector: Pick<Connector, 'read'>) {
-  const selectWaiting = db.prepare<[], { location: string; hash: string; pages: string }>(
-    'SELECT location, hash, scanned_pages AS pages FROM documents WHERE scanned_pages IS NOT NULL AND hash IS NOT NULL AND readers > 0',
+type Waiting = { location: string; key: string | null; hash: string; pages: string };
+
+/** Runs OCR on a source's pages that wait for it. The text is kept by the hash of the file, so no page is recognised twice. */
+export function createScans(db: Database, source: string, connector: Pick<Connector, 'read'>) {
+  const selectWaiting = db.prepare<[string], Waiting>(
+    'SELECT location, key, hash, scanned_pages AS pages FROM documents WHERE source = ? AND scanned_pages IS NOT NULL AND hash IS NOT NULL AND readers > 0',
   );
   const selectPages = db
     .prepare<[string], [number, string]>('SELECT page, text FROM recognised_pages WHERE hash = ?')
@@ -26,9 +28,10 @@ export function createScans(db: Database, connector: Pick<Connector, 'read'>) {
 
   const recognised = (hash: string) => new Map(selectPages.all(hash));
 
-  async function recognise(location: string, hash: string, pages: number[], { signal, onProgress }: TaskOptions) {
+  async function recognise({ location, key, hash, ...waiting }: Waiting, { signal, onProgress }: TaskOptions) {
+    const pages: number[] = JSON.parse(waiting.pages);
     const known = recognised(hash);
-    const file = await connector.read(location, signal);
+    const file = await connector.read({ id: location, key: key ?? undefined }, signal);
     // A file that has changed is first read again.
     if (hashContent(file) !== hash) return;
     for (const [done, page] of pages.entries()) {
@@ -54,12 +57,12 @@ export function createScans(db: Database, connector: Pick<Connector, 'read'>) {
 
     /** Recognises every waiting page, and marks its document to be read again. Resolves with whether there was any. */
     async sync(options: TaskOptions): Promise<boolean> {
-      const waiting = selectWaiting.all().filter(({ hash }) => !failures.has(hash));
+      const waiting = selectWaiting.all(source).filter(({ hash }) => !failures.has(hash));
       if (waiting.length === 0 || !hasOcr()) return false;
-      for (const { location, hash, pages } of waiting) {
-        await recognise(location, hash, JSON.parse(pages), options).catch((error) => {
+      for (const one of waiting) {
+        await recognise(one, options).catch((error) => {
           options.signal?.throwIfAborted();
-          failures.set(hash, errorMessage(error));
+          failures.set(one.hash, errorMessage(error));
         });
       }
       return true;

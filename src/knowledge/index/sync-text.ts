@@ -1,4 +1,5 @@
-import { errorMessage, NewsdeskError } from '../../errors.ts';
+import PQueue from 'p-queue';
+import { errorCode, errorMessage, NewsdeskError } from '../../errors.ts';
 import { inWorker } from '../../infra/async/in-worker.ts';
 import { type Clock, HOUR, MINUTE } from '../../infra/clock.ts';
 import type { Log } from '../../infra/log.ts';
@@ -8,8 +9,8 @@ import type { Connector, DocumentRef, Skipped } from '../connector.ts';
 import type { SyncOptions, TextReport } from '../types.ts';
 import type { Documents, StoredDocument } from './documents.ts';
 import type { IndexMetadata } from './metadata.ts';
-import { type ParseRequest, parseDocuments, type ReadResult } from './parse.ts';
-import { checkOrigin, planSync } from './plan.ts';
+import { fileName, type ParseRequest, parseDocuments, type ReadResult } from './parse.ts';
+import { checkOrigin, hasSameLabels, planSync } from './plan.ts';
 import type { Scans } from './scans.ts';
 
 /** When a file that ran out of time or memory is tried again. */
@@ -18,12 +19,20 @@ const RETRY_MS = 6 * HOUR;
 const MAIN_THREAD_MAX_BYTES = 16_000;
 /** Documents are read and written in batches of about this size. */
 const BATCH_BYTES = 200_000;
+/** The size that is assumed where a listing tells none. */
+const USUAL_BYTES = 8000;
+const CONCURRENT_READS = 3;
+/** After this many reads in a row that found the service down, the sync ends. The next goes on where it was. */
+const MAX_OUTAGES_IN_A_ROW = 6;
 
 const parseOnWorker = inWorker<ParseRequest[], ReadResult[]>('knowledge/index/parse', 'parseDocuments', 2 * MINUTE);
 
 /** Estimates the work of parsing documents, as bytes of text. A binary file may unpack to any amount, so it fills a batch. */
 const estimateWork = (documents: DocumentRef[]) =>
-  documents.reduce((sum, { id, bytes }) => sum + (isBinaryFormat(id) ? BATCH_BYTES : bytes + 500), 0);
+  documents.reduce(
+    (sum, document) => sum + (isBinaryFormat(fileName(document)) ? BATCH_BYTES : (document.bytes ?? USUAL_BYTES) + 500),
+    0,
+  );
 
 /** Parses a batch on the worker thread. If that takes too long or too much memory, each document is tried alone. */
 async function parseSafely(requests: ParseRequest[], signal?: AbortSignal): Promise<ReadResult[]> {
@@ -52,51 +61,76 @@ interface SyncDeps {
   index: Documents;
   metadata: IndexMetadata;
   scans: Pick<Scans, 'recognised' | 'prune' | 'explainWaiting'>;
+  /** The locations that the last sync could not read. They are read last, so that they cannot hold up the others. */
+  failedBefore?: Set<string>;
   clock: Clock;
   log: Log;
 }
 
-/** Makes the stored passages match the connector's documents. */
+/** Makes the stored passages match the connector's documents. With `failure`, it got only part of the way. */
 export async function syncText(
-  { connector, index, metadata, scans, clock, log }: SyncDeps,
+  { connector, index, metadata, scans, failedBefore, clock, log }: SyncDeps,
   options: SyncOptions,
-): Promise<TextReport> {
+): Promise<TextReport & { failure?: unknown }> {
   const { signal, onProgress } = options;
-  const listing = await connector.list(signal);
   const stored = new Map(index.list().map((document) => [document.location, document]));
+  const known = [...stored.values()].map(({ location, key, stamp, title, url }) => ({
+    id: location,
+    key: key ?? undefined,
+    version: stamp,
+    title,
+    url: url ?? undefined,
+  }));
+  const listing = await connector.list({ signal, onProgress, known });
   const { outdated, gone, skipped, warning } = planSync(listing, stored, options, clock.now());
   const [recorded, origin] = [metadata.get('origin'), listing.origin?.name];
   checkOrigin(listing, recorded, gone.length, stored.size);
   if (origin !== undefined && origin !== recorded && listing.documents.length > 0) metadata.set('origin', origin);
   if (gone.length > 0) await index.remove(gone);
+  for (const location of gone) stored.delete(location);
+  const regrouped = listing.documents.filter(
+    ({ id, audience = null }) => stored.has(id) && stored.get(id)?.audience !== audience,
+  );
+  if (regrouped.length > 0) index.setAudiences(regrouped);
+  if (failedBefore?.size) outdated.sort((a, b) => Number(failedBefore.has(a.id)) - Number(failedBefore.has(b.id)));
   const counts = { added: 0, changed: 0, removed: gone.length };
 
-  const parse = estimateWork(outdated) <= MAIN_THREAD_MAX_BYTES ? parseDocuments : parseSafely;
+  const isSmall = outdated.every(({ bytes }) => bytes !== undefined) && estimateWork(outdated) <= MAIN_THREAD_MAX_BYTES;
+  const parse = isSmall ? parseDocuments : parseSafely;
+  const reads = new PQueue({ concurrency: CONCURRENT_READS });
+  let [outages, stoppedBy] = [0, undefined as unknown];
+
+  async function read(document: DocumentRef): Promise<ParseRequest | ReadResult | undefined> {
+    const old = stored.get(document.id);
+    if (stoppedBy) return undefined;
+    if (!old && index.isTaken(document.id))
+      return void skipped.push({ location: document.id, cause: 'another source has a document of that name' });
+    if ((document.bytes ?? 0) > MAX_DOCUMENT_BYTES)
+      return { document, error: `it is larger than the limit of ${MAX_DOCUMENT_BYTES / 1e6} MB` };
+    try {
+      const content = await connector.read(document, signal);
+      outages = 0;
+      if (!old?.hash) return { document, content };
+      const isCurrent = old.readers >= READERS_VERSION && hasSameLabels(document, old);
+      return { document, content, known: { hash: old.hash, isCurrent, recognised: scans.recognised(old.hash) } };
+    } catch (error) {
+      signal?.throwIfAborted();
+      if (errorCode(error) === 'too_large') return { document, error };
+      if (errorCode(error) === 'auth' || (errorCode(error) === 'unavailable' && ++outages >= MAX_OUTAGES_IN_A_ROW))
+        stoppedBy = error;
+      // Nothing is stored, so the last good passages stay and the next sync tries again.
+      return void skipped.push({
+        location: document.id,
+        cause: errorMessage(error),
+        ...(old?.passages && { isKept: true }),
+      });
+    }
+  }
 
   async function readBatch(batch: DocumentRef[]): Promise<ReadResult[]> {
-    const requests: ParseRequest[] = [];
-    const failures: ReadResult[] = [];
-    for (const document of batch) {
-      if (document.bytes > MAX_DOCUMENT_BYTES) {
-        failures.push({ document, error: `it is larger than the limit of ${MAX_DOCUMENT_BYTES / 1e6} MB` });
-        continue;
-      }
-      const old = stored.get(document.id);
-      try {
-        requests.push({
-          document,
-          content: await connector.read(document.id, signal),
-          known: old?.hash
-            ? { hash: old.hash, isCurrent: old.readers >= READERS_VERSION, recognised: scans.recognised(old.hash) }
-            : undefined,
-        });
-      } catch (error) {
-        signal?.throwIfAborted();
-        // Nothing is stored, so the last good passages stay and the next sync tries again.
-        skipped.push({ location: document.id, cause: errorMessage(error), ...(old?.passages && { isKept: true }) });
-      }
-    }
-    return [...failures, ...(requests.length > 0 ? await parse(requests, signal) : [])];
+    const all = (await reads.addAll(batch.map((document) => () => read(document)))).filter((one) => one !== undefined);
+    const requests = all.filter((one) => 'content' in one);
+    return [...all.filter((one) => !('content' in one)), ...(requests.length > 0 ? await parse(requests, signal) : [])];
   }
 
   let previous: ReadResult[] = [];
@@ -116,6 +150,7 @@ export async function syncText(
     done += previous.length;
     if (outdated.length > 0) onProgress?.({ task: 'Reading documents', done, total: outdated.length });
     previous = results;
+    if (stoppedBy && previous.length === 0) break;
   }
 
   const hasChanged = outdated.length + gone.length > 0;
@@ -126,7 +161,14 @@ export async function syncText(
     passages: indexed.reduce((sum, { passages }) => sum + passages, 0),
     ...counts,
     warning,
+    failure: stoppedBy ?? (listing.incomplete instanceof Error ? listing.incomplete : undefined),
     notUnicode: indexed.filter(({ guessed }) => guessed).map(({ location }) => location),
     skipped: [...skipped, ...listProblems(indexed, scans)].sort((a, b) => a.location.localeCompare(b.location)),
   };
+}
+
+/** The report of two runs over one source, the second of which added what OCR found. A document that both read counts once. */
+export function addReports<Report extends TextReport>(first: TextReport, second: Report): Report {
+  const changed = Math.max(first.changed, second.changed - first.added);
+  return { ...second, added: first.added + second.added, changed, removed: first.removed + second.removed };
 }

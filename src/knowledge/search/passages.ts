@@ -1,9 +1,10 @@
+import type { DocumentGroup } from '../../access/visibility.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { Language } from '../../text/language.ts';
 import type { Hidden } from './hidden.ts';
 
 /** A stored passage with its document. Ids grow in the document's order. */
-export interface StoredPassage {
+export interface StoredPassage extends DocumentGroup {
   id: number;
   document: number;
   hash: string;
@@ -22,7 +23,7 @@ export interface StoredPassage {
 type Row = Omit<StoredPassage, 'headings'> & { headings: string };
 
 const SELECT = `
-  SELECT passages.id, document, passages.hash, location, title, coalesce(own_url, url) AS url,
+  SELECT passages.id, document, passages.hash, source, audience, location, title, coalesce(own_url, url) AS url,
     coalesce(own_date, date) AS date, language, headings, page, text, head, body
   FROM passages JOIN documents ON documents.id = document`;
 

@@ -4,7 +4,7 @@ import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
 import { embeddingText } from '../index/prepare.ts';
 import type { SearchOptions } from '../types.ts';
 import type { VectorSearch } from '../vectors/vector-search.ts';
-import { createHiddenFinder } from './hidden.ts';
+import type { Guard } from './hidden.ts';
 import { matchTerms } from './matches.ts';
 import type { Passages } from './passages.ts';
 import { createPostings } from './postings.ts';
@@ -22,7 +22,6 @@ export interface Retrieval {
 }
 
 interface RetrievalOptions extends SearchOptions {
-  hiddenFolders: string[];
   /** Calls no embedding or rerank model. */
   keywordsOnly?: boolean;
 }
@@ -50,20 +49,20 @@ export function createRetriever(
   metadata: IndexMetadata,
   passages: Passages,
   vectorSearch: VectorSearch,
+  guard: Guard,
   rerank?: Reranker,
 ) {
   const currentPostings = createPostings(db, metadata);
-  const findHidden = createHiddenFinder(db, metadata);
   const currentVocabulary = cachePerRevision(metadata, () => readVocabulary(db));
 
   return async (text: string, options: RetrievalOptions): Promise<Retrieval> => {
-    const { limit = 0, context = '', period, favourVectors, hiddenFolders, keywordsOnly } = options;
+    const { limit = 0, context = '', period, favourVectors, keywordsOnly } = options;
     const matches = !keywordsOnly
-      ? await vectorSearch.searchByVector(text, Math.max(VECTOR_CANDIDATES, limit), findHidden(hiddenFolders).hashes)
+      ? await vectorSearch.searchByVector(text, Math.max(VECTOR_CANDIDATES, limit), guard.hiddenFrom(options).hashes)
       : undefined;
     // One transaction, so that the access filter and the search see the same snapshot of the index.
     const { vocabulary, query, earlier, found, pageOf } = db.transaction(() => {
-      const [vocabulary, hidden] = [currentVocabulary(), findHidden(hiddenFolders)];
+      const [vocabulary, hidden] = [currentVocabulary(), guard.hiddenFrom(options)];
       const query = parseQuery(text, vocabulary);
       const earlier = parseQuery(context, vocabulary, false).terms.filter(
         ({ forms }) => !query.terms.some((term) => term.forms[0] === forms[0]),

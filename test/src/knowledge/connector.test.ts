@@ -14,7 +14,7 @@ it('indexes any connector, and reads only what has a new version or failed befor
       documents: [...pages].map(([id, [version]]) => ({ id, version: `v${version}`, modified: 0, bytes: 20 })),
       skipped: [],
     }),
-    async read(id) {
+    async read({ id }) {
       reads.push(id);
       if (!pages.get(id)[1]) throw new Error('the wiki refused it');
       return new TextEncoder().encode(pages.get(id)[1]);
@@ -28,7 +28,6 @@ it('indexes any connector, and reads only what has a new version or failed befor
     dataDir: tempDir(),
     connector,
     embedders: [],
-    hiddenFolders: () => [],
   });
   expect(await knowledge.sync()).toMatchObject({
     added: 2,

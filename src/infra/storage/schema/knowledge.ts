@@ -64,3 +64,12 @@ export const readingColumns = `
   CREATE INDEX vectors_unused ON vectors (unused_since) WHERE unused_since IS NOT NULL;
   CREATE TABLE recognised_pages (hash TEXT NOT NULL, page INTEGER NOT NULL, text TEXT NOT NULL, PRIMARY KEY (hash, page));
 `;
+
+/** Format 3. A document belongs to a source, which is empty for CORPUS_DIR, and may have a service's id and an audience. */
+export const sourceColumns = `
+  ALTER TABLE documents ADD COLUMN source TEXT NOT NULL DEFAULT '';
+  ALTER TABLE documents ADD COLUMN key TEXT;
+  ALTER TABLE documents ADD COLUMN audience TEXT;
+  CREATE INDEX documents_source ON documents (source, audience);
+  CREATE INDEX documents_scanned ON documents (source) WHERE scanned_pages IS NOT NULL;
+`;

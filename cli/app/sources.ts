@@ -1,0 +1,83 @@
+import { join } from 'node:path';
+import { folderConnector } from '../../src/connectors/folder/connector.ts';
+import type { ConnectorDeps } from '../../src/connectors/shared/deps.ts';
+import { expandPath, pathKind } from '../../src/infra/config/fields.ts';
+import type { ConfigFile, SourceConfig } from '../../src/infra/config/file-schema.ts';
+import type { Settings } from '../../src/infra/config/schema.ts';
+import type { Store } from '../../src/infra/storage/store/store.ts';
+import type { SourceConnector } from '../../src/knowledge/connector.ts';
+import type { Source } from '../../src/knowledge/sources/sources.ts';
+
+export const DEFAULT_CONFIG_FILE = 'newsdesk.yaml';
+
+export interface Config extends ConfigFile {
+  /** Undefined if there is no file. */
+  path?: string;
+}
+
+/** Reads newsdesk.yaml, if there is one. Only then is the YAML library loaded. */
+export async function loadConfig({ CONFIG_FILE, variables }: Settings): Promise<Config> {
+  const path = CONFIG_FILE ?? expandPath(DEFAULT_CONFIG_FILE);
+  if (!pathKind(path)) return { sources: [] };
+  return { ...(await import('../../src/infra/config/file.ts')).readConfigFile(path, variables), path };
+}
+
+/** The values of the file that must never be shown. */
+export const listConfigSecrets = ({ sources }: Config): string[] =>
+  sources.flatMap((source) => ('token' in source && source.token) || []).filter(({ length }) => length >= 8);
+
+/**
+ * What no folder's walk may index: Newsdesk's own data, settings and keys, and the folders of other sources, which have
+ * rules of their own. DATA_DIR's subfolders are named too, for when it is itself the folder that is walked.
+ */
+export const listExcluded = ({ DATA_DIR }: Settings, { path, sources }: Config): string[] => [
+  ...['', 'eval', 'models', 'sources'].map((name) => join(DATA_DIR, name)),
+  ...(path ? [path] : []),
+  ...sources.flatMap((source) =>
+    source.type === 'drive' ? source.credentials : source.type === 'folder' ? source.path : [],
+  ),
+];
+
+interface SourceWiring extends Omit<ConnectorDeps, 'cacheDir'> {
+  settings: Settings;
+  config: Config;
+  /** The store without a fallback, since an outage must not look like an empty table. */
+  store: Store;
+}
+
+async function openConnector(source: SourceConfig, deps: SourceWiring & ConnectorDeps): Promise<SourceConnector> {
+  switch (source.type) {
+    case 'folder':
+      return folderConnector({ ...source, excluded: listExcluded(deps.settings, deps.config) });
+    case 'git':
+      return (await import('../../src/connectors/git/connector.ts')).gitConnector(source, deps);
+    case 'website':
+      return (await import('../../src/connectors/website/connector.ts')).websiteConnector(source, deps);
+    case 'notion':
+      return (await import('../../src/connectors/notion/connector.ts')).notionConnector(source, deps);
+    case 'confluence':
+      return (await import('../../src/connectors/confluence/connector.ts')).confluenceConnector(source, deps);
+    case 'drive':
+      return (await import('../../src/connectors/drive/connector.ts')).driveConnector(source, deps);
+    case 'chat':
+      return (await import('./chat-source.ts')).openChatSource(source, deps);
+  }
+}
+
+/** The sources of the file. One that changes its type, or a chat that changes its channel, is a new source. */
+export function createSources(deps: SourceWiring): Source[] {
+  return deps.config.sources.map((source) => {
+    const { name, type, include, exclude, channels, every } = source;
+    return {
+      id: [type, name, ...(source.type === 'chat' ? [source.channel] : [])].join(' '),
+      name,
+      type,
+      include,
+      exclude,
+      channels,
+      everyMs: every,
+      isLocal: type === 'folder',
+      open: (cacheDir) => openConnector(source, { ...deps, cacheDir }),
+    };
+  });
+}

@@ -1,0 +1,171 @@
+import { mkdirSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import type { SourceRule } from '../../access/visibility.ts';
+import { errorMessage } from '../../errors.ts';
+import { singleFlight } from '../../infra/async/single-flight.ts';
+import { type Clock, SECOND, systemClock } from '../../infra/clock.ts';
+import { fingerprint } from '../../infra/fingerprint.ts';
+import type { Log } from '../../infra/log.ts';
+import type { TaskOptions } from '../../infra/progress.ts';
+import type { Database } from '../../infra/storage/database.ts';
+import { explainStorageFailure } from '../../infra/storage/failures.ts';
+import { tryLock } from '../../infra/storage/lock.ts';
+import { type Connector, type DocumentAddress, type SourceConnector, SourceError } from '../connector.ts';
+import { withArchives } from '../index/archives.ts';
+import { createDocuments } from '../index/documents.ts';
+import type { IndexMetadata } from '../index/metadata.ts';
+import { createScans } from '../index/scans.ts';
+import { addReports, syncText } from '../index/sync-text.ts';
+import type { SourceStatus, SyncOptions, TextReport } from '../types.ts';
+import type { Scope } from './scoped.ts';
+
+/** A source beside CORPUS_DIR. Its id stays the same for as long as its documents may be kept. */
+export interface Source extends SourceRule, Scope {
+  type: string;
+  everyMs: number;
+  /** It is on this machine, so a command may wait for its sync. */
+  isLocal?: boolean;
+  /** Called at the first sync, so that a connector's code is loaded only if it is used. */
+  open(cacheDir: string): Promise<SourceConnector>;
+}
+
+export interface SourceDeps {
+  db: Database;
+  metadata: IndexMetadata;
+  dataDir: string;
+  clock: Clock;
+  log: Log;
+  /** Hides tokens in a text. */
+  mask(text: string): string;
+}
+
+type State = Pick<SourceStatus, 'lastSuccess' | 'error' | 'remedy' | 'warning'> & { failed?: string[] };
+
+const MAX_REMEMBERED_FAILURES = 200;
+const NOTHING_DONE = { added: 0, changed: 0, removed: 0, skipped: [], notUnicode: [] };
+
+const cacheDirOf = (dataDir: string, id: string) => join(dataDir, 'sources', fingerprint(id));
+const stateKey = (id: string) => `source ${id}`;
+
+/** Syncs one source, and keeps its state. */
+export function createSourceSync(source: Source, { db, metadata, dataDir, clock, log, mask }: SourceDeps) {
+  const { id, name, type } = source;
+  const cacheDir = cacheDirOf(dataDir, id);
+  const index = createDocuments(db, metadata, id);
+  const selectTotals = db.prepare<[string], Pick<TextReport, 'documents' | 'passages'>>(
+    'SELECT count(*) AS documents, coalesce(sum(passages), 0) AS passages FROM documents WHERE source = ? AND passages > 0',
+  );
+  const totals = () => selectTotals.get(id) ?? { documents: 0, passages: 0 };
+  const loadState = (): State => JSON.parse(metadata.get(stateKey(id)) || '{}');
+  let opened: { own: SourceConnector; connector: Connector; scans: ReturnType<typeof createScans> } | undefined;
+
+  async function open() {
+    mkdirSync(cacheDir, { recursive: true, mode: 0o700 });
+    if (opened) return opened;
+    const [own, { scoped }] = await Promise.all([source.open(cacheDir), import('./scoped.ts')]);
+    const connector = withArchives(scoped(own, source));
+    opened = { own, connector, scans: createScans(db, id, connector) };
+    return opened;
+  }
+
+  /** Waits until no other process syncs this source, since they would share its cache. */
+  async function lock({ signal, onProgress }: TaskOptions): Promise<() => void> {
+    for (;;) {
+      const unlock = tryLock(`${cacheDir}.lock`);
+      if (unlock) return unlock;
+      onProgress?.({ task: 'Waiting for another process that syncs it', done: 0 });
+      await systemClock.sleep(SECOND / 4, signal);
+      signal?.throwIfAborted();
+    }
+  }
+
+  async function run(options: SyncOptions): ReturnType<typeof syncText> {
+    const { connector, scans } = await open();
+    // Two writers of one document take turns by themselves, so a source without a cache needs no lock.
+    const unlock = source.isLocal ? undefined : await lock(options);
+    try {
+      const deps = { connector, index, metadata, scans, clock, log, failedBefore: new Set(loadState().failed) };
+      const report = await syncText(deps, options);
+      const hasScans = !report.failure && options.readsScans && (await scans.sync(options));
+      return hasScans ? addReports(report, await syncText(deps, { ...options, isThorough: false })) : report;
+    } finally {
+      connector.close?.();
+      unlock?.();
+    }
+  }
+
+  const explain = (failure: unknown) => ({
+    error: mask(errorMessage(failure)).replace(/\.?$/, '.'),
+    remedy:
+      failure instanceof SourceError
+        ? failure.remedy
+        : (explainStorageFailure(failure) ?? 'Check its entry in newsdesk.yaml.'),
+  });
+
+  function status(): SourceStatus {
+    const { lastSuccess = null, error, remedy, warning } = loadState();
+    return { name, type, ...totals(), lastSuccess, error, remedy, warning };
+  }
+
+  return {
+    source,
+    status,
+
+    /** Rejects only if it is aborted. A failure is in the result, and the documents stay. */
+    sync: singleFlight(async ({ onProgress, ...options }: SyncOptions = {}): Promise<TextReport & SourceStatus> => {
+      const named: SyncOptions = {
+        ...options,
+        onProgress: (step) => onProgress?.({ ...step, task: `${name}: ${step.task}` }),
+      };
+      const { failure, ...report } = await run(named).catch((failure) => {
+        options.signal?.throwIfAborted();
+        return { ...totals(), ...NOTHING_DONE, warning: undefined, failure };
+      });
+      if (failure) log.debug({ err: failure, source: name }, 'Sync failed');
+      const skipped = report.skipped.map((one) => ({ ...one, cause: mask(one.cause) }));
+      const state: State = {
+        lastSuccess: failure ? loadState().lastSuccess : new Date(clock.now()).toISOString(),
+        ...(failure ? explain(failure) : {}),
+        warning: report.warning,
+        failed: failure
+          ? [...new Set([...skipped.map(({ location }) => location), ...(loadState().failed ?? [])])].slice(
+              0,
+              MAX_REMEMBERED_FAILURES,
+            )
+          : undefined,
+      };
+      metadata.set(stateKey(id), JSON.stringify(state));
+      return { ...report, skipped, ...status() };
+    }),
+
+    /** Tries the source without syncing it. Resolves with what is wrong, if anything is. */
+    test: (signal?: AbortSignal) =>
+      open()
+        .then(({ own }) => own.test(signal))
+        .then(() => undefined, explain),
+
+    /** Removes documents from the index at once. The next sync brings back those that the source still lists. */
+    async remove(isMeant: (document: DocumentAddress) => boolean): Promise<number> {
+      const meant = index.list().filter(({ location, key }) => isMeant({ id: location, key: key ?? undefined }));
+      if (meant.length > 0) await index.remove(meant.map(({ location }) => location));
+      return meant.length;
+    },
+  };
+}
+
+export type SourceSync = ReturnType<typeof createSourceSync>;
+
+/** Deletes the documents, state and cache of every source that is no longer among `ids`. Resolves with how many documents. */
+export async function dropOtherSources(ids: string[], { db, metadata, dataDir }: SourceDeps): Promise<number> {
+  let removed = 0;
+  for (const id of db.prepare<[], string>('SELECT DISTINCT source FROM documents').pluck().all()) {
+    if (ids.includes(id)) continue;
+    const index = createDocuments(db, metadata, id);
+    const locations = index.list().map(({ location }) => location);
+    rmSync(cacheDirOf(dataDir, id), { recursive: true, force: true });
+    metadata.set(stateKey(id), '');
+    await index.remove(locations);
+    removed += locations.length;
+  }
+  return removed;
+}
