@@ -23,13 +23,14 @@ import type { Log } from '../../src/infra/log.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
 import { createCleanUp } from '../shared/clean-up.ts';
 import { downloadFile } from './attachments.ts';
-import { FORUMS, missingToPost, serverChannel, visibleName } from './channels.ts';
+import { FORUMS, isPrivate, messageUrl, missingToPost, serverChannel, visibleName } from './channels.ts';
 import { toRegistration } from './commands.ts';
 import { checkGatewayReachable, hasMessageContent, proxyGateway, restOptions } from './connection.ts';
 import { deliveryError } from './errors.ts';
 import { readMessages, readThread } from './history.ts';
 import { parseEvent } from './incoming.ts';
 import { handleInteraction } from './interactions.ts';
+import { discordMemberships } from './membership.ts';
 import { createOutbox, matchParts } from './outbox.ts';
 import { discordPosts } from './posts.ts';
 import { createServers } from './servers.ts';
@@ -51,7 +52,7 @@ const INTENTS = [GatewayIntentBits.Guilds, GatewayIntentBits.GuildMessages, Gate
 
 const fail = (error: unknown) => Promise.reject(deliveryError(error));
 
-export function createDiscordAdapter({ token, apiUrl, guildIds, store, http, log }: DiscordOptions): Adapter {
+export function createDiscordAdapter({ token, apiUrl, guildIds, store, http, clock, log }: DiscordOptions): Adapter {
   const apiOptions = restOptions(apiUrl);
   // A separate REST client, because the gateway client's own drops the token whenever it is destroyed.
   const rest = new REST(apiOptions).setToken(token);
@@ -174,8 +175,15 @@ export function createDiscordAdapter({ token, apiUrl, guildIds, store, http, log
         isShared: false,
         isDirect: workspace === '' && !channel,
         isForum: channel && FORUMS.includes(channel.type),
+        // In a thread, `id` is its parent and the route has the thread, which may have fewer readers.
+        isPrivate: (workspace === '' && !channel) || isPrivate(client, route?.channel ?? id),
       };
     },
+
+    // A slash command is no message, so its link opens the channel or thread.
+    linkTo: async ({ workspace, channel, id, route }) =>
+      messageUrl(workspace, route?.channel ?? channel, route?.token ? undefined : id),
+    membershipsOf: discordMemberships(rest, servers.list, clock),
 
     async postingProblem({ channel }) {
       const permissions = serverChannel(client, channel)?.permissionsFor(client?.user?.id ?? '');

@@ -27,6 +27,24 @@ export function nameSeenBy(client: Client, id: string, user: string): string | u
   return mayView && channel?.type !== ChannelType.PrivateThread ? visibleName(channel?.name) : undefined;
 }
 
+/** Whether a channel or thread is closed to @everyone, to a role or to a member. Undefined if that is not known. */
+export function isPrivate(client: Client | undefined, id: string): boolean | undefined {
+  const place = serverChannel(client, id);
+  if (place?.type === ChannelType.PrivateThread) return true;
+  const channel = place?.isThread() ? place.parent : place;
+  const everyone = channel?.permissionsFor(channel.guildId);
+  if (!channel || !everyone) return undefined;
+  return (
+    !visibleName(channel.name) ||
+    !everyone.has(PermissionFlagsBits.ViewChannel) ||
+    channel.permissionOverwrites.cache.some(({ deny }) => deny.has(PermissionFlagsBits.ViewChannel, false))
+  );
+}
+
+/** The URL that opens a message. In a thread, `channel` is the thread. */
+export const messageUrl = (server: string, channel: string, message?: string) =>
+  `https://discord.com/channels/${server || '@me'}/${channel}${message ? `/${message}` : ''}`;
+
 /** A message that names the permissions which the bot lacks for posting digests, if it lacks any. */
 export function missingToPost(permissions: Readonly<PermissionsBitField>): string | undefined {
   const missing = permissions.missing(NEEDED_TO_POST);

@@ -2,12 +2,10 @@ import {
   type APIApplication,
   type APIChannel,
   type APIGuildMember,
-  type APIOverwrite,
   type APIUser,
   ChannelType,
   DiscordAPIError,
   PermissionFlagsBits,
-  PermissionsBitField,
   REST,
   type RESTAPIPartialCurrentUserGuild,
   Routes,
@@ -19,6 +17,7 @@ import { FORUMS, missingToPost } from './channels.ts';
 import { checkGatewayReachable, hasMessageContent, restOptions } from './connection.ts';
 import { deliveryError, FORUM_TAKES_NO_MESSAGES, isRefusal } from './errors.ts';
 import { inviteLink, PERMISSIONS } from './invite.ts';
+import { applyOverwrites } from './permissions.ts';
 import { pinnedServers } from './servers.ts';
 import { testPost } from './test-post.ts';
 
@@ -35,16 +34,6 @@ function checkServer(id: string, guild: Guild | undefined, isAllowed: boolean, i
   return missing.length > 0
     ? failed(`In ${guild.name} it lacks ${missing.map(([name]) => name).join(', ')}.`, invite)
     : ok(`It serves ${guild.name}.`);
-}
-
-/** Applies a channel's overwrites in Discord's order: those for everyone, for the member's roles, then for the member. */
-function channelPermissions(guild: Guild, { user, roles }: APIGuildMember, overwrites: APIOverwrite[]) {
-  const permissions = new PermissionsBitField(BigInt(guild.permissions));
-  for (const ids of [[guild.id], roles, [user.id]]) {
-    const applying = overwrites.filter(({ id }) => ids.includes(id));
-    permissions.remove(applying.map(({ deny }) => BigInt(deny))).add(applying.map(({ allow }) => BigInt(allow)));
-  }
-  return permissions;
 }
 
 export function discordChecks(options: DiscordOptions): PlatformChecks {
@@ -117,7 +106,14 @@ export function discordChecks(options: DiscordOptions): PlatformChecks {
         if (!('permission_overwrites' in channel)) return undefined;
         const self = await get<APIUser>(Routes.user());
         const member = await get<APIGuildMember>(Routes.guildMember(guild.id, self.id));
-        return missingToPost(channelPermissions(guild, member, channel.permission_overwrites ?? []));
+        return missingToPost(
+          applyOverwrites(
+            BigInt(guild.permissions),
+            guild.id,
+            { id: self.id, roles: member.roles },
+            channel.permission_overwrites ?? [],
+          ),
+        );
       } catch (error) {
         if (isRefusal(error)) return deliveryError(error).message;
         throw error;

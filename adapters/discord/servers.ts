@@ -67,6 +67,7 @@ export function createServers(rest: REST, { guildIds, store, log }: ServersOptio
       await Promise.all(present.map(isAllowed));
     },
     isAllowed,
+    list: () => allowed,
     /** Whether to accept a message. A direct message must come from a member of an allowed server. */
     admits: ({ workspace, user }: { workspace: string; user: string }) =>
       workspace ? isAllowed(workspace) : withRetry(() => isMember(user), MEMBERSHIP_RETRIES),

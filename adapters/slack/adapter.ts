@@ -13,6 +13,7 @@ import { createDirectory } from './directory.ts';
 import { deliveryError, slackErrorCode } from './errors.ts';
 import { readThread } from './history.ts';
 import { type Identity, parseEvent, parseSlashCommand } from './incoming.ts';
+import { slackMemberships } from './membership.ts';
 import { createTurn, readBackStart } from './turn.ts';
 
 export interface SlackOptions {
@@ -102,8 +103,23 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
       const isDirect = id.startsWith('D');
       // Undefined for a command from a direct conversation between two users, which the bot cannot look up.
       const isShared = channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);
-      return { name: channel?.name, workspace: self.teamId, isShared, isDirect, isGroupChat: channel?.is_mpim };
+      const isPrivate = isDirect || channel?.is_mpim || channel?.is_private;
+      return {
+        name: channel?.name,
+        workspace: self.teamId,
+        isShared,
+        isDirect,
+        isGroupChat: channel?.is_mpim,
+        isPrivate,
+      };
     },
+
+    async linkTo({ channel, id, route }) {
+      // A slash command is no message, so it has no link.
+      if (route?.responseUrl) return undefined;
+      return (await client.chat.getPermalink({ channel, message_ts: id }).catch(() => undefined))?.permalink;
+    },
+    membershipsOf: slackMemberships(client, clock),
 
     async identify({ user: id, route }) {
       if (route?.team === self.teamId && allowGuests) return 'member';

@@ -27,12 +27,18 @@ export function callApi(state, { method, path, query, authorization, body }) {
   if (resource === 'channels') return onChannel(state, state.channels[id], { method, part, partId, rest, query, body });
   if (resource === 'interactions') return acknowledge(state, state.interactions.get(part), body);
   if (resource === 'webhooks') return onWebhook(state, state.interactions.get(part), method, body);
+  if (resource === 'guilds' && !state.guilds[id]) return refuse(404, 10004, 'Unknown Guild');
+  if (resource === 'guilds' && !part) return { json: { ...state.guild(id), channels: undefined, members: undefined } };
   if (resource === 'guilds' && part === 'channels')
-    return { json: Object.values(state.channels).filter((one) => one.guild_id === id && !isHiddenFromBot(one)) };
+    return {
+      json: Object.values(state.channels).filter(
+        (one) => one.guild_id === id && !one.thread_metadata && !isHiddenFromBot(one),
+      ),
+    };
   if (resource === 'guilds' && part === 'members') {
     if (partId === BOT.id) return { json: { user: BOT, roles: [BOT_ROLE] } };
     return state.guilds[id]?.members.includes(partId)
-      ? { json: { user: { id: partId }, roles: [] } }
+      ? { json: { user: { id: partId }, roles: state.guilds[id].rolesOf?.[partId] ?? [] } }
       : refuse(404, 10007, 'Unknown Member');
   }
   if (resource === 'applications' && method === 'PUT') {

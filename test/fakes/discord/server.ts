@@ -50,7 +50,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
         ? message
         : { ...message, content: '', embeds: [], attachments: [] };
     },
-    openThread({ id, channel_id }, name = 'thread') {
+    openThread({ id, channel_id }, name = 'thread', { isPrivate = false } = {}) {
       const thread_metadata = {
         archived: false,
         locked: false,
@@ -59,7 +59,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       };
       fake.channels[id] = {
         id,
-        type: 11,
+        type: isPrivate ? 12 : 11,
         guild_id: fake.channels[channel_id].guild_id,
         parent_id: channel_id,
         name,
@@ -99,7 +99,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
   const guild = (id) => ({
     id,
     name: `Server ${id}`,
-    owner_id: '1',
+    owner_id: fake.guilds[id].owner ?? '1',
     unavailable: false,
     member_count: 3,
     joined_at: new Date().toISOString(),
@@ -114,10 +114,11 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
         tags: { bot_id: BOT.id },
         colors: {},
       },
+      ...(fake.guilds[id].roles ?? []).map((role) => ({ permissions: '0', position: 2, colors: {}, ...role })),
     ],
     members: [{ user: BOT, roles: [BOT_ROLE], joined_at: new Date().toISOString() }],
     channels: Object.values(fake.channels)
-      .filter((channel) => channel.guild_id === id && channel.type !== 11)
+      .filter((channel) => channel.guild_id === id && !channel.thread_metadata)
       .map((channel) => (isHiddenFromBot(channel) ? { ...channel, name: '___hidden___', flags: 1 << 17 } : channel)),
   });
 
@@ -239,7 +240,19 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
       dispatch('GUILD_CREATE', guild(id));
     },
     dispatch,
+    guild,
     say,
+    /** Creates a private channel with the bot in it, or makes one private, for exactly these members and the owner. */
+    makePrivate(id, members, name = fake.channels[id]?.name ?? 'private') {
+      const { guild_id = '100', type = 0 } = fake.channels[id] ?? {};
+      const permission_overwrites = [
+        { id: guild_id, type: 0, allow: '0', deny: VIEW_CHANNEL },
+        ...[BOT.id, ...members].map((user) => ({ id: user, type: 1, allow: VIEW_CHANNEL, deny: '0' })),
+      ];
+      const event = fake.channels[id] ? 'CHANNEL_UPDATE' : 'CHANNEL_CREATE';
+      fake.channels[id] = { id, type, guild_id, name, permission_overwrites };
+      dispatch(event, fake.channels[id]);
+    },
     /** Returns the file as a message lists it. */
     upload(filename, content, content_type = 'text/plain; charset=utf-8') {
       const path = `/attachments/${fake.nextId()}`;

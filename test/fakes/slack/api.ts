@@ -2,6 +2,7 @@ import { objection } from './limits.ts';
 
 export const BOT_TOKEN = 'xoxb-test';
 export const APP_TOKEN = 'xapp-test';
+const WORKSPACE_URL = 'https://test.slack.com/';
 
 const SCOPES = {
   'reactions.add': 'reactions:write',
@@ -10,6 +11,7 @@ const SCOPES = {
   'conversations.history': 'channels:history',
   'conversations.info': 'channels:read',
   'conversations.list': 'channels:read',
+  'users.conversations': 'groups:read',
   'users.info': 'users:read',
   'bots.info': 'users:read',
   'files.info': 'files:read',
@@ -58,7 +60,7 @@ function run(state, method, given) {
 
   switch (method) {
     case 'auth.test':
-      return { user_id: 'UBOT', bot_id: 'BBOT', team_id: 'T1', team: 'Test', user: 'newsdesk' };
+      return { user_id: 'UBOT', bot_id: 'BBOT', team_id: 'T1', team: 'Test', url: WORKSPACE_URL, user: 'newsdesk' };
     case 'apps.connections.open':
       return { url: state.socketUrl };
     case 'chat.postMessage':
@@ -99,14 +101,27 @@ function run(state, method, given) {
       const visible = Object.entries(state.channels).filter(
         ([, { is_im, is_private, is_member }]) => !is_im && (is_member || !is_private),
       );
-      const [start, end] = [Number(args.cursor ?? 0), Number(args.cursor ?? 0) + 2];
-      return {
-        channels: visible.slice(start, end).map(([id, fields]) => ({ id, ...fields })),
-        response_metadata: { next_cursor: end < visible.length ? String(end) : '' },
-      };
+      return channelPage(visible, args);
     }
     case 'conversations.info':
-      return { channel: { id: args.channel, ...channel } };
+      return { channel: { id: args.channel, is_private: false, ...channel, members: undefined } };
+    case 'users.conversations': {
+      if (!state.users[args.user]) return 'user_not_found';
+      const types = (args.types ?? 'public_channel').split(',');
+      const joined = Object.entries(state.channels).filter(
+        ([, { is_im, is_mpim, is_private, is_member, members }]) =>
+          members?.includes(args.user) &&
+          (is_member || !is_private) &&
+          types.includes(is_im ? 'im' : is_mpim ? 'mpim' : is_private ? 'private_channel' : 'public_channel'),
+      );
+      return channelPage(joined, args);
+    }
+    case 'chat.getPermalink': {
+      const message = inChannel().find(({ ts }) => ts === args.message_ts);
+      if (!message) return 'message_not_found';
+      const query = message.thread_ts ? `?thread_ts=${message.thread_ts}&cid=${args.channel}` : '';
+      return { permalink: `${WORKSPACE_URL}archives/${args.channel}/p${message.ts.replace('.', '')}${query}` };
+    }
     case 'users.info':
       return state.users[args.user] ? { user: { id: args.user, ...state.users[args.user] } } : 'user_not_found';
     case 'conversations.replies':
@@ -128,6 +143,14 @@ function run(state, method, given) {
     default:
       return 'unknown_method';
   }
+}
+
+function channelPage(entries, { cursor = 0 }) {
+  const [start, end] = [Number(cursor), Number(cursor) + 2];
+  return {
+    channels: entries.slice(start, end).map(([id, { members, ...fields }]) => ({ id, ...fields })),
+    response_metadata: { next_cursor: end < entries.length ? String(end) : '' },
+  };
 }
 
 /** The blocks with which a stream is stopped go below its text. Without any, it is all rich text. */

@@ -158,6 +158,10 @@ export async function fakeSlack({ now = Date.now } = {}) {
     dropConnections: () => open().map((socket) => socket.terminate()),
     event,
     say,
+    /** Creates a private channel with the bot in it, or makes one private, with exactly these members. */
+    makePrivate(id, members, name = fake.channels[id]?.name ?? 'private') {
+      fake.channels[id] = { ...fake.channels[id], name, is_private: true, is_member: true, members };
+    },
     /** Returns the file as an event lists it. */
     upload(name, content, mimetype = 'text/plain') {
       const id = `F${++sequence}`;
