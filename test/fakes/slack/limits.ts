@@ -31,7 +31,7 @@ export function objection(method, args) {
   if (declared.some(([name, { required }]) => required && !(name in args))) return 'invalid_arguments';
   if (!method.startsWith('chat.')) return undefined;
   const { text, blocks, markdown_text } = args;
-  if (!/Stream|delete/.test(method) && !text && !blocks && !markdown_text) return 'no_text';
+  if (!/Stream|delete|Permalink/.test(method) && !text && !blocks && !markdown_text) return 'no_text';
   if (markdown_text && (text || (blocks && method !== 'chat.stopStream'))) return 'markdown_text_conflict';
   if (markdown_text?.length > 12_000 || (method === 'chat.update' && storedBytes(text) > 4000)) return 'msg_too_long';
   if (blocks && (blocks.length > 50 || !blocks.every((block) => VALID_BLOCK[block.type]?.(block))))
