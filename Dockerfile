@@ -5,8 +5,8 @@ COPY . .
 RUN npm ci && npm prune --omit=dev
 
 FROM node:22-bookworm-slim
-# For OCR. Add tesseract-ocr-deu and the like for other languages.
-RUN apt-get update && apt-get install -y --no-install-recommends tesseract-ocr poppler-utils && rm -rf /var/lib/apt/lists/*
+# git and SSH are for git sources, and the rest for OCR. Add tesseract-ocr-deu and the like for other languages.
+RUN apt-get update && apt-get install -y --no-install-recommends git ca-certificates openssh-client tesseract-ocr poppler-utils && rm -rf /var/lib/apt/lists/*
 WORKDIR /app
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
