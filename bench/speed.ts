@@ -7,5 +7,7 @@ await runSuites({
   replicas: () => import('./speed/replicas.ts'),
   commands: () => import('./speed/commands.ts'),
   workbook: () => import('./speed/workbook.ts'),
+  sources: () => import('./speed/sources.ts'),
+  'chat-source': () => import('./speed/chat-source.ts'),
   corpus: () => import('./speed/corpus.ts'),
 });

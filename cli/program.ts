@@ -11,13 +11,17 @@ function positive(value: string): number {
 export function createProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
   const program = new Command('newsdesk').description(description).version(version).exitOverride().helpCommand(true);
-  const channel = ['--channel <id-or-name>', 'see the restricted folders that this channel sees', 'terminal'] as const;
+  const channel = [
+    '--channel <id-or-name>',
+    'see the restricted documents that this channel sees',
+    'terminal',
+  ] as const;
   const json = ['--json', 'print JSON and nothing else'] as const;
 
   program
     .command('init')
-    .description('create .env and a corpus folder here, and help to connect Slack and Discord')
-    .action(async () => (await import('./commands/init.ts')).init());
+    .description('create .env and a corpus folder here, and help to connect Slack, Discord and sources')
+    .action(async () => (await import('./commands/init/init.ts')).init());
 
   program
     .command('doctor')
@@ -65,10 +69,16 @@ export function createProgram(): Command {
 
   program
     .command('index')
-    .description('bring the index of the documents up to date')
+    .description('bring the index up to date, and sync every source once')
     .option('--allow-empty', 'drop the documents of a source that has turned up empty')
     .option(...json)
     .action(async (options) => (await import('./commands/index.ts')).index(options));
+
+  program
+    .command('sources')
+    .description('show each source of newsdesk.yaml: its documents, last sync and last error')
+    .option(...json)
+    .action(async (options) => (await import('./commands/sources.ts')).sources(options));
 
   program
     .command('eval <file>')

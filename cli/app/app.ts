@@ -33,7 +33,7 @@ import { createNews } from '../../src/news/news.ts';
 import { createPageReader } from '../../src/web/reader.ts';
 import { createSearchProviders, createWebSearch } from '../../src/web/search.ts';
 import type { WebSearch } from '../../src/web/types.ts';
-import { createSources, listConfigSecrets, listExcluded, loadConfig } from './sources.ts';
+import { type Config, createSources, listConfigSecrets, listExcluded, loadConfig } from './sources.ts';
 import { openStorage } from './storage.ts';
 
 interface CommonDeps {
@@ -96,11 +96,13 @@ export interface AppOptions {
   clock?: Clock;
   /** Holds the threads' memory, in the place of SQLite or Redis. */
   memory?: Keyv;
+  /** Takes the place of newsdesk.yaml. */
+  config?: Config;
 }
 
 /** Wires the services that every command shares. It makes no network connection, except to Redis if that is set. */
-export async function openApp(settings: Settings, { logLevel = 'warn', clock = systemClock, memory }: AppOptions = {}) {
-  const config = await loadConfig(settings);
+export async function openApp(settings: Settings, options: AppOptions = {}) {
+  const { logLevel = 'warn', clock = systemClock, memory, config = await loadConfig(settings) } = options;
   const secrets = [...listSecrets(settings), ...listConfigSecrets(config)];
   const log = createLog(settings.LOG_LEVEL ?? logLevel, process.stderr, secrets);
   await useProxy(settings);

@@ -1,9 +1,11 @@
 import { createPressHandler } from '../../src/chat/buttons.ts';
 import { createLimits } from '../../src/chat/limits.ts';
 import { createAccessLookup } from '../../src/chat/look-up-access.ts';
+import { createNotesCommand } from '../../src/chat/notes-command.ts';
 import { createPresenter } from '../../src/chat/present.ts';
 import { createResponder } from '../../src/chat/respond.ts';
 import { createWebOffers } from '../../src/chat/web-offers.ts';
+import { createNotes, NOTES } from '../../src/connectors/notes/notes.ts';
 import { createDigests } from '../../src/digest/digests.ts';
 import { HOUR } from '../../src/infra/clock.ts';
 import type { App } from './app.ts';
@@ -15,6 +17,7 @@ export function createChatServices(app: App, isTerminal: boolean) {
     allowedChannels: settings.ALLOWED_CHANNELS,
     deniedChannels: settings.DENIED_CHANNELS,
     allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
+    restrictedChannels: settings.ACCESS_BY_MEMBERSHIP ? app.knowledge.restrictedChannels : undefined,
   });
   const webOffers = createWebOffers(store);
   const present = createPresenter(app.knowledge, store);
@@ -41,6 +44,9 @@ export function createChatServices(app: App, isTerminal: boolean) {
       webOffers,
       present,
       digestCommand: digests.command,
+      notesCommand: createNotesCommand(createNotes(app.storage.store, clock), async () =>
+        app.knowledge.sources.find(({ source }) => source.id === NOTES)?.sync(),
+      ),
       muted: digests.muted,
       checkArticle: app.checkArticle,
       log,

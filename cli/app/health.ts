@@ -4,10 +4,13 @@ import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom
 import type { Adapter } from '../../src/chat/types.ts';
 import { errorCode, SettingsError } from '../../src/errors.ts';
 import { onMetric } from '../../src/infra/metrics.ts';
+import type { SourceStatus } from '../../src/knowledge/types.ts';
+import type { App } from './app.ts';
 
+type HealthDeps = Pick<App, 'knowledge'>;
 type Connections = () => Record<string, boolean>;
 
-function collectMetrics(connections: Connections) {
+function collectMetrics(connections: Connections, { knowledge }: HealthDeps) {
   const registry = new Registry();
   const described = (name: string, help: string, label: string) => ({
     name: `newsdesk_${name}`,
@@ -28,6 +31,18 @@ function collectMetrics(connections: Connections) {
       for (const [platform, isUp] of Object.entries(connections())) this.set({ platform }, Number(isUp));
     },
   });
+  const perSource = (name: string, help: string, value: (status: SourceStatus) => number) =>
+    new Gauge({
+      ...described(`source_${name}`, help, 'source'),
+      collect() {
+        for (const { source, status } of knowledge.sources) this.set({ source: source.name }, value(status()));
+      },
+    });
+  perSource('up', '0 if the latest sync failed.', ({ error }) => Number(!error));
+  perSource('documents', 'Documents in the index.', ({ documents }) => documents);
+  perSource('last_success_timestamp_seconds', 'When a sync last ran to its end.', ({ lastSuccess }) =>
+    lastSuccess ? Date.parse(lastSuccess) / 1000 : 0,
+  );
   collectDefaultMetrics({ register: registry });
   for (const outcome of ['sent', 'skipped', 'failed']) digests.inc({ outcome }, 0);
 
@@ -41,10 +56,10 @@ function collectMetrics(connections: Connections) {
 }
 
 /** Serves liveness, readiness and metrics over HTTP. Resolves with a function that stops the server. */
-export async function serveHealth(port: number, adapters: Adapter[]): Promise<() => void> {
+export async function serveHealth(port: number, adapters: Adapter[], deps: HealthDeps): Promise<() => void> {
   const connections: Connections = () =>
     Object.fromEntries(adapters.map((adapter) => [adapter.platform, adapter.isConnected?.() ?? true]));
-  const { registry, stop } = collectMetrics(connections);
+  const { registry, stop } = collectMetrics(connections, deps);
 
   const server = createServer(async (request, response) => {
     const json = (status: number, body: object) =>

@@ -11,6 +11,7 @@ import { lockDataDir } from '../../src/infra/storage/lock.ts';
 import type { App } from './app.ts';
 import { createChatServices } from './chat-services.ts';
 import { watchCorpus } from './watch-corpus.ts';
+import { watchSources } from './watch-sources.ts';
 
 export interface Service {
   /** Resolves when the first platform is connected. Rejects when every one has refused its tokens. */
@@ -45,6 +46,7 @@ export async function startService(
       : localWorkers({ clock, log });
   const { digests, press, respond, limits } = createChatServices(app, isTerminal);
   if (!isTerminal) await applyConfiguredDigests(configured, digests.subscriptions, clock.now());
+  if (!isTerminal) await app.knowledge.dropRemovedSources();
   // Preloaded, because loading these blocks the event loop for most of a second, which would delay acknowledgements.
   if (app.model)
     await Promise.all([
@@ -55,12 +57,13 @@ export async function startService(
 
   const stopHealth =
     settings.HEALTH_PORT && !isTerminal
-      ? await (await import('./health.ts')).serveHealth(settings.HEALTH_PORT, adapters)
+      ? await (await import('./health.ts')).serveHealth(settings.HEALTH_PORT, adapters, app)
       : undefined;
   const stopping = new AbortController();
   const bots: Bot[] = [];
   const tasks: Repeating[] = [
     ...watchCorpus(app, tell),
+    ...watchSources(app, tell),
     workers.every('Refreshing the news', MINUTE, news.refresh),
     workers.every('Updating the ratings', HOUR, async (signal) => {
       const errors = await app.ratings.updateIfOld(signal);

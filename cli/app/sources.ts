@@ -1,12 +1,16 @@
 import { join } from 'node:path';
 import { folderConnector } from '../../src/connectors/folder/connector.ts';
+import { notesConnector } from '../../src/connectors/notes/connector.ts';
+import { createNotes, NOTES } from '../../src/connectors/notes/notes.ts';
 import type { ConnectorDeps } from '../../src/connectors/shared/deps.ts';
+import { SECOND } from '../../src/infra/clock.ts';
 import { expandPath, pathKind } from '../../src/infra/config/fields.ts';
 import type { ConfigFile, SourceConfig } from '../../src/infra/config/file-schema.ts';
 import type { Settings } from '../../src/infra/config/schema.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
 import type { SourceConnector } from '../../src/knowledge/connector.ts';
 import type { Source } from '../../src/knowledge/sources/sources.ts';
+import type { SourceStatus } from '../../src/knowledge/types.ts';
 
 export const DEFAULT_CONFIG_FILE = 'newsdesk.yaml';
 
@@ -64,9 +68,19 @@ async function openConnector(source: SourceConfig, deps: SourceWiring & Connecto
   }
 }
 
-/** The sources of the file. One that changes its type, or a chat that changes its channel, is a new source. */
+const NOTES_POLL_MS = 10 * SECOND;
+
+/** The sources of the file, and the notes. One that changes its type, or a chat that changes its channel, is a new source. */
 export function createSources(deps: SourceWiring): Source[] {
-  return deps.config.sources.map((source) => {
+  const notes: Source = {
+    id: NOTES,
+    name: NOTES,
+    type: NOTES,
+    everyMs: NOTES_POLL_MS,
+    isLocal: true,
+    open: async () => notesConnector(createNotes(deps.store, deps.clock)),
+  };
+  const configured = deps.config.sources.map((source): Source => {
     const { name, type, include, exclude, channels, every } = source;
     return {
       id: [type, name, ...(source.type === 'chat' ? [source.channel] : [])].join(' '),
@@ -80,4 +94,9 @@ export function createSources(deps: SourceWiring): Source[] {
       open: (cacheDir) => openConnector(source, { ...deps, cacheDir }),
     };
   });
+  return [...configured, notes];
 }
+
+/** Whether an operator wants to read of a source. The notes are one only once there are some. */
+export const isWorthShowing = ({ type, documents, error }: SourceStatus) =>
+  type !== NOTES || documents > 0 || Boolean(error);

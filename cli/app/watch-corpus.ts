@@ -1,7 +1,7 @@
 import { type Repeating, repeat } from '../../src/infra/async/repeat.ts';
 import { SECOND } from '../../src/infra/clock.ts';
 import { fileWarnings, indexSummary } from '../commands/index.ts';
-import { throttled } from '../output/progress.ts';
+import { onlyNew, throttled } from '../output/progress.ts';
 import type { App } from './app.ts';
 
 type WatchDeps = Pick<App, 'knowledge' | 'clock' | 'log'>;
@@ -37,12 +37,4 @@ export function watchCorpus({ knowledge, clock, log }: WatchDeps, tell: (line: s
     repeat('Recognising scans', POLL_MS, syncScans, { clock, log }),
     repeat('Embedding', SECOND, syncVectors, { clock, log }),
   ];
-}
-
-function onlyNew(tell: (line: string) => void): (lines: string[]) => void {
-  let told = new Set<string>();
-  return (lines) => {
-    for (const line of lines) if (!told.has(line)) tell(line);
-    told = new Set(lines);
-  };
 }

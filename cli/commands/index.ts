@@ -1,9 +1,12 @@
+import { NewsdeskError } from '../../src/errors.ts';
 import type { Skipped } from '../../src/knowledge/connector.ts';
 import type { SyncOptions, TextReport } from '../../src/knowledge/types.ts';
 import { count } from '../../src/text/text.ts';
 import { type App, withApp } from '../app/app.ts';
+import { isWorthShowing } from '../app/sources.ts';
 import { type OutputOptions, print, printJson, tell } from '../output/io.ts';
 import { withProgress } from '../output/progress.ts';
+import { describeFailure, describeSource } from './sources.ts';
 
 /** Brings the index up to date, with progress and notices on standard error. */
 export async function updateIndex({ knowledge }: Pick<App, 'knowledge'>, options: SyncOptions = {}) {
@@ -44,10 +47,20 @@ export const fileWarnings = ({ skipped, notUnicode }: TextReport) => [
 
 export const index = ({ json, allowEmpty }: OutputOptions & { allowEmpty?: boolean }) =>
   withApp(async (app) => {
-    const report = await updateIndex(app, { allowEmpty, isThorough: true });
-    if (json) return printJson(report);
-    const { added, changed, removed, embeddingModel } = report;
-    print(`${indexSummary(report)}: ${added} added, ${changed} changed, ${removed} removed.`);
-    print(embeddingModel ? `Search uses keywords and vectors from ${embeddingModel}.` : 'Search uses keywords alone.');
-    fileWarnings(report).forEach(print);
+    // With no file at all, the command may only have been run in the wrong folder.
+    const dropped = app.config.path || allowEmpty ? await app.knowledge.dropRemovedSources() : 0;
+    const synced = await updateIndex(app, { allowEmpty, isThorough: true });
+    const report = { ...synced, removed: synced.removed + dropped, sources: synced.sources.filter(isWorthShowing) };
+    const { added, changed, removed, embeddingModel, sources } = report;
+    if (json) printJson(report);
+    else {
+      print(`${indexSummary(report)}: ${added} added, ${changed} changed, ${removed} removed.`);
+      for (const source of sources) print(`  ${describeSource(source)}`);
+      print(
+        embeddingModel ? `Search uses keywords and vectors from ${embeddingModel}.` : 'Search uses keywords alone.',
+      );
+      fileWarnings(report).forEach(print);
+    }
+    const failures = sources.filter(({ error }) => error).map(describeFailure);
+    if (failures.length > 0) throw new NewsdeskError(failures.join('\n'), { code: 'unavailable' });
   });

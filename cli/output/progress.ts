@@ -31,3 +31,12 @@ export async function withProgress<T>(work: (onProgress: (progress: TaskProgress
     stderr.write('\r\x1b[K');
   }
 }
+
+/** Passes on each line that the call before did not have. */
+export function onlyNew(tell: (line: string) => void): (lines: string[]) => void {
+  let told = new Set<string>();
+  return (lines) => {
+    for (const line of lines) if (!told.has(line)) tell(line);
+    told = new Set(lines);
+  };
+}

@@ -3,10 +3,10 @@ import { count } from '../../src/text/text.ts';
 import type { App } from '../app/app.ts';
 import { platformsOn } from '../app/platforms.ts';
 
-type StatusDeps = Pick<App, 'settings' | 'model' | 'web' | 'feeds' | 'gnews' | 'corpusDir'>;
+type StatusDeps = Pick<App, 'settings' | 'model' | 'web' | 'feeds' | 'gnews' | 'corpusDir' | 'config'>;
 
 /** What is on, and how to turn on the rest. */
-export function statusLines({ settings, model, web, feeds, gnews, corpusDir }: StatusDeps): string[] {
+export function statusLines({ settings, model, web, feeds, gnews, corpusDir, config }: StatusDeps): string[] {
   const { slack, discord } = platformsOn(settings);
   const off = (how: string, offlineHow: string) =>
     `off. Set ${settings.OFFLINE ? `${offlineHow}, or unset OFFLINE` : how}.`;
@@ -15,6 +15,7 @@ export function statusLines({ settings, model, web, feeds, gnews, corpusDir }: S
     web.providers.join(', ') + (web.providers.length > 0 && settings.WEB_SEARCH === 'ask' ? ', when asked' : '');
   const rows = {
     Documents: settings.CORPUS_DIR ? folder : `${folder}. Set CORPUS_DIR to use another folder.`,
+    ...(config.sources.length > 0 && { Sources: config.sources.map(({ name }) => name).join(', ') }),
     Model:
       model?.name ??
       `off, so answers are quotations. Set ${settings.OFFLINE ? '' : 'OPENAI_API_KEY, GEMINI_API_KEY or '}OPENAI_BASE_URL.`,

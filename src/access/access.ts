@@ -1,4 +1,5 @@
 import { isChannelId, listsChannel } from './channels.ts';
+import { directAudience, type Viewer, workspaceAudience } from './visibility.ts';
 
 /** The operator's access settings. */
 export interface AccessRules {
@@ -13,11 +14,14 @@ export type Membership = 'member' | 'outsider' | 'unknown';
 
 /** The facts about a channel and the user who asks there. A field is undefined if the platform does not report it. */
 export interface AccessFacts {
+  platform?: string;
+  workspace?: string;
   channelId: string;
   channelName?: string;
   /** A direct conversation with the bot. */
   isDirect?: boolean;
   isGroupChat?: boolean;
+  isPrivate?: boolean;
   /** Whether people of another organisation can read the channel. */
   isShared?: boolean;
   /** A scheduled post, such as a digest, counts as asked for by a member. */
@@ -25,9 +29,13 @@ export interface AccessFacts {
 }
 
 /** What the bot may do in a place, given who will read it. */
-export interface Access {
-  /** The channel's id and, if known, its name. They decide which restricted folders it sees. */
+export interface Access extends Viewer {
+  /** The channel's id and, if known, its name. They decide which restricted documents it sees. */
   channel: string[];
+  /** Who may see what is said here, if it is kept as a note. */
+  audience: string;
+  /** A member of the team is the only reader, so what they may see elsewhere may be shown here. */
+  isAskerAlone: boolean;
   /** Set when the bot does not work here. It is not `permanent` while the channel merely cannot be looked up. */
   refusal?: { message: string; permanent: boolean };
   /**
@@ -72,11 +80,18 @@ function decideTeamContent({ allowOutsiders }: AccessRules, { asker, isShared }:
 
 /** Decides access for one reply, before any retrieval. Adapters supply the facts; other code enforces the result. */
 export function decideAccess(rules: AccessRules, facts: AccessFacts): Access {
-  const { channelId, channelName, isDirect, isGroupChat, asker } = facts;
+  const { platform = '', channelId, channelName, isDirect, isGroupChat, isPrivate, isShared, asker } = facts;
   const channel = channelName ? [channelId, channelName] : [channelId];
   const teamContent = decideTeamContent(rules, facts);
+  const isTeamOnly = asker === 'member' && isShared === false;
+  // Where outsiders may read, the workspace is left out, so that what was said in its channels stays inside.
+  const workspace = workspaceAudience(platform, asker === 'member' && !isShared ? (facts.workspace ?? '') : '');
+  const isOpenToWorkspace = isTeamOnly && isPrivate === false && !isGroupChat && Boolean(facts.workspace);
   return {
     channel,
+    workspace,
+    audience: isDirect ? directAudience(channelId) : isOpenToWorkspace ? workspace : channelId,
+    isAskerAlone: isTeamOnly && Boolean(isDirect) && !isGroupChat,
     refusal: isDirect ? undefined : findRefusal(rules, channel),
     teamContent,
     mayNotManage: MAY_NOT_MANAGE[asker],

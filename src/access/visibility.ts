@@ -21,13 +21,18 @@ export interface SourceRule {
   channels?: string[];
 }
 
-/** The documents of one source that share an audience: a channel's id, a workspace, or null for everybody. */
+/** The documents of one source that share an audience: a channel's id, a direct conversation, a workspace, or null for everybody. */
 export interface DocumentGroup {
   source: string;
   audience: string | null;
 }
 
 const WORKSPACE = 'workspace:';
+const DIRECT = 'direct:';
+
+/** The audience of what was said in a direct conversation. Unlike a channel's, it is seen nowhere else by its members. */
+export const directAudience = (channel: string) => DIRECT + channel;
+export const isDirectAudience = (audience: string | null) => audience?.startsWith(DIRECT) ?? false;
 
 /** The audience of what was said in a public channel: the members of that workspace or server. */
 export const workspaceAudience = (platform: string, workspace: string) => `${WORKSPACE}${platform}/${workspace}`;
@@ -47,7 +52,8 @@ export function createVisibility(sources: SourceRule[], restrictions: Restrictio
 
   /** The only channels that may see a group, if it is restricted. */
   const channelsOf = ({ source, audience }: DocumentGroup) =>
-    rules.get(source)?.channels ?? (audience && !audience.startsWith(WORKSPACE) ? [audience] : undefined);
+    rules.get(source)?.channels ??
+    (audience && !audience.startsWith(WORKSPACE) ? [audience.replace(DIRECT, '')] : undefined);
 
   return {
     channelsOf,

@@ -1,4 +1,5 @@
 import type { Access } from '../access/access.ts';
+import { viewerOf } from '../access/visibility.ts';
 import type { Feedback } from '../feedback/feedback.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
 import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
@@ -6,7 +7,7 @@ import { asksSomething, isPlea } from './asking.ts';
 import { type Assistant, appendExchange, type ThreadLine, toReply } from './assistant.ts';
 import { createAttachmentReader } from './attachments.ts';
 import { answerButtons } from './buttons.ts';
-import { labelPeople, loadConversation, type ThreadView, viewThread } from './conversation.ts';
+import { labelPeople, loadConversation, type ThreadView, viewThread, withoutLapsedAccess } from './conversation.ts';
 import type { Presenter } from './present.ts';
 import type { Adapter, Message, Place, Progress, Reply } from './types.ts';
 import type { WebOffers } from './web-offers.ts';
@@ -72,10 +73,11 @@ export function createAsk({ assistant, memory, feedback, present, webOffers, mut
     { message, adapter, access, progress }: Request,
     research = false,
   ): Promise<Outcome | undefined> => {
-    const [before, posts] = await Promise.all([
+    const [remembered, posts] = await Promise.all([
       loadConversation(message, memory),
       adapter.readThread ? adapter.readThread(message) : [],
     ]);
+    const before = withoutLapsedAccess(remembered, access);
     const view = viewThread(message, before, posts);
     const isReplyHidden = view.repliedTo && !view.repliedTo.text && !view.repliedTo.attachments?.length;
     if (isReplyHidden && (pointsAbove(written) || /\b(this|that|it)\b/i.test(written)))
@@ -101,7 +103,7 @@ export function createAsk({ assistant, memory, feedback, present, webOffers, mut
       repliedTo: isReplyHidden ? undefined : resolved.repliedTo,
       isUnaddressed: message.isUnaddressed,
       attachments,
-      channel: access.channel,
+      ...viewerOf(access),
       muted: await muted(message),
       isForOutsiders: access.teamContent === 'nobody',
       wantsWeb: message.wantsWeb,
@@ -131,7 +133,11 @@ export function createAsk({ assistant, memory, feedback, present, webOffers, mut
     };
     return {
       reply,
-      conversation: appendExchange(kept, { id, user: message.user, text, attachments: message.attachments }, answer),
+      conversation: appendExchange(
+        kept,
+        { id, user: message.user, text, attachments: message.attachments, memberOf: access.memberOf },
+        answer,
+      ),
     };
   };
 }

@@ -1,6 +1,11 @@
 import { findUrls, oneLine } from '../text/text.ts';
 
+/** Without text, `remember` is about the thread. */
+export type NoteCommand =
+  { name: 'remember'; text?: string } | { name: 'notes' } | { name: 'forget note'; number?: number };
+
 export type Command =
+  | NoteCommand
   | { name: 'ask' | 'research' | 'news' | 'digest' | 'unknown'; text: string }
   | { name: 'badges'; number?: number }
   | { name: 'check'; url?: string }
@@ -32,12 +37,28 @@ function findCheckedUrl(message: string): string | undefined {
   return more.length === 0 && ASKS_FOR_CHECK.some((pattern) => pattern.test(rest)) ? url : undefined;
 }
 
+/** "Remember that…?" and "remember when…" are questions, so a fact needs a colon, "that" or the slash. */
+function parseNoteCommand(message: string): NoteCommand | undefined {
+  if (/^\/?(?:(?:list|show)(?: me)?(?: the| all)? )?notes[.!?]?$/i.test(message)) return { name: 'notes' };
+  const forgotten = /^\/?(?:forget|delete|remove) notes?(?: #?(\d+)|(?: #?\d.*)?)[.!]?$/i.exec(message);
+  if (forgotten) return { name: 'forget note', number: forgotten[1] ? Number(forgotten[1]) : undefined };
+  const [, slash, rest] = /^(?:(\/)|please |(?:can|could) you (?:please )?)?remember\b(.*)$/is.exec(message) ?? [];
+  if (rest === undefined) return undefined;
+  if (/^(?: (?:this|that|it|the above)(?: thread| answer| message)?)?(?:,? please)?[\s:.!?]*$/i.test(rest))
+    return { name: 'remember' };
+  const text =
+    /^(?: this| that)?\s*:(.*)$/is.exec(rest)?.[1] ?? /^ that (.*[^?])$/is.exec(rest)?.[1] ?? (slash && rest);
+  return text ? { name: 'remember', text: text.trim() } : undefined;
+}
+
 /**
  * Reads a message the same way on every platform. Slack allows no slash commands in threads, so the slash is optional;
  * without it, a sentence that merely starts with a command's name stays a question.
  */
 export function parseCommand(message: string): Command {
   const whole = message.trim().replace(/^\/newsdesk(?:\s+|$)/i, '');
+  const note = parseNoteCommand(whole);
+  if (note) return note;
   const [, slash, word = '', text = ''] = /^(\/?)([a-z]+)(?:[\s:,]+(.*)|[.!?]*)$/is.exec(whole) ?? [];
   const name = word.toLowerCase();
   if (

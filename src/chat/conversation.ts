@@ -1,3 +1,4 @@
+import type { Viewer } from '../access/visibility.ts';
 import type { ChatMessage, Conversation, Memory, ThreadAddress } from '../memory/memory.ts';
 import { maskMessage } from '../text/mask.ts';
 import type { ThreadLine } from './assistant.ts';
@@ -12,6 +13,14 @@ export const memoryAddresses = (message: Message): ThreadAddress[] =>
 export async function loadConversation(message: Message, memory: Pick<Memory, 'load'>): Promise<Conversation> {
   const known = await Promise.all(memoryAddresses(message).map(memory.load));
   return { remarks: [], ...known.find(Boolean), stories: known.findLast((one) => one?.stories)?.stories };
+}
+
+/** Drops the exchanges that could draw on a channel which the asker has left since. */
+export function withoutLapsedAccess(conversation: Conversation, { memberOf = [] }: Viewer): Conversation {
+  const remarks = conversation.remarks.filter((remark) =>
+    (remark.memberOf ?? []).every((one) => memberOf.includes(one)),
+  );
+  return { ...conversation, remarks };
 }
 
 /** Whether a message without a mention goes on with the asker's conversation, in a thread that nobody else is part of. */

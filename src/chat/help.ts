@@ -12,6 +12,7 @@ export function helpText(categories: string[], hearsFollowUps: boolean): string 
 - \`/digest alert EU AI Act\` posts as soon as a topic or feed has news. \`/digest mute cnet.com\` keeps out an outlet or a word.
 - \`/digest list\`, \`now\`, \`edit\`, \`pause\`, \`resume\` and \`remove\` manage digests.
 - \`summarise this\` in a thread sums up what people said there.
+- \`remember: …\`, or \`remember this\` in a thread, keeps a note that later answers cite. \`notes\` lists them, and \`forget note 3\` removes one.
 - \`forget\` clears my memory of a thread.
 
 Each command also works after a mention or \`/newsdesk\`, with no slash. Categories: ${categories.join(', ')}.`;

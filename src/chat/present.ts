@@ -1,4 +1,5 @@
 import type { Access } from '../access/access.ts';
+import { viewerOf } from '../access/visibility.ts';
 import { DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
 import { joinKey, type Store } from '../infra/storage/store/store.ts';
@@ -7,14 +8,14 @@ import type { Badged } from './badges-reply.ts';
 import { listStories, type Place, type Reply } from './types.ts';
 
 /** Adds two things to a reply's stories for one channel: related documents, and a button that explains the badges. */
-export type Presenter = (reply: Reply, place: Place, access: Pick<Access, 'channel' | 'teamContent'>) => Promise<Reply>;
+export type Presenter = (reply: Reply, place: Place, access: Access) => Promise<Reply>;
 
 const BADGES_TTL_MS = 30 * DAY;
 
 export const badgeTable = (store: Store) => store.table<Badged[]>('badges');
 
 export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: Store): Presenter {
-  return async (reply, place, { channel, teamContent }) => {
+  return async (reply, place, access) => {
     const badged = listStories(reply).map(({ title, source, badge }) => ({ title, source, badge }));
     if (badged.length === 0) return reply;
     const id = fingerprint(JSON.stringify(badged));
@@ -25,8 +26,8 @@ export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: St
       const shown = [];
       for (const story of stories) {
         const match =
-          teamContent === 'everyone'
-            ? await knowledge.related(story.title, { channel }).catch(() => undefined)
+          access.teamContent === 'everyone'
+            ? await knowledge.related(story.title, viewerOf(access)).catch(() => undefined)
             : undefined;
         shown.push({ ...story, related: match && { title: match.title, location: match.location, url: match.url } });
       }

@@ -12,6 +12,7 @@ import { loadConversation, memoryAddresses } from './conversation.ts';
 import { helpText } from './help.ts';
 import type { LookUpAccess } from './look-up-access.ts';
 import { findNews, parseNewsRequest } from './news-request.ts';
+import type { NotesCommand } from './notes-command.ts';
 import { repeatsAnswer } from './own-words.ts';
 import { type Adapter, listStories, type Message, type Progress, type Reply } from './types.ts';
 
@@ -20,6 +21,7 @@ export type Respond = (message: Message, adapter: Adapter, progress: Progress) =
 interface ResponderDeps extends AskDeps {
   news: News;
   checkArticle: CheckArticle;
+  notesCommand: NotesCommand;
   log: Log;
   lookUpAccess: LookUpAccess;
   seesRestricted(viewer: Viewer): boolean;
@@ -36,6 +38,7 @@ export function createResponder({
   lookUpAccess,
   seesRestricted,
   digestCommand,
+  notesCommand,
   log,
   ...askDeps
 }: ResponderDeps): Respond {
@@ -104,6 +107,10 @@ export function createResponder({
         return { reply: { markdown: DIGEST_HINT } };
       case 'badges':
         return { reply: badgesReply((await loadConversation(message, memory)).stories ?? [], command.number) };
+      case 'remember':
+      case 'notes':
+      case 'forget note':
+        return { reply: await notesCommand(command, request) };
       case 'forget':
         await Promise.all(memoryAddresses(message).map(memory.forget));
         return { reply: { markdown: 'Done. I have forgotten this thread.' } };

@@ -29,6 +29,8 @@ export interface Channel {
   isForum?: boolean;
   /** Some members of the workspace or server cannot read it. */
   isPrivate?: boolean;
+  /** The message is in a thread that not every reader of the channel can read. */
+  isPrivateThread?: boolean;
 }
 
 /** A user's message to the bot. It is plain JSON, so it can be queued or stored. */

@@ -21,6 +21,8 @@ export interface ChatMessage {
   /** The question's id in its thread, by which an edit or a deletion is noticed. */
   id?: string;
   attachments?: Attachment[];
+  /** The restricted channels whose documents the exchange could draw on, because the asker was a member. */
+  memberOf?: string[];
 }
 
 export interface Conversation {
@@ -80,7 +82,7 @@ export function withExchange(
 ): Conversation {
   const exchange: ChatMessage[] = [
     { role: 'user', ...question },
-    { role: 'assistant', text: answer, user: question.user, id: question.id },
+    { role: 'assistant', text: answer, user: question.user, id: question.id, memberOf: question.memberOf },
   ];
   return { ...before, remarks: [...(before?.remarks ?? []), ...exchange] };
 }

@@ -5,7 +5,7 @@ import { errorMessage } from '../../../src/errors.ts';
 import type { App } from '../../app/app.ts';
 import { platformChecks } from '../../app/platforms.ts';
 
-type ChannelDeps = Pick<App, 'settings' | 'news'>;
+type ChannelDeps = Pick<App, 'settings' | 'news' | 'config'>;
 type Platforms = Partial<Record<string, PlatformChecks>>;
 
 async function listChannels(platforms: Platforms) {
@@ -29,11 +29,12 @@ async function checkDigests({ settings, news }: ChannelDeps, platforms: Platform
 }
 
 /** Checks that the channels in the access lists exist. A typo there silently locks a channel out or leaves one open. */
-async function checkNames({ settings }: ChannelDeps, platforms: Platforms): Promise<Check[]> {
+async function checkNames({ settings, config }: ChannelDeps, platforms: Platforms): Promise<Check[]> {
   const entries = Object.entries({
     ALLOWED_CHANNELS: settings.ALLOWED_CHANNELS,
     DENIED_CHANNELS: settings.DENIED_CHANNELS,
     RESTRICTED_FOLDERS: settings.RESTRICTED_FOLDERS.flatMap(({ channels }) => channels),
+    'newsdesk.yaml': config.sources.flatMap(({ channels = [] }) => channels),
   }).flatMap(([setting, names]) => [...new Set(names)].map((name) => ({ setting, name })));
   if (entries.length === 0 || Object.keys(platforms).length === 0) return [];
   try {

@@ -2,15 +2,18 @@ import { type Check, failed, off, ok, warning } from '../../../adapters/shared/c
 import { errorMessage } from '../../../src/errors.ts';
 import { MINUTE } from '../../../src/infra/clock.ts';
 import { explainStorageFailure } from '../../../src/infra/storage/failures.ts';
+import type { SourceSync } from '../../../src/knowledge/sources/sources.ts';
 import type { ChatModel } from '../../../src/models/llm/chat-model.ts';
 import { feedSource, type NewsSource } from '../../../src/news/feeds/source.ts';
 import { count } from '../../../src/text/text.ts';
 import { createSearchProviders } from '../../../src/web/search.ts';
 import type { App } from '../../app/app.ts';
 import { platformChecks } from '../../app/platforms.ts';
+import { isWorthShowing } from '../../app/sources.ts';
 import { commandLine } from '../../output/io.ts';
 import { withProgress } from '../../output/progress.ts';
 import { fileWarnings, indexSummary } from '../index.ts';
+import { describeSource } from '../sources.ts';
 import { checkChannels } from './channels.ts';
 
 const notConnected = () => off(`Not connected. Run: ${commandLine('init')}`);
@@ -65,6 +68,18 @@ async function checkSource(source: NewsSource): Promise<Check | undefined> {
   }
 }
 
+async function checkDocumentSource({ status, test }: SourceSync): Promise<Check> {
+  const [state, problem] = [status(), await test()];
+  const summary = describeSource(state);
+  if (problem) return failed(`${summary} ${problem.error}`, problem.remedy);
+  const sync = `Run: ${commandLine('index')}`;
+  if (state.error)
+    return warning(`${summary} It answers now, but its last sync failed: ${state.error}`, `${state.remedy} ${sync}`);
+  return state.lastSuccess && !state.warning
+    ? ok(summary)
+    : warning(`${summary} ${state.warning ?? 'It can be reached.'}`, sync);
+}
+
 /** The checks of `doctor`, in display order. Each calls the real service, and none trusts a cache. */
 export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
   async Storage({ settings, storage: { db, store, redis } }) {
@@ -78,16 +93,21 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
     }
   },
 
-  async Documents({ knowledge, corpusDir }) {
+  async Documents({ knowledge, corpusDir, config }) {
     const report = await withProgress((onProgress) => knowledge.syncText({ onProgress }));
     return [
       report.documents > 0
         ? ok(`${indexSummary(report)}, from ${corpusDir}.`)
-        : failed(`${corpusDir} holds no readable document.`, 'Add some, or correct CORPUS_DIR.'),
+        : config.sources.length > 0
+          ? off(`${corpusDir} holds no readable document.`)
+          : failed(`${corpusDir} holds no readable document.`, 'Add some, or correct CORPUS_DIR.'),
       ...(report.warning ? [warning(report.warning, 'Check that CORPUS_DIR is mounted.')] : []),
       ...fileWarnings(report).map((line) => warning(line, 'Mend the file, or move it out of the folder.')),
     ];
   },
+
+  Sources: ({ knowledge }) =>
+    Promise.all(knowledge.sources.filter(({ status }) => isWorthShowing(status())).map(checkDocumentSource)),
 
   async Embeddings({ knowledge, settings }) {
     const { embeddingModel, notices } = await withProgress((onProgress) => knowledge.syncVectors({ onProgress }));

@@ -10,7 +10,7 @@ export interface Repeating {
 /** Runs a background task now and again after each pause. Runs never overlap, and a failure is only logged, once. */
 export function repeat(
   name: string,
-  pauseMs: number,
+  pauseMs: number | (() => number),
   task: (signal: AbortSignal) => Promise<unknown>,
   { clock, log }: { clock: Clock; log: Log },
 ): Repeating {
@@ -26,7 +26,7 @@ export function repeat(
           log.error({ err: error, task: name }, 'Background task failed');
         lastFailure = errorMessage(error);
       }
-      await clock.sleep(pauseMs, stopping.signal);
+      await clock.sleep(typeof pauseMs === 'number' ? pauseMs : pauseMs(), stopping.signal);
     }
   })();
   return {

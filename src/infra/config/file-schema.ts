@@ -24,10 +24,7 @@ const duration = text
 /** `corpus` names CORPUS_DIR, and `notes` what people have told the bot to remember. */
 export const BUILT_IN_SOURCES = ['corpus', 'notes'];
 
-const name = text.regex(
-  /^[\p{L}\p{N}][\p{L}\p{N}_.-]{0,39}$/u,
-  'must be one word of up to 40 letters, digits, "_", "." and "-".',
-);
+const name = text.regex(/^[^\s/\\.:*][^\s/\\:*]{0,39}$/, 'must be one word of up to 40 characters, such as eng-wiki.');
 const channels = list('C0123, people-ops').optional().describe('The only channels that may use it, by id or name.');
 
 const source = <Type extends string, Shape extends z.ZodRawShape>(type: Type, every: string, shape: Shape) =>

@@ -42,8 +42,10 @@ function expandVariables(document: Document, env: Environment): Problem[] {
       });
     },
     // An empty section counts as absent. An empty key within one does not, since that could lift a restriction.
-    Pair: (_, { value }, path) =>
-      path.length === 2 && isScalar(value) && value.value === '' ? visit.REMOVE : undefined,
+    Pair: (_, { key, value }, path) =>
+      path.length === 2 && String(key) in fileSchema.shape && isScalar(value) && value.value === ''
+        ? visit.REMOVE
+        : undefined,
   });
   return problems;
 }
@@ -61,7 +63,7 @@ function explainIssue(document: Document, issue: z.core.$ZodIssue): Problem[] {
       };
     });
   const key = issue.path.findLast((part) => typeof part === 'string') ?? 'the file';
-  const isMissing = issue.path.length > 0 && !document.hasIn(issue.path);
+  const isMissing = issue.path.length > 0 && issue.code !== 'too_small' && !document.hasIn(issue.path);
   return [{ offset: offsetOf(document, issue.path), message: `${key} ${isMissing ? 'is missing.' : issue.message}` }];
 }
 

@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { isInside } from '../../access/restrictions.ts';
-import type { DocumentGroup, Viewer, Visibility } from '../../access/visibility.ts';
+import { type DocumentGroup, isDirectAudience, type Viewer, type Visibility } from '../../access/visibility.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
 
@@ -72,7 +72,7 @@ export function createGuard(db: Database, metadata: IndexMetadata, visibility: V
     restrictedChannels: () => [
       ...new Set([
         ...visibility.restrictions.flatMap(({ channels }) => channels),
-        ...groups().flatMap((group) => visibility.channelsOf(group) ?? []),
+        ...groups().flatMap((group) => (!isDirectAudience(group.audience) && visibility.channelsOf(group)) || []),
       ]),
     ],
   };

@@ -1,4 +1,5 @@
-import picomatch from 'picomatch';
+import { createRequire } from 'node:module';
+import type Picomatch from 'picomatch';
 import { fingerprint } from '../../infra/fingerprint.ts';
 import type { Connector, DocumentRef } from '../connector.ts';
 
@@ -15,6 +16,8 @@ function matcher(patterns: string[]): (path: string) => boolean {
     const glob = bare.includes('/') || pattern.startsWith('/') ? bare : `**/${bare}`;
     return [glob, `${glob}/**`];
   });
+  // Loaded only here, since every command syncs the notes, which have no patterns.
+  const picomatch: typeof Picomatch = createRequire(import.meta.url)('picomatch');
   return picomatch(globs, { dot: true, nocase: true, nonegate: true });
 }
 

@@ -1,9 +1,9 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import PQueue from 'p-queue';
 import type { SourceRule } from '../../access/visibility.ts';
 import { errorMessage } from '../../errors.ts';
-import { singleFlight } from '../../infra/async/single-flight.ts';
-import { type Clock, SECOND, systemClock } from '../../infra/clock.ts';
+import { type Clock, MINUTE, SECOND, systemClock } from '../../infra/clock.ts';
 import { fingerprint } from '../../infra/fingerprint.ts';
 import type { Log } from '../../infra/log.ts';
 import type { TaskOptions } from '../../infra/progress.ts';
@@ -57,6 +57,7 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
   );
   const totals = () => selectTotals.get(id) ?? { documents: 0, passages: 0 };
   const loadState = (): State => JSON.parse(metadata.get(stateKey(id)) || '{}');
+  const syncs = new PQueue({ concurrency: 1 });
   let opened: { own: SourceConnector; connector: Connector; scans: ReturnType<typeof createScans> } | undefined;
 
   async function open() {
@@ -107,36 +108,43 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
     return { name, type, ...totals(), lastSuccess, error, remedy, warning };
   }
 
+  function saveState({ skipped, warning }: TextReport, failure: unknown): void {
+    const before = loadState();
+    const failed = [...new Set([...skipped.map(({ location }) => location), ...(before.failed ?? [])])];
+    const state: State = failure
+      ? {
+          lastSuccess: before.lastSuccess,
+          ...explain(failure),
+          warning,
+          failed: failed.slice(0, MAX_REMEMBERED_FAILURES),
+        }
+      : { lastSuccess: new Date(clock.now()).toISOString(), warning };
+    // A source that is polled every few seconds would otherwise write to the disk each time.
+    const isRecent = source.isLocal && clock.now() - Date.parse(before.lastSuccess ?? '') < MINUTE;
+    if (failure || before.error || before.warning !== warning || !isRecent)
+      metadata.set(stateKey(id), JSON.stringify(state));
+  }
+
+  async function sync({ onProgress, ...options }: SyncOptions): Promise<TextReport & SourceStatus> {
+    const named: SyncOptions = {
+      ...options,
+      onProgress: (step) => onProgress?.({ ...step, task: `${name}: ${step.task}` }),
+    };
+    const { failure, ...report } = await run(named).catch((failure) => {
+      options.signal?.throwIfAborted();
+      return { ...totals(), ...NOTHING_DONE, warning: undefined, failure };
+    });
+    if (failure) log.debug({ err: failure, source: name }, 'Sync failed');
+    saveState(report, failure);
+    return { ...report, skipped: report.skipped.map((one) => ({ ...one, cause: mask(one.cause) })), ...status() };
+  }
+
   return {
     source,
     status,
 
-    /** Rejects only if it is aborted. A failure is in the result, and the documents stay. */
-    sync: singleFlight(async ({ onProgress, ...options }: SyncOptions = {}): Promise<TextReport & SourceStatus> => {
-      const named: SyncOptions = {
-        ...options,
-        onProgress: (step) => onProgress?.({ ...step, task: `${name}: ${step.task}` }),
-      };
-      const { failure, ...report } = await run(named).catch((failure) => {
-        options.signal?.throwIfAborted();
-        return { ...totals(), ...NOTHING_DONE, warning: undefined, failure };
-      });
-      if (failure) log.debug({ err: failure, source: name }, 'Sync failed');
-      const skipped = report.skipped.map((one) => ({ ...one, cause: mask(one.cause) }));
-      const state: State = {
-        lastSuccess: failure ? loadState().lastSuccess : new Date(clock.now()).toISOString(),
-        ...(failure ? explain(failure) : {}),
-        warning: report.warning,
-        failed: failure
-          ? [...new Set([...skipped.map(({ location }) => location), ...(loadState().failed ?? [])])].slice(
-              0,
-              MAX_REMEMBERED_FAILURES,
-            )
-          : undefined,
-      };
-      metadata.set(stateKey(id), JSON.stringify(state));
-      return { ...report, skipped, ...status() };
-    }),
+    /** Rejects only if it is aborted or the index cannot be written. A failure is in the result, and the documents stay. */
+    sync: (options: SyncOptions = {}) => syncs.add(() => sync(options)),
 
     /** Tries the source without syncing it. Resolves with what is wrong, if anything is. */
     test: (signal?: AbortSignal) =>

@@ -1,14 +1,14 @@
-import { appendFileSync, cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
-import { inviteLink, parseBotId } from '../../adapters/discord/invite.ts';
-import { createAppLink } from '../../adapters/slack/manifest.ts';
-import { UsageError } from '../../src/errors.ts';
-import { readEnvironment } from '../../src/infra/config/env-file.ts';
-import { type SettingName, settingsSchema } from '../../src/infra/config/schema.ts';
-import { packageFile } from '../../src/infra/package-files.ts';
-import { commandLine, print } from '../output/io.ts';
-import { createQuestions } from '../output/questions.ts';
+import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { inviteLink, parseBotId } from '../../../adapters/discord/invite.ts';
+import { createAppLink } from '../../../adapters/slack/manifest.ts';
+import { readEnvironment } from '../../../src/infra/config/env-file.ts';
+import { type SettingName, settingsSchema } from '../../../src/infra/config/schema.ts';
+import { packageFile } from '../../../src/infra/package-files.ts';
+import { commandLine, print } from '../../output/io.ts';
+import { createQuestions } from '../../output/questions.ts';
+import { offerSources } from './add-source.ts';
+import { ENV_FILE, saveVariable } from './env-file.ts';
 
-const ENV_FILE = '.env';
 /** Settings that are uncommented in a new .env. Their defaults are laxer only for backward compatibility. */
 const SAFER_THAN_DEFAULT = /^# ((?:SLACK_ALLOW_GUESTS|GEMINI_GROUNDING)=0)/gm;
 
@@ -23,7 +23,7 @@ export async function init(): Promise<void> {
       if (!answer) return;
       const error = settingsSchema.shape[name].safeParse(answer).error?.issues[0]?.message;
       if (error) print(`  ${name} ${error}`);
-      else env[name] = save(name, answer);
+      else env[name] = saveVariable(name, answer);
     }
   }
 
@@ -36,7 +36,7 @@ export async function init(): Promise<void> {
     cpSync(packageFile('corpus/newsdesk-guide.md'), 'corpus/newsdesk-guide.md');
     print("Created corpus/. Put your team's documents there.");
   }
-  print('Press Enter to skip a question. What you paste is not shown.');
+  print('Press Enter to skip a question. Tokens that you paste are not shown.');
 
   if (!env.SLACK_BOT_TOKEN || !env.SLACK_APP_TOKEN) {
     print(`\nSlack: create the app with this link, then choose Install to Workspace.\n\n${createAppLink()}\n`);
@@ -56,13 +56,7 @@ export async function init(): Promise<void> {
     print('\nA model is optional: without one, answers are quotations. Gemini and Ollama are set in .env.');
     await askFor('OPENAI_API_KEY', 'OpenAI API key');
   }
+  await offerSources(questions, env);
   questions.close();
   print(`\nNext: \`${commandLine('doctor')}\` checks it all, and \`${commandLine('start')}\` runs the bot.`);
-}
-
-function save(name: string, value: string): string {
-  if (readFileSync(ENV_FILE).includes(0))
-    throw new UsageError(`${ENV_FILE} is UTF-16, so nothing can be added to it safely. Add ${name} by hand.`);
-  appendFileSync(ENV_FILE, `\n${name}='${value}'\n`);
-  return value;
 }
