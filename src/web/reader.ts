@@ -1,11 +1,11 @@
-import { createRequire } from 'node:module';
 import { NewsdeskError } from '../errors.ts';
 import { cached } from '../infra/async/cached.ts';
 import { withDeadline } from '../infra/async/deadline.ts';
 import { inWorker } from '../infra/async/in-worker.ts';
 import { HOUR, SECOND } from '../infra/clock.ts';
 import { type AddressRules, fetchGuarded, isListedHost } from '../infra/http/guarded.ts';
-import { type Http, HttpError } from '../infra/http/http.ts';
+import type { Http } from '../infra/http/http.ts';
+import { loadRobots } from '../infra/http/robots.ts';
 import { clip } from '../text/text.ts';
 import type { Download, Extract } from './extract.ts';
 
@@ -19,10 +19,6 @@ export interface ReaderOptions extends AddressRules {
   http: Http;
 }
 
-type Robots = { isDisallowed(url: string, agent: string): boolean | undefined };
-// robots-parser's type declarations do not match its CommonJS export.
-const parseRobots: (url: string, text: string) => Robots = createRequire(import.meta.url)('robots-parser');
-
 const MAX_PAGE_BYTES = 15e6;
 
 const extractInWorker = inWorker<Download, Extract>('web/extract', 'extract', 20 * SECOND);
@@ -35,17 +31,12 @@ export function createPageReader({ http, ...rules }: ReaderOptions): PageReader 
       return { signal, maxBytes: MAX_PAGE_BYTES, retries: 0 };
     });
 
-  const fetchRobots = cached(HOUR, async (origin) => {
-    const address = `${origin}/robots.txt`;
-    // A missing robots.txt (4xx) allows everything. A server or network error does not, so the read fails.
-    const response = await fetchWithRedirects(address).catch((error) =>
-      error instanceof HttpError && (error.status ?? 500) < 500 ? undefined : Promise.reject(error),
-    );
-    return parseRobots(address, response?.text().slice(0, 500_000) ?? '');
-  });
+  const fetchRobots = cached(HOUR, (origin) =>
+    loadRobots(origin, async (url) => (await fetchWithRedirects(url)).text()),
+  );
 
   async function checkRobots(url: URL): Promise<void> {
-    if ((await fetchRobots(url.origin)).isDisallowed(url.href, 'Newsdesk'))
+    if ((await fetchRobots(url.origin)).forbids(url.href))
       throw new NewsdeskError(`the robots.txt of ${url.host} forbids reading it`, { code: 'forbidden' });
   }
 
