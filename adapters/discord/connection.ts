@@ -1,13 +1,6 @@
 import http from 'node:http';
 import https from 'node:https';
-import {
-  type APIApplication,
-  type APIGatewayBotInfo,
-  ApplicationFlags,
-  type REST,
-  type RESTOptions,
-  Routes,
-} from 'discord.js';
+import { type APIGatewayBotInfo, ApplicationFlags, type REST, type RESTOptions, Routes } from 'discord.js';
 import { SECOND } from '../../src/infra/clock.ts';
 import { checkProxyReaches, currentProxy } from '../../src/infra/http/proxy.ts';
 
@@ -20,7 +13,7 @@ export const restOptions = (apiUrl?: string): Partial<RESTOptions> => ({
 });
 
 /** Whether the Message Content intent is on in the portal. Requesting it while it is off closes the connection. */
-export const hasMessageContent = ({ flags }: APIApplication) =>
+export const hasMessageContent = ({ flags }: { flags: number }) =>
   Boolean(Number(flags) & (ApplicationFlags.GatewayMessageContent | ApplicationFlags.GatewayMessageContentLimited));
 
 let isGatewayProxied = false;

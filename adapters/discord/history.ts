@@ -9,7 +9,7 @@ const MAX_PAGES = 20;
 /** A thread is read for each question, so less of it is. */
 const MAX_THREAD_PAGES = 5;
 
-const WRITTEN_TYPES = [
+export const WRITTEN_TYPES = [
   MessageType.Default,
   MessageType.Reply,
   MessageType.ChatInputCommand,

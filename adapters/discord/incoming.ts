@@ -24,15 +24,25 @@ const unlessManager = (permissions?: Readonly<PermissionsBitField> | null) =>
     : 'Changing digests needs the Manage Channels permission.';
 
 /** A message as plain text: mentions of `ownIds` are removed, and others become the names that `asker` would see. */
-export function toPlainText(
-  { content, mentions }: Pick<APIMessage, 'content' | 'mentions'>,
+export const toPlainText = (
+  message: Pick<APIMessage, 'content' | 'mentions'>,
   ownIds: string[],
   client: Client,
   asker: string,
+) => decodeMarkup(message, ownIds, (id) => nameSeenBy(client, id, asker));
+
+/** Replaces mentions, custom emoji and bracketed links by their text, and removes mentions of `ownIds`. */
+export function decodeMarkup(
+  {
+    content,
+    mentions,
+  }: { content?: string; mentions?: { id: string; username: string; global_name?: string | null }[] },
+  ownIds: string[],
+  nameChannel: (id: string) => string | undefined,
 ): string {
   const withNames = (content ?? '').replace(/<(@[!&]?|#)(\d+)>/g, (_, kind: string, id: string) => {
     if (ownIds.includes(id)) return '';
-    if (kind === '#') return `#${nameSeenBy(client, id, asker) ?? 'channel'}`;
+    if (kind === '#') return `#${nameChannel(id) ?? 'channel'}`;
     const user = mentions?.find((mentioned) => mentioned.id === id);
     return `@${user?.global_name ?? user?.username ?? 'someone'}`;
   });

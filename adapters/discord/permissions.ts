@@ -6,7 +6,9 @@ const bits = z.coerce.bigint();
 export const guildSchema = z.object({
   id: z.string(),
   owner_id: z.string().optional(),
-  roles: z.array(z.object({ id: z.string(), permissions: bits })),
+  roles: z.array(
+    z.object({ id: z.string(), permissions: bits, tags: z.object({ bot_id: z.string().optional() }).nullish() }),
+  ),
 });
 export const memberSchema = z.object({ roles: z.array(z.string()) });
 export const overwritesSchema = z

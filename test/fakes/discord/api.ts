@@ -29,6 +29,10 @@ export function callApi(state, { method, path, query, authorization, body }) {
   if (resource === 'webhooks') return onWebhook(state, state.interactions.get(part), method, body);
   if (resource === 'guilds' && !state.guilds[id]) return refuse(404, 10004, 'Unknown Guild');
   if (resource === 'guilds' && !part) return { json: { ...state.guild(id), channels: undefined, members: undefined } };
+  if (resource === 'guilds' && part === 'threads')
+    return {
+      json: { threads: threadsOf(state, (one) => one.guild_id === id && !one.thread_metadata.archived), members: [] },
+    };
   if (resource === 'guilds' && part === 'channels')
     return {
       json: Object.values(state.channels).filter(
@@ -62,6 +66,26 @@ export function callApi(state, { method, path, query, authorization, body }) {
   };
 }
 
+const threadsOf = (state, isWanted) =>
+  Object.values(state.channels)
+    .filter((one) => one.thread_metadata && isWanted(one))
+    .map((thread) => {
+      const messages = state.messages.filter(({ channel_id }) => channel_id === thread.id);
+      return { ...thread, message_count: messages.length, last_message_id: messages.at(-1)?.id ?? null };
+    });
+
+/** Two to a page, the last archived first. */
+function archivedThreads(state, channel, before) {
+  const time = ({ thread_metadata }) => Date.parse(thread_metadata.archive_timestamp);
+  const threads = threadsOf(
+    state,
+    (one) => one.parent_id === channel.id && one.type === 11 && one.thread_metadata.archived,
+  )
+    .filter((one) => !before || time(one) < Date.parse(before))
+    .sort((a, b) => time(b) - time(a));
+  return { json: { threads: threads.slice(0, 2), members: [], has_more: threads.length > 2 } };
+}
+
 function write(state, channel_id, body, existing) {
   if (!body.content && !body.embeds?.length) return refuse(400, 50006, 'Cannot send an empty message');
   const message = existing ?? { id: state.nextId(), channel_id, author: BOT, type: 0, mentions: [], at: state.now() };
@@ -83,7 +107,8 @@ function onChannel(state, channel, { method, part, partId, rest, query, body }) 
   const messages = () => state.messages.filter((message) => message.channel_id === channel.id);
   const target = partId && messages().find((message) => message.id === partId);
 
-  if (!part) return { json: channel };
+  if (!part) return { json: { ...channel, last_message_id: messages().at(-1)?.id ?? null } };
+  if (part === 'threads') return denied('history') ? forbidden : archivedThreads(state, channel, query.get('before'));
   if (part === 'typing') return { status: 204 };
   if (partId && !target) return refuse(404, 10008, 'Unknown Message');
   if (rest === 'threads') {
@@ -91,9 +116,10 @@ function onChannel(state, channel, { method, part, partId, rest, query, body }) 
     if (denied('threads')) return forbidden;
     if (!body.name || body.name.length > 100) return refuse(400, 50035, 'Invalid Form Body');
     if (state.channels[partId]) return refuse(400, 160004, 'A thread has already been created for this message');
-    return { status: 201, json: state.openThread(target, body.name) };
+    return { status: 201, json: state.openThread(target, body.name, { owner: BOT.id }) };
   }
   if (method === 'GET') {
+    if (channel.type === FORUM) return refuse(400, 50024, 'Cannot execute action on this channel type');
     if (denied('history')) return target ? refuse(403, 50001, 'Missing Access') : { json: [] };
     const [after, before, limit] = [query.get('after'), query.get('before'), Number(query.get('limit') ?? 50)];
     if (limit > 100) return refuse(400, 50035, 'Invalid Form Body');

@@ -50,7 +50,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
         ? message
         : { ...message, content: '', embeds: [], attachments: [] };
     },
-    openThread({ id, channel_id }, name = 'thread', { isPrivate = false } = {}) {
+    openThread({ id, channel_id }, name = 'thread', { isPrivate = false, owner = '1' } = {}) {
       const thread_metadata = {
         archived: false,
         locked: false,
@@ -62,6 +62,7 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
         type: isPrivate ? 12 : 11,
         guild_id: fake.channels[channel_id].guild_id,
         parent_id: channel_id,
+        owner_id: owner,
         name,
         thread_metadata,
       };

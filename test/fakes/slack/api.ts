@@ -38,7 +38,7 @@ function run(state, method, given) {
   const channel = state.channels[args.channel];
   if (args.channel && !channel) return 'channel_not_found';
   if (channel && method !== 'conversations.info') {
-    if (channel.is_archived) return 'is_archived';
+    if (channel.is_archived && !method.startsWith('conversations.')) return 'is_archived';
     if (!channel.is_member) return 'not_in_channel';
   }
   const inChannel = () => state.messages.filter((message) => message.channel === args.channel);
@@ -133,16 +133,31 @@ function run(state, method, given) {
           )
         : 'thread_not_found';
     case 'conversations.history':
-      return page(
-        state,
-        inChannel()
-          .filter(({ thread_ts }) => !thread_ts)
-          .reverse(),
-        args,
-      );
+      return { ...page(state, topLevel(inChannel()).reverse(), args), is_limited: channel.is_limited };
     default:
       return 'unknown_method';
   }
+}
+
+/** The messages in the channel itself. One with replies tells their number and authors, but nothing of their edits. */
+function topLevel(messages) {
+  const threads = new Map();
+  for (const reply of messages.filter(({ thread_ts }) => thread_ts))
+    threads.set(reply.thread_ts, [...(threads.get(reply.thread_ts) ?? []), reply]);
+  return messages
+    .filter(({ thread_ts, subtype }) => !thread_ts || subtype === 'thread_broadcast')
+    .map((message) => {
+      const replies = threads.get(message.ts);
+      if (!replies) return message;
+      const reply_users = [...new Set(replies.map(({ user }) => user))].slice(0, 5);
+      return {
+        ...message,
+        thread_ts: message.ts,
+        reply_count: replies.length,
+        reply_users,
+        latest_reply: replies.at(-1).ts,
+      };
+    });
 }
 
 function channelPage(entries, { cursor = 0 }) {
@@ -169,9 +184,20 @@ function react(state, messages, { timestamp }, isAdded) {
 function page(
   state,
   all,
-  { ts: parent, oldest = 0, latest = Number.POSITIVE_INFINITY, cursor = 0, limit = 1000, include_all_metadata },
+  {
+    ts: parent,
+    oldest = 0,
+    latest = Number.POSITIVE_INFINITY,
+    cursor = 0,
+    limit = 1000,
+    inclusive,
+    include_all_metadata,
+  },
 ) {
-  const wanted = all.filter(({ ts }) => ts === parent || (Number(ts) > Number(oldest) && Number(ts) < Number(latest)));
+  const wanted = all.filter(
+    ({ ts }) =>
+      ts === parent || (inclusive && ts === latest) || (Number(ts) > Number(oldest) && Number(ts) < Number(latest)),
+  );
   const end = Number(cursor) + Math.min(Number(limit), state.pageSize);
   const messages = wanted.slice(Number(cursor), end).map(({ metadata, ...message }) => ({
     ...message,
