@@ -28,8 +28,8 @@ export async function search(words: string[], { limit, channel, json }: SearchOp
         printJson({ hits });
         continue;
       }
-      const entries = hits.map(({ location, title, section, excerpt, score, page }, i) => {
-        const place = [location, page && `page ${page}`, `score ${score.toFixed(2)}`].filter(Boolean).join(' · ');
+      const entries = hits.map(({ location, title, section, excerpt, score, page, url }, i) => {
+        const place = [location, page && `page ${page}`, `score ${score.toFixed(2)}`, url].filter(Boolean).join(' · ');
         return `${i + 1}. ${[title, section].filter(Boolean).join(' › ')}\n   ${place}\n   ${clip(oneLine(excerpt), 240)}`;
       });
       print(entries.join('\n\n') || 'No passage matches.');

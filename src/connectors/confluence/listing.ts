@@ -97,15 +97,9 @@ export async function listSpaces(api: Api, keys: string[], options: ListOptions)
     ...(lapse ? [] : spaces.flatMap((space) => space.gone)),
     ...known.flatMap((one) => (mayBeTypo || named.has(spaceOf(one) ?? '') ? [] : (one.key ?? []))),
   ];
-  // An incomplete listing deletes no old path, so a page that has moved would be there twice. It is listed under its
-  // stored path last, which wins, and its new path still meets `include` and `exclude`.
-  const unmoved = (incomplete ? known : []).flatMap(({ id, key }) => {
-    const document = listed.get(key);
-    return document && document.id !== id ? { ...document, id } : [];
-  });
 
   return {
-    documents: [...documents, ...unmoved],
+    documents,
     incomplete,
     withdrawn: [
       ...spaces.flatMap((space) => LEFT_OUT.flatMap(([verdict]) => idsWith(space, verdict))),

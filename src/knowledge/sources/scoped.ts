@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import type Picomatch from 'picomatch';
 import { fingerprint } from '../../infra/fingerprint.ts';
-import type { Connector, DocumentRef } from '../connector.ts';
+import type { Connector, DocumentAddress, DocumentRef, Skipped } from '../connector.ts';
 
 export interface Scope {
   name: string;
@@ -56,15 +56,21 @@ export function scoped(connector: Connector, { name, include, exclude }: Scope):
         listing.documents.filter(({ id, key }) => !withdrawn.has(key ?? id)),
         new Map(known.map(({ id, key }) => [id, key])),
       );
-      const isUnwanted = ({ location, isKept }: { location: string; isKept?: boolean }) =>
-        isExcluded(location) || !(isKept || isIncluded(location));
+      // A document that has moved is known to be gone from its old path, even if the listing broke off.
+      const paths = new Map(documents.map(({ key, id }) => [key, id]));
+      const hasMoved = ({ id, key }: DocumentAddress) => {
+        const path = key === undefined ? undefined : paths.get(key);
+        return path !== undefined && !`${id}/`.startsWith(`${path}/`);
+      };
+      const isUnwanted = ({ location, isKept, isPartial }: Skipped) =>
+        isExcluded(location) || !(isKept || isPartial || isIncluded(location));
       return {
         ...listing,
         documents: documents.map((document) => ({ ...document, id: outer(document.id) })),
         skipped: listing.skipped
           .filter((one) => !isUnwanted(one))
           .map((one) => ({ ...one, location: outer(one.location) })),
-        withdrawn: known.filter(({ id, key }) => withdrawn.has(key ?? id)).map(({ id }) => outer(id)),
+        withdrawn: known.filter((one) => withdrawn.has(one.key ?? one.id) || hasMoved(one)).map(({ id }) => outer(id)),
       };
     },
   };

@@ -91,7 +91,7 @@ describe.each(['cloud', 'dataCenter'])('%s', (edition) => {
     await fake.remove('bonus');
     await fake.put({ deploys: '# Releases\n\nOn Tuesdays.' });
     const problem = { error: expect.stringMatching(/OPS does not exist/), remedy: expect.stringMatching(/`spaces`/) };
-    expect(await app.sync()).toMatchObject({ ...problem, changed: 1, removed: 1, documents: 4 });
+    expect(await app.sync()).toMatchObject({ ...problem, added: 1, removed: 2, documents: 4 });
     expect(await app.test()).toEqual(problem);
     fake.state.spaces = ['ENG', 'OPS'];
     await app.sync();

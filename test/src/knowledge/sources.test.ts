@@ -65,7 +65,9 @@ it('deletes nothing after a listing that broke off, except what is withdrawn', a
   for (const key of ['a', 'b']) delete wiki.pages[key];
   wiki.more = { incomplete: down(), withdrawn: ['a'] };
   expect(await sync()).toMatchObject({ error: 'wiki.example is down.', remedy: 'Wait.', removed: 1 });
-  expect(locations()).toEqual(['wiki/b', 'wiki/c']);
+  wiki.pages.c.id = 'renamed';
+  await sync();
+  expect(locations()).toEqual(['wiki/b', 'wiki/renamed']);
   wiki.more = {};
   expect(await sync()).toMatchObject({ error: undefined, removed: 1 });
 });
