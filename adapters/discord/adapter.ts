@@ -177,6 +177,7 @@ export function createDiscordAdapter({ token, apiUrl, guildIds, store, http, clo
         isForum: channel && FORUMS.includes(channel.type),
         // In a thread, `id` is its parent and the route has the thread, which may have fewer readers.
         isPrivate: (workspace === '' && !channel) || isPrivate(client, route?.channel ?? id),
+        isPrivateThread: route?.isPrivateThread === 'yes',
       };
     },
 

@@ -33,7 +33,7 @@ export function isPrivate(client: Client | undefined, id: string): boolean | und
   if (place?.type === ChannelType.PrivateThread) return true;
   const channel = place?.isThread() ? place.parent : place;
   const everyone = channel?.permissionsFor(channel.guildId);
-  if (!channel || channel.isThread() || !everyone) return undefined;
+  if (!channel || !('permissionOverwrites' in channel) || !everyone) return undefined;
   return (
     !visibleName(channel.name) ||
     !everyone.has(PermissionFlagsBits.ViewChannel) ||

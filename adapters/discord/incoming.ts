@@ -23,6 +23,9 @@ const unlessManager = (permissions?: Readonly<PermissionsBitField> | null) =>
     ? undefined
     : 'Changing digests needs the Manage Channels permission.';
 
+const markPrivateThread = (channel?: { type: ChannelType } | null): Message['route'] =>
+  channel?.type === ChannelType.PrivateThread ? { isPrivateThread: 'yes' } : {};
+
 /** A message as plain text: mentions of `ownIds` are removed, and others become the names that `asker` would see. */
 export const toPlainText = (
   message: Pick<APIMessage, 'content' | 'mentions'>,
@@ -105,7 +108,7 @@ export async function parseEvent(
     ...(isUnaddressed && { isUnaddressed: true }),
     mayNotManage:
       guild_id && unlessManager(channel && !channel.isDMBased() ? channel.permissionsFor(author.id) : undefined),
-    route: { channel: channel_id, ...(isBlanked && { unreadable: 'yes' }) },
+    route: { channel: channel_id, ...(isBlanked && { unreadable: 'yes' }), ...markPrivateThread(channel) },
   };
 }
 
@@ -136,6 +139,12 @@ export function parseSlashCommand(
     text: `/${commandText(data, commands)}`,
     direct: !guild_id,
     mayNotManage: guild_id && unlessManager(new PermissionsBitField(BigInt(member?.permissions ?? 0))),
-    route: { channel, application: application_id, token, ...(channelName && { channelName }) },
+    route: {
+      channel,
+      application: application_id,
+      token,
+      ...(channelName && { channelName }),
+      ...markPrivateThread(interaction.channel),
+    },
   };
 }

@@ -98,8 +98,8 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
       anchors: (await outbox.find({ channel }, post.key, readBackStart(post.at), self.botId).catch(fail))?.sent ?? [],
     }),
 
-    async describe({ channel: id, route }) {
-      const channel = await (route?.responseUrl ? directory.channelUncached(id) : directory.channel(id));
+    async describe({ channel: id, route }, isFresh) {
+      const channel = await (isFresh || route?.responseUrl ? directory.channelUncached(id) : directory.channel(id));
       const isDirect = id.startsWith('D');
       // Undefined for a command from a direct conversation between two users, which the bot cannot look up.
       const isShared = channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);

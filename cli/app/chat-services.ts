@@ -7,6 +7,7 @@ import { createResponder } from '../../src/chat/respond.ts';
 import { createWebOffers } from '../../src/chat/web-offers.ts';
 import { createNotes, NOTES } from '../../src/connectors/notes/notes.ts';
 import { createDigests } from '../../src/digest/digests.ts';
+import { createMutes } from '../../src/digest/mutes.ts';
 import { HOUR } from '../../src/infra/clock.ts';
 import type { App } from './app.ts';
 
@@ -47,7 +48,8 @@ export function createChatServices(app: App, isTerminal: boolean) {
       notesCommand: createNotesCommand(createNotes(app.storage.store, clock), async () =>
         app.knowledge.sources.find(({ source }) => source.id === NOTES)?.sync(),
       ),
-      muted: digests.muted,
+      // From the store with a fallback, so that an outage does not keep anybody from an answer.
+      muted: createMutes(store).list,
       checkArticle: app.checkArticle,
       log,
     }),

@@ -53,7 +53,10 @@ export function createNotesCommand(notes: Notes, reindex: () => Promise<unknown>
   async function remember(text: string | undefined, request: Request): Promise<Reply> {
     const { message, adapter, access } = request;
     const { platform, channel, user } = message;
-    if ((await adapter.describe?.(message))?.isPrivateThread)
+    // Asked again, since a channel that has only just been made private may still be cached as public.
+    const place = await adapter.describe?.(message, true);
+    const audience = access.audience === access.workspace && place?.isPrivate !== false ? channel : access.audience;
+    if (place?.isPrivateThread)
       throw new UsageError(
         'I cannot keep a note for a private thread alone. Say it in a channel, or in a direct message.',
       );
@@ -73,13 +76,13 @@ export function createNotesCommand(notes: Notes, reindex: () => Promise<unknown>
       author,
       ...content,
       url,
-      audience: access.audience,
+      audience,
     });
     await reindex();
     const scope =
-      access.audience === access.workspace
+      audience === access.workspace
         ? 'anywhere in this workspace'
-        : isDirectAudience(access.audience)
+        : isDirectAudience(audience)
           ? 'in this conversation only'
           : 'for this channel only';
     const notices = message.attachments?.length ? ['Attached files are not part of a note.'] : [];

@@ -185,7 +185,8 @@ export interface Adapter {
   stop(): Promise<void>;
 
   isConnected?(): boolean;
-  describe?(place: Place & Pick<Message, 'route'>): Promise<Channel>;
+  /** It may answer from a cache, unless `isFresh` is set. */
+  describe?(place: Place & Pick<Message, 'route'>, isFresh?: boolean): Promise<Channel>;
   /** Without this method, everybody who can reach the bot is a member. */
   identify?(message: Message): Promise<Membership>;
   /** Why the bot cannot send unprompted posts to a channel, if it is known that it cannot. */

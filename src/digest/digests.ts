@@ -37,7 +37,6 @@ export function createDigests(options: DigestOptions) {
   const deps = { ...options, ...stored, alerts, compose: createComposer({ ...options, ...stored }) };
   return {
     subscriptions: stored.subscriptions,
-    muted: stored.mutes.list,
     command: createDigestCommand(deps),
     deliver: createScheduler(deps),
 

@@ -120,9 +120,10 @@ export function createKnowledge({
   async function sync(options: SyncOptions = {}) {
     const due = sources.filter(({ source }) => source.isLocal || options.isThorough);
     const others = Promise.all(due.map((one) => one.sync({ ...options, readsScans: options.isThorough })));
+    const own = syncCorpus(options);
     // The other sources are finished even if CORPUS_DIR fails.
-    const own = await syncCorpus(options).finally(() => others);
-    const report = sumReports([own, ...(await others)]);
+    await Promise.allSettled([own, others]);
+    const report = sumReports([await own, ...(await others)]);
     return { ...report, ...(await syncVectors(options)), sources: sources.map(({ status }) => status()) };
   }
 

@@ -25,6 +25,8 @@ export interface ReadResult {
   isNotUnicode?: boolean;
 }
 
+export const NO_TEXT = 'it holds no text';
+
 /** The name by which a document's reader is chosen. */
 export const fileName = ({ id, format }: Pick<DocumentRef, 'id' | 'format'>) => (format ? `${id}.${format}` : id);
 
@@ -52,7 +54,7 @@ async function parseDocument({
     const prepared = prepare(file, { ...found, title: title || found.title, url: url ?? found.url });
     return prepared.passages.length > 0 || prepared.scannedPages?.length
       ? { hash, prepared, isNotUnicode: !isBinaryFormat(file) && !isUnicode(bytes) }
-      : { hash, error: ['it holds no text', ...(prepared.unread ?? [])].join('; ') };
+      : { hash, error: [NO_TEXT, ...(prepared.unread ?? [])].join('; ') };
   } catch (error) {
     return { error };
   }

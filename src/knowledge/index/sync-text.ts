@@ -9,7 +9,7 @@ import type { Connector, DocumentRef, Skipped } from '../connector.ts';
 import type { SyncOptions, TextReport } from '../types.ts';
 import type { Documents, StoredDocument } from './documents.ts';
 import type { IndexMetadata } from './metadata.ts';
-import { fileName, type ParseRequest, parseDocuments, type ReadResult } from './parse.ts';
+import { fileName, NO_TEXT, type ParseRequest, parseDocuments, type ReadResult } from './parse.ts';
 import { checkOrigin, hasSameLabels, planSync } from './plan.ts';
 import type { Scans } from './scans.ts';
 
@@ -48,7 +48,9 @@ async function parseSafely(requests: ParseRequest[], signal?: AbortSignal): Prom
 /** What is missing of the indexed documents, and why. */
 function listProblems(indexed: StoredDocument[], scans: Pick<Scans, 'explainWaiting'>): Skipped[] {
   const explainWaiting = scans.explainWaiting();
-  return indexed.flatMap(({ location, hash, passages, problem, unread, scannedPages }): Skipped[] => {
+  return indexed.flatMap(({ location, key, hash, passages, problem, unread, scannedPages }): Skipped[] => {
+    // In a wiki or a chat, an empty page is nothing to mend: it mostly just holds other pages.
+    if (problem === NO_TEXT && key !== null) return [];
     if (problem) return [{ location, cause: problem, ...(passages > 0 && { isKept: true }) }];
     const causes: string[] = JSON.parse(unread ?? '[]');
     if (scannedPages) causes.push(explainWaiting(location, hash, JSON.parse(scannedPages)));

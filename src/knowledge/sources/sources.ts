@@ -108,7 +108,7 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
     return { name, type, ...totals(), lastSuccess, error, remedy, warning };
   }
 
-  function saveState({ skipped, warning }: TextReport, failure: unknown): void {
+  function saveState({ documents, skipped, warning }: TextReport, failure: unknown): void {
     const before = loadState();
     const failed = [...new Set([...skipped.map(({ location }) => location), ...(before.failed ?? [])])];
     const state: State = failure
@@ -120,7 +120,7 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
         }
       : { lastSuccess: new Date(clock.now()).toISOString(), warning };
     // A source that is polled every few seconds would otherwise write to the disk each time.
-    const isRecent = source.isLocal && clock.now() - Date.parse(before.lastSuccess ?? '') < MINUTE;
+    const isRecent = source.isLocal && (documents === 0 || clock.now() - Date.parse(before.lastSuccess ?? '') < MINUTE);
     if (failure || before.error || before.warning !== warning || !isRecent)
       metadata.set(stateKey(id), JSON.stringify(state));
   }

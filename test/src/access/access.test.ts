@@ -225,7 +225,10 @@ it('logs no token or text, keeps its files to their owner, and erases a user and
   await answerTo(slack, { user: 'U1' }, 'Where is the quokka?');
   await answerTo(slack, { user: 'U2', channel: 'C2' }, 'Where is the wombat?');
   await answerTo(slack, { user: 'U2' }, 'Where is the numbat?');
-  const files = () => readdirSync(env.DATA_DIR).map((name) => join(env.DATA_DIR, name));
+  const files = () =>
+    readdirSync(env.DATA_DIR, { recursive: true, withFileTypes: true }).flatMap((one) =>
+      one.isFile() ? join(one.parentPath, one.name) : [],
+    );
   // The graph is saved under a passing name, which may be gone by the time it is looked at.
   expect(files().filter((file) => statSync(file, { throwIfNoEntry: false })?.mode & 0o077)).toEqual([]);
   await run.kill();
