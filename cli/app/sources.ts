@@ -19,16 +19,25 @@ export interface Config extends ConfigFile {
   path?: string;
 }
 
+export const EMPTY_CONFIG: Config = { sources: [], mcp: [], channels: {} };
+
 /** Reads newsdesk.yaml, if there is one. Only then is the YAML library loaded. */
 export async function loadConfig({ CONFIG_FILE, variables }: Settings): Promise<Config> {
   const path = CONFIG_FILE ?? expandPath(DEFAULT_CONFIG_FILE);
-  if (!pathKind(path)) return { sources: [] };
+  if (!pathKind(path)) return EMPTY_CONFIG;
   return { ...(await import('../../src/infra/config/file.ts')).readConfigFile(path, variables), path };
 }
 
 /** The values of the file that must never be shown. */
-export const listConfigSecrets = ({ sources }: Config): string[] =>
-  sources.flatMap((source) => ('token' in source && source.token) || []).filter(({ length }) => length >= 8);
+export function listConfigSecrets({ sources, mcp }: Config): string[] {
+  const tokens = sources.flatMap((source) => ('token' in source && source.token) || []);
+  const ofServers = mcp
+    .flatMap(({ env, headers }) => [...Object.entries(env), ...Object.entries(headers)])
+    .flatMap(([name, value]) =>
+      /token|key|secret|pass|auth|cookie/i.test(name) ? value.replace(/^(Bearer|Basic) /i, '') : [],
+    );
+  return [...tokens, ...ofServers].filter(({ length }) => length >= 8);
+}
 
 /**
  * What no folder's walk may index: Newsdesk's own data, settings and keys, and the folders of other sources, which have

@@ -11,7 +11,7 @@ import { parseSettings } from '../../../src/infra/config/load.ts';
 import { packageFile } from '../../../src/infra/package-files.ts';
 import { decodeText } from '../../../src/text/decode.ts';
 import { openApp } from '../../app/app.ts';
-import { DEFAULT_CONFIG_FILE } from '../../app/sources.ts';
+import { DEFAULT_CONFIG_FILE, EMPTY_CONFIG } from '../../app/sources.ts';
 import { print } from '../../output/io.ts';
 import type { Questions } from '../../output/questions.ts';
 import { saveVariable } from './env-file.ts';
@@ -51,7 +51,7 @@ function withEntry(file: string, entry: object): string {
 async function tryOut(source: SourceConfig, env: Environment) {
   const scratch = mkdtempSync(join(tmpdir(), 'newsdesk-'));
   const settings = parseSettings({ ...env, DATA_DIR: scratch, REDIS_URL: '', PGVECTOR_URL: '' });
-  const app = await openApp(settings, { config: { sources: [source] } });
+  const app = await openApp(settings, { config: { ...EMPTY_CONFIG, sources: [source] } });
   try {
     return await app.knowledge.sources[0]?.test();
   } finally {

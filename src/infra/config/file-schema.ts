@@ -87,11 +87,55 @@ const sourceSchema = z.discriminatedUnion(
   'must be git, website, notion, confluence, drive, chat or folder.',
 );
 
+const values = z.record(z.string(), z.string('must be text.'), 'must be a map of names to values.');
+
+const mcpServerSchema = z
+  .strictObject({
+    name: name.describe('Citations show it.'),
+    command: text.optional().describe('The program to start, for a server on standard input and output.'),
+    args: z.array(z.string(), 'must be a list, such as [server.js].').default([]),
+    env: values.default({}).describe("The program's variables. It gets none of Newsdesk's."),
+    url: address('https://tickets.example.com/mcp').optional().describe('The address of a Streamable HTTP server.'),
+    headers: values.default({}),
+    tools: list('ticket_status')
+      .optional()
+      .describe('The tools to offer. By default, those that are marked read-only.'),
+    channels,
+  })
+  .refine(({ command, url }) => !command !== !url, 'needs either `command` or `url` for each server.');
+
+const channelSchema = z.strictObject(
+  {
+    instructions: text
+      .max(4000, 'must be 4,000 characters at most.')
+      .optional()
+      .describe('Added to what the model is told.'),
+    sources: list('handbook, corpus')
+      .optional()
+      .describe('The only sources to search. It cannot widen what the channel may see.'),
+    web: z
+      .enum(['auto', 'ask', 'off'], 'must be auto, ask or off.')
+      .optional()
+      .describe('Takes the place of WEB_SEARCH.'),
+    answer: z
+      .enum(['mentions', 'questions'], 'must be mentions or questions.')
+      .default('mentions')
+      .describe('With `questions`, a question needs no mention, and is answered if the documents answer it.'),
+  },
+  'must hold keys such as `instructions:`.',
+);
+
 /** The whole of newsdesk.yaml. newsdesk.schema.json is made from it. */
 export const fileSchema = z.strictObject(
-  { sources: z.array(sourceSchema, 'must be a list, with "- " before each source.').default([]) },
+  {
+    sources: z.array(sourceSchema, 'must be a list, with "- " before each source.').default([]),
+    mcp: z.array(mcpServerSchema, 'must be a list, with "- " before each server.').default([]),
+    channels: z.record(z.string(), channelSchema, 'must be a map of channel ids or names to their rules.').default({}),
+  },
   'must hold keys such as `sources:`.',
 );
 
 export type ConfigFile = z.output<typeof fileSchema>;
 export type SourceConfig<Type = string> = Extract<z.output<typeof sourceSchema>, { type: Type }>;
+export type McpServerConfig = z.output<typeof mcpServerSchema>;
+export type ChannelConfig = z.output<typeof channelSchema>;

@@ -14,7 +14,9 @@ type Problem = { offset: number; message: string };
 
 const VARIABLE = /\$\{(\w+)\}/g;
 const COMMON_KEYS =
-  'sources name type include exclude every channels url token branch max_pages api_url spaces folders'.split(' ');
+  'sources name type include exclude every channels url token branch max_pages api_url spaces folders mcp command args env headers tools instructions web answer'.split(
+    ' ',
+  );
 
 /** Where a key, or else its nearest parent, stands in the text. */
 function offsetOf(document: Document, path: Path): number {
@@ -67,13 +69,26 @@ function explainIssue(document: Document, issue: z.core.$ZodIssue): Problem[] {
   return [{ offset: offsetOf(document, issue.path), message: `${key} ${isMissing ? 'is missing.' : issue.message}` }];
 }
 
-function findClashes(document: Document, { sources }: ConfigFile): Problem[] {
-  const names = [...BUILT_IN_SOURCES, ...sources.map(({ name }) => name.toLowerCase())];
-  return sources.flatMap(({ name }, i) =>
-    names.indexOf(name.toLowerCase()) < i + BUILT_IN_SOURCES.length
-      ? { offset: offsetOf(document, ['sources', i, 'name']), message: `the name "${name}" is taken. Choose another.` }
-      : [],
+/** Finds names that are used twice, and names of sources that do not exist. */
+function checkNames(document: Document, { sources, mcp, channels }: ConfigFile): Problem[] {
+  const at = (path: Path, message: string) => ({ offset: offsetOf(document, path), message });
+  function findClashes(section: string, entries: { name: string }[], reserved: string[]): Problem[] {
+    const names = [...reserved, ...entries.map(({ name }) => name.toLowerCase())];
+    return entries.flatMap(({ name }, i) =>
+      names.indexOf(name.toLowerCase()) < i + reserved.length
+        ? at([section, i, 'name'], `the name "${name}" is taken. Choose another.`)
+        : [],
+    );
+  }
+  const known = [...BUILT_IN_SOURCES, ...sources.map(({ name }) => name)];
+  const unknown = Object.entries(channels).flatMap(([channel, { sources = [] }]) =>
+    sources.flatMap((name) =>
+      known.includes(name)
+        ? []
+        : at(['channels', channel, 'sources'], `there is no source "${name}". Use ${known.join(', ')}.`),
+    ),
   );
+  return [...findClashes('sources', sources, BUILT_IN_SOURCES), ...findClashes('mcp', mcp, []), ...unknown];
 }
 
 function resolvePaths(source: SourceConfig, folder: string): SourceConfig {
@@ -108,7 +123,7 @@ export function parseConfigFile(text: string, file: string, env: Environment): C
   const parsed = fileSchema.safeParse(document.toJS() || {});
   refuse((parsed.error?.issues ?? []).flatMap((issue) => explainIssue(document, issue)));
   const config = parsed.data as ConfigFile;
-  refuse(findClashes(document, config));
+  refuse(checkNames(document, config));
   return { ...config, sources: config.sources.map((source) => resolvePaths(source, dirname(file))) };
 }
 
