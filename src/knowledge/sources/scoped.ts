@@ -12,7 +12,8 @@ export interface Scope {
 /** A pattern without a slash matches at any depth, and one that names a folder matches all in it, as in .gitignore. */
 function matcher(patterns: string[]): (path: string) => boolean {
   const globs = patterns.flatMap((pattern) => {
-    const bare = pattern.replace(/^\.?\/|\/$/g, '');
+    // Titles often hold these signs, which picomatch would read as parts of a regular expression or as quoting.
+    const bare = pattern.replace(/^\.?\/|\/$/g, '').replace(/(?<!\\)[()|+"]/g, '\\$&');
     const glob = bare.includes('/') || pattern.startsWith('/') ? bare : `**/${bare}`;
     return [glob, `${glob}/**`];
   });
@@ -75,3 +76,22 @@ export function scoped(connector: Connector, { name, include, exclude }: Scope):
     },
   };
 }
+
+/** Whether `exclude` matches a location as a citation shows it, which may lie inside a ZIP file or bear a namesake's mark. */
+export function excludedBy({ name, exclude }: Scope): (location: string) => boolean {
+  const matches = exclude && matcher(exclude);
+  return (location) => matches?.(location.slice(name.length + 1)) ?? false;
+}
+
+/** Leaves out the excluded locations that come about only after `scoped` has seen the listing. */
+export const without = (connector: Connector, isExcluded: (location: string) => boolean): Connector => ({
+  ...connector,
+  async list(options) {
+    const { documents, skipped, ...listing } = await connector.list(options);
+    return {
+      ...listing,
+      documents: documents.filter(({ id }) => !isExcluded(id)),
+      skipped: skipped.filter(({ location }) => !isExcluded(location)),
+    };
+  },
+});

@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import PQueue from 'p-queue';
 import type { SourceRule } from '../../access/visibility.ts';
@@ -17,7 +17,7 @@ import type { IndexMetadata } from '../index/metadata.ts';
 import { createScans } from '../index/scans.ts';
 import { addReports, syncText } from '../index/sync-text.ts';
 import type { SourceStatus, SyncOptions, TextReport } from '../types.ts';
-import type { Scope } from './scoped.ts';
+import { excludedBy, type Scope, scoped, without } from './scoped.ts';
 
 /** A source beside CORPUS_DIR. Its id stays the same for as long as its documents may be kept. */
 export interface Source extends SourceRule, Scope {
@@ -63,8 +63,8 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
   async function open() {
     mkdirSync(cacheDir, { recursive: true, mode: 0o700 });
     if (opened) return opened;
-    const [own, { scoped }] = await Promise.all([source.open(cacheDir), import('./scoped.ts')]);
-    const connector = withArchives(scoped(own, source));
+    const own = await source.open(cacheDir);
+    const connector = without(withArchives(scoped(own, source)), excludedBy(source));
     opened = { own, connector, scans: createScans(db, id, connector) };
     return opened;
   }
@@ -78,6 +78,12 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
       await systemClock.sleep(SECOND / 4, signal);
       signal?.throwIfAborted();
     }
+  }
+
+  async function remove(isMeant: (document: DocumentAddress) => boolean): Promise<number> {
+    const meant = index.list().filter(({ location, key }) => isMeant({ id: location, key: key ?? undefined }));
+    if (meant.length > 0) await index.remove(meant.map(({ location }) => location));
+    return meant.length;
   }
 
   async function run(options: SyncOptions): ReturnType<typeof syncText> {
@@ -130,13 +136,17 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
       ...options,
       onProgress: (step) => onProgress?.({ ...step, task: `${name}: ${step.task}` }),
     };
+    // This needs no listing, so what the operator excludes goes even while the service is slow or down.
+    const isExcluded = excludedBy(source);
+    const excluded = source.exclude ? await remove(({ id }) => isExcluded(id)) : 0;
     const { failure, ...report } = await run(named).catch((failure) => {
       options.signal?.throwIfAborted();
       return { ...totals(), ...NOTHING_DONE, warning: undefined, failure };
     });
     if (failure) log.debug({ err: failure, source: name }, 'Sync failed');
     saveState(report, failure);
-    return { ...report, skipped: report.skipped.map((one) => ({ ...one, cause: mask(one.cause) })), ...status() };
+    const skipped = report.skipped.map((one) => ({ ...one, cause: mask(one.cause) }));
+    return { ...report, removed: report.removed + excluded, skipped, ...status() };
   }
 
   return {
@@ -153,11 +163,7 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
         .then(() => undefined, explain),
 
     /** Removes documents from the index at once. The next sync brings back those that the source still lists. */
-    async remove(isMeant: (document: DocumentAddress) => boolean): Promise<number> {
-      const meant = index.list().filter(({ location, key }) => isMeant({ id: location, key: key ?? undefined }));
-      if (meant.length > 0) await index.remove(meant.map(({ location }) => location));
-      return meant.length;
-    },
+    remove,
   };
 }
 
@@ -165,12 +171,16 @@ export type SourceSync = ReturnType<typeof createSourceSync>;
 
 /** Deletes the documents, state and cache of every source that is no longer among `ids`. Resolves with how many documents. */
 export async function dropOtherSources(ids: string[], { db, metadata, dataDir }: SourceDeps): Promise<number> {
+  // A source whose first sync broke off has a cache and no documents, so caches are found by the locks beside them.
+  const [caches, kept] = [join(dataDir, 'sources'), ids.map(fingerprint)];
+  for (const name of existsSync(caches) ? readdirSync(caches) : [])
+    if (!kept.includes(name) && existsSync(join(caches, `${name}.lock`)))
+      rmSync(join(caches, name), { recursive: true, force: true });
   let removed = 0;
   for (const id of db.prepare<[], string>('SELECT DISTINCT source FROM documents').pluck().all()) {
     if (ids.includes(id)) continue;
     const index = createDocuments(db, metadata, id);
     const locations = index.list().map(({ location }) => location);
-    rmSync(cacheDirOf(dataDir, id), { recursive: true, force: true });
     metadata.set(stateKey(id), '');
     await index.remove(locations);
     removed += locations.length;

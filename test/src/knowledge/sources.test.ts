@@ -1,3 +1,6 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { strToU8, zipSync } from 'fflate';
 import { expect, it } from 'vitest';
 import { SourceError } from '../../../src/knowledge/connector.ts';
 import { createKnowledge } from '../../../src/knowledge/knowledge.ts';
@@ -34,17 +37,20 @@ function setUp(pages, scope = {}, corpus = {}) {
     ...scope,
     open: async () => connectorFor(pages, () => wiki.more),
   };
-  const knowledge = createKnowledge({
-    db,
-    clock: fakeClock(),
-    log: silentLog,
-    dataDir: tempDir(),
-    connector: connectorFor(corpus),
-    embedders: [],
-    sources: [source],
-  });
+  const dataDir = tempDir();
+  const start = (sources) =>
+    createKnowledge({
+      db,
+      clock: fakeClock(),
+      log: silentLog,
+      dataDir,
+      connector: connectorFor(corpus),
+      embedders: [],
+      sources,
+    });
+  const knowledge = start([source]);
   const locations = () => db.prepare('SELECT location FROM documents ORDER BY 1').pluck().all();
-  return { wiki, knowledge, locations, sync: knowledge.sources[0].sync };
+  return { wiki, source, dataDir, start, knowledge, locations, sync: knowledge.sources[0].sync };
 }
 
 const page = (id, text = 'Lunch is at noon.') => ({ id, text });
@@ -121,4 +127,43 @@ it("never lets a source and a folder of its name overwrite or open each other's 
   ]);
   expect((await knowledge.search('lunch')).map(({ text }) => text)).toEqual(['Lunch menu.']);
   expect(await knowledge.read('wiki/a.md', { maxChars: 999 })).toEqual([]);
+});
+
+it.each(['Salaries (2026)', 'Q&A | HR', 'C++ (old)', '[Draft] Pay', 'The "real" plan', 'Pay (1'])(
+  'excludes the page "%s" by its title',
+  async (title) => {
+    const pages = { a: page(`HR/${title}`), b: page(`HR/${title}/Child`), c: page('HR/Leave') };
+    const { sync, locations } = setUp(pages, { exclude: [title] });
+    await sync();
+    expect(locations()).toEqual(['wiki/HR/Leave']);
+  },
+);
+
+it('excludes files inside a ZIP file', async () => {
+  const zip = zipSync({ 'hr/pay.md': strToU8('Pay is secret.'), 'lunch.md': strToU8('Lunch is at noon.') });
+  const { sync, locations } = setUp({ a: page('export.zip', zip) }, { exclude: ['hr'] });
+  await sync();
+  expect(locations()).toEqual(['wiki/export.zip/lunch.md']);
+});
+
+it('removes what is newly excluded while the source is down', async () => {
+  const { source, start, sync, locations } = setUp({ a: page('hr/pay.md'), b: page('lunch.md') });
+  await sync();
+  const [restarted] = start([{ ...source, exclude: ['hr'], open: () => Promise.reject(down()) }]).sources;
+  expect(await restarted.sync()).toMatchObject({ error: 'wiki.example is down.', removed: 1 });
+  expect(locations()).toEqual(['wiki/lunch.md']);
+});
+
+it('deletes the cache of a removed source that never got a document, and nothing else', async () => {
+  const { source, start, dataDir } = setUp({});
+  const open = (text) => async (cacheDir) => {
+    writeFileSync(join(cacheDir, text), text);
+    return { list: () => Promise.reject(down()) };
+  };
+  const [kept, removed] = ['kept', 'removed'].map((id) => ({ ...source, id, open: open(`${id}.txt`) }));
+  for (const { sync } of start([kept, removed]).sources) await sync();
+  writeFileSync(join(dataDir, 'sources', 'own.txt'), '');
+  await start([kept]).dropRemovedSources();
+  const left = readdirSync(join(dataDir, 'sources'), { recursive: true }).join();
+  expect(left.match(/\w+\.txt/g).sort()).toEqual(['kept.txt', 'own.txt']);
 });
