@@ -113,8 +113,12 @@ export function createNotesCommand(notes: Notes, reindex: () => Promise<unknown>
         `${number === undefined ? 'Which note?' : `There is no note ${number} here.`} Say "notes" to see their numbers.`,
       );
     const { message } = request;
-    if (message.mayNotManage && note.author.user !== message.user)
-      throw new UsageError('Only its author, or somebody who may change digests here, can remove a note.');
+    // Everybody may change digests in their own direct messages, which gives no say over a channel's notes.
+    const isFromChannel = message.direct && note.platform === message.platform && note.channel !== message.channel;
+    if ((message.mayNotManage || isFromChannel) && note.author.user !== message.user)
+      throw new UsageError(
+        'Only its author can remove a note, or, in a channel, somebody who may change digests there.',
+      );
     await notes.remove(note);
     await reindex();
     return { markdown: `Note ${number} is removed.` };

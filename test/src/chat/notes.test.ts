@@ -83,6 +83,13 @@ it("is refused in a Discord private thread, whose readers are not its channel's"
   expect(await ask(`remember: ${FACT}`, { thread: id })).toContain('private thread');
 });
 
+it("cannot be removed from a direct message by somebody who may not change its channel's digests", async () => {
+  const { ask, colleague, direct } = await startChat('slack', { env: { SLACK_DIGEST_ADMINS: 'U9' } });
+  await ask(`remember: ${FACT}`, { user: colleague });
+  for (const place of [{}, { channel: direct }]) expect(await ask('forget note 1', place)).toContain('Only its author');
+  expect(await ask('forget note 1', { channel: direct, user: colleague })).toContain('is removed');
+});
+
 it('cannot be added or listed where outsiders read', async () => {
   const { ask, platform } = await startChat('slack');
   platform.channels.C9 = { id: 'C9', name: 'partners', is_member: true, is_ext_shared: true };
