@@ -11,6 +11,9 @@ const MAX_RETRIES = 3;
 const FIRST_PAUSE_MS = SECOND / 2;
 /** One request waits this long in all for a rate limit to pass. The next sync then goes on where this one was. */
 const MAX_THROTTLED_MS = 30 * MINUTE;
+/** A pause this long is logged, since the sync would seem to hang. */
+const LONG_PAUSE_MS = 10 * SECOND;
+const LOG_EVERY_MS = 10 * MINUTE;
 
 const unavailable = (cause: HttpError, remedy: string) =>
   new SourceError(cause.message, { code: 'unavailable', remedy, cause });
@@ -21,10 +24,11 @@ const unavailable = (cause: HttpError, remedy: string) =>
  * refusal is the HttpError itself. `isThrottled` recognises a service's own ways of saying "slow down", beside 429.
  */
 export function createRequester(
-  { http, clock }: Pick<ConnectorDeps, 'http' | 'clock'>,
+  { http, clock, log }: Pick<ConnectorDeps, 'http' | 'clock'> & Partial<Pick<ConnectorDeps, 'log'>>,
   isThrottled: (error: HttpError) => boolean = () => false,
 ): Requester {
   let pause: Promise<void> | undefined;
+  let quietUntil = 0;
 
   return async (url, request = {}) => {
     for (let [retries, throttles, waitedMs] = [0, 0, 0]; ; ) {
@@ -49,6 +53,10 @@ export function createRequester(
               error,
               'Its rate limit has not passed. The next sync goes on from here; consider a longer `every`.',
             );
+          if (ms >= LONG_PAUSE_MS && clock.now() >= quietUntil) {
+            log?.warn({ host: new URL(url).host, seconds: Math.round(ms / SECOND) }, 'A sync waits for a rate limit');
+            quietUntil = clock.now() + LOG_EVERY_MS;
+          }
           pause = clock.sleep(ms, request.signal);
         } else if (code === 'network' || code === 'timeout' || status >= 500) {
           if (retries >= (code === 'timeout' ? 1 : (request.retries ?? MAX_RETRIES)))
