@@ -13,12 +13,13 @@ import { maskMessage } from '../src/text/mask.ts';
 import { count } from '../src/text/text.ts';
 import { gaveUp, truncationNote } from './answering/prompts.ts';
 import { answerByQuoting, nothingFound, textAnswer } from './answering/quoting.ts';
+import { volunteer } from './answering/volunteer.ts';
 import { type AnswerContext, createAnswerContext } from './context.ts';
 import { type CheckedAnswer, guard, withNotes } from './guards/guard.ts';
 import { extractiveReport } from './research/extractive-report.ts';
 import { gather, planByRules } from './research/gather.ts';
 import type { ResearchBudget } from './research/graph.ts';
-import type { SearchServices } from './retrieval/searches.ts';
+import { limitsWeb, type SearchServices } from './retrieval/searches.ts';
 import { referencedUrls, searchQuery } from './routing/follow-up.ts';
 import { chooseRoute, type Route } from './routing/router.ts';
 
@@ -102,7 +103,8 @@ export function createAssistant({
     const end = context.trace.startSpan('news');
     const { question } = context;
     const storedOnly =
-      services.knowledge.seesRestricted(question) && repeatsAnswer(query.topic ?? '', question.history);
+      limitsWeb(question) ||
+      (services.knowledge.seesRestricted(question) && repeatsAnswer(query.topic ?? '', question.history));
     const result = await news.stories({ ...query, storedOnly, muted: question.muted });
     const ms = end(count(result.stories.length, 'story', 'stories'));
     log.debug({ search: 'news', results: result.stories.length, ms }, 'Search finished');
@@ -110,6 +112,7 @@ export function createAssistant({
   }
 
   async function runRoute(route: Route, context: AnswerContext): Promise<CheckedAnswer> {
+    if (context.question.isVolunteered) return volunteer(context, model);
     if (route.kind === 'small talk') return textAnswer(route.reply);
     if (route.kind === 'news') return { ...textAnswer(''), news: await stories(route.query, context) };
     if (route.kind === 'agent') return context.question.research ? research(context) : answer(context);
@@ -126,9 +129,8 @@ export function createAssistant({
       text: maskMessage(given.text).replace(ASKS_FOR_WEB, '') || (lastQuestion ?? given.text),
       wantsWeb: given.wantsWeb || ASKS_FOR_WEB.test(given.text),
     };
-    const route: Route = asked.research
-      ? { kind: 'agent', reason: 'research was asked for' }
-      : chooseRoute(asked, news, Boolean(model));
+    const reason = asked.isVolunteered ? 'it was asked in a help channel' : asked.research && 'research was asked for';
+    const route: Route = reason ? { kind: 'agent', reason } : chooseRoute(asked, news, Boolean(model));
     const context = createAnswerContext(
       route.kind === 'mixed' ? { ...asked, text: route.question } : asked,
       services,

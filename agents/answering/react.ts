@@ -67,7 +67,8 @@ export function createReactAgent(
 
   async function think({ messages: turns, prefetched, calls, wasBlank }: Values, config: RunnableConfig) {
     const context = getContext(config);
-    const parts = { system: systemPrompt(services.clock.now()), question: context.question, prefetched, turns };
+    const system = systemPrompt(services.clock.now(), context.question.instructions);
+    const parts = { system, question: context.question, prefetched, turns };
     let sent: ReturnType<typeof buildPrompt> | undefined;
     // The model's client calls this again, with tighter limits, if the server refuses the prompt.
     const prompt = (limits: PromptLimits) => {

@@ -38,6 +38,8 @@ export interface Quote {
   item: EvidenceItem;
   /** What belongs with the text and is not quoted. */
   omitted?: string;
+  /** For a document's, how far it is above the limit for quoting. */
+  confidence?: number;
 }
 
 export interface SearchResult {
@@ -70,6 +72,9 @@ const ACTIVITIES = {
 const WITHHELD = 'not available to other organisations or guests';
 const ARTICLES_TO_READ = 4;
 const PAGE_EXCERPT_CHARS = 6000;
+
+/** Whether the channel's rules keep a news topic from going to a search provider. News has no button that asks first. */
+export const limitsWeb = ({ web }: Question) => web === 'ask' || web === 'off';
 
 /** The searches for one question, with or without a model. None throws, and repeats are served from a cache. */
 export function createSearches(
@@ -155,7 +160,8 @@ export function createSearches(
         const method = `${strategy.name} search${strategy.parts.map((part) => ` + "${part}"`).join('')}, as ${strategy.reason}${usedVectors ? '' : ' (keywords alone)'}`;
         return {
           items,
-          quotes: quotes.map(({ text, passage, omitted }) => ({
+          quotes: quotes.map(({ text, passage, omitted, confidence }) => ({
+            confidence,
             text: maskSecrets(text),
             omitted,
             item: evidence.addPassage(passage),
@@ -209,6 +215,7 @@ export function createSearches(
         const { stories, notices } = await news.stories({
           category: category && news.parseCategory(category),
           muted: question.muted,
+          storedOnly: limitsWeb(question),
           topic: topic && withoutPersonalData(outgoingQuery(topic)),
         });
         const error = stories.length === 0 ? notices.join(' ') : undefined;

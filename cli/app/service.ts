@@ -44,7 +44,7 @@ export async function startService(
     storage.redis && !isTerminal
       ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, { clock, log })
       : localWorkers({ clock, log });
-  const { digests, press, respond, limits } = createChatServices(app, isTerminal);
+  const { digests, press, respond, volunteer, limits } = createChatServices(app, isTerminal);
   if (!isTerminal) await applyConfiguredDigests(configured, digests.subscriptions, clock.now());
   if (!isTerminal) await app.knowledge.dropRemovedSources();
   // Preloaded, because loading these blocks the event loop for most of a second, which would delay acknowledgements.
@@ -59,6 +59,9 @@ export async function startService(
     settings.HEALTH_PORT && !isTerminal
       ? await (await import('./health.ts')).serveHealth(settings.HEALTH_PORT, adapters, app)
       : undefined;
+  const helpChannels = Object.entries(app.config.channels).flatMap(([channel, { answer }]) =>
+    answer === 'questions' ? [channel] : [],
+  );
   const stopping = new AbortController();
   const bots: Bot[] = [];
   const tasks: Repeating[] = [
@@ -79,7 +82,7 @@ export async function startService(
     // Created lazily, because a replica must not take a platform's jobs before it can answer there.
     function getBot(): Bot {
       if (!bot) {
-        bot = createBot(adapter, { respond, limits, memory, workers, store, clock, log });
+        bot = createBot(adapter, { respond, volunteer, limits, memory, workers, store, clock, log, helpChannels });
         bots.push(bot);
       }
       return bot;
@@ -92,6 +95,7 @@ export async function startService(
           receive,
           press: (pressed) => press(pressed, receive),
           commands: commandsFor(news.categories()),
+          helpChannels,
         });
       } catch (err) {
         log.error({ err, platform }, 'Not connected');
