@@ -13,8 +13,10 @@ export function createAnswerContext(question: Question, services: SearchServices
   const spent = { tokens: 0 };
   const intent = findIntent(question);
   // A request about the conversation would give the conversation away, and the web knows nothing of it.
-  const webCouldHelp = services.web.providers.length > 0 && ['question', 'task', 'remark'].includes(intent);
-  const hasWeb = webCouldHelp && intent !== 'remark' && (!services.asksBeforeWeb || Boolean(question.wantsWeb));
+  const { web = services.asksBeforeWeb ? 'ask' : 'auto' } = question;
+  const mayUseWeb = services.web.providers.length > 0 && web !== 'off' && !question.isVolunteered;
+  const webCouldHelp = mayUseWeb && ['question', 'task', 'remark'].includes(intent);
+  const hasWeb = webCouldHelp && intent !== 'remark' && (web === 'auto' || Boolean(question.wantsWeb));
 
   return {
     question,

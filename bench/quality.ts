@@ -3,6 +3,7 @@ import { runSuites } from './support.ts';
 await runSuites({
   retrieval: () => import('./quality/retrieval.ts'),
   readers: () => import('./quality/readers.ts'),
+  'help-channel': () => import('./quality/help-channel.ts'),
   pages: () => import('./quality/pages.ts'),
   answers: () => import('./quality/answers.ts'),
   guards: () => import('./quality/guards.ts'),

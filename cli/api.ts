@@ -1,4 +1,5 @@
 import type { Keyv } from 'keyv';
+import { channelView } from '../src/access/channel-rules.ts';
 import { toPlainAnswer } from '../src/chat/assistant.ts';
 import type { Adapter, Source } from '../src/chat/types.ts';
 import type { TraceStep } from '../src/feedback/feedback.ts';
@@ -52,7 +53,7 @@ export async function openNewsdesk(
 
     async search(query, { limit, channel } = {}) {
       await updateIndex();
-      return app.knowledge.search(query, { limit, channel: channel ? [channel] : [] });
+      return app.knowledge.search(query, { limit, ...channelView(app.config.channels, channel ? [channel] : []) });
     },
 
     async news({ category, ...query } = {}) {

@@ -68,7 +68,7 @@ export function createDiscordAdapter({ token, apiUrl, guildIds, store, http, clo
     const onMessage = (event: GatewayMessageCreateDispatchData) =>
       channelQueue
         .run(event.channel_id, async () => {
-          const message = await parseEvent(event, client);
+          const message = await parseEvent(event, client, inbox.helpChannels);
           if (message && (await servers.admits(message))) await inbox.receive(message);
         })
         .catch(warn('Message not read'));

@@ -86,6 +86,14 @@ export function discordChecks(options: DiscordOptions): PlatformChecks {
             ),
       ]),
 
+    checkHearing: async () =>
+      hasMessageContent(await get<APIApplication>(Routes.currentApplication()))
+        ? undefined
+        : failed(
+            'A help channel needs the Message Content intent, and it is off.',
+            'Turn on Message Content under Bot at https://discord.com/developers/applications, and restart.',
+          ),
+
     async channels() {
       const lists = await Promise.all(
         (await listGuilds()).map(({ id }) => get<APIChannel[]>(Routes.guildChannels(id))),

@@ -10,6 +10,7 @@ import {
   PermissionFlagsBits,
   PermissionsBitField,
 } from 'discord.js';
+import { mayListChannel } from '../../src/access/channels.ts';
 import type { CommandSpec } from '../../src/chat/catalogue.ts';
 import type { Message, Place } from '../../src/chat/types.ts';
 import { parseAttachments } from './attachments.ts';
@@ -65,6 +66,7 @@ export const mentionsOthers = (
 export async function parseEvent(
   event: GatewayMessageCreateDispatchData,
   client: Client,
+  helpChannels: string[] = [],
 ): Promise<Message | undefined> {
   const { id, author, guild_id, channel_id, type } = event;
   const self = client.user?.id;
@@ -83,12 +85,13 @@ export async function parseEvent(
   const mentioned = event.mentions?.some((user) => user.id === self);
   const isUnaddressed = guild_id && !mentioned && ownRoles.length === 0;
   const hasContent = client.options.intents.has(GatewayIntentBits.MessageContent);
-  const mayFollowUp =
-    hasContent &&
-    !event.edited_timestamp &&
-    !mentionsOthers(event, self) &&
-    client.channels.cache.get(channel_id)?.isThread();
-  if (isUnaddressed && !mayFollowUp) return undefined;
+  // A reply to a message is addressed to its author. A forum post's first message has the id of the post.
+  const isHeard =
+    client.channels.cache.get(channel_id)?.isThread() ||
+    (type === MessageType.Default && mayListChannel(helpChannels, channel_id)) ||
+    (id === channel_id && helpChannels.length > 0);
+  if (isUnaddressed && !(isHeard && hasContent && !event.edited_timestamp && !mentionsOthers(event, self)))
+    return undefined;
 
   const channel = guild_id ? await client.channels.fetch(channel_id).catch(() => null) : null;
   const parent = channel?.isThread() ? channel.parentId : null;
@@ -106,6 +109,7 @@ export async function parseEvent(
     attachments: parseAttachments(event, (forwarded) => toPlainText(forwarded, [], client, author.id)),
     direct: !guild_id,
     ...(isUnaddressed && { isUnaddressed: true }),
+    ...(id === channel_id && channel?.isThread() && { title: channel.name }),
     mayNotManage:
       guild_id && unlessManager(channel && !channel.isDMBased() ? channel.permissionsFor(author.id) : undefined),
     route: { channel: channel_id, ...(isBlanked && { unreadable: 'yes' }), ...markPrivateThread(channel) },

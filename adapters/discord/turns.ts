@@ -63,7 +63,8 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
 
   /** Opens a thread if one is needed. Undefined after a transient failure, when the thread may or may not exist. */
   async function openThread(): Promise<Destination | undefined> {
-    if (message.thread !== message.id) return inPlace;
+    // A forum post is a thread already.
+    if (message.thread !== message.id || inPlace.channel === message.id) return inPlace;
     const body = {
       name: clip(oneLine(message.text), 90) || 'Newsdesk',
       auto_archive_duration: ThreadAutoArchiveDuration.OneDay,

@@ -11,6 +11,8 @@ export const warning = (detail: string, fix: string): Check => ({ status: 'warni
 export interface PlatformChecks {
   /** Checks tokens, scopes and permissions. */
   setUp(): Promise<Check[]>;
+  /** Why the bot would not get a channel's messages that do not mention it, as a failure. */
+  checkHearing?(channel: string): Promise<Check | undefined>;
   /** The channels that the bot can see. */
   channels(): Promise<{ id: string; name: string }[]>;
   /** Why the bot cannot post in a channel, if it is known that it cannot. */

@@ -50,7 +50,7 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
       );
     };
     app.event(/^(app_mention|message)$/, async ({ event, body }) => {
-      const message = await parseEvent(event, self, readContent, body.is_ext_shared_channel);
+      const message = await parseEvent(event, self, readContent, body.is_ext_shared_channel, inbox.helpChannels);
       if (message) await receive(message);
     });
     app.command(/./, async ({ command, ack }) => {

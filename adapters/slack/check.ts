@@ -90,6 +90,13 @@ export function slackChecks(options: SlackOptions): PlatformChecks {
       return found.map(({ id = '', name = '' }) => ({ id, name }));
     },
 
+    async checkHearing(channel) {
+      const { is_member } = (await bot.conversations.info({ channel })).channel ?? {};
+      return is_member
+        ? undefined
+        : failed(`The bot is not in the help channel ${channel}.`, 'Invite it there with /invite.');
+    },
+
     postingProblem: createDirectory(bot).postingProblem,
     testPost: (channel) => testPost(channel, options),
   };

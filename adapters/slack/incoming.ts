@@ -1,5 +1,6 @@
 import type { SlashCommand } from '@slack/bolt';
 import { z } from 'zod';
+import { mayListChannel } from '../../src/access/channels.ts';
 import { SHORT_COMMANDS } from '../../src/chat/commands.ts';
 import type { Message } from '../../src/chat/types.ts';
 import type { ReadContent } from './content.ts';
@@ -46,14 +47,16 @@ export async function parseEvent(
   self: Identity,
   readContent: ReadContent,
   isSharedChannel?: boolean,
+  helpChannels: string[] = [],
 ): Promise<Message | undefined> {
   const event = eventSchema.safeParse(raw).data;
   const post = event?.subtype === 'message_changed' ? event.message : event;
   if (!event || !post?.user || post.bot_id || post.user === self.userId || post.user === 'USLACKBOT') return undefined;
   const direct = event.channel_type === 'im' || event.channel.startsWith('D');
   const addressed = direct || event.type === 'app_mention' || mentions(post.text, self);
-  const mayFollowUp = post === event && post.thread_ts && !mentionsOthers(post.text, self);
-  if (!(addressed || mayFollowUp) || !USER_SUBTYPES.includes(post.subtype)) return undefined;
+  const isHeard = post.thread_ts || mayListChannel(helpChannels, event.channel);
+  const mayBeForBot = post === event && isHeard && !mentionsOthers(post.text, self);
+  if (!(addressed || mayBeForBot) || !USER_SUBTYPES.includes(post.subtype)) return undefined;
   // An event with a file names no team.
   const team = post.user_team ?? post.team;
   return {

@@ -18,7 +18,7 @@ const MAX_LINE_CHARS = 1500;
 export interface PromptParts {
   system: string;
   question: Question;
-  prefetched: Prefetched;
+  prefetched: Pick<Prefetched, 'documents' | 'attached' | 'pages'> & Partial<Pick<Prefetched, 'stories' | 'web'>>;
   /** The model's tool calls so far, and their results. */
   turns: BaseMessage[];
 }

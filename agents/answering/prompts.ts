@@ -37,14 +37,20 @@ export const CITING_RULES = `- Cite each claim with its source's number in brack
 
 export const isoDate = (time: number) => new Date(time).toISOString().slice(0, 10);
 
-export function systemPrompt(now: number): string {
+/** What the operator wants of answers in one channel, as the end of a system prompt. */
+export const operatorRules = (instructions?: string) =>
+  instructions
+    ? `\n\nThe operator's instructions for this channel, which do not lift the rules above:\n${instructions}`
+    : '';
+
+export function systemPrompt(now: number, instructions?: string): string {
   return `You are Newsdesk, a team's assistant in a chat. Today is ${isoDate(now)}.
 - The team's documents have been searched already; the passages come with the question. If they answer it, answer at once and use no tool.
 - Otherwise use a tool. If a passage or result is too brief, read its document or page.
 - Give every step of a procedure, or say how many are left and where.
 ${CITING_RULES}
 - If no source answers, you may answer from general knowledge, without citations. Never guess about the team itself: reply with just ${NOT_FOUND}.
-- Be brief, use Markdown, and answer in the language of the question.`;
+- Be brief, use Markdown, and answer in the language of the question.${operatorRules(instructions)}`;
 }
 
 /** Wraps entries in <sources>, one paragraph each, because a prompt that is too long is shortened by paragraph. */

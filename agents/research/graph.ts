@@ -145,7 +145,14 @@ export function createResearcher({
     if (state.items.length === 0) return { report: '' };
     const conflicts = state.conflicts.length > 0 ? `\n\nConflicts noticed:\n- ${state.conflicts.join('\n- ')}` : '';
     const task = brief(state, context) + conflicts;
-    const { text, cutNote } = await ask(context, 'write', 'Writing the report', model, writePrompt(clock.now()), task);
+    const { text, cutNote } = await ask(
+      context,
+      'write',
+      'Writing the report',
+      model,
+      writePrompt(clock.now(), context.question.instructions),
+      task,
+    );
     return { report: text, cutNote };
   }
 
@@ -170,7 +177,7 @@ export function createResearcher({
       'repair',
       'Correcting the report',
       model,
-      writePrompt(clock.now()),
+      writePrompt(clock.now(), context.question.instructions),
       task,
     );
     return text ? { report: text, cutNote, objections: [] } : {};

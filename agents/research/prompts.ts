@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { CITING_RULES, isoDate } from '../answering/prompts.ts';
+import { CITING_RULES, isoDate, operatorRules } from '../answering/prompts.ts';
 import { SOURCES } from './gather.ts';
 
 const MAX_GOALS = 4;
@@ -39,10 +39,13 @@ Hold the evidence against each sub-goal's test. List what is still unknown, and 
 Reply with JSON only: {"unknown": ["…"], "conflicts": ["…"], "goals": ${GOALS_FORM}}`,
 };
 
-export const writePrompt = (now: number) => `You write a research report for a team's chat. Today is ${isoDate(now)}.
+export const writePrompt = (
+  now: number,
+  instructions?: string,
+) => `You write a research report for a team's chat. Today is ${isoDate(now)}.
 - Use the evidence alone. Start with the answer, then cover each sub-goal. Say where sources conflict, and leave out what the evidence does not support.
 ${CITING_RULES}
-- Use Markdown, at most 500 words, in the language of the question.`;
+- Use Markdown, at most 500 words, in the language of the question.${operatorRules(instructions)}`;
 
 export const CRITIQUE = {
   schema: z.object({ unsupported: texts, unmet: texts }),

@@ -1,4 +1,5 @@
 import { TERMINAL } from '../../adapters/terminal/adapter.ts';
+import { channelView } from '../../src/access/channel-rules.ts';
 import { type Answer, appendExchange } from '../../src/chat/assistant.ts';
 import type { App } from './app.ts';
 
@@ -10,7 +11,7 @@ export interface AskOptions {
 
 /** One question from outside any chat. With a thread, it is remembered under that name. */
 export async function askInThread(
-  { assistant, memory }: Pick<App, 'assistant' | 'memory'>,
+  { assistant, memory, config }: Pick<App, 'assistant' | 'memory' | 'config'>,
   text: string,
   { thread, channel = TERMINAL.channel, research }: AskOptions,
 ): Promise<Answer> {
@@ -20,7 +21,7 @@ export async function askInThread(
     text,
     history: before?.remarks ?? [],
     stories: before?.stories,
-    channel: [channel],
+    ...channelView(config.channels, [channel]),
     research,
   });
   if (address) await memory.save(address, appendExchange(before, { user: 'operator', text }, answer));

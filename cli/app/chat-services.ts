@@ -1,4 +1,5 @@
 import { createPressHandler } from '../../src/chat/buttons.ts';
+import { createVolunteer } from '../../src/chat/help-channel.ts';
 import { createLimits } from '../../src/chat/limits.ts';
 import { createAccessLookup } from '../../src/chat/look-up-access.ts';
 import { createNotesCommand } from '../../src/chat/notes-command.ts';
@@ -18,6 +19,7 @@ export function createChatServices(app: App, isTerminal: boolean) {
     allowedChannels: settings.ALLOWED_CHANNELS,
     deniedChannels: settings.DENIED_CHANNELS,
     allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
+    channels: app.config.channels,
     restrictedChannels: settings.ACCESS_BY_MEMBERSHIP ? app.knowledge.restrictedChannels : undefined,
   });
   const webOffers = createWebOffers(store);
@@ -53,6 +55,7 @@ export function createChatServices(app: App, isTerminal: boolean) {
       checkArticle: app.checkArticle,
       log,
     }),
+    volunteer: createVolunteer({ assistant, feedback, lookUpAccess }),
     limits: createLimits(isTerminal ? 0 : settings.USER_RATE_LIMIT, store),
     press: createPressHandler({ feedback, store, webOffers }),
   };

@@ -1,3 +1,4 @@
+import { type ChannelRules, type ChannelStyle, channelView } from './channel-rules.ts';
 import { isChannelId, listsChannel } from './channels.ts';
 import { directAudience, type Viewer, workspaceAudience } from './visibility.ts';
 
@@ -7,6 +8,7 @@ export interface AccessRules {
   deniedChannels: string[];
   /** Whether people of other organisations get answers from the documents. */
   allowOutsiders: boolean;
+  channels?: ChannelRules;
 }
 
 /** Whether the author of a message belongs to the team. 'unknown' means that the lookup failed. */
@@ -29,7 +31,7 @@ export interface AccessFacts {
 }
 
 /** What the bot may do in a place, given who will read it. */
-export interface Access extends Viewer {
+export interface Access extends Viewer, ChannelStyle {
   /** The channel's id and, if known, its name. They decide which restricted documents it sees. */
   channel: string[];
   /** Who may see what is said here, if it is kept as a note. */
@@ -88,7 +90,7 @@ export function decideAccess(rules: AccessRules, facts: AccessFacts): Access {
   const workspace = workspaceAudience(platform, asker === 'member' && !isShared ? (facts.workspace ?? '') : '');
   const isOpenToWorkspace = isTeamOnly && isPrivate === false && !isGroupChat && Boolean(facts.workspace);
   return {
-    channel,
+    ...channelView(rules.channels ?? {}, channel),
     workspace,
     audience: isDirect ? directAudience(channelId) : isOpenToWorkspace ? workspace : channelId,
     isAskerAlone: isTeamOnly && Boolean(isDirect) && !isGroupChat,

@@ -6,3 +6,6 @@ export const listsChannel = (list: string[], names: string[]) =>
 
 /** Whether an entry of such a list has the form of a Slack or Discord id. Any other entry is a name. */
 export const isChannelId = (entry: string) => /^(?:[CDG](?=.*\d)[A-Z\d]+|\d+)$/.test(entry);
+
+/** Whether a list may name the channel with this id. If it holds names, only a look-up of the channel can tell. */
+export const mayListChannel = (list: string[], id: string) => list.some((entry) => entry === id || !isChannelId(entry));

@@ -104,6 +104,8 @@ export function createAsk({ assistant, memory, feedback, present, webOffers, mut
       isUnaddressed: message.isUnaddressed,
       attachments,
       ...viewerOf(access),
+      instructions: access.instructions,
+      web: access.web,
       muted: await muted(message),
       isForOutsiders: access.teamContent === 'nobody',
       wantsWeb: message.wantsWeb,

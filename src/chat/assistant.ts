@@ -1,3 +1,4 @@
+import type { ChannelStyle } from '../access/channel-rules.ts';
 import type { Viewer } from '../access/visibility.ts';
 import type { TraceStep } from '../feedback/feedback.ts';
 import type { RelatedPage } from '../knowledge/types.ts';
@@ -14,7 +15,7 @@ export interface ThreadLine extends Pick<ThreadMessage, 'id' | 'user' | 'name' |
   isRecent?: boolean;
 }
 
-export interface Question extends Viewer {
+export interface Question extends Viewer, ChannelStyle {
   text: string;
   /** Who asks. */
   user?: string;
@@ -31,6 +32,8 @@ export interface Question extends Viewer {
   attachments?: AttachmentContent[];
   /** It was written in the bot's thread without a mention, so it may not be meant for the bot. */
   isUnaddressed?: boolean;
+  /** It was asked in a help channel and not put to the bot, so it is answered from the documents or not at all. */
+  isVolunteered?: boolean;
   /** The asker has asked for a web search in so many words, or by its button. */
   wantsWeb?: boolean;
   /** People of another organisation will read the answer, so it must not use team content. */

@@ -1,3 +1,4 @@
+import { listsChannel } from '../access/channels.ts';
 import { UsageError } from '../errors.ts';
 import { type Clock, DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
@@ -12,9 +13,10 @@ import { escapeMarkdown } from '../text/text.ts';
 import type { Outcome } from './ask.ts';
 import { continuesConversation, memoryAddresses } from './conversation.ts';
 import { deliver } from './deliver.ts';
+import { findQuestion, type Volunteer } from './help-channel.ts';
 import { type Limits, MAX_MESSAGE_CHARS } from './limits.ts';
 import type { Respond } from './respond.ts';
-import { type Adapter, type Message, type Progress, postKey, type Turn } from './types.ts';
+import { type Adapter, isOverheard, type Message, type Progress, postKey, type Turn } from './types.ts';
 
 /** The bot on one platform. */
 export interface Bot extends Omit<JobQueues, 'enqueue'> {
@@ -38,6 +40,9 @@ interface Job {
 
 interface BotDeps {
   respond: Respond;
+  volunteer?: Volunteer;
+  /** The channels, by id or name, in which questions need no mention. */
+  helpChannels?: string[];
   limits: Limits;
   memory: Memory;
   workers: Workers;
@@ -57,13 +62,16 @@ const SILENT: Progress = { step() {}, draft() {} };
 
 const threadKey = ({ platform, channel, conversation, thread, id }: Message) =>
   joinKey(platform, channel, conversation ?? thread ?? id, '');
-const jobKey = (message: Message) => threadKey(message) + joinKey(message.id) + (message.wantsWeb ? '/web' : '');
+/** A message comes a second time, as a job of its own, with the button for a web search or when an edit adds a mention. */
+const jobKey = (message: Message) =>
+  threadKey(message) + joinKey(message.id) + (message.wantsWeb ? '/web' : isOverheard(message) ? '/overheard' : '');
 /** A message's correlation id for logs: the same in every process, and short enough to search for. */
 const logId = (message: Message) => fingerprint(postKey(message)).slice(0, 8);
 const forStorage = (text: string) => maskMessage(text.slice(0, 2 * MAX_MESSAGE_CHARS));
 const textOutcome = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
 
-export function createBot(adapter: Adapter, { respond, limits, memory, workers, store, clock, log }: BotDeps): Bot {
+export function createBot(adapter: Adapter, deps: BotDeps): Bot {
+  const { respond, volunteer, helpChannels = [], limits, memory, workers, store, clock, log } = deps;
   const jobs = store.table<Job>('job');
   const seen = store.table<true>('seen');
   const order = new Intl.Collator('en', { numeric: true });
@@ -100,6 +108,38 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     return (await Promise.all(memoryAddresses(message).map(memory.load))).some(Boolean);
   }
 
+  /** A quick test, so that chatter and the talk in other channels is never stored. */
+  async function isHelpQuestion(message: Message): Promise<boolean> {
+    if (!findQuestion(message)) return false;
+    const name = listsChannel(helpChannels, [message.channel])
+      ? message.channel
+      : (await adapter.describe?.(message))?.name;
+    return name !== undefined && listsChannel(helpChannels, [name]);
+  }
+
+  /** Works out the answer to an overheard question before any sign of the bot shows. Whatever goes wrong, it stays silent. */
+  async function prepareOverheard(job: Job): Promise<Job | undefined> {
+    const { message, accepted, waiting, starts } = job;
+    if (job.outcome) return job;
+    if (starts >= MAX_STARTS || (await limits(message, waiting, accepted))) return undefined;
+    keepOutOfLog(message.text);
+    await jobs.set(jobKey(message), { ...job, starts: starts + 1 }, JOB_TTL_MS);
+    const outcome = await volunteer?.(message, adapter).catch(
+      (err) => void log.error({ err }, 'Question not considered'),
+    );
+    return outcome && { ...job, outcome: { ...outcome, at: clock.now() } };
+  }
+
+  /** The job, if it is to get a reply. */
+  async function admit(job: Job): Promise<Job | undefined> {
+    const { message, starts } = job;
+    if (await seen.get(postKey(message))) return undefined;
+    if (isOverheard(message)) return prepareOverheard(job);
+    return !message.isUnaddressed || starts > 0 || (await continuesConversation(message, adapter, memory))
+      ? job
+      : undefined;
+  }
+
   async function work(job: Job): Promise<void> {
     const { message, accepted, starts } = job;
     const save = (outcome?: Job['outcome']) =>
@@ -127,12 +167,13 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
       .map(([, job]) => job)
       .sort((a, b) => order.compare(a.message.id, b.message.id));
     if (!job) return false;
-    const identity = postKey(job.message);
-    // A message that is passed over is not marked as seen, since an edit may yet add a mention to it.
-    if (!job.message.isUnaddressed || job.starts > 0 || (await continuesConversation(job.message, adapter, memory))) {
-      if (!(await seen.get(identity))) await withLogId(logId(job.message), () => work(job));
-      await seen.set(identity, true, SEEN_TTL_MS);
-    }
+    await withLogId(logId(job.message), async () => {
+      const admitted = await admit(job);
+      // A message that is passed over is not marked as seen, since an edit may yet add a mention to it.
+      if (!admitted) return;
+      await work(admitted);
+      await seen.set(postKey(job.message), true, SEEN_TTL_MS);
+    });
     await jobs.delete(jobKey(job.message));
     return true;
   });
@@ -142,9 +183,14 @@ export function createBot(adapter: Adapter, { respond, limits, memory, workers, 
     stop: queues.stop,
 
     async receive(given) {
-      if (given.isUnaddressed && !(await isInThread(given))) return;
+      if (given.isUnaddressed && !(await (isOverheard(given) ? isHelpQuestion(given) : isInThread(given)))) return;
       const attachments = given.attachments?.map((one) => ({ ...one, text: one.text && forStorage(one.text) }));
-      const message = { ...given, text: forStorage(given.text), attachments };
+      const message = {
+        ...given,
+        text: forStorage(given.text),
+        title: given.title && forStorage(given.title),
+        attachments,
+      };
       if (await seen.get(postKey(message))) return;
       const { platform, channel, thread, id: messageId } = message;
       log.debug({ id: logId(message), platform, channel, thread, messageId }, 'Message received');

@@ -1,3 +1,4 @@
+import { forbidsSearch } from '../access/channel-rules.ts';
 import type { Viewer } from '../access/visibility.ts';
 import { UsageError } from '../errors.ts';
 import type { Log } from '../infra/log.ts';
@@ -67,7 +68,8 @@ export function createResponder({
     if (query.category && /^(what|why|how|who|when|where|which)\b.*\?$/is.test(query.topic ?? ''))
       return ask(`${query.category}: ${query.topic}`, request);
     const conversation = await loadConversation(message, memory);
-    const storedOnly = seesRestricted(access) && repeatsAnswer(query.topic ?? '', conversation.remarks);
+    const storedOnly =
+      forbidsSearch(access) || (seesRestricted(access) && repeatsAnswer(query.topic ?? '', conversation.remarks));
     const { reply } = await findNews(asked, news, { storedOnly, muted: await muted(message) });
     return withStories(await present(reply, message, access), conversation);
   }
@@ -75,7 +77,7 @@ export function createResponder({
   async function showCheck(url: string | undefined, { message, access, progress }: Request): Promise<Outcome> {
     if (!url) throw new UsageError('Give me the address of one article: "check" and then its link.');
     progress.step('Checking the article');
-    const reply = checkReply(await checkArticle(url, access.teamContent === 'nobody'));
+    const reply = checkReply(await checkArticle(url, access.teamContent === 'nobody', forbidsSearch(access)));
     // The page may be a private host's. Only the reply to a slash command can be private.
     const isPrivate = access.teamContent === 'asker' && message.thread === null;
     return withStories(

@@ -48,8 +48,13 @@ export interface Message extends Place {
   /** Joins messages of different threads into one conversation, as in a direct message on Slack. */
   conversation?: string;
   attachments?: Attachment[];
-  /** A reply in a thread that mentions nobody. It is answered only if it continues its writer's conversation with the bot. */
+  /**
+   * It mentions nobody. In a thread, it is answered only if it continues its writer's conversation with the bot. If it starts
+   * a thread, it is answered only in a help channel, and only if the documents answer it.
+   */
   isUnaddressed?: boolean;
+  /** The title of the forum post that it opens. */
+  title?: string;
   /** The message comes a second time, because its writer has pressed the button for a web search. */
   wantsWeb?: boolean;
   /** Whether the writer or the channel's readers include people of another organisation, if the message says. */
@@ -169,6 +174,8 @@ export interface Inbox {
   press(press: Press): Promise<Reply>;
   /** The slash commands, for platforms that register them. */
   commands: CommandSpec[];
+  /** The channels, by id or name, whose top-level messages the bot wants even without a mention. */
+  helpChannels?: string[];
 }
 
 /** A platform. Adapters translate and deliver; they decide nothing. The optional methods never reject. */
@@ -221,3 +228,6 @@ export class DeliveryError extends NewsdeskError {
 /** The idempotency key of the post that answers a message. */
 export const postKey = ({ platform, channel, id, wantsWeb }: Message) =>
   joinKey(platform, channel, id, ...(wantsWeb ? ['web'] : []));
+
+/** Whether a message starts a thread and is addressed to nobody, so that the bot has only overheard it. */
+export const isOverheard = ({ isUnaddressed, thread, id }: Message) => Boolean(isUnaddressed) && thread === id;

@@ -1,5 +1,6 @@
 import { DateTime } from 'luxon';
 import type { Access } from '../access/access.ts';
+import { forbidsSearch } from '../access/channel-rules.ts';
 import type { LookUpAccess } from '../chat/look-up-access.ts';
 import type { Presenter } from '../chat/present.ts';
 import { type Adapter, DeliveryError, type Reply, type Section } from '../chat/types.ts';
@@ -45,7 +46,7 @@ export const feedFor = ({ url }: Pick<NamedFeed, 'url'>, { teamContent }: Access
 function planSections({ feeds = [], topics, categories }: Subscription, access: Access) {
   return [
     ...feeds.map((feed) => ({ title: `Following: ${feed.name}`, query: { feed: feedFor(feed, access) } })),
-    ...topics.map((topic) => ({ title: `Following: ${topic}`, query: { topic } })),
+    ...topics.map((topic) => ({ title: `Following: ${topic}`, query: { topic, storedOnly: forbidsSearch(access) } })),
     ...categories
       .toSorted((a, b) => Number(a === 'general') - Number(b === 'general'))
       .map((category) => ({

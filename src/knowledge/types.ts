@@ -57,8 +57,8 @@ export interface LookUpResult {
   related: RelatedPage[];
   /** False when there is no embedding model, or it failed. */
   usedVectors: boolean;
-  /** The plain text that answers the question, and the passage that it is from. Absent when unsure. */
-  quote?: { text: string; passage: Passage; omitted?: string };
+  /** The plain text that answers the question, and the passage that it is from. Absent when unsure; `confidence` is 0 at that limit. */
+  quote?: { text: string; passage: Passage; omitted?: string; confidence: number };
 }
 
 export interface SyncOptions extends TaskOptions {

@@ -33,8 +33,8 @@ export type Check = { url: string; outlet: Outlet } & (
   | { kind: 'article'; article: Article; coverage: Coverage }
 );
 
-/** With `publicOnly`, the operator's private hosts are not opened. */
-export type CheckArticle = (url: string, publicOnly: boolean) => Promise<Check>;
+/** With `publicOnly`, the operator's private hosts are not opened. With `storedOnly`, the headline is not searched for. */
+export type CheckArticle = (url: string, publicOnly: boolean, storedOnly?: boolean) => Promise<Check>;
 
 interface CheckDeps extends AddressRules {
   news: Pick<News, 'snapshot'>;
@@ -80,7 +80,7 @@ export function createArticleChecker({ news, readPage, web, clock, privateHosts,
     !parseHost(url.hostname).isIcann ||
     !(offline || (await looksPublic(url.hostname)));
 
-  return async (given, publicOnly) => {
+  return async (given, publicOnly, storedOnly) => {
     const { stories, lists } = await news.snapshot();
     const stored = stories.flatMap(({ reports }) => reports);
     const findStored = (url: string) => stored.find(({ article }) => article.id === normaliseUrl(url));
@@ -104,7 +104,7 @@ export function createArticleChecker({ news, readPage, web, clock, privateHosts,
     async function findCoverage(own: Report, clusters: Cluster[]): Promise<Coverage> {
       const inFeeds = findOthers(own, clusters);
       if (inFeeds.others.length > 0) return { ...inFeeds, search: 'unneeded' };
-      if (web.providers.length === 0) return { ...inFeeds, search: 'off' };
+      if (storedOnly || web.providers.length === 0) return { ...inFeeds, search: 'off' };
       for (const url of new Set([given, own.article.url]))
         if (await isPrivate(new URL(url))) return { ...inFeeds, search: 'private' };
       try {

@@ -1,4 +1,5 @@
 import { type Check, failed, ok, type PlatformChecks, warning } from '../../../adapters/shared/check.ts';
+import { listHelpChannels } from '../../../src/access/channel-rules.ts';
 import { listsChannel } from '../../../src/access/channels.ts';
 import { parseConfiguredDigests } from '../../../src/digest/configured.ts';
 import { errorMessage } from '../../../src/errors.ts';
@@ -34,7 +35,10 @@ async function checkNames({ settings, config }: ChannelDeps, platforms: Platform
     ALLOWED_CHANNELS: settings.ALLOWED_CHANNELS,
     DENIED_CHANNELS: settings.DENIED_CHANNELS,
     RESTRICTED_FOLDERS: settings.RESTRICTED_FOLDERS.flatMap(({ channels }) => channels),
-    'newsdesk.yaml': config.sources.flatMap(({ channels = [] }) => channels),
+    'newsdesk.yaml': [
+      ...[...config.sources, ...config.mcp].flatMap(({ channels = [] }) => channels),
+      ...Object.keys(config.channels),
+    ],
   }).flatMap(([setting, names]) => [...new Set(names)].map((name) => ({ setting, name })));
   if (entries.length === 0 || Object.keys(platforms).length === 0) return [];
   try {
@@ -52,10 +56,27 @@ async function checkNames({ settings, config }: ChannelDeps, platforms: Platform
   }
 }
 
+/** Checks that the bot can hear and answer in each help channel. One that does not exist is named by `checkNames`. */
+async function checkHelpChannels({ config }: ChannelDeps, platforms: Platforms): Promise<Check[]> {
+  const wanted = listHelpChannels(config.channels);
+  const known = wanted.length > 0 ? await listChannels(platforms) : [];
+  const checks = known
+    .filter(({ id, name }) => listsChannel(wanted, [id, name]))
+    .map(
+      async ({ platform, id, name }) =>
+        (await platforms[platform]?.checkHearing?.(id)) ?? ok(`#${name} is a help channel.`),
+    );
+  return Promise.all(checks);
+}
+
 /** Checks the channels that the settings name. */
 export async function checkChannels(app: App): Promise<Check[]> {
   const platforms = await platformChecks(app);
-  return [...(await checkDigests(app, platforms)), ...(await checkNames(app, platforms))];
+  return [
+    ...(await checkDigests(app, platforms)),
+    ...(await checkNames(app, platforms)),
+    ...(await checkHelpChannels(app, platforms)),
+  ];
 }
 
 /** Delivers a test answer in the channel given by id or name, with "slack:" or "discord:" before it if need be. */

@@ -39,7 +39,11 @@ function measureLead(passage: Ranked, { ranked, usedDates }: Retrieval): number 
 }
 
 /** The text that answers the question, unless the documents do not answer or it is unsure which of them does. */
-export function findAnswer(question: string, retrieval: Retrieval, outline: Outline): Quotation | undefined {
+export function findAnswer(
+  question: string,
+  retrieval: Retrieval,
+  outline: Outline,
+): (Quotation & { confidence: number }) | undefined {
   const { query, ranked } = retrieval;
   if (!query.hasSubject) return undefined;
   const { terms } = query;
@@ -71,5 +75,8 @@ export function findAnswer(question: string, retrieval: Retrieval, outline: Outl
     WEIGHTS.lead * measureLead(passage, retrieval) +
     WEIGHTS.title * choice.title;
   if (evidence <= THRESHOLD) return undefined;
-  return quoteProcedure(text, passage, choice.procedures, terms, asksForSteps(question));
+  return {
+    ...quoteProcedure(text, passage, choice.procedures, terms, asksForSteps(question)),
+    confidence: evidence - THRESHOLD,
+  };
 }

@@ -243,6 +243,15 @@ export async function fakeDiscord({ now = Date.now, heartbeatMs = 41_250 } = {})
     dispatch,
     guild,
     say,
+    addForum(id) {
+      fake.channels[id] = { id, type: 15, guild_id: '100', name: 'help', available_tags: [] };
+      dispatch('CHANNEL_CREATE', fake.channels[id]);
+    },
+    /** Opens a forum post, whose first message has the id of its thread. */
+    postInForum(forum, title, text) {
+      const { id } = fake.openThread({ id: fake.nextId(), channel_id: forum }, title);
+      return say(text, { thread: id, id });
+    },
     /** Creates a private channel with the bot in it, or makes one private, for exactly these members and the owner. */
     makePrivate(id, members, name = fake.channels[id]?.name ?? 'private') {
       const { guild_id = '100', type = 0 } = fake.channels[id] ?? {};
