@@ -1,5 +1,5 @@
 import { execFile, execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { serve } from '../server.ts';
@@ -18,8 +18,10 @@ export async function fakeGit({ token = 'fake-git-token-7Qw2' } = {}) {
   const run = (args, input) =>
     execFileSync('git', ['--git-dir', dir, ...args], { env: ENV, input, maxBuffer: 1e9, stdio: 'pipe' }).toString();
   const git = (...args) => run(args).trim();
-  execFileSync('git', ['init', '--quiet', '--bare', '--initial-branch=main', dir], { env: ENV });
-  let commits = 0;
+  execFileSync('git', ['init', '--quiet', '--bare', '--template=', '--initial-branch=main', dir], { env: ENV });
+  let [commits, bodyReads] = [0, 0];
+  /** Counting takes several processes, so it waits until somebody asks. */
+  const uncounted = [];
 
   const listBlobs = (commit) => git('ls-tree', '-r', commit).match(/(?<=^\d+ blob )\w+/gm) ?? [];
 
@@ -51,7 +53,7 @@ export async function fakeGit({ token = 'fake-git-token-7Qw2' } = {}) {
     const end = output.indexOf('\r\n\r\n');
     const lines = String(output.subarray(0, end)).split('\r\n');
     const { Status = '200', ...rest } = Object.fromEntries(lines.map((line) => line.split(': ')));
-    if (method === 'POST' && output.includes('packfile\n')) fake.bodyReads += countBodies(body);
+    if (method === 'POST' && output.includes('packfile\n')) uncounted.push(body);
     return { status: Number.parseInt(Status, 10), headers: rest, body: output.subarray(end + 4) };
   }
 
@@ -74,9 +76,12 @@ export async function fakeGit({ token = 'fake-git-token-7Qw2' } = {}) {
       if (mode === '160000') return `M ${mode} ${content} ${name}\n`;
       return [`M ${mode} inline ${name}\ndata ${Buffer.byteLength(content)}\n`, content, '\n'];
     });
-    const parent = !isForced && exists(ref) ? `from ${ref}^0\n` : '';
+    const parent = !isForced && existsSync(join(dir, ref)) ? `from ${ref}^0\n` : '';
     const head = `commit ${ref}\ncommitter Test <test@example.com> ${LONG_AGO + commits++} +0000\ndata 0\n${parent}`;
-    run(['fast-import', '--quiet', '--force'], Buffer.concat([head, ...changes].map((part) => Buffer.from(part))));
+    run(
+      ['-c', 'core.fsync=none', 'fast-import', '--quiet', '--force'],
+      Buffer.concat([head, ...changes].map((part) => Buffer.from(part))),
+    );
   }
 
   const fake = {
@@ -86,7 +91,10 @@ export async function fakeGit({ token = 'fake-git-token-7Qw2' } = {}) {
     /** May answer a request that has passed the login, in the place of git. */
     intercept: undefined,
     entry: { type: 'git', url: `${server.url}${PATH}.git`, ...(token && { token }) },
-    bodyReads: 0,
+    get bodyReads() {
+      for (const body of uncounted.splice(0)) bodyReads += countBodies(body);
+      return bodyReads;
+    },
     dir,
     git,
     commit,

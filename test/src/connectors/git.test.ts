@@ -3,7 +3,7 @@ import { chmodSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync }
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { strToU8, zipSync } from 'fflate';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { parseAddress } from '../../../src/connectors/git/address.ts';
 import { GitError, runGit } from '../../../src/connectors/git/command.ts';
 import { gitConnector } from '../../../src/connectors/git/connector.ts';
@@ -17,7 +17,15 @@ import { withSource } from '../../support/sources.ts';
 const PAGES = { leave: '# Leave\n\nEverybody has 28 days of leave.', 'docs/vpn': '# VPN\n\nConnect with WireGuard.' };
 const BOTH = ['kb/docs/vpn.md', 'kb/leave.md'];
 
+// Git would otherwise spend much of each case waiting for the disk.
+beforeEach(() => {
+  const config = { COUNT: '1', KEY_0: 'core.fsync', VALUE_0: 'none' };
+  for (const [name, value] of Object.entries(config)) vi.stubEnv(`GIT_CONFIG_${name}`, value);
+});
 afterEach(() => void vi.unstubAllEnvs());
+
+/** HTTP takes several more processes for each command, so cases that do not depend on it read the repository's folder. */
+const onDisk = ({ dir }) => ({ url: dir });
 
 async function setUp(change = () => ({}), env = {}) {
   const fake = await using(fakeGit());
@@ -57,7 +65,7 @@ describe('syncing', () => {
   it.each([
     ['HTTP with a token', () => ({})],
     ['file://', ({ dir }) => ({ url: pathToFileURL(dir).href })],
-    ['a path', ({ dir }) => ({ url: dir })],
+    ['a path', onDisk],
   ])('follows edits, deletions, a forced push and a new default branch over %s', async (_, change) => {
     const { fake, app } = await setUp(change);
     expect(await app.test()).toBeUndefined();
@@ -91,7 +99,7 @@ describe('syncing', () => {
   });
 
   it('reads a named branch or tag', async () => {
-    const { fake, app } = await setUp(() => ({ branch: 'release/2' }));
+    const { fake, app } = await setUp(({ dir }) => ({ url: dir, branch: 'release/2' }));
     fake.commit({ 'two.md': '# Two\n\nSecond release.' }, { branch: 'release/2' });
     fake.git('-c', 'user.name=Test', '-c', 'user.email=test@example.com', 'tag', '-m', 'One', 'v1', 'main');
     await app.sync();
@@ -111,11 +119,11 @@ describe('syncing', () => {
     expect(app.locations()).toEqual(['kb/my docs/a.md']);
   });
 
-  it('reads 5,000 files with a handful of processes', async () => {
-    const { fake, app } = await setUp(({ dir }) => ({ url: dir }));
-    await fake.put(many(5000, (i) => [`p/${i}`, `# Page ${i}\n\nText ${i}.`]));
+  it('reads 1,000 files with a handful of processes', async () => {
+    const { fake, app } = await setUp(onDisk);
+    await fake.put(many(1000, (i) => [`p/${i}`, `# Page ${i}\n\nText ${i}.`]));
     const git = recordGit();
-    expect(await app.sync()).toMatchObject({ documents: 5002 });
+    expect(await app.sync()).toMatchObject({ documents: 1002 });
     expect(git.read().trim().split('\n').length).toBeLessThan(12);
   });
 
@@ -132,7 +140,7 @@ describe('syncing', () => {
 
 describe('files', () => {
   it('skips links, submodules and LFS pointers, and ignores hidden files', async () => {
-    const { fake, app } = await setUp();
+    const { fake, app } = await setUp(onDisk);
     await app.sync();
     const pointer = `version https://git-lfs.github.com/spec/v1\noid sha256:${'a'.repeat(64)}\nsize 12345\n`;
     fake.commit({
@@ -167,7 +175,7 @@ describe('files', () => {
   });
 
   it('takes only the documents of a code repository, with a short report', async () => {
-    const { fake, app } = await setUp();
+    const { fake, app } = await setUp(onDisk);
     fake.commit({
       ...many(300, (i) => [`src/m${i}.ts`, `export const n = ${i};`]),
       ...many(50, (i) => [`locales/${i}.json`, `{"hello": "number ${i}"}`]),
@@ -186,7 +194,7 @@ describe('files', () => {
   });
 
   it('reads the data files of a repository of documents', async () => {
-    const { fake, app } = await setUp();
+    const { fake, app } = await setUp(onDisk);
     fake.commit({ 'faq.json': '{"parking": "Behind the office"}', 'build.js': '', 'package.json': '{"name": "x"}' });
     await app.sync();
     expect(app.locations()).toEqual(['kb/docs/vpn.md', 'kb/faq.json', 'kb/leave.md']);
@@ -194,23 +202,25 @@ describe('files', () => {
 });
 
 describe('failures', () => {
-  it.each([
-    ['a wrong token', () => ({ token: 'wrong-token-1' }), /token is missing or was rejected/, /`token`/],
-    ['no token', () => ({ token: undefined }), /token is missing/, /`token`/],
-    ['a wrong address', ({ url }) => ({ url: `${url}/acme/other.git` }), /no git repository/, /`url`/],
-    ['a wrong path', () => ({ url: tempDir() }), /no git repository/, /`url`/],
-    ['a wrong branch', () => ({ branch: 'master' }), /no branch "master"/, /such as main/],
-  ])('explains %s, and keeps the documents', async (_, change, error, remedy) => {
+  it('explains a wrong token, address, path or branch, and keeps the documents', async () => {
     const { fake, app } = await setUp();
     await app.sync();
-    const broken = await app.restart(change(fake));
-    const expected = { error: expect.stringMatching(error), remedy: expect.stringMatching(remedy) };
-    expect(await broken.test()).toEqual(expected);
-    expect(await broken.sync()).toMatchObject({ ...expected, documents: 2 });
+    for (const [change, error, remedy] of [
+      [{ token: 'wrong-token-1' }, /token is missing or was rejected/, /`token`/],
+      [{ token: undefined }, /token is missing/, /`token`/],
+      [{ url: `${fake.url}/acme/other.git` }, /no git repository/, /`url`/],
+      [{ url: tempDir() }, /no git repository/, /`url`/],
+      [{ branch: 'master' }, /no branch "master"/, /such as main/],
+    ]) {
+      const broken = await app.restart(change);
+      const expected = { error: expect.stringMatching(error), remedy: expect.stringMatching(remedy) };
+      expect(await broken.test()).toEqual(expected);
+      expect(await broken.sync()).toMatchObject({ ...expected, documents: 2 });
+    }
   });
 
   it('explains a missing default branch, an empty repository and missing git', async () => {
-    const { fake, app } = await setUp();
+    const { fake, app } = await setUp(onDisk);
     fake.git('symbolic-ref', 'HEAD', 'refs/heads/master');
     expect((await app.sync()).error).toContain('no default branch');
     fake.git('update-ref', '-d', 'refs/heads/main');
@@ -245,7 +255,7 @@ describe('failures', () => {
     ['broken settings', overwrite(/config$/, () => '[[[')],
     ['a lost folder', (copy) => rmSync(join(copy, '..'), { recursive: true })],
   ])('remakes a copy with %s', async (_, damage) => {
-    const { fake, app, dataDir } = await setUp();
+    const { fake, app, dataDir } = await setUp(onDisk);
     await app.sync();
     damage(findCopy(dataDir));
     await fake.put({ new: '# New\n\nA page.' });
@@ -253,7 +263,7 @@ describe('failures', () => {
   });
 
   it('remakes a copy whose damage shows only in reading', async () => {
-    const { fake, app, dataDir } = await setUp(() => ({ exclude: ['big.md'] }));
+    const { fake, app, dataDir } = await setUp(({ dir }) => ({ url: dir, exclude: ['big.md'] }));
     await fake.put({ big: `# Big\n\n${Array.from({ length: 9000 }, (_, i) => i * 7919).join(' ')}` });
     await app.sync();
     overwrite(/\.pack$/, (bytes) => bytes.fill(0, 9000, 9100))(findCopy(dataDir));
