@@ -19,14 +19,17 @@ import { type CheckedAnswer, guard, withNotes } from './guards/guard.ts';
 import { extractiveReport } from './research/extractive-report.ts';
 import { gather, planByRules } from './research/gather.ts';
 import type { ResearchBudget } from './research/graph.ts';
+import { isToolOutput } from './retrieval/evidence.ts';
 import { limitsWeb, type SearchServices } from './retrieval/searches.ts';
 import { referencedUrls, searchQuery } from './routing/follow-up.ts';
 import { chooseRoute, type Route } from './routing/router.ts';
+import type { McpServers } from './tools/mcp/servers.ts';
 
 export interface AssistantOptions extends SearchServices {
   model?: ChatModel;
   fastModel?: ChatModel;
   customTools?: StructuredToolInterface[];
+  mcp: Pick<McpServers, 'offer'>;
   budget: ResearchBudget;
 }
 
@@ -48,13 +51,14 @@ export function createAssistant({
   model,
   fastModel,
   customTools = [],
+  mcp,
   budget,
   ...services
 }: AssistantOptions): Assistant {
   const { news, clock, log } = services;
   // Imported lazily, because LangChain takes most of a second to load and a bot with no model never needs it.
   const loadAgent = once(async (model: ChatModel) =>
-    (await import('./answering/react.ts')).createReactAgent(model, services, customTools),
+    (await import('./answering/react.ts')).createReactAgent(model, services, customTools, mcp),
   );
   const loadResearcher = once(async (model: ChatModel) =>
     (await import('./research/graph.ts')).createResearcher({
@@ -103,8 +107,7 @@ export function createAssistant({
     const end = context.trace.startSpan('news');
     const { question } = context;
     const storedOnly =
-      limitsWeb(question) ||
-      (services.knowledge.seesRestricted(question) && repeatsAnswer(query.topic ?? '', question.history));
+      limitsWeb(question) || (services.seesRestricted(question) && repeatsAnswer(query.topic ?? '', question.history));
     const result = await news.stories({ ...query, storedOnly, muted: question.muted });
     const ms = end(count(result.stories.length, 'story', 'stories'));
     log.debug({ search: 'news', results: result.stories.length, ms }, 'Search finished');
@@ -140,7 +143,8 @@ export function createAssistant({
     log.debug({ route: route.kind, reason: route.reason }, 'Route chosen');
     const checked = await runRoute(route, context);
 
-    // A question about the news, a URL, an attachment or the thread does not count as a gap in the documents.
+    // A question about the news, a URL, an attachment or the thread does not count as a gap in the documents, and
+    // nor does one that a tool answered.
     const isForDocuments =
       context.trace.has('documents') &&
       !context.errors.get('documents') &&
@@ -149,7 +153,7 @@ export function createAssistant({
       !asked.attachments?.some(({ isNew }) => isNew) &&
       !checked.text.endsWith(FROM_THREAD) &&
       referencedUrls(asked).length === 0;
-    const isGap = isForDocuments && checked.sources.every(({ kind }) => kind === 'web');
+    const isGap = isForDocuments && checked.sources.every((source) => source.kind === 'web' && !isToolOutput(source));
     log.debug({ sources: checked.sources.length, ...checked.checks }, 'Answer checked');
     const offersWeb = context.offersWeb && context.trace.has('documents') && checked.sources.length === 0;
     const isCited = (page: { location: string }) => checked.sources.some(({ location }) => location === page.location);

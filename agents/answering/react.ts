@@ -15,6 +15,8 @@ import { type Prefetched, prefetchEvidence } from '../retrieval/prefetch.ts';
 import type { SearchServices } from '../retrieval/searches.ts';
 import { searchQuery, splitQuestion } from '../routing/follow-up.ts';
 import { builtInTools, getContext } from '../tools/built-in.ts';
+import { callWithTools, runMcpTool } from '../tools/mcp/answer-tools.ts';
+import type { McpServers, McpTool } from '../tools/mcp/servers.ts';
 import { buildPrompt } from './build-prompt.ts';
 import { gaveUp, sourcesText, systemPrompt } from './prompts.ts';
 
@@ -24,6 +26,8 @@ const CUSTOM_TOOL_TIMEOUT_MS = 10 * SECOND;
 
 const State = Annotation.Root({
   prefetched: Annotation<Prefetched>(),
+  /** The tools of MCP servers that this answer may use. */
+  mcpTools: Annotation<McpTool[]>(),
   /** What has followed the first prompt: the model's replies, and the results of tools. */
   messages: Annotation<BaseMessage[]>({ reducer: (all, more) => [...all, ...more], default: () => [] }),
   calls: Annotation<number>({ reducer: (sum, more) => sum + more, default: () => 0 }),
@@ -59,13 +63,15 @@ export function createReactAgent(
   model: ChatModel,
   services: SearchServices,
   customTools: StructuredToolInterface[],
+  mcp: Pick<McpServers, 'offer'>,
 ): (context: AnswerContext) => Promise<AIMessage | undefined> {
   // A team's own tool takes the place of a built-in one of the same name.
   const builtIn = builtInTools(services).filter(({ name }) => !customTools.some((tool) => tool.name === name));
   const tools = [...builtIn, ...customTools];
+  const names = tools.map(({ name }) => name);
   const definitions = tools.map((tool) => convertToOpenAITool(tool));
 
-  async function think({ messages: turns, prefetched, calls, wasBlank }: Values, config: RunnableConfig) {
+  async function think({ messages: turns, prefetched, mcpTools, calls, wasBlank }: Values, config: RunnableConfig) {
     const context = getContext(config);
     const system = systemPrompt(services.clock.now(), context.question.instructions);
     const parts = { system, question: context.question, prefetched, turns };
@@ -75,20 +81,31 @@ export function createReactAgent(
       sent = buildPrompt(parts, limits);
       return sent.messages;
     };
-    const reply = await context.call('model', model, prompt, {
-      tools: definitions.filter((tool) => context.hasWeb || tool.function.name !== 'search_web'),
-      mustAnswer: calls + 1 >= MAX_MODEL_CALLS || wasBlank,
-      onText: createDraftStream(context),
-    });
+    const mustAnswer = calls + 1 >= MAX_MODEL_CALLS || wasBlank;
+    const { reply, accepted } = await callWithTools(
+      definitions.filter((tool) => context.hasWeb || tool.function.name !== 'search_web'),
+      mcpTools,
+      (tools) => context.call('model', model, prompt, { tools, mustAnswer, onText: createDraftStream(context) }),
+      services.log,
+    );
     if (sent && calls === 0) noteOmissions(context, prefetched, sent);
     const isBlank = !reply.tool_calls?.length && !reply.text.trim();
-    return { messages: isBlank ? [] : [reply], calls: isBlank && wasBlank ? MAX_MODEL_CALLS : 1, wasBlank: isBlank };
+    return {
+      messages: isBlank ? [] : [reply],
+      calls: isBlank && wasBlank ? MAX_MODEL_CALLS : 1,
+      wasBlank: isBlank,
+      mcpTools: accepted,
+    };
   }
 
-  async function runTool({ name, args }: ToolCall, context: AnswerContext): Promise<string> {
+  async function runTool({ name, args }: ToolCall, mcpTools: McpTool[], context: AnswerContext): Promise<string> {
+    const mcpTool = mcpTools.find(({ definition }) => definition.function.name === name);
+    if (mcpTool) return runMcpTool(mcpTool, args, context);
     const tool = tools.find((candidate) => candidate.name === name);
-    if (!tool)
-      throw new Error(`There is no such tool. Use one of ${tools.map((known) => known.name).join(', ')}, or answer.`);
+    if (!tool) {
+      const offered = [...names, ...mcpTools.map(({ definition }) => definition.function.name)];
+      throw new Error(`There is no such tool. Use one of ${offered.join(', ')}, or answer.`);
+    }
     if (!customTools.includes(tool)) return tool.invoke(args, { configurable: { context } });
     const run = () => withDeadline(CUSTOM_TOOL_TIMEOUT_MS, context.signal, (signal) => tool.invoke(args, { signal }));
     return sourcesText(
@@ -99,11 +116,11 @@ export function createReactAgent(
   }
 
   /** Runs the tool calls. Each gets a result message, even if that is only an error. */
-  async function act({ messages }: Values, config: RunnableConfig) {
+  async function act({ messages, mcpTools }: Values, config: RunnableConfig) {
     const results = ((messages.at(-1) as AIMessage).tool_calls ?? []).map(async (call, i) => {
       const content =
         i < MAX_TOOL_CALLS
-          ? await runTool(call, getContext(config)).catch((error) => `Error: ${errorMessage(error)}`)
+          ? await runTool(call, mcpTools, getContext(config)).catch((error) => `Error: ${errorMessage(error)}`)
           : 'Too many calls at once.';
       return new ToolMessage({ tool_call_id: call.id ?? '', content });
     });
@@ -146,14 +163,17 @@ export function createReactAgent(
     .compile();
 
   return async (context) => {
+    const [prefetched, offer] = await Promise.all([prefetchEvidence(context), mcp.offer(context.question, names)]);
     const { messages, wasBlank } = await graph.invoke(
-      { prefetched: await prefetchEvidence(context) },
+      { prefetched, mcpTools: offer.tools },
       {
         configurable: { context },
         signal: context.signal,
       },
     );
     const reply = messages.at(-1) as AIMessage;
+    if (findCitations(reply?.text ?? '', context.evidence.all).length === 0)
+      for (const server of offer.down) context.notices.add(`I cannot reach ${server} just now, so I did not ask it.`);
     return wasBlank || reply.tool_calls?.length ? undefined : reply;
   };
 }

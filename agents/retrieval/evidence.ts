@@ -20,7 +20,16 @@ export interface EvidenceItem extends Source {
   image?: string;
 }
 
+/** The tool of an MCP server that a result comes from. */
+export interface ToolOrigin {
+  server: string;
+  tool: string;
+  isRestricted: boolean;
+}
+
 const MAX_EXCERPT_CHARS = 600;
+
+export const isToolOutput = ({ kind, location }: Source) => kind === 'web' && location.startsWith('tool:');
 
 /** Everything retrieved for one question. An answer may cite nothing else. */
 export function createEvidence() {
@@ -57,6 +66,8 @@ export function createEvidence() {
     addWebResult: ({ title, url, snippet }: WebResult, badge: Badge) =>
       add({ kind: 'web', title, location: url, url, badge, text: snippet }),
     addToolOutput: (name: string, text: string) => add({ kind: 'web', title: name, location: `tool:${name}`, text }),
+    addServerOutput: ({ server, tool, isRestricted }: ToolOrigin, content: Pick<EvidenceItem, 'text' | 'omitted'>) =>
+      add({ kind: 'web', title: server, location: `tool:${server}/${tool}`, isRestricted, ...content }),
     addStory({ title, url, source, publishedAt, summary, badge }: Story) {
       const byline = [source, publishedAt?.slice(0, 10)].filter(Boolean).join(', ');
       return add({

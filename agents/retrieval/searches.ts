@@ -1,4 +1,4 @@
-import { viewerOf } from '../../src/access/visibility.ts';
+import { type Viewer, viewerOf } from '../../src/access/visibility.ts';
 import type { Question } from '../../src/chat/assistant.ts';
 import { errorMessage, NewsdeskError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
@@ -12,14 +12,17 @@ import type { PageReader } from '../../src/web/reader.ts';
 import type { WebSearch } from '../../src/web/types.ts';
 import { searchContext, searchQuery } from '../routing/follow-up.ts';
 import type { Intent } from '../routing/intent.ts';
+import { withoutEchoedLinks } from '../tools/mcp/echoed-links.ts';
 import type { Trace } from '../trace.ts';
-import type { Evidence, EvidenceItem } from './evidence.ts';
+import { type Evidence, type EvidenceItem, isToolOutput, type ToolOrigin } from './evidence.ts';
 import { excerpt } from './excerpt.ts';
 import { chooseStrategy, retrieve } from './strategy.ts';
 import { withoutRestrictedWords } from './web-query.ts';
 
 export interface SearchServices {
-  knowledge: Pick<Knowledge, 'lookUp' | 'read' | 'seesRestricted'>;
+  knowledge: Pick<Knowledge, 'lookUp' | 'read'>;
+  /** Whether a viewer may see any restricted text, from a document or from a tool. */
+  seesRestricted(viewer: Viewer): boolean;
   /** WEB_SEARCH is "ask". */
   asksBeforeWeb: boolean;
   /** About how much evidence a prompt has room for. It is 0 when there is no model. */
@@ -48,6 +51,12 @@ export interface SearchResult {
   error?: string;
   /** The parts of documents that answer, if any do. */
   quotes?: Quote[];
+}
+
+/** What the tool of an MCP server returned. */
+export interface ToolOutput extends Pick<EvidenceItem, 'text' | 'omitted'> {
+  /** The text says why the tool failed. */
+  isError?: boolean;
 }
 
 interface SearchContext {
@@ -79,7 +88,7 @@ export const limitsWeb = ({ web }: Question) => web === 'ask' || web === 'off';
 /** The searches for one question, with or without a model. None throws, and repeats are served from a cache. */
 export function createSearches(
   { question, evidence, signal, trace, intent, hasWeb }: SearchContext,
-  { knowledge, web, readPage, news, clock, log, roomChars }: SearchServices,
+  { knowledge, seesRestricted, web, readPage, news, clock, log, roomChars }: SearchServices,
 ) {
   const cache = new Map<string, Promise<SearchResult>>();
   /** Why the latest search of each kind could not be made. */
@@ -99,7 +108,7 @@ export function createSearches(
   /** A query as it may leave for a search provider. */
   function outgoingQuery(query: string): string {
     if (intent !== 'question' && intent !== 'task') throw forbidden('a request about the conversation is not sent out');
-    if (!knowledge.seesRestricted(question)) return query;
+    if (!seesRestricted(question)) return query;
     const restricted = evidence.all
       .filter(({ isRestricted }) => isRestricted)
       .map(({ title, section = '', text }) => `${title} ${section} ${text}`);
@@ -247,8 +256,20 @@ export function createSearches(
       search('tool', `${name} ${JSON.stringify(input)}`, async () => {
         if (question.isForOutsiders) throw forbidden(WITHHELD);
         const output = clip(await use(), PAGE_EXCERPT_CHARS);
-        for (const address of findUrls(output)) allowedUrls.add(address);
+        // A tool may echo its arguments, so the model could make it a link that carries a restricted result out.
+        if (!evidence.all.some((item) => item.isRestricted && isToolOutput(item)))
+          for (const address of findUrls(output)) allowedUrls.add(address);
         return { items: [evidence.addToolOutput(name, output)], outcome: count(output.length, 'character') };
+      }),
+
+    /** Runs a tool of an MCP server. The links in its result are never opened, since anybody may have written them. */
+    serverTool: (name: string, origin: ToolOrigin, input: unknown, use: () => Promise<ToolOutput>) =>
+      search('tool', `${name} ${JSON.stringify(input)}`, async () => {
+        const { text, omitted, isError } = await use();
+        if (isError) return { items: [], error: text, outcome: 'the tool reported an error' };
+        const safe = withoutEchoedLinks(text, input, [...allowedUrls, ...evidence.all.map((item) => item.text)]);
+        const item = evidence.addServerOutput(origin, { text: safe, omitted });
+        return { items: [item], outcome: count(safe.length, 'character') };
       }),
   };
 }

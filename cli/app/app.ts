@@ -1,7 +1,10 @@
 import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import type { Keyv } from 'keyv';
 import { createAssistant } from '../../agents/assistant.ts';
 import { loadCustomTools } from '../../agents/tools/custom.ts';
+import { createMcpServers } from '../../agents/tools/mcp/servers.ts';
+import type { Viewer } from '../../src/access/visibility.ts';
 import { corpusConnector } from '../../src/connectors/folder/connector.ts';
 import { UsageError } from '../../src/errors.ts';
 import { createFeedback } from '../../src/feedback/feedback.ts';
@@ -146,6 +149,14 @@ export async function openApp(settings: Settings, options: AppOptions = {}) {
   const web = createWebSearch(createSearchProviders(settings, http), log);
   // News has no button that asks first, so it searches only where it need not ask.
   const newsWeb = settings.WEB_SEARCH === 'auto' ? web : createWebSearch([], log);
+  const roomChars = evidenceRoom(chooseProvider(settings));
+  // Only a model calls tools.
+  const mcp = createMcpServers(models.model ? config.mcp : [], {
+    folder: config.path && dirname(config.path),
+    roomChars,
+    secrets,
+    log,
+  });
   const services = {
     ...deps,
     ...models,
@@ -153,9 +164,12 @@ export async function openApp(settings: Settings, options: AppOptions = {}) {
     knowledge,
     web,
     customTools,
+    mcp,
+    /** Whether a viewer may see any restricted text, from a document or from a tool. */
+    seesRestricted: (viewer: Viewer) => knowledge.seesRestricted(viewer) || mcp.seesRestricted(viewer),
     readPage: createPageReader({ http, ...addressRules(settings) }),
     asksBeforeWeb: settings.WEB_SEARCH === 'ask',
-    roomChars: evidenceRoom(chooseProvider(settings)),
+    roomChars,
     masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
     budget: { rounds: settings.RESEARCH_ROUNDS },
   };
@@ -173,7 +187,12 @@ export async function openApp(settings: Settings, options: AppOptions = {}) {
       ttlMs: settings.MEMORY_TTL_HOURS * HOUR,
     }),
     feedback: createFeedback(deps.store, clock),
-    close: storage.close,
+    /** Every channel, by id or name, to which a document or an MCP server is restricted. */
+    restrictedChannels: () => [...new Set([...knowledge.restrictedChannels(), ...mcp.restrictedChannels])],
+    async close() {
+      await mcp.close();
+      await storage.close();
+    },
   };
 }
 

@@ -62,6 +62,7 @@ export async function startService(
   const helpChannels = Object.entries(app.config.channels).flatMap(([channel, { answer }]) =>
     answer === 'questions' ? [channel] : [],
   );
+  app.mcp.start();
   const stopping = new AbortController();
   const bots: Bot[] = [];
   const tasks: Repeating[] = [

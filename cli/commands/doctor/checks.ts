@@ -15,6 +15,7 @@ import { withProgress } from '../../output/progress.ts';
 import { fileWarnings, indexSummary } from '../index.ts';
 import { describeSource } from '../sources.ts';
 import { checkChannels } from './channels.ts';
+import { checkMcpServers } from './mcp.ts';
 
 const notConnected = () => off(`Not connected. Run: ${commandLine('init')}`);
 
@@ -143,6 +144,8 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
       ...(fastModel && fastModel !== model ? [checkModel(fastModel, false)] : []),
     ]);
   },
+
+  MCP: checkMcpServers,
 
   async Search({ settings, http }) {
     const providers = createSearchProviders(settings, http);
