@@ -7,6 +7,12 @@ function positive(value: string): number {
   return Number(value);
 }
 
+function port(value: string): number {
+  if (!/^[1-9]\d*$/.test(value) || Number(value) > 65_535)
+    throw new InvalidArgumentError('It must be a port from 1 to 65535.');
+  return Number(value);
+}
+
 /** Defines the CLI. Each command is imported lazily, so that it does not load the other commands' libraries. */
 export function createProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
@@ -66,6 +72,14 @@ export function createProgram(): Command {
     .action(async (category, topic, options) =>
       (await import('./commands/news.ts')).news([category ?? '', ...topic], options),
     );
+
+  program
+    .command('mcp')
+    .description('offer search, ask and news to editors and agents, as an MCP server on standard input and output')
+    .option('--dir <folder>', 'work in this folder, which holds .env and the data')
+    .option(channel[0], 'see what this channel sees, and follow its rules (default: nothing restricted)')
+    .option('--http <port>', 'serve /mcp on this port of 127.0.0.1 instead; needs MCP_TOKEN', port)
+    .action(async (options) => (await import('./commands/mcp.ts')).mcp(options, version));
 
   program
     .command('index')

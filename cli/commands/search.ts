@@ -1,3 +1,4 @@
+import { toHit } from '../../src/knowledge/hit.ts';
 import { clip, oneLine } from '../../src/text/text.ts';
 import { withApp } from '../app/app.ts';
 import { inputs, type OutputOptions, print, printJson } from '../output/io.ts';
@@ -13,17 +14,7 @@ export async function search(words: string[], { limit, channel, json }: SearchOp
   await withApp(async (app) => {
     await updateIndex(app);
     for await (const query of queries) {
-      const hits = (await app.knowledge.search(query, { limit, channel: [channel] })).map(
-        ({ location, title, headings, text, score, page, url }) => ({
-          location,
-          title,
-          section: headings.join(' › ') || undefined,
-          excerpt: text,
-          score,
-          page,
-          url,
-        }),
-      );
+      const hits = (await app.knowledge.search(query, { limit, channel: [channel] })).map(toHit);
       if (json || words.length === 0) {
         printJson({ hits });
         continue;

@@ -142,6 +142,7 @@ export const settingsSchema = z.object({
   REDIS_URL: address('redis://localhost:6379').optional(),
   PGVECTOR_URL: address('postgres://user:password@localhost/newsdesk').optional(),
   HEALTH_PORT: wholeNumber(1, 65_535).optional(),
+  MCP_TOKEN: secret.optional(),
   HTTPS_PROXY: proxy.optional(),
   HTTP_PROXY: proxy.optional(),
   NO_PROXY: list.default([]),
