@@ -6,7 +6,7 @@ import { HttpError } from '../../src/infra/http/http.ts';
 import { SourceError } from '../../src/knowledge/connector.ts';
 import { unexpectedResponse } from '../shared/source-errors.ts';
 
-export interface SyncApiOptions extends Pick<ConnectorDeps, 'http' | 'clock'> {
+export interface SyncApiOptions extends Pick<ConnectorDeps, 'http' | 'clock' | 'log'> {
   token: string;
   apiUrl?: string;
 }

@@ -4,7 +4,7 @@ import { createRequester } from '../../src/connectors/shared/request.ts';
 import { SourceError } from '../../src/knowledge/connector.ts';
 import { unexpectedResponse } from '../shared/source-errors.ts';
 
-export interface SyncApiOptions extends Pick<ConnectorDeps, 'http' | 'clock'> {
+export interface SyncApiOptions extends Pick<ConnectorDeps, 'http' | 'clock' | 'log'> {
   botToken: string;
   apiUrl?: string;
 }

@@ -20,7 +20,7 @@ export function createChatServices(app: App, isTerminal: boolean) {
     deniedChannels: settings.DENIED_CHANNELS,
     allowOutsiders: settings.SLACK_ALLOW_EXTERNAL,
     channels: app.config.channels,
-    restrictedChannels: settings.ACCESS_BY_MEMBERSHIP ? app.knowledge.restrictedChannels : undefined,
+    restrictedChannels: settings.ACCESS_BY_MEMBERSHIP ? app.restrictedChannels : undefined,
   });
   const webOffers = createWebOffers(store);
   const present = createPresenter(app.knowledge, store);
@@ -43,7 +43,7 @@ export function createChatServices(app: App, isTerminal: boolean) {
       memory,
       feedback,
       lookUpAccess,
-      seesRestricted: app.knowledge.seesRestricted,
+      seesRestricted: app.seesRestricted,
       webOffers,
       present,
       digestCommand: digests.command,

@@ -16,17 +16,17 @@ function platformOff(name: string, setting: string, token?: string): SourceError
 }
 
 /** Only the SDK of the channel's platform is loaded. */
-async function openReader(address: string, { settings, http, clock }: ChatSourceDeps): Promise<ChannelReader> {
+async function openReader(address: string, { settings, http, clock, log }: ChatSourceDeps): Promise<ChannelReader> {
   const [platform, channel = ''] = address.split(':');
   const { SLACK_BOT_TOKEN: botToken = '', DISCORD_TOKEN: token = '' } = settings;
   if (platform === 'slack') {
     if (!platformsOn(settings).slack) throw platformOff('Slack', 'SLACK_BOT_TOKEN', botToken);
     const { slackChannelReader } = await import('../../adapters/slack/channel-reader.ts');
-    return slackChannelReader(channel, { botToken, apiUrl: settings.SLACK_API_URL, http, clock });
+    return slackChannelReader(channel, { botToken, apiUrl: settings.SLACK_API_URL, http, clock, log });
   }
   if (!platformsOn(settings).discord) throw platformOff('Discord', 'DISCORD_TOKEN', token);
   const { discordChannelReader } = await import('../../adapters/discord/channel-reader.ts');
-  return discordChannelReader(channel, { token, apiUrl: settings.DISCORD_API_URL, http, clock });
+  return discordChannelReader(channel, { token, apiUrl: settings.DISCORD_API_URL, http, clock, log });
 }
 
 export async function openChatSource(

@@ -6,6 +6,7 @@ import { errorCode, SettingsError } from '../../src/errors.ts';
 import { onMetric } from '../../src/infra/metrics.ts';
 import type { SourceStatus } from '../../src/knowledge/types.ts';
 import type { App } from './app.ts';
+import { isWorthShowing } from './sources.ts';
 
 type HealthDeps = Pick<App, 'knowledge'>;
 type Connections = () => Record<string, boolean>;
@@ -35,7 +36,8 @@ function collectMetrics(connections: Connections, { knowledge }: HealthDeps) {
     new Gauge({
       ...described(`source_${name}`, help, 'source'),
       collect() {
-        for (const { source, status } of knowledge.sources) this.set({ source: source.name }, value(status()));
+        for (const one of knowledge.sources.map(({ status }) => status()).filter(isWorthShowing))
+          this.set({ source: one.name }, value(one));
       },
     });
   perSource('up', '0 if the latest sync failed.', ({ error }) => Number(!error));

@@ -1,8 +1,10 @@
+import { realpathSync } from 'node:fs';
 import { join } from 'node:path';
 import { folderConnector } from '../../src/connectors/folder/connector.ts';
 import { notesConnector } from '../../src/connectors/notes/connector.ts';
 import { createNotes, NOTES } from '../../src/connectors/notes/notes.ts';
 import type { ConnectorDeps } from '../../src/connectors/shared/deps.ts';
+import { SettingsError } from '../../src/errors.ts';
 import { SECOND } from '../../src/infra/clock.ts';
 import { expandPath, pathKind } from '../../src/infra/config/fields.ts';
 import type { ConfigFile, SourceConfig } from '../../src/infra/config/file-schema.ts';
@@ -51,6 +53,23 @@ export const listExcluded = ({ DATA_DIR }: Settings, { path, sources }: Config):
   ),
 ];
 
+const ownFolder = ({ CORPUS_DIR }: Settings) => CORPUS_DIR ?? expandPath('corpus');
+
+/** One folder under two names would be open to whoever may see either, whatever the other's `channels` say. */
+function refuseSharedFolders({ settings, config }: SourceWiring): void {
+  const real = (path: string) => (pathKind(path) ? realpathSync(path) : path);
+  const owners = new Map([[real(ownFolder(settings)), 'CORPUS_DIR']]);
+  for (const source of config.sources) {
+    if (source.type !== 'folder') continue;
+    const owner = owners.get(real(source.path));
+    if (owner)
+      throw new SettingsError(
+        `The source ${source.name} has the same folder as ${owner}. Give each a folder of its own.`,
+      );
+    owners.set(real(source.path), `the source ${source.name}`);
+  }
+}
+
 interface SourceWiring extends Omit<ConnectorDeps, 'cacheDir'> {
   settings: Settings;
   config: Config;
@@ -61,7 +80,10 @@ interface SourceWiring extends Omit<ConnectorDeps, 'cacheDir'> {
 async function openConnector(source: SourceConfig, deps: SourceWiring & ConnectorDeps): Promise<SourceConnector> {
   switch (source.type) {
     case 'folder':
-      return folderConnector({ ...source, excluded: listExcluded(deps.settings, deps.config) });
+      return folderConnector({
+        ...source,
+        excluded: [...listExcluded(deps.settings, deps.config), ownFolder(deps.settings)],
+      });
     case 'git':
       return (await import('../../src/connectors/git/connector.ts')).gitConnector(source, deps);
     case 'website':
@@ -81,12 +103,14 @@ const NOTES_POLL_MS = 10 * SECOND;
 
 /** The sources of the file, and the notes. One that changes its type, or a chat that changes its channel, is a new source. */
 export function createSources(deps: SourceWiring): Source[] {
+  refuseSharedFolders(deps);
   const notes: Source = {
     id: NOTES,
     name: NOTES,
     type: NOTES,
     everyMs: NOTES_POLL_MS,
     isLocal: true,
+    isBuiltIn: true,
     open: async () => notesConnector(createNotes(deps.store, deps.clock)),
   };
   const configured = deps.config.sources.map((source): Source => {

@@ -37,7 +37,7 @@ function findCheckedUrl(message: string): string | undefined {
   return more.length === 0 && ASKS_FOR_CHECK.some((pattern) => pattern.test(rest)) ? url : undefined;
 }
 
-/** "Remember that…?" and "remember when…" are questions, so a fact needs a colon, "that" or the slash. */
+/** "Remember that…?" and "remember when…" are questions, so without a colon a fact must not end in a question mark. */
 function parseNoteCommand(message: string): NoteCommand | undefined {
   if (/^\/?(?:(?:list|show)(?: me)?(?: the| all)? )?notes[.!?]?$/i.test(message)) return { name: 'notes' };
   const forgotten = /^\/?(?:forget|delete|remove) notes?(?: #?(\d+)|(?: #?\d.*)?)[.!]?$/i.exec(message);
@@ -47,7 +47,9 @@ function parseNoteCommand(message: string): NoteCommand | undefined {
   if (/^(?: (?:this|that|it|the above)(?: thread| answer| message)?)?(?:,? please)?[\s:.!?]*$/i.test(rest))
     return { name: 'remember' };
   const text =
-    /^(?: this| that)?\s*:(.*)$/is.exec(rest)?.[1] ?? /^ that (.*[^?])$/is.exec(rest)?.[1] ?? (slash && rest);
+    /^(?: this| that)?\s*(?::|[–—-]\s)(.*)$/is.exec(rest)?.[1] ??
+    /^(?: that|,)? (?!to |when |me\b)(\S+ \S+ .*[^?])$/is.exec(rest)?.[1] ??
+    (slash && rest);
   return text ? { name: 'remember', text: text.trim() } : undefined;
 }
 

@@ -85,7 +85,12 @@ export function createNotesCommand(notes: Notes, reindex: () => Promise<unknown>
         : isDirectAudience(audience)
           ? 'in this conversation only'
           : 'for this channel only';
-    const notices = message.attachments?.length ? ['Attached files are not part of a note.'] : [];
+    const notices = [
+      ...(message.attachments?.length ? ['Attached files are not part of a note.'] : []),
+      ...(access.sources?.includes(NOTES) === false
+        ? ['The operator has left notes out of the sources of this channel, so it is not cited here.']
+        : []),
+    ];
     return {
       markdown: `Kept as note ${number}. I will cite it ${scope}. \`forget note ${number}\` removes it.`,
       notices,

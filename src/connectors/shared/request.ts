@@ -24,7 +24,7 @@ const unavailable = (cause: HttpError, remedy: string) =>
  * refusal is the HttpError itself. `isThrottled` recognises a service's own ways of saying "slow down", beside 429.
  */
 export function createRequester(
-  { http, clock, log }: Pick<ConnectorDeps, 'http' | 'clock'> & Partial<Pick<ConnectorDeps, 'log'>>,
+  { http, clock, log }: Pick<ConnectorDeps, 'http' | 'clock' | 'log'>,
   isThrottled: (error: HttpError) => boolean = () => false,
 ): Requester {
   let pause: Promise<void> | undefined;
@@ -54,7 +54,7 @@ export function createRequester(
               'Its rate limit has not passed. The next sync goes on from here; consider a longer `every`.',
             );
           if (ms >= LONG_PAUSE_MS && clock.now() >= quietUntil) {
-            log?.warn({ host: new URL(url).host, seconds: Math.round(ms / SECOND) }, 'A sync waits for a rate limit');
+            log.warn({ host: new URL(url).host, seconds: Math.round(ms / SECOND) }, 'A sync waits for a rate limit');
             quietUntil = clock.now() + LOG_EVERY_MS;
           }
           pause = clock.sleep(ms, request.signal);

@@ -25,6 +25,8 @@ export interface Source extends SourceRule, Scope {
   everyMs: number;
   /** It is on this machine, so a command may wait for its sync. */
   isLocal?: boolean;
+  /** It is there without being set up, and so leaves no trace while it is empty. */
+  isBuiltIn?: boolean;
   /** Called at the first sync, so that a connector's code is loaded only if it is used. */
   open(cacheDir: string): Promise<SourceConnector>;
 }
@@ -126,7 +128,8 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
         }
       : { lastSuccess: new Date(clock.now()).toISOString(), warning };
     // A source that is polled every few seconds would otherwise write to the disk each time.
-    const isRecent = source.isLocal && (documents === 0 || clock.now() - Date.parse(before.lastSuccess ?? '') < MINUTE);
+    const isRecent = source.isLocal && clock.now() - Date.parse(before.lastSuccess ?? '') < MINUTE;
+    if (source.isBuiltIn && documents === 0 && !failure && !before.error) return;
     if (failure || before.error || before.warning !== warning || !isRecent)
       metadata.set(stateKey(id), JSON.stringify(state));
   }

@@ -76,7 +76,9 @@ export function adaptToError(
     if (api) return { api };
   }
   if (current.streamOptions && error.match(/stream_options/)) return { streamOptions: false };
-  if (hadTools && TOOLS.test(message) && UNSUPPORTED.test(message)) return { tools: false };
+  // One tool's schema may be refused by a server that takes tools.
+  const isAboutSchema = /schema|declarations\[/i.test(message);
+  if (hadTools && TOOLS.test(message) && UNSUPPORTED.test(message) && !isAboutSchema) return { tools: false };
   if (current.streams && (status === 400 ? /\bstream(ing)?\b/i : /tools with stream/i).test(message))
     return { streams: false };
   return undefined;

@@ -119,6 +119,22 @@ describe('newsdesk index', () => {
   });
 });
 
+it('lets no folder source open what CORPUS_DIR restricts, nor CORPUS_DIR what a source does', async () => {
+  const cwd = tempDir({ 'corpus/hr/pay.md': 'Salaries are secret.', 'open.md': 'Salaries are paid monthly.' });
+  const run = (path) => {
+    const CONFIG_FILE = configFile({ sources: [{ name: 'all', type: 'folder', path: join(cwd, path) }] });
+    return newsdesk(['search', 'salaries', '--json'], {
+      cwd,
+      env: { CONFIG_FILE, RESTRICTED_FOLDERS: 'hr=C1', EMBEDDING_MODEL: 'none' },
+    });
+  };
+  expect((await run('.')).json().hits).toMatchObject([{ location: 'all/open.md' }]);
+  expect(await run('corpus')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('same folder as CORPUS_DIR'),
+  });
+});
+
 it('newsdesk init tests a source, and writes it to the file with its token in .env', async () => {
   const fake = await using(fakeGit());
   await fake.put({ policy: policy('hotel', 111) });
@@ -134,7 +150,7 @@ it('newsdesk init tests a source, and writes it to the file with its token in .e
   const { stdout } = await newsdesk(['init'], {
     cwd,
     env,
-    input: answers('git', 'handbook', url, token, '', 'folder', 'hr', 'corpus', 'C1, 1234567890123456789'),
+    input: answers('git', 'handbook', url, token, '', 'folder', 'hr', tempDir(), 'C1, 1234567890123456789'),
   });
   expect(stdout.match(/It works/g)).toHaveLength(2);
   expect(stdout + readFileSync(join(cwd, 'newsdesk.yaml'), 'utf8')).not.toContain(token);

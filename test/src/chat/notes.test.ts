@@ -13,6 +13,8 @@ it.each([
   ['remember: a b', { name: 'remember', text: 'a b' }],
   ['Please remember that the VPN is down on Fridays', { name: 'remember', text: 'the VPN is down on Fridays' }],
   ['/newsdesk remember this: a b', { name: 'remember', text: 'a b' }],
+  ['remember the wifi is Acme5', { name: 'remember', text: 'the wifi is Acme5' }],
+  ['remember this - a b', { name: 'remember', text: 'a b' }],
   ['remember this!', { name: 'remember' }],
   ['can you remember this thread?', { name: 'remember' }],
   ['notes', { name: 'notes' }],
