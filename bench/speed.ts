@@ -9,5 +9,5 @@ await runSuites({
   workbook: () => import('./speed/workbook.ts'),
   sources: () => import('./speed/sources.ts'),
   'chat-source': () => import('./speed/chat-source.ts'),
-  corpus: () => import('./speed/corpus.ts'),
+  scale: () => import('./speed/scale.ts'),
 });

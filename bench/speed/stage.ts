@@ -37,6 +37,13 @@ export async function startBot(env, args = [MAIN]) {
   return {
     log: () => log,
     residentMb: () => /VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1] / 1024,
+    /** User and system time, which Linux counts in hundredths of a second. */
+    cpuSeconds: () =>
+      readFileSync(`/proc/${child.pid}/stat`, 'utf8')
+        .split(' ')
+        .slice(13, 15)
+        .reduce((sum, ticks) => sum + ticks / 100, 0),
+    writtenMb: () => /wchar: (\d+)/.exec(readFileSync(`/proc/${child.pid}/io`, 'utf8'))[1] / 1e6,
     stop: (signal = 'SIGTERM') => child.kill(signal) && once(child, 'close'),
   };
 }
