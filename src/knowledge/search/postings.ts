@@ -1,27 +1,52 @@
-import { LRUCache } from 'lru-cache';
 import type { Database } from '../../infra/storage/database.ts';
 import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
 
+/** The documents that have passages, as one array for each property. Objects would cost too much to make and to walk. */
 export interface DocumentStats {
-  id: number;
-  date: number;
-  passages: number;
-  terms: number;
+  ids: Float64Array;
+  dates: Float64Array;
+  passages: Float64Array;
+  terms: Float64Array;
+  meanPageTerms: number;
+  meanPassageTerms: number;
 }
 
 /** Where each term occurs, read from the FTS5 index. Valid for one revision of the index. */
 export interface Postings {
-  documents: DocumentStats[];
+  documents: DocumentStats;
   /** Passages are numbered from 0 here: a passage's id is its slot plus `firstId`. */
   firstId: number;
-  /** For each slot, the index of its document in `documents`. It is -1 for the old passages of one that is being replaced. */
+  /** For each slot, its document's place in `documents`. It is -1 for the old passages of one that is being replaced. */
   documentAt: Int32Array;
-  /** The slot of each occurrence of a term. One in a title or heading is listed twice. */
-  occurrences(term: string): Int32Array;
+  /** The id of the passage of each occurrence of a term, in order. One in a title or heading is listed twice. */
+  occurrences(term: string): number[];
 }
 
-/** Four bytes each. Common terms take longest to read and are asked for most, so the cache keeps them. */
-const MAX_CACHED_OCCURRENCES = 2_000_000;
+/** Reads whole columns of numbers. SQLite joins them into text many times faster than it hands over rows. */
+function readColumns(db: Database, names: string[], from: string): Float64Array[] {
+  const row = db
+    .prepare<[], (string | null)[]>(`SELECT ${names.map((name) => `group_concat(${name})`)} FROM ${from}`)
+    .raw()
+    .get();
+  return (row ?? []).map((text) => new Float64Array(JSON.parse(`[${text ?? ''}]`)));
+}
+
+function readDocuments(db: Database): DocumentStats {
+  const columns = readColumns(db, ['id', 'date', 'passages', 'terms'], 'documents NOT INDEXED WHERE passages > 0');
+  const [ids, dates, passages, terms] = columns as [Float64Array, Float64Array, Float64Array, Float64Array];
+  const [allTerms, allPassages] = [terms, passages].map((column) => column.reduce((sum, value) => sum + value, 0)) as [
+    number,
+    number,
+  ];
+  return {
+    ids,
+    dates,
+    passages,
+    terms,
+    meanPageTerms: allTerms / ids.length,
+    meanPassageTerms: allTerms / allPassages,
+  };
+}
 
 function readPostings(db: Database): Postings {
   const selectOccurrences = db
@@ -29,26 +54,20 @@ function readPostings(db: Database): Postings {
       "SELECT group_concat(iif(col = 'head', doc || ',' || doc, doc)) FROM temp.occurrences WHERE term = ?",
     )
     .pluck();
-  const rows = db
-    .prepare<[], DocumentStats & { ids: string }>(`
-      SELECT id, date, passages, terms, (SELECT json_group_array(id) FROM passages WHERE document = documents.id) AS ids
-      FROM documents WHERE passages > 0`)
-    .all();
+  const documents = readDocuments(db);
+  const pageById = new Int32Array((documents.ids.at(-1) ?? 0) + 1).fill(-1);
+  for (let page = 0; page < documents.ids.length; page++) pageById[documents.ids[page] as number] = page;
+  const [ids, owners] = readColumns(db, ['id', 'document'], 'passages') as [Float64Array, Float64Array];
   const idAt = (end: 'MIN' | 'MAX') => db.prepare<[], number>(`SELECT ${end}(id) FROM passages`).pluck().get() ?? 0;
   const firstId = idAt('MIN');
   const documentAt = new Int32Array(idAt('MAX') - firstId + 1).fill(-1);
-  const documents = rows.map(({ ids, ...document }, i) => {
-    for (const id of JSON.parse(ids)) documentAt[id - firstId] = i;
-    return document;
-  });
-  const cache = new LRUCache<string, Int32Array>({
-    maxSize: MAX_CACHED_OCCURRENCES,
-    // The constant stands for an entry's overhead.
-    sizeCalculation: ({ length }) => length + 100,
-    memoMethod: (term) =>
-      new Int32Array(JSON.parse(`[${selectOccurrences.get(term) ?? ''}]`)).map((id) => id - firstId),
-  });
-  return { documents, firstId, documentAt, occurrences: (term) => cache.memo(term) };
+  for (let i = 0; i < ids.length; i++) documentAt[(ids[i] as number) - firstId] = pageById[owners[i] as number] ?? -1;
+  return {
+    documents,
+    firstId,
+    documentAt,
+    occurrences: (term) => JSON.parse(`[${selectOccurrences.get(term) ?? ''}]`),
+  };
 }
 
 /** Returns a function that gives the postings of the index's current revision. */

@@ -10,15 +10,23 @@ export const MAX_QUOTE_CHARS = 530;
 
 type WeightedTerms = Pick<QueryTerm, 'forms' | 'weight'>[];
 
+const MIN_PART_CHARS = 5;
+
+const isPartOf = (part: string, whole: string) =>
+  part.length >= MIN_PART_CHARS &&
+  part.length < whole.length &&
+  (whole.startsWith(part) || whole.endsWith(part)) &&
+  !/\d/.test(part);
+
 /** Whether a term is present, also as a prefix or suffix: stemmers miss compounds and irregular endings (German). */
 export function containsTerm(present: Set<string>, forms: string[]): boolean {
-  const within = (part: string, whole: string) =>
-    part.length >= 5 && !/\d/.test(part) && (whole.startsWith(part) || whole.endsWith(part));
-  return forms.some(
-    (form) =>
-      present.has(form) ||
-      [...present].some((term) => within(form, term) || (form.length - term.length <= 2 && within(term, form))),
-  );
+  for (const form of forms) {
+    if (present.has(form)) return true;
+    if (form.length < MIN_PART_CHARS) continue;
+    for (const term of present)
+      if (isPartOf(form, term) || (form.length - term.length <= 2 && isPartOf(term, form))) return true;
+  }
+  return false;
 }
 
 /** The share of the query's weight that `present` covers. */
