@@ -5,12 +5,14 @@ import { repeatsAnswer } from '../src/chat/own-words.ts';
 import { errorMessage } from '../src/errors.ts';
 import { withDeadline } from '../src/infra/async/deadline.ts';
 import { MINUTE } from '../src/infra/clock.ts';
+import { createSlots } from '../src/infra/jobs/slots.ts';
 import { keepOutOfLog, withLogId } from '../src/infra/log.ts';
 import { ModelError } from '../src/models/errors.ts';
 import type { ChatModel } from '../src/models/llm/chat-model.ts';
 import type { NewsQuery } from '../src/news/types.ts';
 import { maskMessage } from '../src/text/mask.ts';
 import { count } from '../src/text/text.ts';
+import { fixedReply, hasThread } from './answering/fixed-reply.ts';
 import { gaveUp, truncationNote } from './answering/prompts.ts';
 import { answerByQuoting, nothingFound, textAnswer } from './answering/quoting.ts';
 import { volunteer } from './answering/volunteer.ts';
@@ -31,15 +33,13 @@ export interface AssistantOptions extends SearchServices {
   customTools?: StructuredToolInterface[];
   mcp: Pick<McpServers, 'offer'>;
   budget: ResearchBudget;
+  /** How many answers may use the model at once. */
+  maxConcurrentAnswers: number;
 }
 
 const NO_MODEL = 'no model is set';
 const OWN_KNOWLEDGE = "_From the model's own knowledge: no source backs this answer._";
 const FROM_THREAD = "_From this thread and the model's own knowledge._";
-const UNREADABLE =
-  'I am not allowed to read what people said in this thread. Paste the text, and I will work from that.';
-const NOTHING_TO_SUM_UP =
-  'I can sum up a thread, a file or a link, but not a whole channel. Mention me in the thread, or attach the file or link.';
 const HOW_TO_SEARCH = 'To search the web, press the button, or start your question with "search the web for".';
 const ASKS_FOR_WEB =
   /^(?:(?:yes|ok|please|can you|could you),? )*search (?:the web|the internet|online)(?:(?:,? (?:for it|for that|please))*\W*$|(?: for|:)? )/i;
@@ -53,9 +53,11 @@ export function createAssistant({
   customTools = [],
   mcp,
   budget,
+  maxConcurrentAnswers,
   ...services
 }: AssistantOptions): Assistant {
   const { news, clock, log } = services;
+  const modelSlots = createSlots(maxConcurrentAnswers);
   // Imported lazily, because LangChain takes most of a second to load and a bot with no model never needs it.
   const loadAgent = once(async (model: ChatModel) =>
     (await import('./answering/react.ts')).createReactAgent(model, services, customTools, mcp),
@@ -72,15 +74,8 @@ export function createAssistant({
 
   async function answer(context: AnswerContext): Promise<CheckedAnswer> {
     const { intent, question } = context;
-    const { thread, stories = [], attachments = [], history } = question;
-    const hasThread = Array.isArray(thread) && thread.length > 0;
-    if (context.referencedStories.missing !== undefined)
-      return textAnswer(`The stories here are numbered 1 to ${stories.length}.`);
-    const hasMaterial = hasThread || stories.length + attachments.length + referencedUrls(question).length > 0;
-    if ((intent === 'summary' || intent === 'thread') && !hasMaterial) {
-      if (thread === 'unreadable') return textAnswer(UNREADABLE);
-      if (!model || history.length === 0) return textAnswer(NOTHING_TO_SUM_UP);
-    }
+    const fixed = fixedReply(question, Boolean(model));
+    if (fixed) return textAnswer(fixed);
     if (!model) return answerByQuoting(context, NO_MODEL);
     const end = context.trace.startSpan('fallback');
     try {
@@ -88,7 +83,7 @@ export function createAssistant({
       if (reply && gaveUp(reply.text)) return nothingFound(context);
       const checked = reply && guard(reply.text, context);
       if (!checked?.text) throw new Error('The model gave no answer.');
-      const basis = hasThread || (intent !== 'question' && intent !== 'task') ? FROM_THREAD : OWN_KNOWLEDGE;
+      const basis = hasThread(question) || (intent !== 'question' && intent !== 'task') ? FROM_THREAD : OWN_KNOWLEDGE;
       return withNotes(checked, [reply && truncationNote(reply), checked.sources.length === 0 ? basis : undefined]);
     } catch (error) {
       log.warn({ err: error }, 'Quoting instead of answering');
@@ -123,17 +118,7 @@ export function createAssistant({
     return { ...checked, news };
   }
 
-  async function respond(given: Question, signal: AbortSignal): Promise<Answer> {
-    keepOutOfLog(given.text);
-    const lastQuestion = given.history.findLast(({ role }) => role === 'user')?.text;
-    const asked: Question = {
-      ...given,
-      // "Search the web" alone is about the question before.
-      text: maskMessage(given.text).replace(ASKS_FOR_WEB, '') || (lastQuestion ?? given.text),
-      wantsWeb: given.wantsWeb || ASKS_FOR_WEB.test(given.text),
-    };
-    const reason = asked.isVolunteered ? 'it was asked in a help channel' : asked.research && 'research was asked for';
-    const route: Route = reason ? { kind: 'agent', reason } : chooseRoute(asked, news, Boolean(model));
+  async function respond(asked: Question, route: Route, signal: AbortSignal): Promise<Answer> {
     const context = createAnswerContext(
       route.kind === 'mixed' ? { ...asked, text: route.question } : asked,
       services,
@@ -169,10 +154,24 @@ export function createAssistant({
     };
   }
 
-  return (question) =>
-    withLogId(crypto.randomUUID().slice(0, 8), () =>
-      withDeadline(TIMEOUT_MS, undefined, (signal) => respond(question, signal)),
-    );
+  async function accept(given: Question): Promise<Answer> {
+    keepOutOfLog(given.text);
+    const lastQuestion = given.history.findLast(({ role }) => role === 'user')?.text;
+    const asked: Question = {
+      ...given,
+      // "Search the web" alone is about the question before.
+      text: maskMessage(given.text).replace(ASKS_FOR_WEB, '') || (lastQuestion ?? given.text),
+      wantsWeb: given.wantsWeb || ASKS_FOR_WEB.test(given.text),
+    };
+    const reason = asked.isVolunteered ? 'it was asked in a help channel' : asked.research && 'research was asked for';
+    const route: Route = reason ? { kind: 'agent', reason } : chooseRoute(asked, news, Boolean(model));
+    const start = () => withDeadline(TIMEOUT_MS, undefined, (signal) => respond(asked, route, signal));
+    const usesModel =
+      model && (route.kind === 'mixed' || (route.kind === 'agent' && (reason || !fixedReply(asked, true))));
+    return usesModel ? modelSlots.run(clock.now(), start) : start();
+  }
+
+  return (question) => withLogId(crypto.randomUUID().slice(0, 8), () => accept(question));
 }
 
 function once<Input, Result>(make: (input: Input) => Result): (input: Input) => Result {

@@ -15,9 +15,9 @@ export async function run() {
     fakeModel({ chunkMs: 0, reply, latencyMs: 500 }),
   ]);
   process.on('exit', redis.close);
-  const replicas = await Promise.all(
-    [1, 2].map(() => startBot(environment({ ...slack.env, REDIS_URL: redis.url, OPENAI_BASE_URL: model.url }))),
-  );
+  // Forty messages a second, at half a second each, keep twenty calls open.
+  const env = { ...slack.env, REDIS_URL: redis.url, OPENAI_BASE_URL: model.url, MAX_CONCURRENT_ANSWERS: '25' };
+  const replicas = await Promise.all([1, 2].map(() => startBot(environment(env))));
   await setTimeout(10_000);
 
   // Twenty threads are live at a time, and each gets its next message before the last one is answered.

@@ -12,7 +12,6 @@ export async function withDeadline<T>(
   const controller = new AbortController();
   const timer = setTimeout(() => controller.abort(new DOMException('The deadline passed.', 'TimeoutError')), ms);
   const passOn = () => controller.abort(outer?.reason);
-  if (outer?.aborted) passOn();
   outer?.addEventListener('abort', passOn);
   let grace: NodeJS.Timeout | undefined;
   try {
@@ -22,6 +21,7 @@ export async function withDeadline<T>(
         grace = setTimeout(() => reject(controller.signal.reason), GRACE_MS);
       });
     });
+    if (outer?.aborted) passOn();
     return await Promise.race([work(controller.signal), overdue]);
   } finally {
     clearTimeout(timer);

@@ -136,6 +136,7 @@ export const settingsSchema = z.object({
   SLACK_ALLOW_EXTERNAL: flag.default(false),
   SLACK_ALLOW_GUESTS: flag.default(true),
   USER_RATE_LIMIT: wholeNumber(0).default(30),
+  MAX_CONCURRENT_ANSWERS: wholeNumber(1).default(5),
   DAILY_TOKEN_BUDGET: wholeNumber(0).default(5_000_000),
   MASK_DOCUMENT_CONTACTS: flag.default(false),
 

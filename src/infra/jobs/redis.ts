@@ -1,25 +1,27 @@
 import { DelayedError, type Processor, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
 import { type Clock, SECOND } from '../clock.ts';
+import { fingerprint } from '../fingerprint.ts';
 import type { Log } from '../log.ts';
-import { localWorkers } from './local.ts';
+import { createLeases } from './leases.ts';
+import { localQueues } from './local.ts';
+import { createSteps } from './steps.ts';
 import type { Workers } from './types.ts';
 
-/** How soon a dead replica's work passes to another. */
-const LEASE_MS = 10 * SECOND;
+/** How soon BullMQ offers a dead replica's job to another. */
+const LOCK_MS = 8 * SECOND;
 /** Slack sends each message to any one replica. A job is delayed this long, so that an earlier message can catch up. */
 const ORDERING_DELAY_MS = 300;
-const CONCURRENCY = 200;
-
-/** Lua: runs the command ARGV[2] on a lease only if it still holds our token, ARGV[1]. */
-const IF_LEASE_HELD =
-  "if redis.call('GET', KEYS[1]) ~= ARGV[1] then return 0 end return redis.call(ARGV[2], KEYS[1], unpack(ARGV, 3))";
+const MAX_POLL_PAUSE_MS = 2 * SECOND;
+/** More than may wait at all. A step limits its own work, and a command must get past the steps that only wait. */
+const CONCURRENCY = 10_000;
 
 const TRANSIENT = { removeOnComplete: true, removeOnFail: true };
 
 /** Shares jobs among replicas through BullMQ. */
 export function redisWorkers(redis: Redis, deps: { clock: Clock; log: Log }): Workers {
   const warn = (err: unknown) => deps.log.warn({ err }, 'Redis queue failed');
+  const leases = createLeases(redis);
 
   // Every queue listens to the one connection.
   redis.setMaxListeners(100);
@@ -35,71 +37,56 @@ export function redisWorkers(redis: Redis, deps: { clock: Clock; log: Log }): Wo
       connection,
       prefix: 'newsdesk',
       concurrency,
-      lockDuration: LEASE_MS,
-      stalledInterval: LEASE_MS / 2,
+      lockDuration: LOCK_MS,
+      stalledInterval: LOCK_MS / 2,
       maxStalledCount: 100,
     };
     const worker = new Worker(name, processor, options).on('error', () => {}).on('failed', (_, error) => warn(error));
     return { queue, close: () => worker.close().finally(() => connection.disconnect()) };
   }
 
-  /** Runs `task` unless another replica holds the lease. Resolves with whether it ran. */
-  async function withLease(name: string, task: () => Promise<unknown>): Promise<boolean> {
-    const [key, token] = [`newsdesk:lease:${name}`, crypto.randomUUID()];
-    if (!(await redis.set(key, token, 'PX', LEASE_MS, 'NX'))) return false;
-    const renewing = setInterval(
-      () => redis.eval(IF_LEASE_HELD, 1, key, token, 'PEXPIRE', LEASE_MS).catch(warn),
-      LEASE_MS / 4,
-    );
-    try {
-      await task();
-      return true;
-    } finally {
-      clearInterval(renewing);
-      await redis.eval(IF_LEASE_HELD, 1, key, token, 'DEL').catch(warn);
-    }
-  }
-
   return {
     queues(name, step) {
+      const steps = createSteps();
       // While Redis is down, this process does the work that it accepted itself.
-      const local = localWorkers(deps).queues(name, step);
-      const running = new Set<Promise<unknown>>();
+      const local = localQueues(name, steps, deps.log, (key, { signal, interrupt }) =>
+        leases.runAtOnce(key, interrupt, () => step(key, signal)),
+      );
       // Each BullMQ job runs one step. Its stored field `lane` is the queue's key.
       const { queue, close } = open<{ lane: string }>(name, CONCURRENCY, async (job, token) => {
-        const run = withLease(job.data.lane, () => step(job.data.lane));
-        running.add(run);
-        if (await run.finally(() => running.delete(run))) return;
-        // The lease is taken. An older job polls for it less often, so that a backlog does not slow down the running jobs.
-        const pause = Math.min(Math.max(ORDERING_DELAY_MS, (Date.now() - job.timestamp) / 5), LEASE_MS / 4);
+        const key = job.data.lane;
+        const ran = await steps.run(key, ({ signal, interrupt }) =>
+          leases.run(key, interrupt, () => step(key, signal)),
+        );
+        if (ran) return;
+        // The job is another replica's. An older one asks again less often, so that a backlog does not slow down the running jobs.
+        const pause = Math.min(Math.max(ORDERING_DELAY_MS, (Date.now() - job.timestamp) / 5), MAX_POLL_PAUSE_MS);
         await job.moveToDelayed(Date.now() + Math.round(pause), token);
         throw new DelayedError();
       });
-      const retried = { attempts: 10, backoff: { type: 'exponential', delay: SECOND } };
+      const options = { delay: ORDERING_DELAY_MS, attempts: 10, backoff: { type: 'exponential', delay: SECOND } };
       return {
-        enqueue: (key) =>
-          queue.add('step', { lane: key }, { delay: ORDERING_DELAY_MS, ...retried, ...TRANSIENT }).then(
+        // BullMQ ignores a job whose id it has already. An id may hold no colon, and may not be a number.
+        enqueue: (key, id) =>
+          queue.add('step', { lane: key }, { ...options, ...TRANSIENT, jobId: `job-${fingerprint(id)}` }).then(
             () => {},
-            () => local.enqueue(key),
+            () => local.enqueue(key, id),
           ),
-        idle: async () => void (await Promise.allSettled([...running, local.idle()])),
-        stop: async () => void (await Promise.all([close(), local.stop()])),
+        idle: steps.idle,
+        stop: async () => void (await Promise.all([close(), steps.stop()])),
       };
     },
 
     every(name, pauseMs, task) {
-      const stopping = new AbortController();
-      const { queue, close } = open(name, 1, () => withLease(name, () => task(stopping.signal)));
+      const runs = createSteps();
+      const { queue, close } = open(name, 1, () =>
+        runs.run(name, ({ signal, interrupt }) => leases.run(name, interrupt, () => task(signal))),
+      );
       // Schedule again after each reconnection, in case Redis has lost its data.
       const schedule = () => void queue.upsertJobScheduler('tick', { every: pauseMs }, { opts: TRANSIENT }).catch(warn);
       redis.on('ready', schedule);
       schedule();
-      return {
-        stop() {
-          stopping.abort();
-          return close();
-        },
-      };
+      return { stop: async () => void (await Promise.all([runs.stop(), close()])) };
     },
   };
 }

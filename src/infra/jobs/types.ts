@@ -1,15 +1,28 @@
 import type { Repeating } from '../async/repeat.ts';
 
-/** Runs the next job in the queue `key`. Resolves with false if there is none. */
-export type Step = (key: string) => Promise<boolean>;
+/** Why a step is to leave its job in the store: this process is stopping, or another one has taken the job over. */
+export class Interruption extends Error {
+  readonly kind: 'stopping' | 'lease lost';
+
+  constructor(kind: Interruption['kind']) {
+    super(`The job was interrupted: ${kind}.`);
+    this.kind = kind;
+  }
+}
+
+/**
+ * Runs the next job in the queue `key`. Resolves with false if there is none. `signal` aborts with an Interruption, and
+ * a step that then leaves its job unfinished rejects with that.
+ */
+export type Step = (key: string, signal: AbortSignal) => Promise<boolean>;
 
 /** One queue per key, with its jobs kept in the store. Each queue runs one step at a time, and queues run concurrently. */
 export interface JobQueues {
-  /** Signals that the queue `key` has a new job. */
-  enqueue(key: string): Promise<void>;
+  /** Signals that the queue `key` has the job `id`. Doing so again while that job waits adds nothing. */
+  enqueue(key: string, id: string): Promise<void>;
   /** Resolves when this process has no step under way. */
   idle(): Promise<void>;
-  /** Resolves when the steps under way are over, and leaves the rest to other processes. */
+  /** Interrupts the steps under way and resolves when they are over. The rest is left to other processes. */
   stop(): Promise<void>;
 }
 

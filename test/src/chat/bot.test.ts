@@ -4,8 +4,7 @@ import { localWorkers } from '../../../src/infra/jobs/local.ts';
 import { createMemory } from '../../../src/memory/memory.ts';
 import { hastyClock, silentLog, tempStore } from '../../support/kit.ts';
 
-function setUp(respond) {
-  const store = tempStore();
+function setUp(respond, store = tempStore()) {
   const sent = [];
   const finish = async ({ reply: { markdown } }) => {
     sent.push(markdown);
@@ -47,4 +46,42 @@ it('replies even when the work fails, without showing the failure', async () => 
   await say('a1', 'a');
   await bot.idle();
   expect(sent).toEqual(['Sorry, something went wrong on my side. Please try again.']);
+});
+
+it('works on a few questions of a burst at a time, and lets a command pass them', async () => {
+  let [started, release] = [0];
+  const held = new Promise((resolve) => {
+    release = resolve;
+  });
+  const { bot, say, sent } = setUp(async ({ text }) => {
+    started++;
+    if (text !== 'help') await held;
+    return { reply: { markdown: text } };
+  });
+  await Promise.all(Array.from({ length: 200 }, (_, i) => say(`q${i}`, `t${i}`)));
+  await say('help', 'other');
+  await expect.poll(() => sent).toEqual(['help']);
+  expect(started).toBe(33);
+  release();
+  await bot.idle();
+  expect(sent).toHaveLength(201);
+});
+
+it('reads a number of records that grows in line with a burst in one thread', async () => {
+  const store = tempStore();
+  let read = 0;
+  function table(name) {
+    const real = store.table(name);
+    const tally = (result) => {
+      read += result.length ?? result;
+      return result;
+    };
+    return { ...real, entries: (prefix) => real.entries(prefix).then(tally), size: () => real.size().then(tally) };
+  }
+  const { bot, say, sent } = setUp(async ({ text }) => ({ reply: { markdown: text } }), { ...store, table });
+  const ids = Array.from({ length: 400 }, (_, i) => `q${i}`);
+  await Promise.all(ids.map((id) => say(id, 'a')));
+  await bot.idle();
+  expect(sent).toEqual(ids);
+  expect(read).toBeLessThan(15 * ids.length);
 });
