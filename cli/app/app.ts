@@ -94,7 +94,7 @@ function createNewsServices(settings: Settings, deps: CommonDeps, web: WebSearch
 }
 
 export interface AppOptions {
-  /** Applies unless LOG_LEVEL is set. */
+  /** Applies unless LOG_LEVEL is set. "info" is for the bot itself, which also waits for Redis where a command fails. */
   logLevel?: 'info' | 'warn';
   clock?: Clock;
   /** Holds the threads' memory, in the place of SQLite or Redis. */
@@ -111,7 +111,7 @@ export async function openApp(settings: Settings, options: AppOptions = {}) {
   await useProxy(settings);
   const http = createHttp();
   const customTools = settings.TOOLS_MODULE ? await loadCustomTools(settings.TOOLS_MODULE) : [];
-  const storage = await openStorage(settings, log);
+  const storage = await openStorage(settings, log, { waitsForRedis: logLevel === 'info' });
   const deps = { store: storage.fallbackStore, http, clock, log };
 
   const choice = settings.CORPUS_DIR ? 'setting' : pathKind('corpus') === 'folder' ? 'default' : 'sample';
@@ -171,6 +171,7 @@ export async function openApp(settings: Settings, options: AppOptions = {}) {
     asksBeforeWeb: settings.WEB_SEARCH === 'ask',
     roomChars,
     masksAllContacts: settings.MASK_DOCUMENT_CONTACTS,
+    maxConcurrentAnswers: settings.MAX_CONCURRENT_ANSWERS,
     budget: { rounds: settings.RESEARCH_ROUNDS },
   };
   return {
@@ -185,6 +186,7 @@ export async function openApp(settings: Settings, options: AppOptions = {}) {
     memory: createMemory(memory ?? deps.store.keyv('thread'), {
       maxMessages: settings.MEMORY_MESSAGES,
       ttlMs: settings.MEMORY_TTL_HOURS * HOUR,
+      storage: memory ? undefined : storage,
     }),
     feedback: createFeedback(deps.store, clock),
     /** Every channel, by id or name, to which a document or an MCP server is restricted. */
@@ -203,7 +205,7 @@ export async function withApp(work: (app: App) => Promise<void>): Promise<void> 
   const app = await openApp(loadSettings());
   try {
     await work(app);
-    app.storage.throwIfFailed();
+    await app.storage.throwIfFailed();
   } finally {
     await app.close();
   }

@@ -8,10 +8,10 @@ import type { SourceStatus } from '../../src/knowledge/types.ts';
 import type { App } from './app.ts';
 import { isWorthShowing } from './sources.ts';
 
-type HealthDeps = Pick<App, 'knowledge'>;
+type HealthDeps = Pick<App, 'knowledge' | 'storage'>;
 type Connections = () => Record<string, boolean>;
 
-function collectMetrics(connections: Connections, { knowledge }: HealthDeps) {
+function collectMetrics(connections: Connections, { knowledge, storage }: HealthDeps) {
   const registry = new Registry();
   const described = (name: string, help: string, label: string) => ({
     name: `newsdesk_${name}`,
@@ -32,6 +32,16 @@ function collectMetrics(connections: Connections, { knowledge }: HealthDeps) {
       for (const [platform, isUp] of Object.entries(connections())) this.set({ platform }, Number(isUp));
     },
   });
+  const ofStore = (name: string, help: string, value: (status: ReturnType<typeof storage.status>) => number) =>
+    new Gauge({
+      ...described(`store_${name}`, help, 'store'),
+      collect() {
+        this.set({ store: storage.status().name.toLowerCase() }, value(storage.status()));
+      },
+    });
+  ofStore('up', '0 from a failure of the store until it has taken every held write.', ({ isUp }) => Number(isUp));
+  ofStore('held_writes', 'Writes that wait in this process for the store.', ({ held }) => held);
+  ofStore('lost_writes', 'Writes that were dropped since the start, because too many were held.', ({ lost }) => lost);
   const perSource = (name: string, help: string, value: (status: SourceStatus) => number) =>
     new Gauge({
       ...described(`source_${name}`, help, 'source'),
@@ -67,8 +77,13 @@ export async function serveHealth(port: number, adapters: Adapter[], deps: Healt
     const json = (status: number, body: object) =>
       response.writeHead(status, { 'content-type': 'application/json' }).end(JSON.stringify(body));
     const path = request.url?.split('?')[0];
+    // Not awaited, since a silent Redis would hold up the reply. The next request shows the result.
+    if (path === '/readyz' || path === '/metrics') void deps.storage.check();
+    // A replica without its store still answers, so it stays ready.
+    const outage = deps.storage.status().isUp ? {} : { store: false };
     if (path === '/healthz') json(200, { alive: true });
-    else if (path === '/readyz') json(Object.values(connections()).every(Boolean) ? 200 : 503, connections());
+    else if (path === '/readyz')
+      json(Object.values(connections()).every(Boolean) ? 200 : 503, { ...connections(), ...outage });
     else if (path === '/metrics')
       response.writeHead(200, { 'content-type': registry.contentType }).end(await registry.metrics());
     else json(404, { routes: ['/healthz', '/readyz', '/metrics'] });

@@ -31,6 +31,8 @@ interface ResponderDeps extends AskDeps {
 
 const DIGEST_HINT =
   'To schedule a digest here, say `digest add` with a time, a zone and any days and categories: `digest add 9am Berlin weekdays tech`.';
+const NOT_FORGOTTEN =
+  'I could not delete this thread from my storage, which is unavailable just now. I will when it is back, unless I am restarted first. To be sure, say "forget" again later.';
 
 /** Turns a message into a reply: checks access, parses the command and runs it. */
 export function createResponder({
@@ -113,9 +115,10 @@ export function createResponder({
       case 'notes':
       case 'forget note':
         return { reply: await notesCommand(command, request) };
-      case 'forget':
-        await Promise.all(memoryAddresses(message).map(memory.forget));
-        return { reply: { markdown: 'Done. I have forgotten this thread.' } };
+      case 'forget': {
+        const stored = await Promise.all(memoryAddresses(message).map(memory.forget));
+        return { reply: { markdown: stored.every(Boolean) ? 'Done. I have forgotten this thread.' : NOT_FORGOTTEN } };
+      }
       case 'help':
         return help(request);
       case 'unknown':

@@ -1,5 +1,5 @@
 import type { Keyv } from 'keyv';
-import { joinKey } from '../infra/storage/store/store.ts';
+import { joinKey, type Store } from '../infra/storage/store/store.ts';
 import type { Story } from '../news/types.ts';
 
 /** What comes with a message: a file, or text such as a forwarded message or an alert. It has `url`, `text` or `error`. */
@@ -23,6 +23,8 @@ export interface ChatMessage {
   attachments?: Attachment[];
   /** The restricted channels whose documents the exchange could draw on, because the asker was a member. */
   memberOf?: string[];
+  /** When it was answered, which orders the turns of several replicas after an outage. */
+  at?: number;
 }
 
 export interface Conversation {
@@ -35,6 +37,7 @@ export interface Conversation {
   firstId?: string;
   /** The thread that holds the messages whose ids are kept. A conversation can be carried on in another. */
   thread?: string | null;
+  savedAt?: number;
 }
 
 export interface ThreadAddress {
@@ -48,30 +51,42 @@ export interface Memory {
   load(address: ThreadAddress): Promise<Conversation | undefined>;
   /** Stores the conversation with only its latest messages, and resets its TTL. */
   save(address: ThreadAddress, conversation: Conversation): Promise<void>;
-  forget(address: ThreadAddress): Promise<void>;
+  /** Resolves with false if the store is away, so that the deletion is only held in this process for now. */
+  forget(address: ThreadAddress): Promise<boolean>;
 }
 
 export interface MemoryOptions {
   maxMessages: number;
   ttlMs: number;
+  /** Given if `threads` holds its writes in an outage. */
+  storage?: { fallbackStore: Store; status(): { isUp: boolean } };
 }
 
+/** When each thread was last forgotten, so that a replica which held some of its turns does not bring them back. */
+export const forgottenTable = (store: Store) => store.table<number>('forgotten');
+
+export const keepLatest = (conversation: Conversation, maxMessages: number): Conversation => ({
+  ...conversation,
+  remarks: maxMessages > 0 ? conversation.remarks.slice(-maxMessages) : [],
+});
+
 /** Stores each thread's conversation in any Keyv. */
-export function createMemory(threads: Keyv<Conversation>, { maxMessages, ttlMs }: MemoryOptions): Memory {
+export function createMemory(threads: Keyv<Conversation>, { maxMessages, ttlMs, storage }: MemoryOptions): Memory {
   const key = ({ platform, workspace, channel, thread }: ThreadAddress) =>
     joinKey(platform, channel, workspace, thread);
-  const latest = (conversation: Conversation) => ({
-    ...conversation,
-    remarks: maxMessages > 0 ? conversation.remarks.slice(-maxMessages) : [],
-  });
+  const latest = (conversation: Conversation) => keepLatest(conversation, maxMessages);
   return {
     async load(address) {
       const conversation = await threads.get(key(address));
       return conversation && latest(conversation);
     },
     save: async (address, conversation) =>
-      void (await threads.set(key(address), latest(conversation), Math.ceil(ttlMs))),
-    forget: async (address) => void (await threads.delete(key(address))),
+      void (await threads.set(key(address), latest({ ...conversation, savedAt: Date.now() }), Math.ceil(ttlMs))),
+    async forget(address) {
+      if (storage) await forgottenTable(storage.fallbackStore).set(key(address), Date.now(), Math.ceil(ttlMs));
+      await threads.delete(key(address));
+      return storage?.status().isUp ?? true;
+    },
   };
 }
 
@@ -80,9 +95,10 @@ export function withExchange(
   question: Omit<ChatMessage, 'role'>,
   answer: string,
 ): Conversation {
+  const at = Date.now();
   const exchange: ChatMessage[] = [
-    { role: 'user', ...question },
-    { role: 'assistant', text: answer, user: question.user, id: question.id, memberOf: question.memberOf },
+    { role: 'user', ...question, at },
+    { role: 'assistant', text: answer, user: question.user, id: question.id, memberOf: question.memberOf, at },
   ];
   return { ...before, remarks: [...(before?.remarks ?? []), ...exchange] };
 }

@@ -1,20 +1,25 @@
-import { Redis } from 'ioredis';
-import { errorMessage, NewsdeskError } from '../../../errors.ts';
-import { MINUTE, SECOND } from '../../clock.ts';
-import type { Log } from '../../log.ts';
+import type { Redis } from 'ioredis';
+import { MINUTE } from '../../clock.ts';
 import type { Backend, StateRecord } from './store.ts';
 
 const PREFIX = 'newsdesk:state:';
 /** Redis cannot list keys by prefix without visiting all, so two sorted sets index them: by name and by expiry. */
 const NAMES = 'newsdesk:names';
 const EXPIRIES = 'newsdesk:expiries';
-const FORMAT_KEY = 'newsdesk:format';
-const FORMAT = 1;
 
-/** KEYS: key, NAMES, EXPIRIES. ARGV: name, mode ("set", "claim" if absent, "add" to a counter), value, TTL or 0, now. */
+/**
+ * KEYS: key, NAMES, EXPIRIES. ARGV: name, mode, value, TTL or 0, now, expected value. The mode is "set", "claim" if absent,
+ * "add" to a counter, or "swap" if the record is as expected. An empty value stands for no record.
+ */
 const WRITE = `
   local old = redis.call('GET', KEYS[1])
   if ARGV[2] == 'claim' and old then return false end
+  if ARGV[2] == 'swap' and (old or '') ~= ARGV[6] then return false end
+  if ARGV[3] == '' then
+    redis.call('ZREM', KEYS[2], ARGV[1])
+    redis.call('ZREM', KEYS[3], ARGV[1])
+    return redis.call('DEL', KEYS[1])
+  end
   local value, result = ARGV[3], 1
   if ARGV[2] == 'add' then
     result = tonumber(value) + (old and cjson.decode(old).value or 0)
@@ -40,48 +45,16 @@ const SWEEP = `
     end
   end`;
 
-export async function connectRedis(url: string, log: Log): Promise<Redis> {
-  const redis = new Redis(url, {
-    lazyConnect: true,
-    connectTimeout: 5 * SECOND,
-    commandTimeout: 3 * SECOND,
-    maxRetriesPerRequest: 1,
-  });
-  let lastError = '';
-  redis.on('error', (error) => {
-    if (errorMessage(error) !== lastError) log.warn({ err: error }, 'Redis connection failed');
-    lastError = errorMessage(error);
-  });
-  try {
-    await redis.connect();
-    await redis.set(FORMAT_KEY, FORMAT, 'NX');
-    const format = Number(await redis.get(FORMAT_KEY));
-    if (format > FORMAT)
-      throw new NewsdeskError(
-        `The data in Redis has format ${format}, and this release reads up to ${FORMAT}. Upgrade Newsdesk.`,
-        { code: 'storage' },
-      );
-    return redis;
-  } catch (error) {
-    redis.disconnect();
-    throw error instanceof NewsdeskError
-      ? error
-      : new NewsdeskError(
-          `Cannot use Redis at ${new URL(url).host} (${lastError || errorMessage(error)}). Check REDIS_URL.`,
-          { code: 'storage', cause: error },
-        );
-  }
-}
-
 export function redisBackend(redis: Redis): Backend {
   const range = (prefix: string) => [`[${prefix}`, `(${prefix}\u{10ffff}`] as const;
   let sweptAt = 0;
 
   async function write(
-    mode: 'set' | 'claim' | 'add',
+    mode: 'set' | 'claim' | 'add' | 'swap',
     key: string,
     value: string | number,
     ttlMs = 0,
+    expected = '',
   ): Promise<number | null> {
     if (Date.now() - sweptAt > MINUTE) {
       sweptAt = Date.now();
@@ -89,7 +62,7 @@ export function redisBackend(redis: Redis): Backend {
       redis.eval(SWEEP, 2, NAMES, EXPIRIES, sweptAt, PREFIX).catch(() => {});
     }
     const keys = [PREFIX + key, NAMES, EXPIRIES];
-    const args = [key, mode, value, Math.ceil(ttlMs), Date.now()];
+    const args = [key, mode, value, Math.ceil(ttlMs), Date.now(), expected];
     return (await redis.eval(WRITE, keys.length, ...keys, ...args)) as number | null;
   }
 
@@ -98,17 +71,15 @@ export function redisBackend(redis: Redis): Backend {
     on: () => keyv,
     get: async <Value>(key: string) => ((await redis.get(PREFIX + key)) ?? undefined) as Value | undefined,
     set: (key, value, ttlMs) => write('set', key, value, ttlMs),
-    async delete(key) {
-      const transaction = redis.multi().del(PREFIX + key);
-      const results = await transaction.zrem(NAMES, key).zrem(EXPIRIES, key).exec();
-      return Boolean(results?.[0]?.[1]);
-    },
+    delete: async (key) => Boolean(await write('set', key, '')),
     async clear() {
       for (const key of await redis.zrangebylex(NAMES, '-', '+')) await keyv.delete(key);
     },
   };
   return {
+    name: 'Redis',
     keyv,
+    swap: async (key, expected, value = '', ttlMs) => void (await write('swap', key, value, ttlMs, expected)),
     setIfAbsent: async (key, value, ttlMs) => (await write('claim', key, value, ttlMs)) !== null,
     increment: async (key, amount, ttlMs) => (await write('add', key, amount, ttlMs)) ?? 0,
     count: (prefix) => redis.zlexcount(NAMES, ...range(prefix)),

@@ -1,3 +1,4 @@
+import { errorCode } from '../../../errors.ts';
 import { MINUTE } from '../../clock.ts';
 import type { Database } from '../database.ts';
 import type { Backend, StateRecord } from './store.ts';
@@ -35,22 +36,49 @@ export function sqliteBackend(db: Database): Backend {
     removeExpired.run(sweptAt);
   }
 
+  let wasLocked = false;
+  /** Waiting for a lock blocks the whole process. So after one wait in vain, writes fail at once until one succeeds. */
+  function write<R>(run: () => R): R {
+    const waitMs = wasLocked ? db.pragma('busy_timeout', { simple: true }) : undefined;
+    if (waitMs) db.pragma('busy_timeout = 0');
+    try {
+      const result = run();
+      wasLocked = false;
+      return result;
+    } catch (error) {
+      wasLocked = errorCode(error)?.startsWith('SQLITE_BUSY') ?? false;
+      throw error;
+    } finally {
+      if (waitMs) db.pragma(`busy_timeout = ${waitMs}`);
+    }
+  }
+
+  const swap = db.transaction((key: string, expected?: string, value?: string, ttlMs?: number) => {
+    if (select.get(key, Date.now()) !== expected) return;
+    if (value === undefined) remove.run(key);
+    else replace.run(key, value, expiry(ttlMs));
+  });
+
   const keyv: Backend['keyv'] = {
     opts: {},
     on: () => keyv,
     get: async <Value>(key: string) => select.get(key, Date.now()) as Value | undefined,
-    async set(key, value, ttlMs) {
-      sweep();
-      replace.run(key, value, expiry(ttlMs));
-    },
-    delete: async (key) => remove.run(key).changes > 0,
+    set: async (key, value, ttlMs) =>
+      write(() => {
+        sweep();
+        replace.run(key, value, expiry(ttlMs));
+      }),
+    delete: async (key) => write(() => remove.run(key)).changes > 0,
     clear: async () => void db.exec('DELETE FROM state'),
   };
   return {
+    name: 'SQLite',
     keyv,
-    setIfAbsent: async (key, value, ttlMs) => insert.run(key, value, expiry(ttlMs), Date.now()).changes > 0,
+    swap: async (...change) => write(() => swap.immediate(...change)),
+    setIfAbsent: async (key, value, ttlMs) =>
+      write(() => insert.run(key, value, expiry(ttlMs), Date.now())).changes > 0,
     increment: async (key, amount, ttlMs) =>
-      increment.get({ key, amount, expires: expiry(ttlMs), now: Date.now() }) ?? 0,
+      write(() => increment.get({ key, amount, expires: expiry(ttlMs), now: Date.now() })) ?? 0,
     count: async (prefix) => count.get(prefix, `${prefix}\u{10ffff}`) ?? 0,
     scan: async (prefix) => range.all(prefix, `${prefix}\u{10ffff}`, Date.now()),
   };

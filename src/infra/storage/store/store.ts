@@ -1,3 +1,4 @@
+import { unescape as decodePart } from 'node:querystring';
 import { Keyv, type KeyvStoreAdapter } from 'keyv';
 
 /** One kind of record. Values are JSON, and each `ttlMs` is optional. */
@@ -24,12 +25,18 @@ export interface Store {
 }
 
 /** A Keyv store, with what Keyv lacks. Values are as Keyv serialised them. */
-export interface Backend {
+export interface Records {
   keyv: KeyvStoreAdapter;
   setIfAbsent(key: string, value: string, ttlMs?: number): Promise<boolean>;
   increment(key: string, amount: number, ttlMs: number): Promise<number>;
   scan(prefix: string): Promise<[key: string, value: string][]>;
   count(prefix: string): Promise<number>;
+}
+
+export interface Backend extends Records {
+  name: 'SQLite' | 'Redis';
+  /** Replaces a record only if it still is `expected`. Undefined stands for no record, in both places. */
+  swap(key: string, expected: string | undefined, value: string | undefined, ttlMs?: number): Promise<void>;
 }
 
 /** A record as it is moved between stores, with the time that it has left. */
@@ -39,7 +46,7 @@ export interface StateRecord {
   ttlMs: number | null;
 }
 
-export function createStore(backend: Backend): Store {
+export function createStore(backend: Records): Store {
   const instances = new Map<string, Keyv>();
 
   /** Keyv puts the name and a colon before each key. */
@@ -81,6 +88,14 @@ export function createStore(backend: Backend): Store {
 /** Joins the parts of a key so that different parts never give the same key. */
 export function joinKey(...parts: string[]): string {
   return parts.map(encodeURIComponent).join('/');
+}
+
+export const tableOf = (key: string) => key.slice(0, key.indexOf(':'));
+
+/** The ids of the users and channels that a record may be about, by the rule that `erase` follows. */
+export function listSubjects(key: string, value = ''): string[] {
+  const named = [...value.matchAll(/"(?:user|channel)":("(?:[^"\\]|\\.)*")/g)].map(([, id = '']) => JSON.parse(id));
+  return [...new Set<string>([decodePart(key.split('/')[1] ?? ''), ...named])].filter(Boolean);
 }
 
 /** Deletes every record about a user or a channel. A conversation in which the user took part goes as a whole. */
