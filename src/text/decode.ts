@@ -40,6 +40,7 @@ function detectWideEncoding(bytes: Buffer): string | undefined {
   if (bom.startsWith('fffe') || bom.startsWith('feff')) return 'utf-16';
   // Without a byte order mark (BOM), UTF-16 shows as a zero in every other byte.
   const sample = bytes.subarray(0, 1000);
+  if (!sample.includes(0)) return undefined;
   const zerosAt = (parity: number) => sample.filter((byte, i) => byte === 0 && i % 2 === parity).length;
   const [even, odd] = [zerosAt(0), zerosAt(1)];
   if (odd > sample.length / 10 && even <= odd / 10) return 'utf-16le';

@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
-import { LRUCache } from 'lru-cache';
-import { bigrams, fold, words } from './words.ts';
+import { memoize } from './memoize.ts';
+import { bigrams, fold, isSpaceless, words } from './words.ts';
 
 // Importing these two large CommonJS bundles takes three times as long as requiring them.
 const require = createRequire(import.meta.url);
@@ -56,36 +56,38 @@ export function isStopWord(word: string, language: Language = 'english'): boolea
   return stopWords.get(language)?.has(word) || spacelessStopWords.has(word);
 }
 
-/** Detects the language by counting stop words. English wins unless another of `candidates` is clearly ahead. */
-export function detectLanguage(sample: string[], candidates: Language[] = LANGUAGES): Language {
-  const hits = (language: Language) =>
-    sample.filter((word) => word.length > 1 && stopWords.get(language)?.has(word)).length;
-  let best = { language: 'english' as Language, hits: Math.max(hits('english') * 1.3, sample.length * 0.1) };
+/** The languages for which a word counts when a language is detected. */
+export const stopWordLanguages = (word: string) =>
+  word.length > 1 ? LANGUAGES.filter((language) => stopWords.get(language)?.has(word)) : [];
+
+/** Chooses by each language's stop words among `wordCount` words. English wins unless another is clearly ahead. */
+export function chooseLanguage(hits: (language: Language) => number, wordCount: number, candidates = LANGUAGES) {
+  let best = { language: 'english' as Language, hits: Math.max(hits('english') * 1.3, wordCount * 0.1) };
   for (const language of candidates) {
     if (hits(language) > best.hits) best = { language, hits: hits(language) };
   }
   return best.language;
 }
 
-const MAX_CACHED_STEMS = 50_000;
-const stemCaches = new Map<Language, LRUCache<string, string>>();
-
-export function stem(word: string, language: Language = 'english'): string {
-  let cache = stemCaches.get(language);
-  if (!cache) {
-    const stemmer = snowball.newStemmer(language);
-    cache = new LRUCache({
-      max: MAX_CACHED_STEMS,
-      memoMethod: (one) => (/\d/.test(one) ? one : stemmer.stem(one)) || one,
-    });
-    stemCaches.set(language, cache);
-  }
-  return cache.memo(word);
+/** Detects the language by counting stop words. */
+export function detectLanguage(sample: string[], candidates?: Language[]): Language {
+  const found = sample.flatMap(stopWordLanguages);
+  return chooseLanguage((language) => found.filter((one) => one === language).length, sample.length, candidates);
 }
 
+const MAX_CACHED_STEMS = 200_000;
+
+const stemmerFor = memoize(2 * LANGUAGES.length, (language) => {
+  const stemmer = snowball.newStemmer(language);
+  return memoize(MAX_CACHED_STEMS, (word) => (/\d/.test(word) ? word : stemmer.stem(word)) || word);
+});
+
+export const stem = (word: string, language: Language = 'english'): string => stemmerFor(language)(word);
+
 /** The index terms of a text, in order: its stemmed words, or bigrams for scripts without spaces. */
-export function terms(text: string, language?: Language): string[] {
-  return words(text).flatMap((word) => bigrams(stem(word, language)));
+export function terms(text: string, language: Language = 'english'): string[] {
+  const stemmed = words(text).map(stemmerFor(language));
+  return stemmed.some(isSpaceless) ? stemmed.flatMap(bigrams) : stemmed;
 }
 
 /** A text's words without stop words. Acronyms such as "IT" and "US" stay, although "it" and "us" do not. */

@@ -7,7 +7,8 @@ export function clip(text: string, max: number): string {
 }
 
 export function oneLine(text: string): string {
-  return text.replace(/\s+/g, ' ').trim();
+  // A single space is not matched, so most text is not copied.
+  return text.replace(/\s{2,}|[^\S ]/g, ' ').trim();
 }
 
 /** `count(1, 'story', 'stories')` is "1 story". */

@@ -2,9 +2,9 @@ import { basename, dirname, extname } from 'node:path';
 import { hashContent } from '../../infra/fingerprint.ts';
 import type { Content } from '../../readers/types.ts';
 import { parseDate } from '../../text/dates.ts';
-import { detectLanguage, type Language, terms } from '../../text/language.ts';
+import type { Language } from '../../text/language.ts';
 import { clip, oneLine, parseWebUrl } from '../../text/text.ts';
-import { words } from '../../text/words.ts';
+import { detectTextLanguage, joinTerms } from './analyse.ts';
 import { type Chunk, chunk } from './chunk.ts';
 
 export interface PreparedPassage extends Chunk {
@@ -39,20 +39,20 @@ export function prepare(location: string, content: Content): PreparedDocument {
   const title = storedTitle(content.title || topHeading || fileName);
   const chunks = chunk(content.blocks);
   const sample = chunks.slice(0, 20).map(({ text }) => text.slice(0, 500));
-  const language = detectLanguage(words(sample.join(' ')));
+  const language = detectTextLanguage(sample.join(' '));
 
   // People ask by the names of files and folders too: "leave in Norway" may be Norway/leave.md.
   const names = [...dirname(location).split('/').map(asWords), fileName].filter((name) => /\p{L}{2}/u.test(name));
-  const documentTerms = terms([...names, ...(content.keywords ?? [])].join('\n'), language);
+  const keywords = [...names, ...(content.keywords ?? [])];
 
   const passages = chunks.map(({ headings: path, ...rest }) => {
     const passage = { ...rest, headings: path.filter((heading) => heading !== title && heading !== topHeading) };
-    const head = new Set([...terms([title, ...path].join('\n'), language), ...documentTerms]);
+    const head = new Set(joinTerms([title, ...path, ...keywords].join('\n'), language).split(' '));
     return {
       ...passage,
       hash: hashContent(embeddingText(title, passage)),
       head: [...head].join(' '),
-      body: terms(passage.text, language).join(' '),
+      body: joinTerms(passage.text, language),
     };
   });
   return {
