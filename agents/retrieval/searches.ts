@@ -79,6 +79,7 @@ const ACTIVITIES = {
 };
 
 const WITHHELD = 'not available to other organisations or guests';
+const STILL_INDEXING = 'I am still indexing the documents, so I may have missed something. Ask again in a few minutes.';
 const ARTICLES_TO_READ = 4;
 const PAGE_EXCERPT_CHARS = 6000;
 
@@ -103,6 +104,8 @@ export function createSearches(
 
   /** The pages closest to the question, from the first search of the documents. */
   const related: RelatedPage[] = [];
+  /** Small print for the answer, such as what could not be read. */
+  const notices = new Set<string>();
   const forbidden = (message: string) => new NewsdeskError(message, { code: 'forbidden' });
 
   /** A query as it may leave for a search provider. */
@@ -118,6 +121,12 @@ export function createSearches(
     if (!safe) throw forbidden('the query would give away restricted text');
     return safe;
   }
+
+  const lookUp: Knowledge['lookUp'] = async (query, options) => {
+    const found = await knowledge.lookUp(query, options);
+    if (found.isIndexing) notices.add(STILL_INDEXING);
+    return found;
+  };
 
   function search(
     step: keyof typeof ACTIVITIES,
@@ -149,6 +158,9 @@ export function createSearches(
   return {
     errors,
     related,
+    notices,
+    /** Whether a search was of an unfinished index, so that finding nothing is no sign of a gap in the documents. */
+    wasIndexing: () => notices.has(STILL_INDEXING),
 
     documents: (query: string) =>
       search('documents', query, async () => {
@@ -159,7 +171,7 @@ export function createSearches(
           quotes,
           related: closest,
           usedVectors,
-        } = await retrieve(knowledge, strategy, {
+        } = await retrieve({ lookUp }, strategy, {
           ...viewerOf(question),
           context: searchContext(question),
           maxChars: roomChars || undefined,
@@ -221,13 +233,13 @@ export function createSearches(
 
     news: ({ category, topic }: NewsQuery) =>
       search('news', [category, topic].filter(Boolean).join(' '), async () => {
-        const { stories, notices } = await news.stories({
+        const { stories, notices: causes } = await news.stories({
           category: category && news.parseCategory(category),
           muted: question.muted,
           storedOnly: limitsWeb(question),
           topic: topic && withoutPersonalData(outgoingQuery(topic)),
         });
-        const error = stories.length === 0 ? notices.join(' ') : undefined;
+        const error = stories.length === 0 ? causes.join(' ') : undefined;
         return {
           items: stories.map(evidence.addStory),
           error,

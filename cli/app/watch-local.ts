@@ -1,4 +1,5 @@
 import { UsageError } from '../../src/errors.ts';
+import { settlesWithin } from '../../src/infra/async/settles-within.ts';
 import { SECOND } from '../../src/infra/clock.ts';
 import type { App } from './app.ts';
 import { watchCorpus } from './watch-corpus.ts';
@@ -15,26 +16,18 @@ export function watchLocal(app: Pick<App, 'knowledge' | 'clock' | 'log'>, tell: 
   const sources = knowledge.sources.filter(({ source }) => source.isLocal);
   const tasks = [...watchCorpus(app, tell), ...watchSources({ ...app, knowledge: { ...knowledge, sources } }, tell)];
 
-  async function settlesWithin(work: Promise<unknown>, ms: number): Promise<boolean> {
-    const waiting = new AbortController();
-    const settled = Promise.allSettled([work]).then(() => true);
-    return Promise.race([settled, clock.sleep(ms, waiting.signal).then(() => false)]).finally(() => waiting.abort());
-  }
-
   // These end with the tasks' first runs, which report any failure.
   const text = Promise.allSettled([knowledge.syncText(), ...sources.map(({ sync }) => sync())]);
-  // The first call may only join a run that began before the sources were read.
-  const embed = () => knowledge.syncVectors().then(() => knowledge.syncVectors());
-  const vectors = text.then(() => settlesWithin(embed(), MAX_VECTOR_WAIT_MS));
+  const vectors = text.then(() => settlesWithin(knowledge.syncVectors(), MAX_VECTOR_WAIT_MS, clock));
 
   return {
     /** Waits for the first sync, since a search of half an index would miss documents without saying so. */
     async waitForIndex(): Promise<void> {
-      if (!(await settlesWithin(text, MAX_TEXT_WAIT_MS)))
+      if (!(await settlesWithin(text, MAX_TEXT_WAIT_MS, clock)))
         throw new UsageError('Newsdesk is still indexing the documents. Try again in a minute.');
       await vectors;
     },
     /** Waits for the tasks for at most `ms`. What they leave undone is done at the next start. */
-    stop: (ms: number) => settlesWithin(Promise.all(tasks.map((task) => task.stop())), ms),
+    stop: (ms: number) => settlesWithin(Promise.all(tasks.map((task) => task.stop())), ms, clock),
   };
 }

@@ -57,6 +57,17 @@ export interface Listing {
 export interface ListOptions extends TaskOptions {
   /** What the index has of this connector. */
   known: (DocumentAddress & Pick<DocumentRef, 'version' | 'title' | 'url'>)[];
+  /** Lists only what lies at or below these paths. Only a connector that has reported them through `watch` gets any. */
+  paths?: string[];
+}
+
+export interface WatchOptions {
+  /** Something at or below a path may have changed. The empty path stands for everything. */
+  onChange(path: string): void;
+  /** The system allows no more watches, so some changes go unreported. */
+  onLimit(): void;
+  /** Ends the watch. */
+  signal: AbortSignal;
 }
 
 /** Where documents come from, such as a folder. Reading formats, indexing and deleting are the same for all. */
@@ -68,6 +79,10 @@ export interface Connector {
    * picture later, in a process that has not listed yet.
    */
   read(document: DocumentAddress & Pick<DocumentRef, 'format'>, signal?: AbortSignal): Promise<Uint8Array>;
+  /** How many reads may run at once, if more than a service would bear. */
+  concurrentReads?: number;
+  /** Reports changes from the next listing on. It may miss some, so full listings are still needed now and then. */
+  watch?(options: WatchOptions): void;
   /** The URL at which a person can open a document, if that depends on a setting and so cannot be stored. */
   link?(id: string): string | undefined;
   /** Releases what a sync has used, such as a child process. The connector may be used again afterwards. */

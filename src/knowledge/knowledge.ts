@@ -2,8 +2,9 @@ import { setImmediate } from 'node:timers/promises';
 import PQueue from 'p-queue';
 import type { Restriction } from '../access/restrictions.ts';
 import { createVisibility } from '../access/visibility.ts';
+import { settlesWithin } from '../infra/async/settles-within.ts';
 import { singleFlight } from '../infra/async/single-flight.ts';
-import type { Clock } from '../infra/clock.ts';
+import { type Clock, SECOND, systemClock } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
 import type { TaskOptions } from '../infra/progress.ts';
 import type { Database } from '../infra/storage/database.ts';
@@ -12,9 +13,11 @@ import type { Reranker } from '../models/rerank.ts';
 import type { Connector } from './connector.ts';
 import { withArchives } from './index/archives.ts';
 import { createDocuments } from './index/documents.ts';
+import { trackFirstSync } from './index/first-sync.ts';
 import { createIndexMetadata } from './index/metadata.ts';
+import { addReports, sumReports } from './index/report.ts';
 import { createScans } from './index/scans.ts';
-import { addReports, syncText as syncDocuments } from './index/sync-text.ts';
+import { syncText as syncDocuments } from './index/sync-text.ts';
 import { findAnswer } from './search/answer.ts';
 import { findClosestPages } from './search/closest.ts';
 import { type RankedExcerpt, selectExcerpts } from './search/excerpts.ts';
@@ -49,24 +52,9 @@ export interface KnowledgeOptions {
 }
 
 const DEFAULT_LIMIT = 5;
+/** While text is being indexed, the new passages are embedded after each pause of this length. */
+const EMBED_PAUSE_MS = SECOND / 2;
 const CORPUS = { id: '', name: 'corpus' };
-
-function sumReports([corpus, ...others]: [TextReport, ...(TextReport & { name: string })[]]): TextReport {
-  const all = [corpus, ...others];
-  const sum = (field: 'documents' | 'passages' | 'added' | 'changed' | 'removed') =>
-    all.reduce((total, one) => total + one[field], 0);
-  const warnings = [corpus.warning, ...others.map(({ name, warning }) => warning && `${name}: ${warning}`)];
-  return {
-    documents: sum('documents'),
-    passages: sum('passages'),
-    added: sum('added'),
-    changed: sum('changed'),
-    removed: sum('removed'),
-    warning: warnings.filter(Boolean).join('\n') || undefined,
-    notUnicode: all.flatMap(({ notUnicode }) => notUnicode),
-    skipped: all.flatMap(({ skipped }) => skipped),
-  };
-}
 
 export function createKnowledge({
   db,
@@ -94,20 +82,18 @@ export function createKnowledge({
   const retriever = createRetriever(db, metadata, passages, vectorSearch, guard, rerank);
 
   const searchQueue = new PQueue({ concurrency: 1 });
-  let firstTextSync: Promise<unknown> | undefined;
-  let latestTextSync: Promise<unknown> | undefined;
+  const [textSyncs, vectorSyncs] = [new PQueue({ concurrency: 1 }), new PQueue({ concurrency: 1 })];
+  const firstSync = trackFirstSync();
 
-  const syncText = singleFlight((options: SyncOptions = {}) => {
-    const run = syncDocuments({ connector, index: documents, metadata, scans, clock, log }, options);
-    latestTextSync = run.catch(() => undefined);
-    firstTextSync ??= latestTextSync;
-    return run;
-  });
+  const queueTextSync = (options: SyncOptions) =>
+    firstSync.track(
+      textSyncs.add(() => syncDocuments({ connector, index: documents, metadata, scans, clock, log }, options)),
+    );
+  const syncAllText = singleFlight(queueTextSync);
+  const syncText = (options: SyncOptions = {}) => (options.paths ? queueTextSync(options) : syncAllText(options));
 
-  const syncVectors = singleFlight(async (options: TaskOptions = {}) => {
-    await latestTextSync;
-    return vectorSearch.sync(options);
-  });
+  // A call never joins a run under way, which may have begun before the latest text was written.
+  const syncVectors = (options: TaskOptions = {}) => vectorSyncs.add(() => vectorSearch.sync(options));
 
   const syncScans = singleFlight((options: TaskOptions = {}) => scans.sync(options));
 
@@ -117,21 +103,34 @@ export function createKnowledge({
     return hasScans ? addReports(report, await syncText({ ...options, isThorough: false })) : report;
   }
 
+  /** Embeds passages as they come, while the worker thread parses further ones. Resolves once `text` has. */
+  async function embedWhile(text: Promise<unknown>, { signal }: TaskOptions): Promise<void> {
+    let embedded = metadata.revision();
+    while (!(await settlesWithin(text, EMBED_PAUSE_MS, systemClock))) {
+      if (embedded === metadata.revision()) continue;
+      embedded = metadata.revision();
+      // It rejects only when aborted, which the text's sync reports too.
+      await syncVectors({ signal }).catch(() => undefined);
+    }
+  }
+
   async function sync(options: SyncOptions = {}) {
     const due = sources.filter(({ source }) => source.isLocal || options.isThorough);
     const others = Promise.all(due.map((one) => one.sync({ ...options, readsScans: options.isThorough })));
     const own = syncCorpus(options);
     // The other sources are finished even if CORPUS_DIR fails.
-    await Promise.allSettled([own, others]);
+    const text = Promise.allSettled([own, others]);
+    await embedWhile(text, options);
     const report = sumReports([await own, ...(await others)]);
     return { ...report, ...(await syncVectors(options)), sources: sources.map(({ status }) => status()) };
   }
 
   async function retrieve(text: string, options: SearchOptions) {
-    await firstTextSync;
+    await firstSync.waitBriefly();
     // Start one search per event loop turn, so that a burst of questions does not delay acknowledgements.
     await searchQueue.add(() => setImmediate());
-    return retriever(text, options);
+    const isIndexing = firstSync.isRunning() || sources.some((one) => one.isIndexing());
+    return { ...(await retriever(text, options)), isIndexing };
   }
 
   function toPassage(ranked: Ranked): Passage {
@@ -165,6 +164,7 @@ export function createKnowledge({
         INSERT INTO passage_terms (passage_terms) VALUES ('optimize')`),
     seesRestricted: guard.seesRestricted,
     restrictedChannels: guard.restrictedChannels,
+    watch: (options) => connector.watch?.(options),
     syncText,
     syncVectors,
     syncScans,
@@ -173,7 +173,7 @@ export function createKnowledge({
       (await retrieve(text, options)).ranked.slice(0, options.limit ?? DEFAULT_LIMIT).map(toPassage),
 
     async read(location, { section, maxChars, ...viewer }) {
-      await firstTextSync;
+      await firstSync.waitBriefly();
       const found = passages.ofDocument(location);
       const hidden = guard.hiddenFrom(viewer).documents;
       return readSection(
@@ -191,7 +191,7 @@ export function createKnowledge({
     async lookUp(question, options = {}) {
       const { limit = DEFAULT_LIMIT, maxChars } = options;
       const retrieval = await retrieve(question, options);
-      const { ranked, usedVectors } = retrieval;
+      const { ranked, usedVectors, isIndexing } = retrieval;
       const outline = createOutline(passages, question);
       const answer = findAnswer(question, retrieval, outline);
       return {
@@ -201,6 +201,7 @@ export function createKnowledge({
           .map(toPassage)
           .map(({ title, location, url }) => ({ title, location, url })),
         usedVectors,
+        ...(isIndexing && { isIndexing }),
         quote: answer && { ...answer, passage: toPassage(answer.passage) },
       };
     },

@@ -1,6 +1,6 @@
 import type { Viewer } from '../access/visibility.ts';
 import type { TaskOptions } from '../infra/progress.ts';
-import type { Skipped } from './connector.ts';
+import type { Skipped, WatchOptions } from './connector.ts';
 import type { SourceSync } from './sources/sources.ts';
 
 export interface Passage {
@@ -57,6 +57,8 @@ export interface LookUpResult {
   related: RelatedPage[];
   /** False when there is no embedding model, or it failed. */
   usedVectors: boolean;
+  /** The first sync is still under way, so documents may be missing. */
+  isIndexing?: boolean;
   /** The plain text that answers the question, and the passage that it is from. Absent when unsure; `confidence` is 0 at that limit. */
   quote?: { text: string; passage: Passage; omitted?: string; confidence: number };
 }
@@ -68,6 +70,8 @@ export interface SyncOptions extends TaskOptions {
   isThorough?: boolean;
   /** Runs OCR as part of a source's sync. */
   readsScans?: boolean;
+  /** Looks only at and below these locations, which a watch has reported. `skipped` and `notUnicode` may cover no more. */
+  paths?: string[];
 }
 
 export interface TextReport {
@@ -100,7 +104,7 @@ export interface VectorReport {
   notices: string[];
 }
 
-/** Each kind of sync is cheap when nothing changed, and calls that overlap share one run. */
+/** Each kind of sync is cheap when nothing changed, and calls may overlap. */
 export interface Knowledge {
   /** The sources beside CORPUS_DIR. */
   sources: SourceSync[];
@@ -114,13 +118,15 @@ export interface Knowledge {
   restrictedChannels(): string[];
   /** Syncs CORPUS_DIR. */
   syncText(options?: SyncOptions): Promise<TextReport>;
+  /** Reports changes in CORPUS_DIR from the next `syncText` on. */
+  watch(options: WatchOptions): void;
   /** Runs OCR on scanned pages, for the next `syncText` to index. Resolves with whether there were any. */
   syncScans(options?: TaskOptions): Promise<boolean>;
-  /** Separate from `syncText`, so that removing a deleted file never waits for a model download or a slow provider. */
+  /** Embeds the text that is there by now. It is separate, so that removing a deleted file never waits for a model download or a slow provider. */
   syncVectors(options?: TaskOptions): Promise<VectorReport>;
   /** Syncs CORPUS_DIR and the local sources, or with `isThorough` all sources, and then the vectors. It reports their sum. */
   sync(options?: SyncOptions): Promise<TextReport & VectorReport & { sources: SourceStatus[] }>;
-  /** Waits for the first sync of the text if that is under way, but never for vectors. */
+  /** Waits a moment for the first sync of the text if that is under way, but never for vectors. */
   search(query: string, options?: SearchOptions): Promise<Passage[]>;
   /** Searches, and decides whether what it found answers the question. */
   lookUp(question: string, options?: SearchOptions): Promise<LookUpResult>;

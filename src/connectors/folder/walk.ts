@@ -1,9 +1,14 @@
-import { readdir, realpath, stat } from 'node:fs/promises';
-import { join, relative, sep } from 'node:path';
+import type { Dirent, Stats } from 'node:fs';
+import { realpath } from 'node:fs/promises';
+import { relative, sep } from 'node:path';
 import { errorCode, errorMessage } from '../../errors.ts';
+import { createYielder } from '../../infra/async/yielder.ts';
 import { fingerprint } from '../../infra/fingerprint.ts';
 import type { DocumentRef, Listing } from '../../knowledge/connector.ts';
+import { parentsOf, within } from '../../knowledge/paths.ts';
 import { IGNORED_NAME, isArchive, readerFor, unsupportedCause } from '../../readers/formats.ts';
+import type { Files } from './files.ts';
+import type { Watcher } from './watcher.ts';
 
 export const cannotOpen = (error: unknown) => `it cannot be opened (${errorCode(error) ?? errorMessage(error)})`;
 
@@ -26,48 +31,94 @@ function explainLink(root: string, target: string): string | undefined {
   return isHidden ? 'it is a link to a hidden file' : undefined;
 }
 
+/** How many files and folders are looked at together. More would only take memory. */
+const STEP_ENTRIES = 128;
+
+interface WalkOptions {
+  excluded: string[];
+  files: Files;
+  /** Lists only what lies at or below these. */
+  paths?: string[];
+  watcher?: Watcher;
+  signal?: AbortSignal;
+}
+
+interface Folder {
+  /** Its real path and its location, each ready to have a name appended. */
+  base: string;
+  prefix: string;
+  /** It lies under another name than its location. */
+  isLinked: boolean;
+  holdsEvaluation: boolean;
+}
+
 /** Lists the files to index, without those that are `excluded`. A link gives no file a second name, which could be unrestricted. */
-export async function walk(corpusDir: string, excluded: string[]): Promise<Listing & { root: string }> {
+export async function walk(
+  corpusDir: string,
+  { excluded, files, paths, watcher, signal }: WalkOptions,
+): Promise<Listing & { root: string }> {
   const documents: DocumentRef[] = [];
   const skipped: Listing['skipped'] = [];
   const realExcluded = await Promise.all(excluded.map((path) => realpath(path).catch(() => path)));
+  const root = await realpath(corpusDir);
+  const isCovered = within(paths);
+  const leadsToPaths = new Set(paths?.flatMap(parentsOf));
+  const waiting: [Folder, Dirent][] = [];
 
-  async function visit(root: string, folder: string, prefix: string): Promise<void> {
-    const all = await readdir(folder, { withFileTypes: true });
-    const results = all.some(({ name }) => EVALUATION_ROWS.includes(name))
-      ? [...EVALUATION_ROWS, EVALUATION_REPORT]
-      : [];
-    const visits = all.map(async (entry) => {
-      if (IGNORED_NAME.test(entry.name)) return;
-      const location = prefix + entry.name;
-      const skip = (cause?: string) => void (cause && skipped.push({ location, cause }));
-      try {
-        const isLink = entry.isSymbolicLink();
-        const path = isLink ? await realpath(join(folder, entry.name)) : join(folder, entry.name);
-        if (isLink && !isVolumeLink(folder, entry.name, path)) return skip(explainLink(root, path));
-        const kind = isLink ? await stat(path) : entry;
-        if (realExcluded.includes(path)) return;
-        if (kind.isDirectory()) return await visit(root, path, `${location}/`);
-        if (!kind.isFile()) return skip('it is not a file');
-        if (results.includes(entry.name)) return skip('it holds the results of an evaluation');
-        if (!readerFor(path) && !isArchive(path)) return skip(unsupportedCause(path));
-        const { size, mtimeMs, ctimeMs } = await stat(path);
-        // A volume's new file may have the old one's size and times, but it lies in another hidden folder.
-        const place = path === join(root, location) ? '' : `:${fingerprint(path)}`;
-        documents.push({
-          id: location,
-          bytes: size,
-          modified: Math.round(mtimeMs),
-          version: `${size}:${mtimeMs}:${ctimeMs}${place}`,
-        });
-      } catch (error) {
-        skipped.push({ location, cause: cannotOpen(error), isKept: errorCode(error) !== 'ENOENT' });
-      }
-    });
-    await Promise.all(visits);
+  async function enter(path: string, location: string, isLinked: boolean): Promise<void> {
+    if (watcher) await watcher.add(path, location);
+    const entries = await files.list(path);
+    const folder = {
+      base: path.endsWith(sep) ? path : path + sep,
+      prefix: location && `${location}/`,
+      isLinked,
+      holdsEvaluation: entries.some(({ name }) => EVALUATION_ROWS.includes(name)),
+    };
+    for (const entry of entries) if (!IGNORED_NAME.test(entry.name)) waiting.push([folder, entry]);
   }
 
-  const root = await realpath(corpusDir);
-  await visit(root, root, '');
+  function addDocument(id: string, { size, mtimeMs, ctimeMs }: Stats, linkedTo?: string): void {
+    // A volume's new file may have the old one's size and times, but it lies in another hidden folder.
+    const place = linkedTo ? `:${fingerprint(linkedTo)}` : '';
+    documents.push({
+      id,
+      bytes: size,
+      modified: Math.round(mtimeMs),
+      version: `${size}:${mtimeMs}:${ctimeMs}${place}`,
+    });
+  }
+
+  async function visit([folder, entry]: [Folder, Dirent]): Promise<void> {
+    const { name } = entry;
+    const location = folder.prefix + name;
+    if (!isCovered(location) && !leadsToPaths.has(location)) return;
+    const skip = (cause?: string) => void (cause && skipped.push({ location, cause }));
+    try {
+      const isLink = entry.isSymbolicLink();
+      const path = isLink ? await realpath(folder.base + name) : folder.base + name;
+      if (isLink && !isVolumeLink(folder.base, name, path)) return skip(explainLink(root, path));
+      const kind = isLink ? await files.stat(path) : entry;
+      if (realExcluded.includes(path)) return;
+      const isLinked = isLink || folder.isLinked;
+      if (kind.isDirectory()) return await enter(path, location, isLinked);
+      if (!isCovered(location)) return;
+      if (!kind.isFile()) return skip('it is not a file');
+      if (folder.holdsEvaluation && (name === EVALUATION_REPORT || EVALUATION_ROWS.includes(name)))
+        return skip('it holds the results of an evaluation');
+      if (!readerFor(name) && !isArchive(name)) return skip(unsupportedCause(name));
+      addDocument(location, await files.stat(path), isLinked ? path : undefined);
+    } catch (error) {
+      skipped.push({ location, cause: cannotOpen(error), isKept: errorCode(error) !== 'ENOENT' });
+    }
+  }
+
+  const yieldIfDue = createYielder();
+  await enter(root, '', false);
+  while (waiting.length > 0) {
+    signal?.throwIfAborted();
+    await Promise.all(waiting.splice(-STEP_ENTRIES).map(visit));
+    await yieldIfDue();
+  }
+  watcher?.sweep(isCovered);
   return { root, documents: documents.sort((a, b) => (a.id < b.id ? -1 : 1)), skipped };
 }

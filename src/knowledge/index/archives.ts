@@ -6,6 +6,7 @@ import { hashContent } from '../../infra/fingerprint.ts';
 import type { Members } from '../../readers/archive.ts';
 import { isArchive, MAX_DOCUMENT_BYTES } from '../../readers/formats.ts';
 import type { Connector, DocumentRef, Listing } from '../connector.ts';
+import { within } from '../paths.ts';
 import { fileName } from './parse.ts';
 
 const unpackOnWorker = inWorker<Uint8Array, Members>('readers/archive', 'unpackArchive', 30 * SECOND);
@@ -85,7 +86,8 @@ export function withArchives(connector: Connector): Connector {
           listing.skipped.push({ location: id, cause: errorMessage(error), isKept: true });
         }
       }
-      known = current;
+      const isCovered = within(options.paths);
+      known = new Map([...[...known].filter(([id]) => !isCovered(id)), ...current]);
       const inside = [...current.values()];
       return {
         ...listing,

@@ -1,39 +1,24 @@
 import { setTimeout } from 'node:timers/promises';
 import { errorMessage } from '../../errors.ts';
-import { SLICE_MS } from '../../infra/async/yielder.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import { READERS_VERSION } from '../../readers/formats.ts';
 import type { DocumentRef } from '../connector.ts';
 import type { IndexMetadata } from './metadata.ts';
 import type { ReadResult } from './parse.ts';
 import type { PreparedDocument } from './prepare.ts';
+import { readStored } from './stored.ts';
 
-export interface StoredDocument {
-  location: string;
-  key: string | null;
-  audience: string | null;
-  title: string;
-  url: string | null;
-  /** The connector's version of the document, or a write token while it is being written. */
-  stamp: string;
-  hash: string | null;
-  passages: number;
-  /** Why the file could not be read. */
-  problem: string | null;
-  /** 1 if the file is not Unicode. */
-  guessed: number;
-  /** The version of the readers that read it. */
-  readers: number;
-  /** What the reader left out, as a JSON list. */
-  unread: string | null;
-  /** The pages that wait for OCR, as a JSON list. */
-  scannedPages: string | null;
-  /** When to try again, after a failure that may pass. */
-  retryAt: number | null;
-}
-
-const PASSAGES_PER_STEP = 16;
+/** A transaction takes on no more work after this long or this many passages. Smaller ones would cost more in all. */
+const TRANSACTION_MS = 20;
+const TRANSACTION_PASSAGES = 500;
+const PASSAGES_PER_STEP = 32;
 const EMPTY_DOCUMENT: PreparedDocument = { title: '', language: 'english', passages: [] };
+
+function countTerms(joined: string): number {
+  let count = 1;
+  for (let at = joined.indexOf(' '); at >= 0; at = joined.indexOf(' ', at + 1)) count++;
+  return count;
+}
 
 const toJsonList = (list?: unknown[]) => (list?.length ? JSON.stringify(list) : null);
 
@@ -43,10 +28,6 @@ const toJsonList = (list?: unknown[]) => (list?.length ? JSON.stringify(list) : 
  * indexed again; if another process replaces the token, that process has taken the document over.
  */
 export function createDocuments(db: Database, metadata: IndexMetadata, source: string) {
-  const selectAll = db.prepare<[string], StoredDocument>(
-    `SELECT location, key, audience, title, url, stamp, hash, passages, problem, guessed, readers, unread, scanned_pages AS scannedPages,
-      retry_at AS retryAt FROM documents WHERE source = ?`,
-  );
   const selectOwner = db.prepare<[string], string>('SELECT source FROM documents WHERE location = ?').pluck();
   const updateAudience = db.prepare('UPDATE documents SET audience = ? WHERE location = ? AND source = ?');
   const updateStamp = db.prepare('UPDATE documents SET stamp = ? WHERE location = ? AND hash = ?');
@@ -68,18 +49,30 @@ export function createDocuments(db: Database, metadata: IndexMetadata, source: s
     VALUES (:source, :location, :key, :stamp, '', 0, 'english', :problem, ${READERS_VERSION}, :retryAt)
     ON CONFLICT DO UPDATE SET stamp = :stamp, hash = NULL, problem = :problem, readers = ${READERS_VERSION}, retry_at = :retryAt
     WHERE source = :source`);
-  const countPassage = db.prepare('UPDATE documents SET passages = passages + 1, terms = terms + ? WHERE id = ?');
+  const countPassages = db.prepare('UPDATE documents SET passages = passages + ?, terms = terms + ? WHERE id = ?');
   const insertPassage = db.prepare('INSERT INTO passages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?)');
+  const insertTerms = db.prepare('INSERT INTO passage_terms (rowid, head, body) VALUES (?, ?, ?)');
   const deletePassages = db.prepare(
     `DELETE FROM passages WHERE id IN (SELECT id FROM passages WHERE document = ? LIMIT ${PASSAGES_PER_STEP})`,
   );
   const deleteDocument = db.prepare('DELETE FROM documents WHERE id = ?');
 
+  /**
+   * The terms of the passages that the open transaction has added. They are written at its end, because FTS5 puts what
+   * it has gathered into a new segment whenever a statement on another table opens a savepoint.
+   */
+  let newTerms: [id: number | bigint, head: string, body: string][] = [];
+
   async function write(steps: Generator<void>): Promise<void> {
     const slice = db.transaction(() => {
       metadata.bumpRevision();
-      for (const end = performance.now() + SLICE_MS; performance.now() < end; ) if (steps.next().done) return true;
-      return false;
+      newTerms = [];
+      const end = performance.now() + TRANSACTION_MS;
+      let isDone = false;
+      while (!isDone && newTerms.length < TRANSACTION_PASSAGES && performance.now() < end)
+        isDone = Boolean(steps.next().done);
+      for (const row of newTerms.splice(0)) insertTerms.run(...row);
+      return isDone;
     });
     // The pause lets another process take the write lock.
     do await setTimeout(1);
@@ -99,10 +92,16 @@ export function createDocuments(db: Database, metadata: IndexMetadata, source: s
     const isOurs = () => selectStamp.get(id) === stamp;
     while (isOurs() && deletePassages.run(id).changes === PASSAGES_PER_STEP) yield;
     for (let done = 0; done < passages.length && isOurs(); done += PASSAGES_PER_STEP) {
-      for (const { hash, headings, page, text, head, body, ...own } of passages.slice(done, done + PASSAGES_PER_STEP)) {
-        insertPassage.run(id, hash, JSON.stringify(headings), page, text, head, body, own.url, own.date);
-        countPassage.run(body.split(' ').length, id);
+      const step = passages.slice(done, done + PASSAGES_PER_STEP);
+      for (const { hash, headings, page, text, head, body, url, date } of step) {
+        const added = insertPassage.run(id, hash, JSON.stringify(headings), page, text, head, body, url, date);
+        newTerms.push([added.lastInsertRowid, head, body]);
       }
+      countPassages.run(
+        step.length,
+        step.reduce((sum, { body }) => sum + countTerms(body), 0),
+        id,
+      );
       yield;
     }
     return isOurs() ? id : undefined;
@@ -140,7 +139,7 @@ export function createDocuments(db: Database, metadata: IndexMetadata, source: s
   }
 
   return {
-    list: () => selectAll.all(source),
+    ...readStored(db, metadata, source),
     /** Whether another source has a document there, as when CORPUS_DIR has a folder with a source's name. */
     isTaken: (location: string) => (selectOwner.get(location) ?? source) !== source,
     setAudiences: db.transaction((documents: DocumentRef[]) => {

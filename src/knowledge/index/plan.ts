@@ -3,17 +3,19 @@ import { READERS_VERSION } from '../../readers/formats.ts';
 import { parseWebUrl } from '../../text/text.ts';
 import type { DocumentRef, Listing, Skipped } from '../connector.ts';
 import type { SyncOptions } from '../types.ts';
-import type { StoredDocument } from './documents.ts';
 import { storedTitle } from './prepare.ts';
+import type { StoredDocument } from './stored.ts';
 
 const EMPTY_SOURCE =
   'The source of the documents has turned up empty, so the index keeps what it had. If that is meant, run "newsdesk index --allow-empty".';
 
+/** Stands in a report for the files that are not indexed while a listing says `holdNew`. */
+export const HELD_FILES = 'all new files';
+
 /** Notion exports a database twice: the rows of its current view, and all of them as `…_all.csv`. */
 function withoutNotionViews(documents: DocumentRef[]): DocumentRef[] {
-  const views = new Set(
-    documents.flatMap(({ id }) => (/[\da-f]{32}_all\.csv$/.test(id) ? id.replace(/_all\.csv$/, '.csv') : [])),
-  );
+  const whole = documents.filter(({ id }) => id.endsWith('_all.csv') && /[\da-f]{32}_all\.csv$/.test(id));
+  const views = new Set(whole.map(({ id }) => id.replace(/_all\.csv$/, '.csv')));
   return documents.filter(({ id }) => !views.has(id));
 }
 
@@ -48,7 +50,7 @@ export function planSync(
   return {
     outdated: wanted.filter(isOutdated),
     gone: [...stored.values()].filter((old) => isGone(old) || isWithdrawn(old)).map(({ location }) => location),
-    skipped: holdNew ? [...skipped, { location: 'all new files', cause: holdNew }] : skipped,
+    skipped: holdNew ? [...skipped, { location: HELD_FILES, cause: holdNew }] : skipped,
     warning: isSuspect ? EMPTY_SOURCE : typeof incomplete === 'string' ? incomplete : undefined,
   };
 }

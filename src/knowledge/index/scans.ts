@@ -12,7 +12,7 @@ type Waiting = { location: string; key: string | null; hash: string; pages: stri
 /** Runs OCR on a source's pages that wait for it. The text is kept by the hash of the file, so no page is recognised twice. */
 export function createScans(db: Database, source: string, connector: Pick<Connector, 'read'>) {
   const selectWaiting = db.prepare<[string], Waiting>(
-    'SELECT location, key, hash, scanned_pages AS pages FROM documents WHERE source = ? AND scanned_pages IS NOT NULL AND hash IS NOT NULL AND readers > 0',
+    'SELECT location, key, hash, scanned_pages AS pages FROM documents INDEXED BY documents_scanned WHERE source = ? AND scanned_pages IS NOT NULL AND hash IS NOT NULL AND readers > 0',
   );
   const selectPages = db
     .prepare<[string], [number, string]>('SELECT page, text FROM recognised_pages WHERE hash = ?')
@@ -20,7 +20,9 @@ export function createScans(db: Database, source: string, connector: Pick<Connec
   const insertPage = db.prepare('INSERT OR REPLACE INTO recognised_pages VALUES (?, ?, ?)');
   const markOutdated = db.prepare('UPDATE documents SET readers = 0 WHERE location = ?');
   const selectUnused = db
-    .prepare<[], string>('SELECT hash FROM recognised_pages EXCEPT SELECT hash FROM documents')
+    .prepare<[], string>(
+      'SELECT DISTINCT hash FROM recognised_pages WHERE hash NOT IN (SELECT hash FROM documents WHERE hash IS NOT NULL)',
+    )
     .pluck();
   const deletePages = db.prepare('DELETE FROM recognised_pages WHERE hash = ?');
   /** Why OCR failed, by the hash of the file. It is tried again at the next start. */
@@ -57,8 +59,10 @@ export function createScans(db: Database, source: string, connector: Pick<Connec
 
     /** Recognises every waiting page, and marks its document to be read again. Resolves with whether there was any. */
     async sync(options: TaskOptions): Promise<boolean> {
+      // A folder may hold thousands of pictures, which are not fetched again and again while there is no OCR.
+      if (!selectWaiting.get(source) || !hasOcr()) return false;
       const waiting = selectWaiting.all(source).filter(({ hash }) => !failures.has(hash));
-      if (waiting.length === 0 || !hasOcr()) return false;
+      if (waiting.length === 0) return false;
       for (const one of waiting) {
         await recognise(one, options).catch((error) => {
           options.signal?.throwIfAborted();

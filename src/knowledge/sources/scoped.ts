@@ -46,11 +46,13 @@ export function scoped(connector: Connector, { name, include, exclude }: Scope):
 
   return {
     close: connector.close,
+    concurrentReads: connector.concurrentReads,
+    watch: (options) => connector.watch?.({ ...options, onChange: (path) => options.onChange(path && outer(path)) }),
     read: (document, signal) => connector.read({ ...document, id: inner(document.id) }, signal),
 
     async list(options) {
       const known = options.known.map((document) => ({ ...document, id: inner(document.id) }));
-      const listing = await connector.list({ ...options, known });
+      const listing = await connector.list({ ...options, known, paths: options.paths?.map(inner) });
       const withdrawn = new Set(listing.withdrawn);
       for (const { id, key } of listing.documents) if (!isWanted(id)) withdrawn.add(key ?? id);
       const documents = tellApart(

@@ -10,12 +10,20 @@ import type { TaskOptions } from '../../infra/progress.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import { explainStorageFailure } from '../../infra/storage/failures.ts';
 import { tryLock } from '../../infra/storage/lock.ts';
-import { type Connector, type DocumentAddress, type SourceConnector, SourceError } from '../connector.ts';
+import {
+  type Connector,
+  type DocumentAddress,
+  type SourceConnector,
+  SourceError,
+  type WatchOptions,
+} from '../connector.ts';
 import { withArchives } from '../index/archives.ts';
 import { createDocuments } from '../index/documents.ts';
+import { trackFirstSync } from '../index/first-sync.ts';
 import type { IndexMetadata } from '../index/metadata.ts';
+import { addReports } from '../index/report.ts';
 import { createScans } from '../index/scans.ts';
-import { addReports, syncText } from '../index/sync-text.ts';
+import { syncText } from '../index/sync-text.ts';
 import type { SourceStatus, SyncOptions, TextReport } from '../types.ts';
 import { excludedBy, type Scope, scoped, without } from './scoped.ts';
 
@@ -54,10 +62,9 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
   const { id, name, type } = source;
   const cacheDir = cacheDirOf(dataDir, id);
   const index = createDocuments(db, metadata, id);
-  const selectTotals = db.prepare<[string], Pick<TextReport, 'documents' | 'passages'>>(
-    'SELECT count(*) AS documents, coalesce(sum(passages), 0) AS passages FROM documents WHERE source = ? AND passages > 0',
-  );
-  const totals = () => selectTotals.get(id) ?? { documents: 0, passages: 0 };
+  const { totals } = index;
+  const firstSync = trackFirstSync();
+  let watchOptions: WatchOptions | undefined;
   const loadState = (): State => JSON.parse(metadata.get(stateKey(id)) || '{}');
   const syncs = new PQueue({ concurrency: 1 });
   let opened: { own: SourceConnector; connector: Connector; scans: ReturnType<typeof createScans> } | undefined;
@@ -68,6 +75,7 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
     const own = await source.open(cacheDir);
     const connector = without(withArchives(scoped(own, source)), excludedBy(source));
     opened = { own, connector, scans: createScans(db, id, connector) };
+    if (watchOptions) connector.watch?.(watchOptions);
     return opened;
   }
 
@@ -82,8 +90,10 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
     }
   }
 
-  async function remove(isMeant: (document: DocumentAddress) => boolean): Promise<number> {
-    const meant = index.list().filter(({ location, key }) => isMeant({ id: location, key: key ?? undefined }));
+  async function remove(isMeant: (document: DocumentAddress) => boolean, paths?: string[]): Promise<number> {
+    const meant = (await index.list(paths)).filter(({ location, key }) =>
+      isMeant({ id: location, key: key ?? undefined }),
+    );
     if (meant.length > 0) await index.remove(meant.map(({ location }) => location));
     return meant.length;
   }
@@ -96,7 +106,9 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
       const deps = { connector, index, metadata, scans, clock, log, failedBefore: new Set(loadState().failed) };
       const report = await syncText(deps, options);
       const hasScans = !report.failure && options.readsScans && (await scans.sync(options));
-      return hasScans ? addReports(report, await syncText(deps, { ...options, isThorough: false })) : report;
+      return hasScans
+        ? addReports(report, await syncText(deps, { ...options, isThorough: false, paths: undefined }))
+        : report;
     } finally {
       connector.close?.();
       unlock?.();
@@ -141,7 +153,7 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
     };
     // This needs no listing, so what the operator excludes goes even while the service is slow or down.
     const isExcluded = excludedBy(source);
-    const excluded = source.exclude ? await remove(({ id }) => isExcluded(id)) : 0;
+    const excluded = source.exclude ? await remove(({ id }) => isExcluded(id), options.paths) : 0;
     const { failure, ...report } = await run(named).catch((failure) => {
       options.signal?.throwIfAborted();
       return { ...totals(), ...NOTHING_DONE, warning: undefined, failure };
@@ -157,7 +169,16 @@ export function createSourceSync(source: Source, { db, metadata, dataDir, clock,
     status,
 
     /** Rejects only if it is aborted or the index cannot be written. A failure is in the result, and the documents stay. */
-    sync: (options: SyncOptions = {}) => syncs.add(() => sync(options)),
+    sync: (options: SyncOptions = {}) => firstSync.track(syncs.add(() => sync(options))),
+
+    /** Whether its first sync ever is under way. */
+    isIndexing: () => !source.isBuiltIn && firstSync.isRunning() && !loadState().lastSuccess,
+
+    /** Reports changes from the next sync on, if the source is a folder. */
+    watch(options: WatchOptions): void {
+      watchOptions = options;
+      opened?.connector.watch?.(options);
+    },
 
     /** Tries the source without syncing it. Resolves with what is wrong, if anything is. */
     test: (signal?: AbortSignal) =>
@@ -183,7 +204,7 @@ export async function dropOtherSources(ids: string[], { db, metadata, dataDir }:
   for (const id of db.prepare<[], string>('SELECT DISTINCT source FROM documents').pluck().all()) {
     if (ids.includes(id)) continue;
     const index = createDocuments(db, metadata, id);
-    const locations = index.list().map(({ location }) => location);
+    const locations = (await index.list()).map(({ location }) => location);
     metadata.set(stateKey(id), '');
     await index.remove(locations);
     removed += locations.length;
