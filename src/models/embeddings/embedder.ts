@@ -24,7 +24,9 @@ export function dot(a: Float32Array, b: Float32Array): number {
   return sum;
 }
 
+/** Scales `vector` to length 1, in place. */
 export function normalise(vector: Float32Array): Float32Array {
   const length = Math.sqrt(dot(vector, vector)) || 1;
-  return vector.map((value) => value / length);
+  for (let i = 0; i < vector.length; i++) (vector[i] as number) /= length;
+  return vector;
 }

@@ -1,12 +1,11 @@
 import { readFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { Tokenizer } from '@huggingface/tokenizers';
-import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { errorMessage, NewsdeskError } from '../../errors.ts';
 import { createYielder } from '../../infra/async/yielder.ts';
 import { hashContent } from '../../infra/fingerprint.ts';
 import { type Embedder, normalise } from './embedder.ts';
+import { createTokeniser } from './tokenise.ts';
 
 const headerSchema = z.object({
   embeddings: z.object({
@@ -17,36 +16,14 @@ const headerSchema = z.object({
   mapping: z.never('is a quantised vocabulary, which is not supported').optional(),
 });
 
-const MAX_CACHED_WORDS = 50_000;
-
 /** A static embedding model: a text's vector is the mean of its tokens' rows in one table. */
 export async function loadModel2vec(folder: string): Promise<Embedder> {
   try {
     const file = await readFile(join(folder, 'model.safetensors'));
     const { table, dimensions } = readTable(file);
-    const config = JSON.parse(await readFile(join(folder, 'tokenizer.json'), 'utf8'));
-    const tokenizer = new Tokenizer(config, {});
-    const unknown = config.model.unk_id ?? tokenizer.token_to_id(config.model.unk_token);
+    const tokenise = createTokeniser(await readFile(join(folder, 'tokenizer.json'), 'utf8'));
+    const embed = (text: string) => normalise(sumRows(table, dimensions, tokenise(text)));
     const yieldIfDue = createYielder();
-
-    // Tokenising is most of the work, and no token spans a space, so each word is tokenised once.
-    const tokenCache = new LRUCache<string, number[]>({ max: MAX_CACHED_WORDS });
-    function tokenise(word: string): number[] {
-      const cached = tokenCache.get(word);
-      if (cached) return cached;
-      const ids = tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
-      // The key is copied, because a substring keeps its whole parent string in memory.
-      tokenCache.set(structuredClone(word), ids);
-      return ids;
-    }
-
-    function embed(text: string): Float32Array {
-      const sum = new Float32Array(dimensions);
-      for (const id of text.split(/\s+/).flatMap(tokenise)) {
-        for (let i = 0; i < dimensions; i++) sum[i] = (sum[i] as number) + (table[id * dimensions + i] ?? 0);
-      }
-      return normalise(sum);
-    }
 
     return {
       name: `${basename(folder)} (${hashContent(file).slice(0, 8)})`,
@@ -68,6 +45,29 @@ export async function loadModel2vec(folder: string): Promise<Embedder> {
       cause,
     });
   }
+}
+
+/** Adds four rows in each pass, since reading and writing the sum costs more than the additions. */
+function sumRows(table: Float32Array | Int8Array, dimensions: number, tokens: number[]): Float32Array {
+  // A tokenizer may know tokens that the table lacks.
+  const ids = tokens.filter((id) => id * dimensions < table.length);
+  const sum = new Float32Array(dimensions);
+  const start = (n: number) => (ids[n] as number) * dimensions;
+  let n = 0;
+  for (; n + 4 <= ids.length; n += 4) {
+    const a = start(n);
+    const b = start(n + 1);
+    const c = start(n + 2);
+    const d = start(n + 3);
+    for (let i = 0; i < dimensions; i++)
+      (sum[i] as number) +=
+        (table[a + i] as number) + (table[b + i] as number) + (table[c + i] as number) + (table[d + i] as number);
+  }
+  for (; n < ids.length; n++) {
+    const a = start(n);
+    for (let i = 0; i < dimensions; i++) (sum[i] as number) += table[a + i] as number;
+  }
+  return sum;
 }
 
 function readTable(file: Buffer): { table: Float32Array | Int8Array; dimensions: number } {

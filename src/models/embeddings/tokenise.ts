@@ -1,0 +1,44 @@
+import { Tokenizer } from '@huggingface/tokenizers';
+import { LRUCache } from 'lru-cache';
+import { asciiWordPiece } from './word-piece.ts';
+
+const MAX_CACHED_WORDS = 50_000;
+
+/** A word with a character that is not printable ASCII. As a separator, it lands at the odd places of a split. */
+const OTHER_WORD = /(?<!\S)([!-~]*[^\s!-~]\S*)/;
+const OTHER_CHARACTER = /[^\s!-~]/;
+
+/** Makes a function from a text to the ids of its known tokens, given the content of a tokenizer.json. */
+export function createTokeniser(json: string): (text: string) => number[] {
+  const config = JSON.parse(json);
+  const { model, normalizer, pre_tokenizer, added_tokens } = config;
+  const tokenizer = new Tokenizer(config, {});
+  const unknown = model.unk_id ?? tokenizer.token_to_id(model.unk_token);
+  const isUncasedBert =
+    model.type === 'WordPiece' &&
+    pre_tokenizer?.type === 'BertPreTokenizer' &&
+    normalizer?.type === 'BertNormalizer' &&
+    normalizer.lowercase;
+  const addAscii = isUncasedBert ? asciiWordPiece(model) : undefined;
+  /** Tokens such as "[SEP]", which only the library knows how to find. */
+  const special: string[] = added_tokens.map(({ content }: { content: string }) => content.toLowerCase());
+
+  // The library is slow, and no token spans a space, so it is given each word once.
+  const cache = new LRUCache<string, number[]>({ max: MAX_CACHED_WORDS });
+  function tokeniseWord(word: string): number[] {
+    const ids = tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
+    // The key is copied, because a substring keeps its whole parent string in memory.
+    cache.set(structuredClone(word), ids);
+    return ids;
+  }
+
+  return (text) => {
+    const ids: number[] = [];
+    (OTHER_CHARACTER.test(text) ? text.split(OTHER_WORD) : [text]).forEach((part, i) => {
+      const lower = part.toLowerCase();
+      if (addAscii && i % 2 === 0 && !special.some((token) => lower.includes(token))) addAscii(lower, ids);
+      else for (const word of part.split(/\s+/)) for (const id of cache.get(word) ?? tokeniseWord(word)) ids.push(id);
+    });
+    return ids;
+  };
+}
