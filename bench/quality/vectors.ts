@@ -1,3 +1,4 @@
+import { systemClock } from '../../src/infra/clock.ts';
 import { openDatabase } from '../../src/infra/storage/database.ts';
 import { createIndexMetadata } from '../../src/knowledge/index/metadata.ts';
 import { localVectorStore } from '../../src/knowledge/vectors/local-store.ts';
@@ -14,13 +15,19 @@ export async function run() {
 
   const dataDir = folder();
   const db = openDatabase(dataDir);
-  const open = () => localVectorStore(db, createIndexMetadata(db), dataDir, model.name);
-  const all = new Set(entries.map(([name]) => name));
+  // A search returns only the vectors that a passage uses.
+  db.exec("INSERT INTO documents (id, location, stamp, title, date, language) VALUES (1, '', '', '', 0, 'english')");
+  const insert = db.prepare(
+    "INSERT INTO passages (document, hash, headings, text, head, body) VALUES (1, ?, '[]', '', '', '')",
+  );
+  for (const [name] of entries) insert.run(name);
+  const open = () =>
+    localVectorStore({ db, metadata: createIndexMetadata(db), clock: systemClock, dataDir }, model.name);
   await open().add(entries);
-  await open().prune(all);
+  await open().prune();
   // A second store, so that the graph measured is one that was saved and loaded.
   const store = open();
-  await store.prune(all);
+  await store.prune();
 
   const [recalls, scores] = [[], []];
   for (const { text, relevant } of judgedQueries('scifact')) {

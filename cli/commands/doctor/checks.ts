@@ -16,6 +16,7 @@ import { fileWarnings, indexSummary } from '../index.ts';
 import { describeSource } from '../sources.ts';
 import { checkChannels } from './channels.ts';
 import { checkMcpServers } from './mcp.ts';
+import { checkVectorIndex } from './vector-index.ts';
 
 const notConnected = () => off(`Not connected. Run: ${commandLine('init')}`);
 
@@ -110,7 +111,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
   Sources: ({ knowledge }) =>
     Promise.all(knowledge.sources.filter(({ status }) => isWorthShowing(status())).map(checkDocumentSource)),
 
-  async Embeddings({ knowledge, settings }) {
+  async Embeddings({ knowledge, settings, storage }) {
     const { embeddingModel, notices } = await withProgress((onProgress) => knowledge.syncVectors({ onProgress }));
     const fix = 'Check EMBEDDING_MODEL, its provider and PGVECTOR_URL, or set EMBEDDING_MODEL=none.';
     if (!embeddingModel && (notices.length === 0 || (settings.OFFLINE && !settings.EMBEDDING_MODEL)))
@@ -119,6 +120,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
     const { usedVectors } = await knowledge.lookUp('How many days of vacation do people get?');
     return [
       usedVectors ? ok(`${embeddingModel} answers.`) : failed(`${embeddingModel} gave no vector for a query.`, fix),
+      ...(settings.PGVECTOR_URL ? [] : checkVectorIndex(storage.db)),
       ...notices.map((notice) =>
         warning(notice, 'Raise the limit on the embedding server, or choose a model with a larger context.'),
       ),

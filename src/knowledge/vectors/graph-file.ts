@@ -1,57 +1,68 @@
-import { createHash, randomUUID } from 'node:crypto';
-import { createReadStream } from 'node:fs';
-import { readdir, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { randomUUID } from 'node:crypto';
+import { renameSync } from 'node:fs';
+import { open, readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
+import { crc32 } from 'node:zlib';
 import { HOUR } from '../../infra/clock.ts';
 import type { IndexMetadata } from '../index/metadata.ts';
+import type { Graph } from './hnswlib.ts';
 
 const FILE = 'vectors.hnsw';
 
-async function checksum(path: string): Promise<string> {
-  const hash = createHash('sha1');
-  for await (const piece of createReadStream(path, { highWaterMark: 1 << 20 })) hash.update(piece);
-  return hash.digest('hex');
-}
-
-/** Loads the saved HNSW graph, unless it is missing, damaged or another model's. hnswlib would crash on a damaged one. */
-export async function loadGraph(
-  dataDir: string,
-  metadata: IndexMetadata,
-  model: string,
-  dimensions: number,
-): Promise<HierarchicalNSW | undefined> {
-  const path = join(dataDir, FILE);
+/** hnswlib would crash on a damaged file. A CRC notices damage as well as a hash does, in a fraction of the time. */
+async function checksum(path: string): Promise<number> {
+  const file = await open(path);
   try {
-    if (metadata.get('graph') !== `${model} ${await checksum(path)}`) return undefined;
-    const graph = new hnswlib.HierarchicalNSW('ip', dimensions);
-    await graph.readIndex(path);
-    return graph;
-  } catch {
-    return undefined;
-  }
-}
-
-export async function saveGraph(
-  dataDir: string,
-  metadata: IndexMetadata,
-  model: string,
-  graph: HierarchicalNSW,
-): Promise<void> {
-  const partial = join(dataDir, `${FILE}.${randomUUID()}`);
-  try {
-    // Create the file first, because hnswlib would make it world-readable.
-    await writeFile(partial, '', { mode: 0o600 });
-    await graph.writeIndex(partial);
-    // hnswlib reports success even when the disk is full.
-    if ((await stat(partial)).size < graph.getCurrentCount() * graph.getNumDimensions() * 4) return;
-    const sum = await checksum(partial);
-    await rename(partial, join(dataDir, FILE));
-    metadata.set('graph', `${model} ${sum}`);
+    const buffer = Buffer.allocUnsafe(1 << 20);
+    for (let sum = 0; ; ) {
+      const { bytesRead } = await file.read(buffer);
+      if (bytesRead === 0) return sum;
+      sum = crc32(buffer.subarray(0, bytesRead), sum);
+    }
   } finally {
-    await rm(partial, { force: true });
-    await removeLeftovers(dataDir);
+    await file.close();
   }
+}
+
+/** The saved HNSW graph of one model. The database records its checksum, and the id up to which it has every vector. */
+export function graphFile(dataDir: string, metadata: IndexMetadata, model: string) {
+  const path = join(dataDir, FILE);
+
+  async function read(graph: Graph, record = '{}'): Promise<{ graph: Graph; through: number } | undefined> {
+    const saved = JSON.parse(record);
+    if (saved.model !== model || saved.checksum !== (await checksum(path))) return undefined;
+    await graph.readIndex(path);
+    return graph.getCurrentCount() === saved.count ? { graph, through: saved.through } : undefined;
+  }
+
+  /** Undefined if the file is missing, damaged or another model's. */
+  async function load(createGraph: () => Graph): ReturnType<typeof read> {
+    const record = metadata.get('graph');
+    const saved = await read(createGraph(), record).catch(() => undefined);
+    // Another process may have replaced the file meanwhile.
+    return saved || record === metadata.get('graph') ? saved : load(createGraph);
+  }
+
+  async function save(graph: Graph, through: number): Promise<void> {
+    const partial = `${path}.${randomUUID()}`;
+    const count = graph.getCurrentCount();
+    try {
+      // Create the file first, because hnswlib would make it world-readable.
+      await writeFile(partial, '', { mode: 0o600 });
+      await graph.writeIndex(partial);
+      // hnswlib reports success even when the disk is full.
+      if ((await stat(partial)).size < count * graph.getNumDimensions() * 4) return;
+      const record = JSON.stringify({ model, through, count, checksum: await checksum(partial) });
+      // Nothing runs between these two, since a kill there costs a rebuild.
+      renameSync(partial, path);
+      metadata.set('graph', record);
+    } finally {
+      await rm(partial, { force: true });
+      await removeLeftovers(dataDir);
+    }
+  }
+
+  return { load, save };
 }
 
 /** Deletes the half-written graph files of killed processes. */

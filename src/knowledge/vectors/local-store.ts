@@ -1,125 +1,102 @@
-import hnswlib, { type HierarchicalNSW } from 'hnswlib-node';
 import { createYielder } from '../../infra/async/yielder.ts';
-import { type Clock, DAY } from '../../infra/clock.ts';
+import type { Clock } from '../../infra/clock.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { IndexMetadata } from '../index/metadata.ts';
-import { loadGraph, saveGraph } from './graph-file.ts';
-import { KEEP_UNUSED_DAYS, type VectorStore } from './store.ts';
+import { type IdFilter, type Neighbour, scan } from './scan.ts';
+import type { VectorStore } from './store.ts';
+import { vectorTable } from './table.ts';
+import { createVectorIndex } from './vector-index.ts';
 
-const M = 16;
-const EF_CONSTRUCTION = 100;
-const EF_SEARCH = 200;
-const PAGE_ROWS = 2000;
+/** A search first asks for this many times its limit, since some of what it finds may be deleted or hidden. */
+const OVERFETCH = 8;
+/** So few visible vectors are scanned, because the graph would have to be walked nearly whole to find them. */
+const MAX_SCANNED_VISIBLE = 4096;
 
-const toVector = (blob: Buffer) => new Float32Array(new Uint8Array(blob).buffer);
+/** The vectors that a viewer may find, at one `version` of the passages and the index: a list of a few, or a filter. */
+interface Visible {
+  version: string;
+  ids: Promise<number[] | IdFilter>;
+}
 
-/** Vectors in SQLite, with an HNSW graph over them that is only a cache. */
+/** Vectors in SQLite, with an index in memory that is only a cache: the database decides what a search may return. */
 export function localVectorStore(
   { db, metadata, clock, dataDir }: { db: Database; metadata: IndexMetadata; clock: Clock; dataDir: string },
   model: string,
 ): VectorStore {
-  const selectPage = db
-    .prepare<[string, string], [string, number]>(
-      `SELECT hash, id FROM vectors WHERE model = ? AND hash > ? ORDER BY hash LIMIT ${PAGE_ROWS}`,
-    )
-    .raw();
-  const selectVector = db
-    .prepare<[string, string], Buffer>('SELECT vector FROM vectors WHERE model = ? AND hash = ?')
+  const table = vectorTable(db, model);
+  const index = createVectorIndex({ table, metadata, dataDir }, model);
+  const selectOtherModel = db
+    .prepare<[{ model: string }], string>('SELECT model FROM vectors WHERE model < :model OR model > :model LIMIT 1')
     .pluck();
-  const insert = db.prepare('INSERT OR IGNORE INTO vectors VALUES (NULL, ?, ?, ?, NULL)');
-  const selectUnused = db
-    .prepare<[], [number, number]>('SELECT id, unused_since FROM vectors WHERE unused_since IS NOT NULL')
-    .raw();
-  const setUnusedSince = db.prepare('UPDATE vectors SET unused_since = ? WHERE id = ?');
-  const remove = db.prepare('DELETE FROM vectors WHERE id = ?');
-  const removeOtherModels = db.prepare(
-    'DELETE FROM vectors WHERE id IN (SELECT id FROM vectors WHERE model < :model OR model > :model LIMIT 200)',
-  );
+  const removeSome = db.prepare('DELETE FROM vectors WHERE id IN (SELECT id FROM vectors WHERE model = ? LIMIT 200)');
   const yieldIfDue = createYielder();
+  /** Callers keep one set of hidden hashes for as long as the passages stay the same. */
+  const visibleBy = new WeakMap<Set<string>, Visible>();
 
-  let graph: HierarchicalNSW | undefined;
-  /** Passage hashes by HNSW label. The graph may also have labels of deleted vectors, which searches filter out. */
-  let live = new Map<number, string>();
+  const markName = (of: string) => `embedded through: ${of}`;
+  const embeddedThrough = () => Number(metadata.get(markName(model)) ?? 0);
 
-  async function loadHashes(): Promise<Map<number, string>> {
-    const all = new Map<number, string>();
-    for (let page = selectPage.all(model, ''); page.length > 0; page = selectPage.all(model, page.at(-1)?.[0] ?? '')) {
-      for (const [hash, id] of page) all.set(id, hash);
+  async function removeOtherModels(): Promise<void> {
+    const remove = db.transaction((other: string) => {
+      metadata.set(markName(other), '0');
+      removeSome.run(other);
+    }).immediate;
+    for (let other = selectOtherModel.get({ model }); other; other = selectOtherModel.get({ model })) {
+      remove(other);
       await yieldIfDue();
     }
-    return all;
   }
 
-  async function updateGraph(wanted: Map<number, string>, signal?: AbortSignal): Promise<HierarchicalNSW | undefined> {
-    const sample = selectVector.get(model, wanted.values().next().value ?? '');
-    if (!sample) return undefined;
-    const dimensions = sample.length / 4;
-    let next = graph ?? (await loadGraph(dataDir, metadata, model, dimensions));
-    let present = new Set(next?.getIdsList());
-    const gone = [...present].filter((id) => !wanted.has(id)).length;
-    if (!next || gone > present.size / 4) {
-      next = new hnswlib.HierarchicalNSW('ip', dimensions);
-      next.initIndex(wanted.size, M, EF_CONSTRUCTION);
-      present = new Set();
+  function visibleHashes(found: Neighbour[], limit: number, hidden: Set<string>): string[] {
+    const hashes: string[] = [];
+    for (const { id } of found) {
+      const hash = table.usedHash(id);
+      if (hash && !hidden.has(hash) && hashes.push(hash) === limit) break;
     }
-    // A loaded graph forgets this setting.
-    next.setEf(EF_SEARCH);
+    return hashes;
+  }
 
-    const missing = [...wanted].filter(([id]) => !present.has(id));
-    if (missing.length === 0) return next;
-    next.resizeIndex(present.size + missing.length);
-    for (const [id, hash] of missing) {
-      signal?.throwIfAborted();
-      const blob = selectVector.get(model, hash);
-      if (blob) next.addPoint([...toVector(blob)], id);
-      await yieldIfDue();
-    }
-    await saveGraph(dataDir, metadata, model, next);
-    return next;
+  async function findVisible(hidden: Set<string>, lastId: number): Visible['ids'] {
+    const ids = await table.usedIds(hidden);
+    if (ids.length <= MAX_SCANNED_VISIBLE) return ids;
+    const flags = new Uint8Array(lastId + 1);
+    for (const id of ids) flags[id] = 1;
+    return (id) => flags[id] === 1;
+  }
+
+  async function searchVisible(query: Float32Array, limit: number, hidden: Set<string>): Promise<Neighbour[]> {
+    const [version, known] = [`${metadata.revision()} ${index.lastId()}`, visibleBy.get(hidden)];
+    const visible = known?.version === version ? known : { version, ids: findVisible(hidden, index.lastId()) };
+    visibleBy.set(hidden, visible);
+    const ids = await visible.ids;
+    return Array.isArray(ids) ? scan(table.pagesOf(ids), query, limit) : index.search(query, limit, ids);
   }
 
   return {
-    hashes: async () => new Set((await loadHashes()).values()),
+    embeddedThrough,
+    advance: db.transaction((from: number, to: number) => {
+      if (embeddedThrough() === from) metadata.set(markName(model), String(to));
+    }).immediate,
+    missing: async (hashes) => hashes.filter((hash) => !table.has(hash)),
+    add: async (vectors) => table.add(vectors),
 
-    async add(vectors) {
-      db.transaction(() => {
-        for (const [hash, vector] of vectors)
-          insert.run(model, hash, Buffer.from(vector.buffer, vector.byteOffset, vector.byteLength));
-      }).immediate();
-    },
-
-    async prune(hashes, signal) {
-      while (removeOtherModels.run({ model }).changes > 0) await yieldIfDue();
-      const wanted = await loadHashes();
-      const unused = new Map(selectUnused.all());
-      for (const [id, hash] of wanted) {
-        const since = unused.get(id);
-        if (hashes.has(hash)) {
-          if (since !== undefined) setUnusedSince.run(null, id);
-          continue;
-        }
-        if (since === undefined) setUnusedSince.run(clock.now(), id);
-        else if (clock.now() - since > KEEP_UNUSED_DAYS * DAY) remove.run(id);
-        wanted.delete(id);
-        await yieldIfDue();
-      }
-      graph = await updateGraph(wanted, signal);
-      live = wanted;
+    async prune(signal) {
+      await removeOtherModels();
+      await index.update(await table.expire(clock.now()), signal);
     },
 
     async nearest(query, limit, hidden) {
-      if (!graph) return [];
-      const allowed = (label: number) => live.has(label) && !hidden.has(live.get(label) ?? '');
-      const filter = hidden.size > 0 || live.size !== graph.getCurrentCount() ? allowed : undefined;
-      const { neighbors } = graph.searchKnn([...query], Math.min(limit, graph.getCurrentCount()), filter);
-      return neighbors.flatMap((label) => live.get(label) ?? []);
+      const found = await index.search(query, limit * OVERFETCH);
+      const hashes = visibleHashes(found, limit, hidden);
+      if (hashes.length === limit || found.length < limit * OVERFETCH) return hashes;
+      return visibleHashes(await searchVisible(query, limit, hidden), limit, hidden);
     },
 
     async get(hashes) {
       const found = new Map<string, Float32Array>();
       for (const hash of hashes) {
-        const blob = selectVector.get(model, hash);
-        if (blob) found.set(hash, toVector(blob));
+        const vector = table.get(hash);
+        if (vector) found.set(hash, vector);
       }
       return found;
     },

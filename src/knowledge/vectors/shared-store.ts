@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { fromSql, toSql } from 'pgvector';
-import { SECOND } from '../../infra/clock.ts';
+import { DAY, SECOND } from '../../infra/clock.ts';
 import { fingerprint } from '../../infra/fingerprint.ts';
 import { KEEP_UNUSED_DAYS, type VectorStore } from './store.ts';
 
@@ -28,32 +28,58 @@ export function sharedVectorStores(url: string): {
     const table = `newsdesk_vectors_${Buffer.from(fingerprint(model), 'base64url').toString('hex', 0, 8)}`;
     const type = dimensions > MAX_INDEXED_DIMENSIONS ? 'halfvec' : 'vector';
     const index = `CREATE INDEX IF NOT EXISTS ${table}_hnsw ON ${table} USING hnsw (embedding ${type}_ip_ops)`;
-    return {
-      async hashes() {
+    let ready: Promise<unknown> | undefined;
+    // Others change the table too, so each process checks all of its passages at its start, and then daily.
+    let [mark, checkedAt] = [0, Date.now()];
+
+    /** Creates the table first if need be. After a failure it may be gone, so everything is checked again. */
+    async function run(text: string, values?: unknown[]) {
+      try {
         // The advisory lock keeps replicas that start together from racing to create the extension and the table.
-        await pool.query(`
+        ready ??= pool.query(`
           SELECT pg_advisory_xact_lock(hashtext('newsdesk'));
           CREATE EXTENSION IF NOT EXISTS vector;
           CREATE TABLE IF NOT EXISTS ${table} (hash text PRIMARY KEY, embedding ${type}(${dimensions}) NOT NULL, added timestamptz NOT NULL DEFAULT now());
           ALTER TABLE ${table} ADD COLUMN IF NOT EXISTS used timestamptz NOT NULL DEFAULT now();
           ${dimensions <= 2 * MAX_INDEXED_DIMENSIONS ? index : ''}`);
-        return new Set((await pool.query(`SELECT hash FROM ${table}`)).rows.map(({ hash }) => hash));
+        await ready;
+        return await pool.query(text, values);
+      } catch (error) {
+        [ready, mark] = [undefined, 0];
+        throw error;
+      }
+    }
+
+    return {
+      embeddedThrough() {
+        if (Date.now() - checkedAt >= DAY) [mark, checkedAt] = [0, Date.now()];
+        return mark;
+      },
+
+      advance(from, to) {
+        if (mark === from) mark = to;
+      },
+
+      async missing(hashes) {
+        // Each replica renews its own vectors daily, so that none drops what only another uses.
+        await run(`UPDATE ${table} SET used = now() WHERE used < now() - interval '1 day' AND hash = ANY ($1)`, [
+          hashes,
+        ]);
+        const { rows } = await run(`SELECT hash FROM ${table} WHERE hash = ANY ($1)`, [hashes]);
+        const present = new Set(rows.map(({ hash }) => hash));
+        return hashes.filter((hash) => !present.has(hash));
       },
 
       async add(vectors) {
         const columns = [vectors.map(([hash]) => hash), vectors.map(([, vector]) => toSql([...vector]))];
-        await pool.query(
+        await run(
           `INSERT INTO ${table} SELECT hash, value::${type} FROM unnest($1::text[], $2::text[]) AS given (hash, value) ON CONFLICT DO NOTHING`,
           columns,
         );
       },
 
-      async prune(hashes) {
-        // Each replica renews its own vectors daily, so that none drops what only another uses.
-        await pool.query(`UPDATE ${table} SET used = now() WHERE used < now() - interval '1 day' AND hash = ANY ($1)`, [
-          [...hashes],
-        ]);
-        await pool.query(`DELETE FROM ${table} WHERE used < now() - interval '${KEEP_UNUSED_DAYS} days'`);
+      async prune() {
+        await run(`DELETE FROM ${table} WHERE used < now() - interval '${KEEP_UNUSED_DAYS} days'`);
       },
 
       async nearest(query, limit, hidden) {

@@ -1,16 +1,15 @@
 import { errorMessage } from '../../errors.ts';
 import { createBreakers } from '../../infra/async/breaker.ts';
-import { createYielder } from '../../infra/async/yielder.ts';
 import { type Clock, DAY, MINUTE, SECOND } from '../../infra/clock.ts';
 import type { Log } from '../../infra/log.ts';
 import type { TaskOptions } from '../../infra/progress.ts';
 import type { Database } from '../../infra/storage/database.ts';
 import type { EmbedderSource } from '../../models/embeddings/choose.ts';
-import { type Embedder, MAX_BATCH_TEXTS } from '../../models/embeddings/embedder.ts';
+import type { Embedder } from '../../models/embeddings/embedder.ts';
 import { ModelError } from '../../models/errors.ts';
 import type { IndexMetadata } from '../index/metadata.ts';
-import { embeddingText } from '../index/prepare.ts';
 import type { VectorReport } from '../types.ts';
+import { createPassageEmbedder } from './embed-passages.ts';
 import type { VectorStore } from './store.ts';
 import { probeEmbedder } from './strength.ts';
 
@@ -44,26 +43,18 @@ interface OpenModel {
   strength: number;
   dimensions: number;
   store: VectorStore;
+  passages: ReturnType<typeof createPassageEmbedder>;
 }
 
 const MAX_QUERY_CHARS = 4000;
 
 /** Keeps a vector for every passage. Whatever goes wrong here, keyword search carries on. */
 export function createVectorSearch({ db, metadata, clock, log, sources, openStore }: VectorSearchDeps): VectorSearch {
-  const selectHashes = db
-    .prepare<[string], string>('SELECT hash FROM passages WHERE hash > ? ORDER BY hash LIMIT 2000')
-    .pluck();
-  const selectText = db.prepare<[string], { location: string; title: string; headings: string; text: string }>(
-    'SELECT location, title, headings, text FROM passages JOIN documents ON documents.id = document WHERE passages.hash = ?',
-  );
-  const yieldIfDue = createYielder();
   const breakers = createBreakers();
 
   let model: OpenModel | undefined;
   let syncedRevision: number | undefined;
-  let syncedAt = 0;
-  /** A notice for each passage that the model refused in the latest sync. */
-  const refusals = new Set<string>();
+  let dailySyncAt = clock.now() + DAY;
   let failure: { reason: string; count: number; retryAt: number } | undefined;
 
   async function openModel(options: TaskOptions): Promise<OpenModel | undefined> {
@@ -73,7 +64,13 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
         if (!metadata.get(embedder.name))
           metadata.set(embedder.name, JSON.stringify(await probeEmbedder(embedder, options.signal)));
         const { strength, width: dimensions } = JSON.parse(metadata.get(embedder.name) ?? '');
-        return { embedder, strength, dimensions, store: openStore(`${embedder.name} × ${dimensions}`, dimensions) };
+        const store = openStore(`${embedder.name} × ${dimensions}`, dimensions);
+        const passages = createPassageEmbedder(db, store, async (...input) => {
+          const vectors = await embedder.embedDocuments(...input);
+          checkDimensions({ embedder, dimensions }, vectors);
+          return vectors;
+        });
+        return { embedder, strength, dimensions, store, passages };
       } catch (error) {
         if (source === sources.at(-1) || !(error instanceof ModelError) || error.retryable) throw error;
       }
@@ -81,7 +78,10 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
   }
 
   /** A server may swap the model behind a name. Old and new vectors cannot be compared, so everything is re-embedded. */
-  function checkDimensions({ embedder, dimensions }: OpenModel, vectors: (Float32Array | undefined)[]): void {
+  function checkDimensions(
+    { embedder, dimensions }: Pick<OpenModel, 'embedder' | 'dimensions'>,
+    vectors: (Float32Array | undefined)[],
+  ): void {
     if (vectors.every((vector) => !vector || vector.length === dimensions)) return;
     metadata.set(embedder.name, '');
     model = syncedRevision = undefined;
@@ -91,54 +91,21 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
     });
   }
 
-  async function embedMissing(current: OpenModel, { signal, onProgress }: TaskOptions) {
-    const { store } = current;
-    refusals.clear();
-    const wanted = new Set<string>();
-    for (let page = selectHashes.all(''); page.length > 0; page = selectHashes.all(page.at(-1) ?? '')) {
-      for (const hash of page) wanted.add(hash);
-      await yieldIfDue();
-    }
-    const present = await store.hashes();
-    const missing = [...wanted].filter((hash) => !present.has(hash));
-    for (let done = 0; done < missing.length; done += MAX_BATCH_TEXTS) {
-      signal?.throwIfAborted();
-      const batch = missing.slice(done, done + MAX_BATCH_TEXTS).flatMap((hash) => {
-        const row = selectText.get(hash);
-        if (!row) return [];
-        const text = embeddingText(row.title, { ...row, headings: JSON.parse(row.headings) });
-        return { hash, location: row.location, text };
-      });
-      const reasons = new Map<number, string>();
-      const vectors = await current.embedder.embedDocuments(
-        batch.map(({ text }) => text),
-        { signal, onRefused: (i, { message }) => reasons.set(i, message) },
-      );
-      checkDimensions(current, vectors);
-      await store.add(batch.flatMap(({ hash }, i) => (vectors[i] ? [[hash, vectors[i]]] : [])));
-      for (const [i, reason] of reasons)
-        refusals.add(
-          `A passage of ${batch[i]?.location} ${vectors[i] ? 'is embedded by its beginning alone' : 'is searched by keyword alone'}: ${reason}`,
-        );
-      onProgress?.({
-        task: 'Embedding passages',
-        done: Math.min(done + MAX_BATCH_TEXTS, missing.length),
-        total: missing.length,
-      });
-    }
-    await store.prune(wanted, signal);
-  }
-
   return {
     async sync(options) {
       const revision = metadata.revision();
       // An unchanged index is synced daily all the same, because vectors expire.
-      const isDue = revision !== syncedRevision || clock.now() - syncedAt > DAY;
-      if (isDue && clock.now() >= (failure?.retryAt ?? 0)) {
+      const isDaily = clock.now() > dailySyncAt;
+      if ((isDaily || revision !== syncedRevision) && clock.now() >= (failure?.retryAt ?? 0)) {
         try {
           model ??= await openModel(options);
-          if (model) await embedMissing(model, options);
-          [syncedRevision, syncedAt] = [revision, clock.now()];
+          const current = model;
+          if (isDaily) current?.passages.forgetRefusals();
+          await current?.passages.run(options);
+          await current?.store.prune(options.signal);
+          // A search may have found meanwhile that the model has changed.
+          if (model === current) syncedRevision = revision;
+          if (isDaily) dailySyncAt = clock.now() + DAY;
           failure = undefined;
         } catch (error) {
           options.signal?.throwIfAborted();
@@ -156,7 +123,7 @@ export function createVectorSearch({ db, metadata, clock, log, sources, openStor
         embeddingModel: syncedRevision === undefined ? null : (model?.embedder.name ?? null),
         notices: failure
           ? [`${scope} searched by keyword alone: ${failure.reason.replace(/\.?$/, '.')}`]
-          : [...refusals],
+          : (model?.passages.notices() ?? []),
       };
     },
 

@@ -1,4 +1,7 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { DAY } from '../../../src/infra/clock.ts';
 import { fakeModel } from '../../fakes/openai.ts';
 import { fakeClock, using } from '../../support/kit.ts';
 import { testApp } from '../../support/world.ts';
@@ -9,11 +12,15 @@ const LONG = { 'long.md': `Zebra ${'stripes '.repeat(120)}` };
 async function index(refuse, files = NOTES, EMBEDDING_MODEL = 'embedder') {
   const clock = fakeClock();
   const server = await using(fakeModel({ refuse: ({ input }) => refuse(input, clock) }));
-  const { knowledge, storage } = await testApp({ OPENAI_BASE_URL: server.url, EMBEDDING_MODEL }, { files, clock });
+  const { knowledge, storage, corpusDir } = await testApp(
+    { OPENAI_BASE_URL: server.url, EMBEDDING_MODEL },
+    { files, clock },
+  );
   return {
     ...(await knowledge.sync()),
     knowledge,
     server,
+    corpusDir,
     sizes: server.requests.map(({ body }) => JSON.parse(body).input.length),
     vectors: storage.db.prepare('SELECT count(*) FROM vectors').pluck().get(),
   };
@@ -47,6 +54,24 @@ it('leaves out only the vector of a passage that is refused at any length', asyn
     usedVectors: true,
     passages: expect.arrayContaining([expect.objectContaining({ location: 'long.md' })]),
   });
+});
+
+it('tries a refused passage again after a day, and not at every edit', async () => {
+  let [isBlocked, clock] = [true];
+  const refuse = (input, ownClock) => {
+    clock = ownClock;
+    return isBlocked && input.join().includes('Zebra') && refusal(500, 'Blocked');
+  };
+  const { knowledge, server, corpusDir } = await index(refuse, { ...NOTES, ...LONG });
+  isBlocked = false;
+  server.embedded.length = 0;
+  writeFileSync(join(corpusDir, 'new.md'), 'Ferns need shade.');
+  expect([(await knowledge.sync()).notices.length, server.embedded.length]).toEqual([1, 1]);
+  clock.advance(2 * DAY);
+  expect([(await knowledge.sync()).notices, server.embedded.slice(1)]).toEqual([
+    [],
+    [expect.stringContaining('Zebra')],
+  ]);
 });
 
 it('gives up soon on a server that refuses every text', async () => {
