@@ -1,5 +1,5 @@
 import { type Repeating, repeat } from '../../src/infra/async/repeat.ts';
-import { type Clock, SECOND, systemClock } from '../../src/infra/clock.ts';
+import { type Clock, MINUTE, SECOND, systemClock } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { WatchOptions } from '../../src/knowledge/connector.ts';
 import { HELD_FILES } from '../../src/knowledge/index/plan.ts';
@@ -9,6 +9,7 @@ import type { SyncOptions, TextReport } from '../../src/knowledge/types.ts';
 const MIN_WALK_PAUSE_MS = 3 * SECOND;
 /** A full walk and its comparison with the index take about 0.04 ms a file, so this keeps them to 0.4% of a core. */
 const WALK_PAUSE_MS_PER_FILE = 10;
+const MAX_RETRY_PAUSE_MS = MINUTE;
 /** A sync starts when events have paused for this long, since an editor saves in several steps. */
 const QUIET_MS = 200;
 const MAX_GATHER_MS = 2 * SECOND;
@@ -82,9 +83,10 @@ export function followChanges<Report extends TextReport & { error?: string }>(
     const report = await sync({ signal, paths });
     latest = paths && earlier ? withEarlierProblems(report, earlier, paths) : report;
     onReport(latest);
-    const files = report.error || report.warning ? 0 : report.documents + latest.skipped.length;
-    if (!paths || files === 0)
-      walkAt = clock.now() + (everyMs ?? Math.max(MIN_WALK_PAUSE_MS, files * WALK_PAUSE_MS_PER_FILE));
+    const files = report.documents + latest.skipped.length;
+    const pauseMs = everyMs ?? Math.max(MIN_WALK_PAUSE_MS, files * WALK_PAUSE_MS_PER_FILE);
+    if (!paths) walkAt = clock.now() + pauseMs;
+    if (report.error || report.warning) walkAt = Math.min(walkAt, clock.now() + MAX_RETRY_PAUSE_MS);
   }
 
   async function run(signal: AbortSignal): Promise<void> {

@@ -56,9 +56,13 @@ export function isStopWord(word: string, language: Language = 'english'): boolea
   return stopWords.get(language)?.has(word) || spacelessStopWords.has(word);
 }
 
+let allStopWords: Set<string> | undefined;
+
 /** The languages for which a word counts when a language is detected. */
-export const stopWordLanguages = (word: string) =>
-  word.length > 1 ? LANGUAGES.filter((language) => stopWords.get(language)?.has(word)) : [];
+export function stopWordLanguages(word: string): Language[] {
+  allStopWords ??= new Set([...stopWords.values()].flatMap((list) => [...list]));
+  return word.length > 1 && allStopWords.has(word) ? LANGUAGES.filter((one) => stopWords.get(one)?.has(word)) : [];
+}
 
 /** Chooses by each language's stop words among `wordCount` words. English wins unless another is clearly ahead. */
 export function chooseLanguage(hits: (language: Language) => number, wordCount: number, candidates = LANGUAGES) {

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-export const SLICE_MS = 8;
+const SLICE_MS = 8;
 
 /**
  * For long loops on the main thread. Awaiting the returned function gives the event loop a turn once a slice of time

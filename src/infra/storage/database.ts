@@ -38,6 +38,18 @@ export function openDatabase(dataDir: string): Database {
   }
 }
 
+/** After how many pages the write-ahead log is copied into the database: SQLite's default, and during a bulk write. */
+const CHECKPOINT_PAGES = { usual: 1000, bulk: 6000 };
+
+/**
+ * Makes checkpoints rarer until the returned function is called. Each waits for the disk and copies the same index pages
+ * again, which would be a third of the time that many writes take.
+ */
+export function startBulkWrite(db: Database): () => void {
+  db.pragma(`wal_autocheckpoint = ${CHECKPOINT_PAGES.bulk}`);
+  return () => void (db.open && db.pragma(`wal_autocheckpoint = ${CHECKPOINT_PAGES.usual}`));
+}
+
 function migrate(db: Database): void {
   const format = () => db.pragma('user_version', { simple: true }) as number;
   if (format() > FORMAT) {

@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { errorMessage } from '../../errors.ts';
-import type { Database } from '../../infra/storage/database.ts';
+import { type Database, startBulkWrite } from '../../infra/storage/database.ts';
 import { READERS_VERSION } from '../../readers/formats.ts';
 import type { DocumentRef } from '../connector.ts';
 import type { IndexMetadata } from './metadata.ts';
@@ -148,6 +148,7 @@ export function createDocuments(db: Database, metadata: IndexMetadata, source: s
     }).immediate,
     /** A document whose failure may pass keeps its passages, and is tried again at `retryAt`. */
     save: (results: ReadResult[], retryAt: number) => write(saveSteps(results, retryAt)),
+    startBulkWrite: () => startBulkWrite(db),
     remove: (locations: string[]) => write(removeSteps(locations)),
   };
 }

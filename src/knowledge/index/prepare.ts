@@ -3,6 +3,7 @@ import { hashContent } from '../../infra/fingerprint.ts';
 import type { Content } from '../../readers/types.ts';
 import { parseDate } from '../../text/dates.ts';
 import type { Language } from '../../text/language.ts';
+import { memoize } from '../../text/memoize.ts';
 import { clip, oneLine, parseWebUrl } from '../../text/text.ts';
 import { detectTextLanguage, joinTerms } from './analyse.ts';
 import { type Chunk, chunk } from './chunk.ts';
@@ -22,6 +23,8 @@ export interface PreparedDocument extends Pick<Content, 'unread' | 'scannedPages
   language: Language;
   passages: PreparedPassage[];
 }
+
+const MAX_CACHED_HEADS = 10;
 
 export const embeddingText = (title: string, { headings, text }: Pick<Chunk, 'headings' | 'text'>) =>
   [title, ...headings, text].join('\n');
@@ -45,15 +48,14 @@ export function prepare(location: string, content: Content): PreparedDocument {
   const names = [...dirname(location).split('/').map(asWords), fileName].filter((name) => /\p{L}{2}/u.test(name));
   const keywords = [...names, ...(content.keywords ?? [])];
 
-  const passages = chunks.map(({ headings: path, ...rest }) => {
-    const passage = { ...rest, headings: path.filter((heading) => heading !== title && heading !== topHeading) };
-    const head = new Set(joinTerms([title, ...path, ...keywords].join('\n'), language).split(' '));
-    return {
-      ...passage,
-      hash: hashContent(embeddingText(title, passage)),
-      head: [...head].join(' '),
-      body: joinTerms(passage.text, language),
-    };
+  const headFor = memoize(MAX_CACHED_HEADS, (headings) =>
+    [...new Set(joinTerms([title, headings, ...keywords].join('\n'), language).split(' '))].join(' '),
+  );
+
+  const passages = chunks.map(({ headings: path, page, text, url, date }) => {
+    const headings = path.filter((heading) => heading !== title && heading !== topHeading);
+    const hash = hashContent(embeddingText(title, { headings, text }));
+    return { page, text, url, date, headings, hash, head: headFor(path.join('\n')), body: joinTerms(text, language) };
   });
   return {
     title,

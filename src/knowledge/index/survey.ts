@@ -22,14 +22,21 @@ export async function survey(
   const rows = await index.list(paths);
   const stored = new Map<string, StoredDocument>();
   for (const row of rows) stored.set(row.location, row);
-  const known = rows.map(({ location, key, stamp, title, url }) => ({
-    id: location,
-    key: key ?? undefined,
-    version: stamp,
-    title,
-    url: url ?? undefined,
-  }));
-  const listing = await connector.list({ signal, onProgress, known, paths });
+  const listing = await connector.list({
+    signal,
+    onProgress,
+    paths,
+    // It is made only when asked for, since a folder's connector has no use for it.
+    get known() {
+      return rows.map(({ location, key, stamp, title, url }) => ({
+        id: location,
+        key: key ?? undefined,
+        version: stamp,
+        title,
+        url: url ?? undefined,
+      }));
+    },
+  });
   if (!paths) return { stored, listing };
 
   async function hasOtherDocuments(): Promise<boolean> {

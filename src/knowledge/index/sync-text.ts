@@ -17,6 +17,7 @@ import { survey } from './survey.ts';
 /** When a file that ran out of time or memory is tried again. */
 const RETRY_MS = 6 * HOUR;
 const CONCURRENT_READS = 3;
+const BULK_DOCUMENTS = 500;
 /** After this many reads in a row that found the service down, the sync ends. The next goes on where it was. */
 const MAX_OUTAGES_IN_A_ROW = 6;
 
@@ -90,17 +91,22 @@ export async function syncText(
 
   let done = 0;
   if (outdated.length > 0) onProgress?.({ task: 'Reading documents', done, total: outdated.length });
-  for await (const results of readInBatches(outdated, readBatch)) {
-    signal?.throwIfAborted();
-    if (stoppedBy && results.length === 0) break;
-    if (results.length > 0) await index.save(results, clock.now() + RETRY_MS);
-    for (const { document, prepared } of results)
-      if (prepared?.passages.length) counts[stored.get(document.id)?.passages ? 'changed' : 'added']++;
-    // The report names the cause for the operator. This line adds the stack, for a reader that has a bug.
-    for (const { document, error } of results)
-      if (error) log.debug({ err: error, document: document.id }, 'Document not read');
-    done += results.length;
-    onProgress?.({ task: 'Reading documents', done, total: outdated.length });
+  const endBulkWrite = outdated.length >= BULK_DOCUMENTS ? index.startBulkWrite() : undefined;
+  try {
+    for await (const results of readInBatches(outdated, readBatch)) {
+      signal?.throwIfAborted();
+      if (stoppedBy && results.length === 0) break;
+      if (results.length > 0) await index.save(results, clock.now() + RETRY_MS);
+      for (const { document, prepared } of results)
+        if (prepared?.passages.length) counts[stored.get(document.id)?.passages ? 'changed' : 'added']++;
+      // The report names the cause for the operator. This line adds the stack, for a reader that has a bug.
+      for (const { document, error } of results)
+        if (error) log.debug({ err: error, document: document.id }, 'Document not read');
+      done += results.length;
+      onProgress?.({ task: 'Reading documents', done, total: outdated.length });
+    }
+  } finally {
+    endBulkWrite?.();
   }
 
   const hasChanged = outdated.length + gone.length > 0;

@@ -26,8 +26,12 @@ const LEADING_TAG = new RegExp(`^ *${TAG.source}`, 'i');
 const CODE = /^ *(```|~~~)[\s\S]*?^ *\1|`[^`\n]+`/gm;
 const NEEDS_NO_END = /^(br|hr|wbr|p|li|tr|td|th)$/;
 
+const standard = new Marked();
+
 /** People write `<title>` or `Bearer <token>` in prose. A tag is HTML only if used as such, e.g. with an end tag. */
 function toHtml(markdown: string): string {
+  // The rules below are only about these two signs, and marked is much faster without rules of one's own.
+  if (!/[<~]/.test(markdown)) return standard.parse(markdown, { async: false });
   const ends = markdown.replace(CODE, '').matchAll(/<\/([\w.:-]+)\s*>/g);
   const closed = new Set(Array.from(ends, ([, name = '']) => name.toLowerCase()));
   const isMarkup = (name: string, attributes: string) =>

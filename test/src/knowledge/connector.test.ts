@@ -49,3 +49,25 @@ it('indexes any connector, and reads only what has a new version or failed befor
   await knowledge.sync();
   expect(await knowledge.search('vacation')).toMatchObject([{ text: 'Vacation is 29 days.' }]);
 });
+
+it('answers from what is there while the first sync goes on, and tells so', async () => {
+  let release;
+  const held = new Promise((resolve) => {
+    release = resolve;
+  });
+  // The size gives each page a batch of its own.
+  const documents = ['parking.md', 'slow.md'].map((id) => ({ id, version: '1', modified: 0, bytes: 1e6 }));
+  const connector = {
+    list: async () => ({ documents, skipped: [] }),
+    read: async ({ id }) => Buffer.from(id === 'slow.md' ? await held : 'Parking is behind the building.'),
+  };
+  const deps = { db: tempDatabase(), clock: fakeClock(), log: silentLog, dataDir: tempDir(), embedders: [] };
+  const knowledge = createKnowledge({ ...deps, connector });
+  const sync = knowledge.syncText();
+  await expect
+    .poll(() => knowledge.lookUp('parking'))
+    .toMatchObject({ passages: [{ location: 'parking.md' }], isIndexing: true });
+  release('Lunch is at noon.');
+  await sync;
+  expect((await knowledge.lookUp('lunch')).isIndexing).toBeUndefined();
+});

@@ -75,6 +75,7 @@ export const sourceColumns = `
   CREATE INDEX documents_location ON documents (source, location, passages);
   -- The writer adds a transaction's terms together, which is much faster.
   DROP TRIGGER passage_added;
+  INSERT INTO passage_terms (passage_terms, rank) VALUES ('automerge', 8);
   -- Marks a vector that may now be unused. The next sync of vectors checks, and replaces the 0 with the time.
   CREATE TRIGGER vector_released AFTER DELETE ON passages BEGIN
     UPDATE vectors SET unused_since = 0 WHERE model = (SELECT model FROM vectors ORDER BY id DESC LIMIT 1) AND hash = old.hash;
