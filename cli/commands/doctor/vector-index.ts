@@ -4,7 +4,7 @@ import type { Database } from '../../../src/infra/storage/database.ts';
 import { loadHnswlib } from '../../../src/knowledge/vectors/hnswlib.ts';
 import { count } from '../../../src/text/text.ts';
 
-/** A scan of this many bytes of vectors takes about 25 ms, and holds up other questions for as long. */
+/** A scan of this many bytes of vectors takes about 30 ms of a core, which is more than all the rest of a search. */
 const MAX_SCANNED_BYTES = 80e6;
 
 /** Says so if the optional hnswlib-node cannot be used, and warns once the corpus needs it. */

@@ -8,7 +8,7 @@ import type { VectorTable } from './table.ts';
 
 const M = 16;
 const EF_CONSTRUCTION = 64;
-const EF_SEARCH = 300;
+const EF_SEARCH = 400;
 /** The tail joins the graph when it has this many vectors, or this share of the graph's. */
 const [MAX_TAIL, MAX_TAIL_SHARE] = [2048, 1 / 8];
 /** The index is made anew when more than this share of its vectors have been deleted. */

@@ -8,12 +8,25 @@ const MAX_CACHED_WORDS = 50_000;
 const OTHER_WORD = /(?<!\S)([!-~]*[^\s!-~]\S*)/;
 const OTHER_CHARACTER = /[^\s!-~]/;
 
+/** Tokenises a word with the library, which is slow. No token spans a space, so each word is tokenised once. */
+function cachedTokeniser(json: string): (word: string) => number[] {
+  const config = JSON.parse(json);
+  const tokenizer = new Tokenizer(config, {});
+  const unknown = config.model.unk_id ?? tokenizer.token_to_id(config.model.unk_token);
+  const cache = new LRUCache<string, number[]>({ max: MAX_CACHED_WORDS });
+  return (word) => {
+    const cached = cache.get(word);
+    if (cached) return cached;
+    const ids = tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
+    // The key is copied, because a substring keeps its whole parent string in memory.
+    cache.set(structuredClone(word), ids);
+    return ids;
+  };
+}
+
 /** Makes a function from a text to the ids of its known tokens, given the content of a tokenizer.json. */
 export function createTokeniser(json: string): (text: string) => number[] {
-  const config = JSON.parse(json);
-  const { model, normalizer, pre_tokenizer, added_tokens } = config;
-  const tokenizer = new Tokenizer(config, {});
-  const unknown = model.unk_id ?? tokenizer.token_to_id(model.unk_token);
+  const { model, normalizer, pre_tokenizer, added_tokens } = JSON.parse(json);
   const isUncasedBert =
     model.type === 'WordPiece' &&
     pre_tokenizer?.type === 'BertPreTokenizer' &&
@@ -23,13 +36,11 @@ export function createTokeniser(json: string): (text: string) => number[] {
   /** Tokens such as "[SEP]", which only the library knows how to find. */
   const special: string[] = added_tokens.map(({ content }: { content: string }) => content.toLowerCase());
 
-  // The library is slow, and no token spans a space, so it is given each word once.
-  const cache = new LRUCache<string, number[]>({ max: MAX_CACHED_WORDS });
-  function tokeniseWord(word: string): number[] {
-    const ids = tokenizer.encode(word, { add_special_tokens: false }).ids.filter((id: number) => id !== unknown);
-    // The key is copied, because a substring keeps its whole parent string in memory.
-    cache.set(structuredClone(word), ids);
-    return ids;
+  // Most questions need only the trie, and the library takes time and memory to set up.
+  let tokeniseWord = addAscii ? undefined : cachedTokeniser(json);
+  function addWords(text: string, ids: number[]): void {
+    tokeniseWord ??= cachedTokeniser(json);
+    for (const word of text.split(/\s+/)) for (const id of tokeniseWord(word)) ids.push(id);
   }
 
   return (text) => {
@@ -37,7 +48,7 @@ export function createTokeniser(json: string): (text: string) => number[] {
     (OTHER_CHARACTER.test(text) ? text.split(OTHER_WORD) : [text]).forEach((part, i) => {
       const lower = part.toLowerCase();
       if (addAscii && i % 2 === 0 && !special.some((token) => lower.includes(token))) addAscii(lower, ids);
-      else for (const word of part.split(/\s+/)) for (const id of cache.get(word) ?? tokeniseWord(word)) ids.push(id);
+      else addWords(part, ids);
     });
     return ids;
   };

@@ -1,6 +1,7 @@
 /** The `model` of a tokenizer.json whose type is WordPiece. */
 export interface WordPieceConfig {
   vocab: Record<string, number>;
+  unk_token: string;
   continuing_subword_prefix: string;
   max_input_chars_per_word?: number;
 }
@@ -17,7 +18,7 @@ const isAlphanumeric = (code: number) => (code >= 97 && code <= 122) || (code >=
  */
 export function asciiWordPiece(config: WordPieceConfig): (text: string, ids: number[]) => void {
   const { vocab, continuing_subword_prefix: prefix, max_input_chars_per_word: maxChars = 100 } = config;
-  const tokens = Object.keys(vocab).filter((token) => !/[^!-~]/.test(token));
+  const tokens = Object.keys(vocab).filter((token) => token !== config.unk_token && !/[^!-~]/.test(token));
   // The trie is a hash table with open addressing, which is several times faster than a Map. A node is the place of its
   // key, which is made of its parent and a character. The next number is the id of the token that ends there, plus 1.
   const bits = Math.ceil(Math.log2(tokens.reduce((sum, { length }) => sum + length, 2)));
