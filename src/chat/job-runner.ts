@@ -1,21 +1,20 @@
 import { UsageError } from '../errors.ts';
 import type { Clock } from '../infra/clock.ts';
 import { createSlots, withTicket } from '../infra/jobs/slots.ts';
-import { Interruption } from '../infra/jobs/types.ts';
+import { Interruption, throwIfLost } from '../infra/jobs/types.ts';
 import { keepOutOfLog, type Log } from '../infra/log.ts';
-import { recordMetric } from '../infra/metrics.ts';
 import { explainStorageFailure } from '../infra/storage/failures.ts';
-import type { Conversation, Memory } from '../memory/memory.ts';
+import type { Memory } from '../memory/memory.ts';
 import { escapeMarkdown } from '../text/text.ts';
 import type { Outcome } from './ask.ts';
 import { parseCommand } from './commands.ts';
 import { continuesConversation } from './conversation.ts';
-import { deliver } from './deliver.ts';
 import type { Volunteer } from './help-channel.ts';
-import type { Job, JobStore } from './job-store.ts';
+import { createReplySender } from './job-reply.ts';
+import { type Job, type JobStore, wasBegun } from './job-store.ts';
 import type { Limits } from './limits.ts';
 import type { Respond } from './respond.ts';
-import { type Adapter, isOverheard, type Message, type Progress, postKey, type Turn } from './types.ts';
+import { type Adapter, isOverheard, type Progress, type Turn } from './types.ts';
 
 export interface JobRunnerDeps {
   respond: Respond;
@@ -35,16 +34,11 @@ const SORRY = 'Sorry, something went wrong on my side. Please try again.';
 const SILENT: Progress = { step() {}, draft() {} };
 
 const textOutcome = (text: string): Outcome => ({ reply: { markdown: escapeMarkdown(text) } });
-const wasBegun = ({ starts, hasWaited }: Job) => starts > 0 || Boolean(hasWaited);
-
-/** A process that is stopping finishes the work that it has begun, but one whose job has passed to another does not. */
-function throwIfLost({ reason }: AbortSignal): void {
-  if (reason instanceof Interruption && reason.kind === 'lease lost') throw reason;
-}
 
 /** Returns a function that takes a job from the store to its reply. It rejects with an Interruption if it leaves the job. */
 export function createJobRunner(adapter: Adapter, jobs: JobStore, deps: JobRunnerDeps) {
   const { respond, volunteer, limits, memory, clock, log } = deps;
+  const send = createReplySender(deps);
   const [questions, commands] = [createSlots(MAX_ACTIVE_JOBS), createSlots(MAX_ACTIVE_JOBS)];
 
   function apologise(error: unknown): Outcome {
@@ -64,26 +58,25 @@ export function createJobRunner(adapter: Adapter, jobs: JobStore, deps: JobRunne
     log.error({ err }, 'Question not considered');
   }
 
-  /** Saves a conversation under its own name, and under each of the bot's posts from which somebody could go on. */
-  async function remember(message: Message, anchors: string[], conversation: Conversation): Promise<void> {
-    const own = message.conversation ?? message.thread;
-    if (own) await memory.save({ ...message, thread: own }, conversation);
-    // A conversation that spans threads is found from any of them, and a copy of it would outlast `forget`.
-    const copy = message.conversation ? { remarks: [], stories: conversation.stories } : conversation;
-    for (const thread of anchors) await memory.save({ ...message, thread }, copy);
-  }
-
   /** Runs `work` as an attempt at the job. The attempt is not counted while it waits for the model. */
   async function attempt<T>(job: Job, signal: AbortSignal, freeSlot: () => void, work: () => Promise<T>): Promise<T> {
     log.debug({ waitedMs: clock.now() - job.accepted, attempt: job.starts + 1 }, 'Work started');
-    await jobs.save({ ...job, starts: job.starts + 1 });
-    async function onWait(isWaiting: boolean): Promise<void> {
-      freeSlot();
+    // A job that has reached the wait before is known not to crash the process on its way there.
+    let saved = { ...job, starts: job.starts + (job.hasWaited ? 0 : 1) };
+    await jobs.save(saved);
+    async function mark(isCounted: boolean, hasWaited = saved.hasWaited): Promise<void> {
       throwIfLost(signal);
-      log.debug({ isWaiting }, 'Waiting for the model');
-      await jobs.save({ ...job, hasWaited: true, starts: job.starts + (isWaiting ? 0 : 1) });
+      const starts = job.starts + Number(isCounted);
+      if (starts === saved.starts && hasWaited === saved.hasWaited) return;
+      saved = { ...job, starts, hasWaited };
+      await jobs.save(saved);
     }
-    return withTicket({ since: job.accepted, signal, onWait }, work);
+    function onWait(): Promise<void> {
+      freeSlot();
+      log.debug('Waiting for the model');
+      return mark(false, true);
+    }
+    return withTicket({ since: job.accepted, signal, onWait, onStart: () => mark(true) }, work);
   }
 
   /** Works out the reply, unless the message is to get none. An overheard one gets no sign of the bot until then. */
@@ -104,25 +97,6 @@ export function createJobRunner(adapter: Adapter, jobs: JobStore, deps: JobRunne
       });
     } finally {
       freeSlot();
-    }
-  }
-
-  async function send(job: Job, outcome: NonNullable<Job['outcome']>, turn: Turn, signal: AbortSignal): Promise<void> {
-    const { message, accepted } = job;
-    const { reply, conversation, at } = outcome;
-    const finish: Turn['finish'] = (post, maybeSent) => {
-      throwIfLost(signal);
-      return turn.finish(post, maybeSent);
-    };
-    try {
-      const { anchors } = await deliver({ finish }, { reply, key: postKey(message), at }, wasBegun(job), deps);
-      if (conversation) await remember(message, anchors, conversation);
-      const answered = { platform: message.platform, ms: clock.now() - accepted };
-      recordMetric({ kind: 'answer', ...answered });
-      log.info({ ...answered, channel: message.channel }, 'Answered a message.');
-    } catch (error) {
-      if (error instanceof Interruption) throw error;
-      log.error({ err: error, platform: message.platform, channel: message.channel }, 'Reply not delivered');
     }
   }
 

@@ -24,6 +24,9 @@ const JOB_TTL_MS = 7 * DAY;
 /** Counting visits every job, so one count serves for a second, or for this many messages. */
 const USES_PER_COUNT = 100;
 
+/** Whether an earlier attempt may have left a sign on the platform. */
+export const wasBegun = ({ starts, hasWaited }: Job) => starts > 0 || Boolean(hasWaited);
+
 export const threadKey = ({ platform, channel, conversation, thread, id }: Message) =>
   joinKey(platform, channel, conversation ?? thread ?? id, '');
 /** A message comes a second time, as a job of its own, with the button for a web search or when an edit adds a mention. */

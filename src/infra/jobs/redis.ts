@@ -1,10 +1,11 @@
 import { DelayedError, type Processor, Queue, Worker } from 'bullmq';
 import type { Redis } from 'ioredis';
-import { type Clock, SECOND } from '../clock.ts';
+import { type Clock, SECOND, systemClock } from '../clock.ts';
 import { fingerprint } from '../fingerprint.ts';
 import type { Log } from '../log.ts';
 import { createLeases } from './leases.ts';
 import { localQueues } from './local.ts';
+import { watchPresence } from './presence.ts';
 import { createSteps } from './steps.ts';
 import type { Workers } from './types.ts';
 
@@ -12,6 +13,8 @@ import type { Workers } from './types.ts';
 const LOCK_MS = 8 * SECOND;
 /** Slack sends each message to any one replica. A job is delayed this long, so that an earlier message can catch up. */
 const ORDERING_DELAY_MS = 300;
+/** The time given to the store, after an outage, to write the message that it has held. */
+const REPLAY_MS = SECOND;
 const MAX_POLL_PAUSE_MS = 2 * SECOND;
 /** More than may wait at all. A step limits its own work, and a command must get past the steps that only wait. */
 const CONCURRENCY = 10_000;
@@ -48,7 +51,8 @@ export function redisWorkers(redis: Redis, deps: { clock: Clock; log: Log }): Wo
   return {
     queues(name, step) {
       const steps = createSteps();
-      // While Redis is down, this process does the work that it accepted itself.
+      const presence = watchPresence(redis, name, deps.log);
+      // While Redis stays down, this process does the work that it accepted itself.
       const local = localQueues(name, steps, deps.log, (key, { signal, interrupt }) =>
         leases.runAtOnce(key, interrupt, () => step(key, signal)),
       );
@@ -65,15 +69,25 @@ export function redisWorkers(redis: Redis, deps: { clock: Clock; log: Log }): Wo
         throw new DelayedError();
       });
       const options = { delay: ORDERING_DELAY_MS, attempts: 10, backoff: { type: 'exponential', delay: SECOND } };
+      // BullMQ ignores a job whose id it has already. An id may hold no colon, and may not be a number.
+      const add = (key: string, id: string) =>
+        queue.add('step', { lane: key }, { ...options, ...TRANSIENT, jobId: `job-${fingerprint(id)}` });
+
+      /** Slack sends a mention twice, to any replicas, and only Redis can tell them that it is one message. */
+      async function addAfterOutage(key: string, id: string): Promise<void> {
+        if (!(await presence.waitForRedis())) return local.enqueue(key, id);
+        await systemClock.sleep(REPLAY_MS);
+        await add(key, id).catch(() => local.enqueue(key, id));
+      }
+
       return {
-        // BullMQ ignores a job whose id it has already. An id may hold no colon, and may not be a number.
         enqueue: (key, id) =>
-          queue.add('step', { lane: key }, { ...options, ...TRANSIENT, jobId: `job-${fingerprint(id)}` }).then(
+          add(key, id).then(
             () => {},
-            () => local.enqueue(key, id),
+            () => void addAfterOutage(key, id),
           ),
         idle: steps.idle,
-        stop: async () => void (await Promise.all([close(), steps.stop()])),
+        stop: async () => void (await Promise.all([close(), steps.stop(), presence.stop()])),
       };
     },
 

@@ -7,8 +7,10 @@ export interface Ticket {
   since: number;
   /** Ends the wait, which then rejects with the signal's reason. Work that has its slot keeps it. */
   signal?: AbortSignal;
-  /** Called if no slot is free, and again once there is one. */
-  onWait?(isWaiting: boolean): Promise<void>;
+  /** Called if no slot is free. */
+  onWait?(): Promise<void>;
+  /** Called in the slot, before the work. */
+  onStart?(): Promise<void>;
 }
 
 const current = new AsyncLocalStorage<Ticket>();
@@ -40,11 +42,11 @@ export function createSlots(limit: number) {
     async run<T>(now: number, work: () => Promise<T>): Promise<T> {
       const ticket = current.getStore() ?? { since: now };
       const mustWait = queue.pending >= limit || ticket.signal?.aborted;
-      const [taken, noted] = await Promise.allSettled([take(ticket), mustWait && ticket.onWait?.(true)]);
+      const [taken, noted] = await Promise.allSettled([take(ticket), mustWait && ticket.onWait?.()]);
       if (taken.status === 'rejected') throw taken.reason;
       try {
         if (noted.status === 'rejected') throw noted.reason;
-        if (mustWait) await ticket.onWait?.(false);
+        await ticket.onStart?.();
         return await work();
       } finally {
         taken.value();

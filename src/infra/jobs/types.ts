@@ -10,6 +10,11 @@ export class Interruption extends Error {
   }
 }
 
+/** A process that is stopping finishes the work that it has begun, but one whose job has passed to another does not. */
+export function throwIfLost({ reason }: AbortSignal): void {
+  if (reason instanceof Interruption && reason.kind === 'lease lost') throw reason;
+}
+
 /**
  * Runs the next job in the queue `key`. Resolves with false if there is none. `signal` aborts with an Interruption, and
  * a step that then leaves its job unfinished rejects with that.
