@@ -5,6 +5,7 @@ await runSuites({
   acknowledgements: async () => ({ run: (await import('./speed/load.ts')).acknowledgements }),
   memory: async () => ({ run: (await import('./speed/load.ts')).memory }),
   replicas: () => import('./speed/replicas.ts'),
+  kills: () => import('./speed/kills.ts'),
   commands: () => import('./speed/commands.ts'),
   workbook: () => import('./speed/workbook.ts'),
   sources: () => import('./speed/sources.ts'),
