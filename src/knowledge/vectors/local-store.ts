@@ -88,7 +88,8 @@ export function localVectorStore(
     async nearest(query, limit, hidden) {
       const found = await index.search(query, limit * OVERFETCH);
       const hashes = visibleHashes(found, limit, hidden);
-      if (hashes.length === limit || found.length < limit * OVERFETCH) return hashes;
+      // A short list does not prove that there are no more: many equal vectors can cut others off from the graph.
+      if (hashes.length === limit) return hashes;
       return visibleHashes(await searchVisible(query, limit, hidden), limit, hidden);
     },
 
