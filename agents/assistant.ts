@@ -133,6 +133,7 @@ export function createAssistant({
     const isForDocuments =
       context.trace.has('documents') &&
       !context.errors.get('documents') &&
+      !context.wasIndexing() &&
       context.intent === 'question' &&
       !asked.wantsWeb &&
       !asked.attachments?.some(({ isNew }) => isNew) &&

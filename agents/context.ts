@@ -29,8 +29,6 @@ export function createAnswerContext(question: Question, services: SearchServices
     hasWeb,
     offersWeb: webCouldHelp && !hasWeb,
     roomChars: services.roomChars,
-    /** Small print for the answer, such as what could not be read. */
-    notices: new Set<string>(),
     masksAllContacts: services.masksAllContacts,
     /** The stories of the news post above that the question is about. */
     referencedStories: findReferencedStories(question),

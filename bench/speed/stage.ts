@@ -12,6 +12,7 @@ export const environment = (more) => ({
   OFFLINE: '1',
   USER_RATE_LIMIT: '0',
   DAILY_TOKEN_BUDGET: '0',
+  MAX_CONCURRENT_ANSWERS: '25',
   CORPUS_DIR: dataPath('documents/handbook'),
   EMBEDDING_MODEL: dataPath('model'),
   DATA_DIR: folder(),

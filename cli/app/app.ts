@@ -96,6 +96,8 @@ function createNewsServices(settings: Settings, deps: CommonDeps, web: WebSearch
 export interface AppOptions {
   /** Applies unless LOG_LEVEL is set. "info" is for the bot itself, which also waits for Redis where a command fails. */
   logLevel?: 'info' | 'warn';
+  /** Waits for a Redis that is down, where a command would fail at once. */
+  waitsForRedis?: boolean;
   clock?: Clock;
   /** Holds the threads' memory, in the place of SQLite or Redis. */
   memory?: Keyv;
@@ -111,7 +113,7 @@ export async function openApp(settings: Settings, options: AppOptions = {}) {
   await useProxy(settings);
   const http = createHttp();
   const customTools = settings.TOOLS_MODULE ? await loadCustomTools(settings.TOOLS_MODULE) : [];
-  const storage = await openStorage(settings, log, { waitsForRedis: logLevel === 'info' });
+  const storage = await openStorage(settings, log, { waitsForRedis: options.waitsForRedis });
   const deps = { store: storage.fallbackStore, http, clock, log };
 
   const choice = settings.CORPUS_DIR ? 'setting' : pathKind('corpus') === 'folder' ? 'default' : 'sample';

@@ -13,7 +13,7 @@ export async function start(): Promise<void> {
   // By default, V8 lets garbage grow to twice what the bot uses. This trades some speed for a quarter of the memory.
   setFlagsFromString('--semi-space-growth-factor=1');
   setFlagsFromString('--heap-growing-percent=45');
-  const app = await openApp(settings, { logLevel: 'info' });
+  const app = await openApp(settings, { logLevel: 'info', waitsForRedis: true });
   // The SDKs reject in the background when a connection fails, which must not end the other platform.
   process.on('unhandledRejection', (err) => app.log.error({ err }, 'Unexpected failure'));
   for (const detail of statusLines(app)) app.log.info({ detail }, 'Setting');
