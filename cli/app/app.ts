@@ -113,7 +113,7 @@ export async function openApp(settings: Settings, options: AppOptions = {}) {
   await useProxy(settings);
   const http = createHttp();
   const customTools = settings.TOOLS_MODULE ? await loadCustomTools(settings.TOOLS_MODULE) : [];
-  const storage = await openStorage(settings, log, { waitsForRedis: options.waitsForRedis });
+  const storage = await openStorage(settings, log, { waitsForRedis: options.waitsForRedis ?? false });
   const deps = { store: storage.fallbackStore, http, clock, log };
 
   const choice = settings.CORPUS_DIR ? 'setting' : pathKind('corpus') === 'folder' ? 'default' : 'sample';

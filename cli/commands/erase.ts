@@ -1,6 +1,6 @@
 import { createErasures, markErased } from '../../src/connectors/chat/erasures.ts';
 import { NewsdeskError, UsageError } from '../../src/errors.ts';
-import { sqliteBackend } from '../../src/infra/storage/store/sqlite.ts';
+import { scrubState, sqliteBackend } from '../../src/infra/storage/store/sqlite.ts';
 import { erase as eraseRecords } from '../../src/infra/storage/store/store.ts';
 import { count } from '../../src/text/text.ts';
 import { type App, withExistingState } from '../app/app.ts';
@@ -32,6 +32,7 @@ export async function erase({ user, channel }: { user?: string; channel?: string
     for (const one of redis ? [backend, sqliteBackend(db)] : [backend]) erased += await eraseRecords(one, kind, id);
     const notes = await app.knowledge.sources.find(({ source }) => source.type === 'notes')?.sync();
     app.knowledge.purge();
+    scrubState(db);
     db.pragma('wal_checkpoint(TRUNCATE)');
     print(`Deleted ${count(erased, 'record')} about ${id}.`);
     if (threads > 0) print(`Removed ${count(threads, 'thread')} of chat history from the index.`);

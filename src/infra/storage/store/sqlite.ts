@@ -90,3 +90,11 @@ export function sqliteRecords(db: Database): StateRecord[] {
     .prepare<[number, number], StateRecord>(`SELECT key, value, expires - ? AS ttlMs FROM state WHERE ${LIVE}`)
     .all(now, now);
 }
+
+/** Writes the state anew. When SQLite moves a row between pages, a stale copy can stay behind, which no deletion overwrites. */
+export function scrubState(db: Database): void {
+  db.transaction(() =>
+    db.exec(`CREATE TABLE kept AS SELECT * FROM state; DELETE FROM state;
+      INSERT INTO state SELECT * FROM kept; DROP TABLE kept`),
+  ).immediate();
+}
