@@ -17,9 +17,18 @@ function port(value: string): number {
 export function createProgram(): Command {
   const { version, description } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
   const program = new Command('newsdesk').description(description).version(version).exitOverride().helpCommand(true);
+  program.addHelpText(
+    'after',
+    `
+Settings go in .env. Sources (git, websites, Notion, Confluence, Drive, chat
+history), help channels and MCP servers go in newsdesk.yaml.
+
+Digests, alerts, mutes, followed feeds, notes, attachments and article checks
+are used in chat: say "help" to the bot, or in "newsdesk chat".`,
+  );
   const channel = [
     '--channel <id-or-name>',
-    'see the restricted documents that this channel sees',
+    'include the restricted documents that this channel may see',
     'terminal',
   ] as const;
   const json = ['--json', 'print JSON and nothing else'] as const;
@@ -31,14 +40,14 @@ export function createProgram(): Command {
 
   program
     .command('doctor')
-    .description('check the set-up, and say how to mend what fails')
+    .description('check the set-up, and say how to fix what fails')
     .option('--post <channel>', 'also deliver a test answer in this channel, by id or name, and remove it again')
     .option(...json)
     .action(async (options) => (await import('./commands/doctor/doctor.ts')).doctor(options));
 
   program
     .command('start')
-    .description('connect each platform that has tokens; with none, open the terminal chat (the default)')
+    .description('run the bot on Slack and Discord; with no tokens, open the terminal chat (the default)')
     .action(async () => (await import('./commands/start.ts')).start());
 
   program
@@ -83,8 +92,8 @@ export function createProgram(): Command {
 
   program
     .command('index')
-    .description('bring the index up to date, and sync every source once')
-    .option('--allow-empty', 'drop the documents of a source that has turned up empty')
+    .description('update the search index, and sync every source once')
+    .option('--allow-empty', 'remove the indexed documents of a source that is now empty')
     .option(...json)
     .action(async (options) => (await import('./commands/index.ts')).index(options));
 
@@ -133,14 +142,14 @@ export function createProgram(): Command {
 
   program
     .command('restore <file>')
-    .description('put a backup in the place of the database, while the bot is stopped')
+    .description('replace the database with a backup, while the bot is stopped')
     .action(async (file) => (await import('./commands/restore.ts')).restore(file));
 
   program
     .command('erase')
     .description('delete what is stored about a user or a channel')
     .option('--user <id>', "the user's id on Slack or Discord")
-    .option('--channel <id>', "the channel's id; its digests go too")
+    .option('--channel <id>', "the channel's id; its digests are deleted too")
     .action(async (options) => (await import('./commands/erase.ts')).erase(options));
 
   program
