@@ -7,6 +7,8 @@ services:
       DATA_DIR: /data
     volumes:
       - ./corpus:/corpus:ro
+      # Uncomment this if you have the file, and mount any key or folder that it names.
+      # - ./newsdesk.yaml:/app/newsdesk.yaml:ro
       - data:/data
     restart: unless-stopped
     # The bot takes up to 20 s to finish its work.
