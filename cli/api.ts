@@ -26,7 +26,7 @@ export interface Newsdesk {
   news(query?: Omit<NewsQuery, 'accept'>): Promise<{ stories: Story[]; notices: string[] }>;
   /** Runs the bot on `adapters` and on each platform that has tokens. Resolves once the first is connected. */
   serve(adapters?: Adapter[]): Promise<void>;
-  /** Finishes the work in progress, and releases all resources. */
+  /** Answers the messages that it has accepted, for 20 s at most, and releases all resources. */
   close(): Promise<void>;
 }
 
@@ -72,7 +72,7 @@ export async function openNewsdesk(
     },
 
     async close() {
-      await service?.stop();
+      await service?.stop({ answersWaiting: true });
       await app.close();
     },
   };

@@ -146,7 +146,7 @@ export function createSearches(
       errors.set(step, found.error);
       for (const { kind, url } of found.items) if (kind !== 'document' && url) allowedUrls.add(url);
       const ms = end(`"${clip(oneLine(query), 200)}": ${found.outcome}`);
-      log.debug({ search: step, results: found.items.length, ms }, 'Search finished');
+      log.debug({ search: step, results: Math.max(found.items.length, ('quotes' in found && found.quotes?.length) || 0), ms }, 'Search finished');
       return found;
     }
     const key = `${step} ${query}`;
@@ -187,7 +187,7 @@ export function createSearches(
             omitted,
             item: evidence.addPassage(passage),
           })),
-          outcome: `${method}; ${count(items.length, 'passage')}, which ${quotes.length > 0 ? 'hold an answer' : 'fall short'}`,
+          outcome: `${method}; ${count(Math.max(items.length, quotes.length), 'passage')}, which ${quotes.length > 0 ? 'hold an answer' : 'fall short'}`,
         };
       }),
 

@@ -19,7 +19,7 @@ export interface Service {
   /** Resolves when this process has no message in progress. */
   idle(): Promise<void>;
   /** Graceful shutdown: finishes the work in progress, for 20 s at most. The rest resumes at the next start. */
-  stop(): Promise<void>;
+  stop(options?: { answersWaiting?: boolean }): Promise<void>;
 }
 
 export interface ServiceOptions {
@@ -118,13 +118,15 @@ export async function startService(
       throw new SettingsError('No platform accepted its tokens.');
     }),
     idle: async () => void (await Promise.all(bots.map((bot) => bot.idle()))),
-    async stop() {
+    async stop({ answersWaiting = false } = {}) {
       stopping.abort();
       const waiting = new AbortController();
+      const timeout = systemClock.sleep(STOP_TIMEOUT_MS, waiting.signal);
+      if (answersWaiting) await Promise.race([Promise.all(bots.map((bot) => bot.idle())), timeout]);
       // The platforms stay connected meanwhile, so what arrives is still recorded.
       await Promise.race([
         Promise.allSettled([...bots, ...tasks].map((part) => part.stop())),
-        systemClock.sleep(STOP_TIMEOUT_MS, waiting.signal),
+        timeout,
       ]);
       waiting.abort();
       await Promise.allSettled(adapters.map((adapter) => adapter.stop()));

@@ -14,7 +14,7 @@ type Problem = { offset: number; message: string };
 
 const VARIABLE = /\$\{(\w+)\}/g;
 const COMMON_KEYS =
-  'sources name type include exclude every channels url token branch max_pages api_url spaces folders mcp command args env headers tools instructions web answer'.split(
+  'sources name type include exclude every channels url token branch max_pages path credentials email api_url spaces folders mcp command args env headers tools instructions web answer'.split(
     ' ',
   );
 
@@ -61,7 +61,7 @@ function explainIssue(document: Document, issue: z.core.$ZodIssue): Problem[] {
       );
       return {
         offset: offsetOf(document, [...issue.path, key]),
-        message: `"${key}" is no key here.${guess ? ` Did you mean ${guess}?` : ''}`,
+        message: `"${key}" is not a known key here.${guess ? ` Did you mean ${guess}?` : ''}`,
       };
     });
   const key = issue.path.findLast((part) => typeof part === 'string') ?? 'the file';

@@ -35,7 +35,7 @@ const entry = (lines) => `sources:\n  - name: a\n    type: folder\n    path: x\n
 
 it.each([
   [FILE, 'line 5: TOKEN is not set'],
-  [entry('    chanels: [C1]\n'), 'line 5: "chanels" is no key here. Did you mean channels?'],
+  [entry('    chanels: [C1]\n'), 'line 5: "chanels" is not a known key here. Did you mean channels?'],
   [entry('    channels:\n'), 'line 5: channels is empty'],
   [entry('    channels: []\n'), 'line 5: channels is an empty list'],
   [entry('    channels: [C1]\n    channels: [C2]\n'), 'line 6: this is not valid YAML (duplicate key)'],
@@ -49,8 +49,8 @@ it.each([
     entry('  - { name: b, type: git, url: "https://me:hunter2@example.com/a" }\n'),
     /^(?!.*hunter2).*line 5: url must be an address without a password/,
   ],
-  ['source:\n  - a\n', 'line 1: "source" is no key here. Did you mean sources?'],
-  ['chanels:\n', 'line 1: "chanels" is no key here'],
+  ['source:\n  - a\n', 'line 1: "source" is not a known key here. Did you mean sources?'],
+  ['chanels:\n', 'line 1: "chanels" is not a known key here'],
 ])('names the line of an error (%#)', (text, message) => {
   expect(() => read(text)).toThrow(message);
 });
