@@ -6,19 +6,33 @@ import { build } from 'esbuild';
 /** Small, pure JavaScript, and needed at every start. */
 const BUNDLED = [
   'cockatiel',
+  'commander',
   'csv-parse',
+  'dotenv',
   'entities',
+  'eventsource-parser',
   'htmlparser2',
   'jsonrepair',
+  'keyv',
   'lru-cache',
   'luxon',
   'marked',
   'p-queue',
+  'pino',
   'tldts',
   'zod',
 ];
 
 const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
+
+/** Half of zod is its messages in other languages, which are never used. */
+const englishOnly = {
+  name: 'english-only',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /zod[\\/]v4[\\/]locales[\\/]index\.js$/ }, () => ({
+      contents: "export { default as en } from './en.js';",
+    })),
+};
 
 await build({
   entryPoints: ['cli/main.ts'],
@@ -30,6 +44,14 @@ await build({
   platform: 'node',
   mainFields: ['module', 'main'],
   external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
+  plugins: [englishOnly],
+  // The CommonJS packages among them need a `require`.
+  banner: {
+    js: "import { createRequire as makeRequire } from 'node:module'; const require = makeRequire(import.meta.url);",
+  },
+  // Names and line breaks stay, so that a stack trace can still be read.
+  minifyWhitespace: true,
+  lineLimit: 160,
   logLevel: 'warning',
 });
 

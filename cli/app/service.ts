@@ -124,10 +124,7 @@ export async function startService(
       const timeout = systemClock.sleep(STOP_TIMEOUT_MS, waiting.signal);
       if (answersWaiting) await Promise.race([Promise.all(bots.map((bot) => bot.idle())), timeout]);
       // The platforms stay connected meanwhile, so what arrives is still recorded.
-      await Promise.race([
-        Promise.allSettled([...bots, ...tasks].map((part) => part.stop())),
-        timeout,
-      ]);
+      await Promise.race([Promise.allSettled([...bots, ...tasks].map((part) => part.stop())), timeout]);
       waiting.abort();
       await Promise.allSettled(adapters.map((adapter) => adapter.stop()));
       stopHealth?.();

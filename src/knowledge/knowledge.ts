@@ -104,8 +104,10 @@ export function createKnowledge({
   }
 
   /** Embeds passages as they come, while the worker thread parses further ones. Resolves once `text` has. */
-  async function embedWhile(text: Promise<unknown>, { signal }: TaskOptions): Promise<void> {
+  async function embedWhile(text: Promise<unknown>, { signal, onProgress }: TaskOptions): Promise<void> {
     let embedded = metadata.revision();
+    // The model and the graph are loaded while the folder is walked.
+    await syncVectors({ signal, onProgress }).catch(() => undefined);
     while (!(await settlesWithin(text, EMBED_PAUSE_MS, systemClock))) {
       if (embedded === metadata.revision()) continue;
       embedded = metadata.revision();
@@ -131,6 +133,12 @@ export function createKnowledge({
     await searchQueue.add(() => setImmediate());
     const isIndexing = firstSync.isRunning() || sources.some((one) => one.isIndexing());
     return { ...(await retriever(text, options)), isIndexing };
+  }
+
+  async function searchForAnswer(question: string, options: SearchOptions) {
+    const retrieval = await retrieve(question, options);
+    const outline = createOutline(passages, question);
+    return { retrieval, outline, answer: findAnswer(question, retrieval, outline) };
   }
 
   function toPassage(ranked: Ranked): Passage {
@@ -190,10 +198,11 @@ export function createKnowledge({
 
     async lookUp(question, options = {}) {
       const { limit = DEFAULT_LIMIT, maxChars } = options;
-      const retrieval = await retrieve(question, options);
+      const early = await searchForAnswer(question, options);
+      // The answer may be in a file that is read in a moment, and without it the question would go to the web.
+      const isTooEarly = !early.answer && (await firstSync.waitLonger());
+      const { retrieval, outline, answer } = isTooEarly ? await searchForAnswer(question, options) : early;
       const { ranked, usedVectors, isIndexing } = retrieval;
-      const outline = createOutline(passages, question);
-      const answer = findAnswer(question, retrieval, outline);
       return {
         passages: ranked.slice(0, limit).map(toPassage),
         excerpts: maxChars ? selectExcerpts(retrieval, outline, maxChars).map(toExcerpt) : [],

@@ -2,7 +2,6 @@ import { parse as parseHost } from 'tldts';
 import { errorMessage } from '../errors.ts';
 import type { Clock } from '../infra/clock.ts';
 import { type AddressRules, isListedHost } from '../infra/http/guarded.ts';
-import { looksPublic } from '../infra/http/public-address.ts';
 import { parseDate } from '../text/dates.ts';
 import { clip } from '../text/text.ts';
 import { words } from '../text/words.ts';
@@ -78,7 +77,7 @@ export function createArticleChecker({ news, readPage, web, clock, privateHosts,
   const isPrivate = async (url: URL) =>
     isListedHost(url, privateHosts) ||
     !parseHost(url.hostname).isIcann ||
-    !(offline || (await looksPublic(url.hostname)));
+    !(offline || (await (await import('../infra/http/public-address.ts')).looksPublic(url.hostname)));
 
   return async (given, publicOnly, storedOnly) => {
     const { stories, lists } = await news.snapshot();

@@ -1,6 +1,10 @@
 import { isUtf8 } from 'node:buffer';
-import chardet from 'chardet';
-import iconv from 'iconv-lite';
+import { createRequire } from 'node:module';
+
+// Nearly all text is UTF-8, so these two are loaded only when some is not.
+const load = createRequire(import.meta.url);
+const chardet = (): typeof import('chardet') => load('chardet');
+const iconv = (): typeof import('iconv-lite') => load('iconv-lite');
 
 /**
  * Turns bytes from a file or the network into text with LF line ends and composed accents.
@@ -15,12 +19,15 @@ export function decodeText(bytes: Uint8Array, declared?: string): string {
 export const isUnicode = (bytes: Buffer) => isUtf8(bytes) || detectWideEncoding(bytes) !== undefined;
 
 function decode(bytes: Buffer, declared?: string): string {
-  if (isUnicode(bytes)) return iconv.decode(bytes, detectWideEncoding(bytes) ?? 'utf-8');
+  const wide = detectWideEncoding(bytes);
+  if (wide) return iconv().decode(bytes, wide);
+  if (isUtf8(bytes)) return bytes.toString().replace(/^\ufeff/, '');
   const repaired = repairUtf8(bytes);
   if (repaired !== undefined) return repaired;
-  const named = declared && !/^utf/i.test(declared) && iconv.encodingExists(declared) ? declared : guessEncoding(bytes);
+  const named =
+    declared && !/^utf/i.test(declared) && iconv().encodingExists(declared) ? declared : guessEncoding(bytes);
   // Text labelled Latin-1 is Windows-1252 in practice: curly quotes and the euro sign live in the difference.
-  return iconv.decode(bytes, /^(iso-?8859-1|latin-?1|(us-)?ascii)$/i.test(named) ? 'windows-1252' : named);
+  return iconv().decode(bytes, /^(iso-?8859-1|latin-?1|(us-)?ascii)$/i.test(named) ? 'windows-1252' : named);
 }
 
 /** Reads UTF-8 into which a few Windows-1252 characters were pasted. Undefined for anything else. */
@@ -29,7 +36,7 @@ function repairUtf8(bytes: Buffer): string | undefined {
   const text = bytes.toString('latin1').replace(/[\x80-\xff]+/g, (characters) => {
     const run = Buffer.from(characters, 'latin1');
     runs[isUtf8(run) ? 'valid' : 'stray']++;
-    return iconv.decode(run, isUtf8(run) ? 'utf-8' : 'windows-1252');
+    return iconv().decode(run, isUtf8(run) ? 'utf-8' : 'windows-1252');
   });
   return runs.valid >= runs.stray ? text : undefined;
 }
@@ -58,7 +65,7 @@ function isShiftJis(sample: string): boolean {
   // In Windows-1252, these pairs are a quote or a dash before a letter, as in "it’s".
   if (common.every((pair) => /^[\x91-\x97][a-z]$/i.test(pair))) return false;
   // The sample may end in the middle of a character.
-  const text = iconv.decode(Buffer.from(sample, 'latin1'), 'shift_jis').slice(0, -1);
+  const text = iconv().decode(Buffer.from(sample, 'latin1'), 'shift_jis').slice(0, -1);
   const inWords = text.match(/[\u3000-\u9fff\uff01-\uff5e]{2,}/g)?.join('').length ?? 0;
   return !text.includes('\ufffd') && common.length >= characters.length * 0.7 && inWords > characters.length / 2;
 }
@@ -72,9 +79,9 @@ function guessEncoding(bytes: Buffer): string {
   const withinWords = sample.match(/(?<=[a-z])[\x80-\xff]{1,2}(?![\x80-\xff])/gi)?.length ?? 0;
   const isLatin = runs.join('').length < runs.length * 2 || withinWords > runs.length / 2;
   const evidence = isLatin ? sample : (sample.match(/(?:[\x80-\xff][\x40-\x7e]?)+/g) ?? []).join(' ');
-  const match = chardet
+  const match = chardet()
     .analyse(Buffer.from(evidence, 'latin1'))
-    .find(({ name }) => iconv.encodingExists(name) && /^(ISO-8859-[129]|windows-125[0247])$/.test(name) === isLatin);
+    .find(({ name }) => iconv().encodingExists(name) && /^(ISO-8859-[129]|windows-125[0247])$/.test(name) === isLatin);
   if (!match || (isLatin && match.confidence < 20)) return 'windows-1252';
   // The two cannot always be told apart, and unlabelled files mostly come from Windows.
   return match.name === 'ISO-8859-2' ? 'windows-1250' : match.name;

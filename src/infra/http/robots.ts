@@ -16,7 +16,7 @@ interface Parsed {
   getSitemaps(): string[];
 }
 // robots-parser's type declarations do not match its CommonJS export.
-const parse: (url: string, text: string) => Parsed = createRequire(import.meta.url)('robots-parser');
+const parse = (url: string, text: string): Parsed => createRequire(import.meta.url)('robots-parser')(url, text);
 
 const AGENT = 'Newsdesk';
 const MAX_CHARS = 500_000;

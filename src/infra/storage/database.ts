@@ -18,6 +18,9 @@ export const databasePath = (dataDir: string) => join(dataDir, 'newsdesk.db');
 /** SQLite's busy timeout. The wait blocks the whole process, and Slack wants an acknowledgement within three seconds. */
 const LOCK_WAIT_MS = 2000;
 
+const NOT_BUILT =
+  'better-sqlite3 is not built for this version of Node. Run "npm rebuild better-sqlite3" where Newsdesk is installed. If it cannot be downloaded, that needs python3, make and a C++ compiler (g++).';
+
 /** Opens the one SQLite file in `dataDir`, creating or migrating it as needed. */
 export function openDatabase(dataDir: string): Database {
   const path = databasePath(dataDir);
@@ -31,6 +34,8 @@ export function openDatabase(dataDir: string): Database {
     return db;
   } catch (cause) {
     db?.close();
+    if (/bindings file|NODE_MODULE_VERSION/.test(errorMessage(cause)))
+      throw new NewsdeskError(NOT_BUILT, { code: 'storage', cause });
     throw new NewsdeskError(`Cannot open ${path}. ${explainStorageFailure(cause) ?? errorMessage(cause)}`, {
       code: 'storage',
       cause,

@@ -10,6 +10,13 @@ const LARGE_AFTER_MS = 10 * SECOND;
 export function trackFirstSync() {
   let first: { end: Promise<unknown>; startedAt: number } | undefined;
   let isRunning = false;
+
+  async function wait(maxMs: number): Promise<boolean> {
+    const leftMs = first && isRunning ? first.startedAt + LARGE_AFTER_MS - performance.now() : 0;
+    if (first && leftMs > 0) await settlesWithin(first.end, Math.min(maxMs, leftMs), systemClock);
+    return leftMs > 0;
+  }
+
   return {
     /** Takes note of a sync, if it is the first. */
     track<Result>(sync: Promise<Result>): Promise<Result> {
@@ -22,9 +29,8 @@ export function trackFirstSync() {
       return sync;
     },
     isRunning: () => isRunning,
-    async waitBriefly(): Promise<void> {
-      if (first && isRunning && performance.now() - first.startedAt < LARGE_AFTER_MS)
-        await settlesWithin(first.end, MAX_WAIT_MS, systemClock);
-    },
+    waitBriefly: () => wait(MAX_WAIT_MS),
+    /** Waits for as long as the folder may still be a small one. Resolves with whether it waited at all. */
+    waitLonger: () => wait(LARGE_AFTER_MS),
   };
 }

@@ -47,14 +47,24 @@ export function localVectorStore(
     }
   }
 
-  function visibleHashes(found: Neighbour[], limit: number, hidden: Set<string>): string[] {
+  // Look-ups by the dozen share a transaction, since beginning one costs as much as a look-up.
+  const visibleHashes = db.transaction((found: Neighbour[], limit: number, hidden: Set<string>): string[] => {
     const hashes: string[] = [];
     for (const { id } of found) {
       const hash = table.usedHash(id);
       if (hash && !hidden.has(hash) && hashes.push(hash) === limit) break;
     }
     return hashes;
-  }
+  });
+
+  const getAll = db.transaction((hashes: string[]) => {
+    const found = new Map<string, Float32Array>();
+    for (const hash of hashes) {
+      const vector = table.get(hash);
+      if (vector) found.set(hash, vector);
+    }
+    return found;
+  });
 
   async function findVisible(hidden: Set<string>, lastId: number): Visible['ids'] {
     const ids = await table.usedIds(hidden);
@@ -93,13 +103,6 @@ export function localVectorStore(
       return visibleHashes(await searchVisible(query, limit, hidden), limit, hidden);
     },
 
-    async get(hashes) {
-      const found = new Map<string, Float32Array>();
-      for (const hash of hashes) {
-        const vector = table.get(hash);
-        if (vector) found.set(hash, vector);
-      }
-      return found;
-    },
+    get: async (hashes) => getAll(hashes),
   };
 }

@@ -1,4 +1,4 @@
-import { Tokenizer } from '@huggingface/tokenizers';
+import { createRequire } from 'node:module';
 import { LRUCache } from 'lru-cache';
 import { asciiWordPiece } from './word-piece.ts';
 
@@ -11,6 +11,9 @@ const OTHER_CHARACTER = /[^\s!-~]/;
 /** Tokenises a word with the library, which is slow. No token spans a space, so each word is tokenised once. */
 function cachedTokeniser(json: string): (word: string) => number[] {
   const config = JSON.parse(json);
+  const { Tokenizer }: typeof import('@huggingface/tokenizers') = createRequire(import.meta.url)(
+    '@huggingface/tokenizers',
+  );
   const tokenizer = new Tokenizer(config, {});
   const unknown = config.model.unk_id ?? tokenizer.token_to_id(config.model.unk_token);
   const cache = new LRUCache<string, number[]>({ max: MAX_CACHED_WORDS });

@@ -12,12 +12,29 @@ const [FIRST, CONTINUING] = [-1, -2];
 
 const isAlphanumeric = (code: number) => (code >= 97 && code <= 122) || (code >= 48 && code <= 57);
 
-/**
- * BERT's tokenizer for lower-case, printable ASCII, which is most of most documents. It walks a trie and makes no strings,
- * so it is many times faster than the library. The result appends the ids of a text's known tokens to `ids`.
- */
-export function asciiWordPiece(config: WordPieceConfig): (text: string, ids: number[]) => void {
-  const { vocab, continuing_subword_prefix: prefix, max_input_chars_per_word: maxChars = 100 } = config;
+/** Appends a word's tokens, taking the longest again and again. A word with a part that no token covers is left out whole. */
+type WordAdder = (text: string, start: number, end: number, ids: number[]) => void;
+
+/** Building the trie takes as long as looking up this many characters without it, and one question has far fewer. */
+const TRIE_WORTH_CHARS = 20_000;
+
+function byLookUp({ vocab, continuing_subword_prefix: prefix }: WordPieceConfig): WordAdder {
+  return (text, start, end, ids) => {
+    const found: number[] = [];
+    for (let [from, to] = [start, end]; from < end; to--) {
+      if (to === from) return;
+      const token = (from > start ? prefix : '') + text.slice(from, to);
+      if (!Object.hasOwn(vocab, token)) continue;
+      found.push(vocab[token] as number);
+      [from, to] = [to, end + 1];
+    }
+    ids.push(...found);
+  };
+}
+
+/** Walks a trie and makes no strings, so it is many times faster than the library. */
+function byTrie(config: WordPieceConfig): WordAdder {
+  const { vocab, continuing_subword_prefix: prefix } = config;
   const tokens = Object.keys(vocab).filter((token) => token !== config.unk_token && !/[^!-~]/.test(token));
   // The trie is a hash table with open addressing, which is several times faster than a Map. A node is the place of its
   // key, which is made of its parent and a character. The next number is the id of the token that ends there, plus 1.
@@ -41,8 +58,7 @@ export function asciiWordPiece(config: WordPieceConfig): (text: string, ids: num
     if (node >= 0) trie[node + 1] = (vocab[token] as number) + 1;
   }
 
-  /** Takes the longest token again and again. A word with a part that no token covers is left out whole. */
-  function addWord(text: string, start: number, end: number, ids: number[]): void {
+  return (text, start, end, ids) => {
     const before = ids.length;
     for (let from = start; from < end; ) {
       let node = from === start ? FIRST : CONTINUING;
@@ -60,9 +76,21 @@ export function asciiWordPiece(config: WordPieceConfig): (text: string, ids: num
       }
       ids.push(longest);
     }
-  }
+  };
+}
+
+/**
+ * BERT's tokenizer for lower-case, printable ASCII, which is most of most documents. The result appends the ids of a text's
+ * known tokens to `ids`.
+ */
+export function asciiWordPiece(config: WordPieceConfig): (text: string, ids: number[]) => void {
+  const maxChars = config.max_input_chars_per_word ?? 100;
+  let addWord = byLookUp(config);
+  let charsLeft = TRIE_WORTH_CHARS;
 
   return (text, ids) => {
+    if (charsLeft > 0 && text.length >= charsLeft) addWord = byTrie(config);
+    charsLeft -= text.length;
     for (let start = 0, end = 1; start < text.length; start = end++) {
       const first = text.charCodeAt(start);
       // Each punctuation mark is a word of its own.
