@@ -1,4 +1,4 @@
-# The full image has the compiler that better-sqlite3 and hnswlib-node need.
+# The full image has the compiler that builds the optional hnswlib-node, and better-sqlite3 where it cannot be downloaded.
 FROM node:22-bookworm AS build
 WORKDIR /app
 COPY . .

@@ -146,7 +146,10 @@ export function createSearches(
       errors.set(step, found.error);
       for (const { kind, url } of found.items) if (kind !== 'document' && url) allowedUrls.add(url);
       const ms = end(`"${clip(oneLine(query), 200)}": ${found.outcome}`);
-      log.debug({ search: step, results: Math.max(found.items.length, ('quotes' in found && found.quotes?.length) || 0), ms }, 'Search finished');
+      log.debug(
+        { search: step, results: Math.max(found.items.length, ('quotes' in found && found.quotes?.length) || 0), ms },
+        'Search finished',
+      );
       return found;
     }
     const key = `${step} ${query}`;

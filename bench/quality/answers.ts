@@ -1,19 +1,34 @@
-import { dataPath, folder, indexed, mean, percent, report } from '../support.ts';
+import { dataPath, folder, indexed, mean, percent, percentile, report } from '../support.ts';
 import { ANSWERED, UNANSWERED } from './handbook-questions.ts';
+import { createQuotingBaseline } from './quoting-baseline.ts';
 import { corpusFiles } from './retrieval.ts';
 import { xquad } from './xquad.ts';
+
+/** The baseline quotes as many characters as Newsdesk does on average, and declines as many of the other questions or just more. */
+function measureBaseline({ files, questions }, meanChars, declinedShare) {
+  const quote = createQuotingBaseline(files);
+  const all = questions.map(({ text, gold }) => ({ gold, ...quote(text, meanChars) }));
+  const others = all.filter(({ gold }) => !gold).map(({ share }) => share);
+  const limit = percentile(others, declinedShare);
+  const right = all.filter(({ gold }) => gold).map(({ gold, text, share }) => share > limit && text.includes(gold));
+  return `${percent(mean(right))} / ${percent(mean(others.map((share) => share <= limit)))}`;
+}
 
 async function measureXquad(name, { files, questions }) {
   const { assistant } = await indexed(folder(files));
   const [right, declined, lengths] = [[], [], []];
   for (const { text, gold } of questions) {
     const answer = await assistant({ text, history: [] });
-    if (answer.sources.length > 0) lengths.push(answer.text.length);
+    if (answer.sources.length > 0) lengths.push(answer.text.slice(answer.text.indexOf('“')).length);
     if (gold) right.push(answer.sources.length > 0 && answer.text.includes(gold));
     else declined.push(answer.sources.length === 0);
   }
+  const meanChars = Math.round(mean(lengths));
   report(`XQuAD ${name}: with the gold text / others declined`, `${percent(mean(right))} / ${percent(mean(declined))}`);
-  report(`XQuAD ${name}: mean and longest answer`, `${mean(lengths).toFixed(0)}, ${Math.max(...lengths)} characters`);
+  report(
+    `  the baseline, at the same mean length of ${meanChars} characters`,
+    measureBaseline({ files, questions }, meanChars, mean(declined)),
+  );
 }
 
 export async function run() {

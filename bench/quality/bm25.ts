@@ -2,9 +2,9 @@ import { contentWords, stem } from '../../src/text/language.ts';
 
 const [K1, B] = [1.2, 0.75];
 
-const termsOf = (text) => contentWords(text).map((word) => stem(word));
+export const termsOf = (text) => contentWords(text).map((word) => stem(word));
 
-/** The baseline: stemmed BM25 over whole files (path to content). Returns a search that gives the best ten. */
+/** The baseline: stemmed BM25 over whole files (path to content). Returns a search that gives the best ten, with their scores. */
 export function createBm25(files) {
   const postings = new Map();
   const documents = Object.entries(files).map(([location, text]) => {
@@ -31,6 +31,6 @@ export function createBm25(files) {
     return [...scores]
       .sort((a, b) => b[1] - a[1])
       .slice(0, 10)
-      .map(([document]) => document);
+      .map(([{ location }, score]) => ({ location, score }));
   };
 }

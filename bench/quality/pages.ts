@@ -2,6 +2,7 @@ import { estimateTokens } from '../../src/models/llm/budget.ts';
 import { fakeModel } from '../../test/fakes/openai.ts';
 import { folder, indexed, mean, percent, report } from '../support.ts';
 import { createBm25 } from './bm25.ts';
+import { createLangChainSearch, TOP_PASSAGES } from './langchain.ts';
 import { corpusFiles, judgedQueries, ndcgAt10 } from './retrieval.ts';
 import { xquad } from './xquad.ts';
 
@@ -28,6 +29,22 @@ async function measureRanking(set, { knowledge }, files, queries) {
     [3, 10]
       .map((n) => percent(mean(queries.map((query) => hasRightPage(bm25(query.text).slice(0, n), query)))))
       .join('; '),
+  );
+}
+
+async function measureLangChain(set, { knowledge }, files, queries) {
+  const search = await createLangChainSearch(files);
+  const [scores, inPrompt, ours] = [[], [], []];
+  for (const query of queries) {
+    const hits = await search(query.text, 50);
+    scores.push(ndcgAt10(hits, query.relevant));
+    inPrompt.push(hasRightPage(hits.slice(0, TOP_PASSAGES), query));
+    ours.push(hasRightPage(await knowledge.search(query.text, { limit: TOP_PASSAGES }), query));
+  }
+  report(`${set}, LangChain: nDCG@10`, mean(scores).toFixed(3));
+  report(
+    `${set}: a right page in the top ${TOP_PASSAGES} passages: Newsdesk; LangChain`,
+    `${percent(mean(ours))}; ${percent(mean(inPrompt))}`,
   );
 }
 
@@ -74,6 +91,7 @@ export async function run() {
     const queries = judgedQueries(set, isTraining ? '-train' : '');
     const app = await indexed(corpus, env);
     await measureRanking(set, app, files, queries);
+    await measureLangChain(set, app, files, queries);
     await measureQuoting(set, app, queries);
     await measurePrompts(set, corpus, env, queries);
   }
