@@ -20,6 +20,8 @@ const FOOTNOTE = new RegExp(
 
 /** Puts a source's own footnote marks in round brackets, so that they do not pass for citations. All other brackets stay. */
 export function defuseFootnotes(text: string): string {
+  // Most passages have no such mark, and the full pattern is slow.
+  if (!/\[\^?\d/.test(text)) return text;
   const edits = matchesInProse(text, FOOTNOTE).map((match) => ({
     ...spanOf(match),
     text: match[0].replace(/\[\^?(\d+)\]/g, '($1)'),

@@ -10,16 +10,22 @@ const REACH_PASSAGES = 120;
 export function createOutline(passages: Passages, question: string) {
   const wantsSteps = asksForSteps(question);
   const known = new Map<number, Procedure[]>();
+  const glanced = new Map<number, StoredPassage[]>();
+  function glance(passage: StoredPassage): StoredPassage[] {
+    const found = glanced.get(passage.id) ?? passages.around(passage, GLANCE_PASSAGES);
+    glanced.set(passage.id, found);
+    return found;
+  }
   const find = (passage: StoredPassage) =>
-    passages.around(passage, GLANCE_PASSAGES).some((one) => hasSteps(one, wantsSteps))
+    glance(passage).some((one) => hasSteps(one, wantsSteps))
       ? findProcedures(passages.around(passage, REACH_PASSAGES), passage, wantsSteps)
       : [];
   return {
     /** The passages before and after, if they are in the same section and on the same page. */
     neighbours: (passage: StoredPassage) =>
-      passages
-        .around(passage, 1)
-        .filter((one) => one.id !== passage.id && isSameSection(one, passage) && one.page === passage.page),
+      glance(passage).filter(
+        (one) => Math.abs(one.id - passage.id) === 1 && isSameSection(one, passage) && one.page === passage.page,
+      ),
     /** The procedures that a passage introduces or is part of. */
     procedures(passage: StoredPassage): Procedure[] {
       const found = known.get(passage.id) ?? find(passage);
