@@ -34,7 +34,7 @@ export const buildMetadata = (key: string, part: number) => ({
 });
 
 /** Whether a reply landed in the channel itself, which is where Slack puts a reply to a deleted message. */
-export const missedThread = ({ thread }: Target, { message }: { message?: { thread_ts?: string } }) =>
+const missedThread = ({ thread }: Target, { message }: { message?: { thread_ts?: string } }) =>
   Boolean(thread && message && !message.thread_ts);
 
 /** A stream that ends as text alone cannot be edited into blocks (`block_mismatch`). One that ends with a block can. */

@@ -109,7 +109,10 @@ export function createStoryCache({ sources, ratings, maxAgeHours, keepsApart, st
 
   async function pollDue(signal?: AbortSignal): Promise<void> {
     const states = await poller.states();
-    const due = sources.filter(({ key }) => (states.get(key)?.due ?? 0) <= clock.now());
+    // A source with neither articles nor a failure was only put off by a process that ended during its first download.
+    const isDue = ({ due, version, problem }: SourceState = { due: 0, failures: 0 }) =>
+      due <= clock.now() || !(version || problem);
+    const due = sources.filter(({ key }) => isDue(states.get(key)));
     await pollSources(due, states, true, signal);
   }
 

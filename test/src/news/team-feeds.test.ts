@@ -202,3 +202,10 @@ it("shows a channel under its own name, with its host's badge", async () => {
   );
   expect(await stories()).toMatchObject([{ source: 'Bench Notes', badge: { level: 'unrated' } }]);
 });
+
+it('reads a feed at once whose first download a killed process had begun', async () => {
+  const { news, store, server, clock, titles } = await desk({ world: [['apnews.com/dam', 'Giant dam opens in Peru']] });
+  await store.table('source').set(`${server.url}/world`, { due: clock.now() + 60_000, failures: 0 });
+  await news.refresh();
+  expect(await titles()).toEqual(['Giant dam opens in Peru']);
+});
