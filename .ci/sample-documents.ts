@@ -16,5 +16,5 @@ writeFileSync(
 );
 writeFileSync(`${folder}/wiki.zip`, archive({ 'office.md': '# Office\n\nThe spare projector is in cupboard 9.' }));
 mkdirSync(`${folder}/../model`);
-for (const [name, content] of Object.entries(model2vecFiles([['projector'], ['hotel']])))
+for (const [name, content] of Object.entries(model2vecFiles([['projector'], ['hotel'], ['vacation']])))
   writeFileSync(`${folder}/../model/${name}`, content);
