@@ -6,6 +6,8 @@ import { Tally } from './tally.ts';
 /** A page repeats its subject more often than a passage does. Tuned on the training queries of the `pages` suite. */
 const PAGE_K1 = 4;
 const PAGE_B = 0.5;
+/** How many times a term counts in a title or heading. */
+const HEAD_WEIGHT = 2;
 /** Eight bytes each. Common terms take longest to read and are asked for most, so the cache keeps them. */
 const MIN_CACHED_IMPACTS = 500_000;
 const CACHED_IMPACTS_PER_PASSAGE = 10;
@@ -28,21 +30,19 @@ function toList(counts: Tally, impactOf: (count: number, place: number) => numbe
 }
 
 /** Returns a function that gives the impacts of a word, by all of its forms. */
-export function createImpacts({ documents, documentAt, firstId, occurrences }: Postings): (forms: string[]) => Impacts {
+export function createImpacts({ documents, documentAt, firstId, visitTerm }: Postings): (forms: string[]) => Impacts {
   const { terms, passages, meanPageTerms, meanPassageTerms } = documents;
   const [inPassage, inPage] = [new Tally(documentAt.length), new Tally(terms.length)];
 
+  function count(id: number, inHead: number, inBody: number): void {
+    const page = documentAt[id - firstId] ?? -1;
+    if (page < 0) return;
+    inPassage.add(id - firstId, HEAD_WEIGHT * inHead + inBody);
+    inPage.add(page, HEAD_WEIGHT * inHead + inBody);
+  }
+
   function compute(forms: string[]): Impacts {
-    for (const form of forms) {
-      const ids = occurrences(form);
-      // This loop runs up to a million times for one word, and an iterator would make it several times slower.
-      for (let i = 0; i < ids.length; i++) {
-        const slot = (ids[i] as number) - firstId;
-        if ((documentAt[slot] as number) < 0) continue;
-        inPassage.add(slot, 1);
-        inPage.add(documentAt[slot] as number, 1);
-      }
-    }
+    for (const form of forms) visitTerm(form, count);
     const meanLengthIn = (page: number) => (terms[page] as number) / (passages[page] as number);
     return {
       passages: toList(inPassage, (count, slot) =>

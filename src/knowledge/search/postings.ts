@@ -1,5 +1,5 @@
 import type { Database } from '../../infra/storage/database.ts';
-import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
+import { createSegmentReader, type PostingVisitor } from './segments.ts';
 
 /** The documents that have passages, as one array for each property. Objects would cost too much to make and to walk. */
 export interface DocumentStats {
@@ -18,8 +18,8 @@ export interface Postings {
   firstId: number;
   /** For each slot, its document's place in `documents`. It is -1 for the old passages of one that is being replaced. */
   documentAt: Int32Array;
-  /** The id of the passage of each occurrence of a term, in order. One in a title or heading is listed twice. */
-  occurrences(term: string): number[];
+  /** Visits the passages that hold a term, among them some deleted ones. */
+  visitTerm(term: string, visit: PostingVisitor): void;
 }
 
 /** Reads whole columns of numbers. SQLite joins them into text many times faster than it hands over rows. */
@@ -48,12 +48,7 @@ function readDocuments(db: Database): DocumentStats {
   };
 }
 
-function readPostings(db: Database): Postings {
-  const selectOccurrences = db
-    .prepare<[string], string>(
-      "SELECT group_concat(iif(col = 'head', doc || ',' || doc, doc)) FROM temp.occurrences WHERE term = ?",
-    )
-    .pluck();
+export function readPostings(db: Database): Postings {
   const documents = readDocuments(db);
   const pageById = new Int32Array((documents.ids.at(-1) ?? 0) + 1).fill(-1);
   for (let page = 0; page < documents.ids.length; page++) pageById[documents.ids[page] as number] = page;
@@ -62,17 +57,5 @@ function readPostings(db: Database): Postings {
   const firstId = idAt('MIN');
   const documentAt = new Int32Array(idAt('MAX') - firstId + 1).fill(-1);
   for (let i = 0; i < ids.length; i++) documentAt[(ids[i] as number) - firstId] = pageById[owners[i] as number] ?? -1;
-  return {
-    documents,
-    firstId,
-    documentAt,
-    occurrences: (term) => JSON.parse(`[${selectOccurrences.get(term) ?? ''}]`),
-  };
-}
-
-/** Returns a function that gives the postings of the index's current revision. */
-export function createPostings(db: Database, metadata: IndexMetadata): () => Postings {
-  // A view of the FTS5 index for this connection alone. It stores nothing.
-  db.exec('CREATE VIRTUAL TABLE IF NOT EXISTS temp.occurrences USING fts5vocab (main, passage_terms, instance)');
-  return cachePerRevision(metadata, () => readPostings(db));
+  return { documents, firstId, documentAt, visitTerm: createSegmentReader(db) };
 }

@@ -7,7 +7,7 @@ import type { VectorSearch } from '../vectors/vector-search.ts';
 import type { Guard } from './hidden.ts';
 import { matchTerms } from './matches.ts';
 import type { Passages } from './passages.ts';
-import { createPostings } from './postings.ts';
+import { readPostings } from './postings.ts';
 import { parseQuery, type Query, type QueryTerm } from './query.ts';
 import { blendWithPages, boostByDate, keywordScore, type Ranked, rank, vectorShare } from './rank.ts';
 import { readVocabulary } from './vocabulary.ts';
@@ -52,7 +52,7 @@ export function createRetriever(
   guard: Guard,
   rerank?: Reranker,
 ) {
-  const currentPostings = createPostings(db, metadata);
+  const currentPostings = cachePerRevision(metadata, () => readPostings(db));
   const currentVocabulary = cachePerRevision(metadata, () => readVocabulary(db));
 
   return async (text: string, options: RetrievalOptions): Promise<Retrieval> => {
