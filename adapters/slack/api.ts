@@ -6,6 +6,7 @@ import { createCleanUp } from '../shared/clean-up.ts';
 import { sdkLogger } from './connection.ts';
 import { deliveryError } from './errors.ts';
 import { createOutbox } from './outbox.ts';
+import { createReactionTimer } from './reaction-timer.ts';
 
 /** Web API options. SDK retries are off, as they could post twice. The bot retries, and checks for duplicates first. */
 export const clientOptions = ({ apiUrl, log }: { apiUrl?: string; log: Log }): webApi.WebClientOptions => ({
@@ -21,6 +22,7 @@ export const createSlackApi = (client: webApi.WebClient, { http, log }: { http: 
   client,
   outbox: createOutbox(client, http, log),
   cleanUp: createCleanUp(deliveryError, log),
+  reactSoon: createReactionTimer(),
 });
 
 export type SlackApi = ReturnType<typeof createSlackApi>;

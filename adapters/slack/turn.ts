@@ -12,12 +12,9 @@ import type { SentParts, Target } from './outbox.ts';
 /** The timestamp from which to search the history for a post. It is early, to allow for clock skew. */
 export const readBackStart = (at: number) => ((at - 10 * MINUTE) / 1000).toFixed(6);
 
-/** The delay before the 👀 reaction. A faster answer needs none, which saves two API calls. */
-const REACT_AFTER_MS = 100;
-
 /** Answers a mention in its thread, or a slash command in its channel. */
 export function createTurn(message: Message, api: SlackApi, botId: string): Turn {
-  const { client, outbox, cleanUp } = api;
+  const { client, outbox, cleanUp, reactSoon } = api;
   const { channel, id } = message;
   const isCommand = Boolean(message.route?.responseUrl);
   const startedAt = Date.now();
@@ -36,7 +33,7 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
       .catch(() => progress.step('Working on it'));
   };
   // A command leaves no message to react to.
-  const reactTimer = isCommand ? undefined : setTimeout(react, REACT_AFTER_MS);
+  const cancelReaction = isCommand ? undefined : reactSoon(react);
 
   async function readBack({ key, at }: Post): Promise<void> {
     const oldest = isCommand ? readBackStart(Math.min(at, startedAt)) : id;
@@ -82,7 +79,7 @@ export function createTurn(message: Message, api: SlackApi, botId: string): Turn
     draft: progress.draft,
 
     async finish(post, maybeSent) {
-      clearTimeout(reactTimer);
+      cancelReaction?.();
       await progress.end();
       await draft.close();
       const isPrivate = isCommand && post.reply.isPrivate;
