@@ -51,3 +51,10 @@ export function joinTerms(text: string, language: Language): string {
   }
   return found.join(' ');
 }
+
+/** The number of terms in what `joinTerms` returned. */
+export function countTerms(joined: string): number {
+  let count = 1;
+  for (let at = joined.indexOf(' '); at >= 0; at = joined.indexOf(' ', at + 1)) count++;
+  return count;
+}

@@ -3,6 +3,7 @@ import { errorMessage } from '../../errors.ts';
 import { type Database, startBulkWrite } from '../../infra/storage/database.ts';
 import { READERS_VERSION } from '../../readers/formats.ts';
 import type { DocumentRef } from '../connector.ts';
+import { countTerms } from './analyse.ts';
 import type { IndexMetadata } from './metadata.ts';
 import type { ReadResult } from './parse.ts';
 import type { PreparedDocument } from './prepare.ts';
@@ -13,12 +14,6 @@ const TRANSACTION_MS = 20;
 const TRANSACTION_PASSAGES = 500;
 const PASSAGES_PER_STEP = 32;
 const EMPTY_DOCUMENT: PreparedDocument = { title: '', language: 'english', passages: [] };
-
-function countTerms(joined: string): number {
-  let count = 1;
-  for (let at = joined.indexOf(' '); at >= 0; at = joined.indexOf(' ', at + 1)) count++;
-  return count;
-}
 
 const toJsonList = (list?: unknown[]) => (list?.length ? JSON.stringify(list) : null);
 

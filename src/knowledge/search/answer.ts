@@ -38,31 +38,44 @@ function measureLead(passage: Ranked, { ranked, usedDates }: Retrieval): number 
   return Math.min(MAX_LEAD, Math.max(0, passage.score - (rival?.score ?? 0)) / (ranked[0]?.score || 1));
 }
 
+/** The best of the top passages once their sentences and headings count, with its quote. */
+function choosePassage({ query: { terms }, ranked }: Retrieval, outline: Outline, isShort: boolean) {
+  function examine(passage: Ranked, title: number, baseScore: number) {
+    const procedures = outline.procedures(passage);
+    // A numbered list answers "What are the steps…?" without using that word.
+    const head = [...passage.head.split(' '), ...(procedures.length > 0 ? PROCEDURE_TERMS : [])];
+    const { text, bestCoverage } = selectQuote(passage.text, terms, passage.language, head);
+    const figure = Number(isShort && givesFigure(passage, text, terms));
+    const score = baseScore + BONUS.sentence * bestCoverage + BONUS.figure * figure;
+    return { passage, procedures, head, text, bestCoverage, title, score };
+  }
+
+  let best: ReturnType<typeof examine> | undefined;
+  for (const passage of ranked.slice(0, TOP_PASSAGES)) {
+    const [title, heading] = scoreHeadings(passage, terms);
+    const baseScore = passage.score + BONUS.heading * (title + heading);
+    // Quoting is slow, so a passage is skipped if it would lose even with all of its words in one sentence.
+    const covered = coverage(terms, new Set([...`${passage.head} ${passage.body}`.split(' '), ...PROCEDURE_TERMS]));
+    if (best && baseScore + BONUS.sentence * covered + BONUS.figure * Number(isShort && covered === 1) <= best.score)
+      continue;
+    const examined = examine(passage, title, baseScore);
+    if (!best || examined.score > best.score) best = examined;
+  }
+  return best;
+}
+
 /** The text that answers the question, unless the documents do not answer or it is unsure which of them does. */
 export function findAnswer(
   question: string,
   retrieval: Retrieval,
   outline: Outline,
 ): (Quotation & { confidence: number }) | undefined {
-  const { query, ranked } = retrieval;
+  const { query } = retrieval;
   if (!query.hasSubject) return undefined;
   const { terms } = query;
   const information = measureInformation(query);
   const isShort = information < SHORT_QUESTION_WORDS;
-  const [choice] = ranked
-    .slice(0, TOP_PASSAGES)
-    .map((passage) => {
-      const procedures = outline.procedures(passage);
-      // A numbered list answers "What are the steps…?" without using that word.
-      const head = [...passage.head.split(' '), ...(procedures.length > 0 ? PROCEDURE_TERMS : [])];
-      const { text, bestCoverage } = selectQuote(passage.text, terms, passage.language, head);
-      const [title, heading] = scoreHeadings(passage, terms);
-      const figure = Number(isShort && givesFigure(passage, text, terms));
-      const score =
-        passage.score + BONUS.sentence * bestCoverage + BONUS.heading * (title + heading) + BONUS.figure * figure;
-      return { passage, procedures, head, text, bestCoverage, title, score };
-    })
-    .sort((a, b) => b.score - a.score);
+  const choice = choosePassage(retrieval, outline, isShort);
   if (!choice) return undefined;
   const { passage, text } = choice;
   if (isShort && ASKS_FOR_DEFINITION.test(question) && !isAbout(passage, text, terms)) return undefined;

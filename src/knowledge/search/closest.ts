@@ -12,13 +12,12 @@ const MIN_SCORE = 0.4;
 
 /** Whether some passage holds a fair share of the question, less the words that the documents never use. */
 function isAnythingClose({ query: { terms, hasSubject }, ranked }: Retrieval): boolean {
-  const shares = ranked
-    .slice(0, TOP_PASSAGES)
-    .map(({ head, body }) => coverage(terms, new Set(`${head} ${body}`.split(' '))));
   const sumWeights = (some: typeof terms) => some.reduce((sum, { weight }) => sum + weight, 0);
   const unknown =
     sumWeights(terms.filter(({ frequency, isCorrected }) => frequency === 0 || isCorrected)) / sumWeights(terms);
-  return hasSubject && Math.max(...shares) - UNKNOWN_WORD_PENALTY * unknown >= MIN_CLOSENESS;
+  const isClose = ({ head, body }: Ranked) =>
+    coverage(terms, new Set(`${head} ${body}`.split(' '))) - UNKNOWN_WORD_PENALTY * unknown >= MIN_CLOSENESS;
+  return hasSubject && ranked.slice(0, TOP_PASSAGES).some(isClose);
 }
 
 /** The best passage of each of the pages closest to the question, starting with the `quoted` one. */

@@ -7,8 +7,6 @@ import { cachePerRevision, type IndexMetadata } from '../index/metadata.ts';
 /** The documents that a search must not return. */
 export interface Hidden {
   documents: Set<number>;
-  /** The same ids as a JSON array, for SQL. */
-  json: string;
   /** The hashes of the passages that occur in those documents only. */
   hashes: Set<string>;
 }
@@ -43,8 +41,7 @@ export function createGuard(db: Database, metadata: IndexMetadata, visibility: V
       ...hiddenGroups.flatMap((group) => selectGroup.all(group)),
       ...inFolders.map(({ id }) => id),
     ]);
-    const json = JSON.stringify([...documents]);
-    return { documents, json, hashes: new Set(selectHashes.all({ ids: json })) };
+    return { documents, hashes: new Set(selectHashes.all({ ids: JSON.stringify([...documents]) })) };
   }
 
   return {

@@ -20,32 +20,54 @@ export interface StoredPassage extends DocumentGroup {
   body: string;
 }
 
-type Row = Omit<StoredPassage, 'headings'> & { headings: string };
+const MAX_COPIES = 3;
 
 const SELECT = `
-  SELECT passages.id, document, passages.hash, source, audience, location, title, coalesce(own_url, url) AS url,
-    coalesce(own_date, date) AS date, language, headings, page, text, head, body
+  SELECT passages.id, document, passages.hash, source, audience, location, title, coalesce(own_url, url),
+    coalesce(own_date, date), language, headings, page, text, head, body
   FROM passages JOIN documents ON documents.id = document`;
 
-const fromRow = (row: Row): StoredPassage => ({ ...row, headings: JSON.parse(row.headings) });
+/** Rows are read as arrays, because the driver builds objects half as fast. */
+const fromRow = (row: unknown[]) =>
+  ({
+    id: row[0],
+    document: row[1],
+    hash: row[2],
+    source: row[3],
+    audience: row[4],
+    location: row[5],
+    title: row[6],
+    url: row[7],
+    date: row[8],
+    language: row[9],
+    headings: JSON.parse(row[10] as string),
+    page: row[11],
+    text: row[12],
+    head: row[13],
+    body: row[14],
+  }) as StoredPassage;
 
 /** Loads passages from the index. */
 export function createPassages(db: Database) {
-  const selectById = db.prepare<[number], Row>(`${SELECT} WHERE passages.id = ?`);
+  const select = (condition: string) => db.prepare<unknown[], unknown[]>(`${SELECT} WHERE ${condition}`).raw();
+  const selectById = select('passages.id = ?');
+  const selectRange = select('passages.id BETWEEN ? AND ? AND +location = ? ORDER BY passages.id');
+  const selectDocument = select('location = ? ORDER BY passages.id');
   const selectByHash = db
-    .prepare<[string, string], number>(
-      'SELECT id FROM passages WHERE hash = ? AND document NOT IN (SELECT value FROM json_each(?)) LIMIT 3',
-    )
-    .pluck();
-  const selectRange = db.prepare<[number, number, string], Row>(
-    `${SELECT} WHERE passages.id BETWEEN ? AND ? AND +location = ? ORDER BY passages.id`,
-  );
-  const selectDocument = db.prepare<[string], Row>(`${SELECT} WHERE location = ? ORDER BY passages.id`);
+    .prepare<[string], [id: number, document: number]>('SELECT id, document FROM passages WHERE hash = ?')
+    .raw();
+
+  function findVisible(hash: string, hidden: Hidden): number[] {
+    const ids: number[] = [];
+    for (const [id, document] of selectByHash.iterate(hash))
+      if (!hidden.documents.has(document) && ids.push(id) === MAX_COPIES) break;
+    return ids;
+  }
 
   return {
     load: (ids: number[]) => [...new Set(ids)].flatMap((id) => selectById.all(id)).map(fromRow),
-    /** The ids of up to three visible passages for each hash. */
-    withHashes: (hashes: string[], hidden: Hidden) => hashes.flatMap((hash) => selectByHash.all(hash, hidden.json)),
+    /** The ids of the first visible passages with each hash. */
+    withHashes: (hashes: string[], hidden: Hidden) => hashes.flatMap((hash) => findVisible(hash, hidden)),
     /** A passage among up to `reach` of its document's passages on each side, in order. */
     around(passage: StoredPassage, reach: number): StoredPassage[] {
       const found = selectRange.all(passage.id - reach, passage.id + reach, passage.location).map(fromRow);

@@ -1,5 +1,6 @@
 import { DAY } from '../../infra/clock.ts';
 import { dot } from '../../models/embeddings/embedder.ts';
+import { countTerms } from '../index/analyse.ts';
 import type { Period } from '../types.ts';
 import type { StoredPassage } from './passages.ts';
 import type { QueryTerm } from './query.ts';
@@ -33,34 +34,43 @@ export const saturate = (count: number, relativeLength: number, k1 = BM25_K1, b 
  */
 export const presenceScore = (terms: QueryTerm[]) => PRESENCE_WEIGHT / terms.length;
 
+/** The places of `term` in `joined`, a text of terms with single spaces between them, as offsets of characters. */
+function findAll(joined: string, term: string): number[] {
+  const found: number[] = [];
+  for (let at = joined.indexOf(term); at >= 0; at = joined.indexOf(term, at + term.length))
+    if ((joined[at - 1] ?? ' ') === ' ' && (joined[at + term.length] ?? ' ') === ' ') found.push(at);
+  return found;
+}
+
+/** Whether the term at the offset `later` follows that at `earlier` closely enough to make a pair. */
+function isPair(joined: string, earlier: number, later: number): boolean {
+  let at = earlier;
+  for (let steps = 0; steps < PAIR_DISTANCE_TERMS && at < later; steps++) at = joined.indexOf(' ', at) + 1;
+  return earlier < later && at === later;
+}
+
 /** BM25, with a boost for terms in the title or a heading, and a proximity bonus for neighbouring query terms. */
 export function keywordScore(
   { head, body }: Pick<StoredPassage, 'head' | 'body'>,
   terms: QueryTerm[],
   meanLength: number,
 ): number {
-  const termAt = new Map(terms.flatMap(({ forms }, i) => forms.map((form) => [form, i])));
-  const counts = terms.map(() => 0);
-  const pairs = terms.map(() => 0);
-  const lastSeen = terms.map(() => Number.NEGATIVE_INFINITY);
-  const bodyTerms = body.split(' ');
-  bodyTerms.forEach((term, position) => {
-    const i = termAt.get(term);
-    if (i === undefined) return;
-    counts[i] = (counts[i] ?? 0) + 1;
-    if (position - (lastSeen[i - 1] ?? Number.NEGATIVE_INFINITY) <= PAIR_DISTANCE_TERMS) pairs[i] = (pairs[i] ?? 0) + 1;
-    lastSeen[i] = position;
-  });
-  const inHead = new Set(head.split(' ').map((term) => termAt.get(term)));
-
-  const saturated = (count = 0) => saturate(count, bodyTerms.length / meanLength);
-  return terms.reduce((score, term, i) => {
-    const { weight } = term;
-    const count = (counts[i] ?? 0) + (inHead.has(i) ? HEAD_TERM_COUNT : 0);
-    const alone = count > 0 ? weight * (presenceScore(terms) + saturated(count)) : 0;
-    const together = Math.min(weight, terms[i - 1]?.weight ?? 0) * saturated(pairs[i]);
-    return score + termFactor(term) * (alone + PAIR_WEIGHT * together);
-  }, 0);
+  const relativeLength = countTerms(body) / meanLength;
+  let score = 0;
+  let before: { weight: number; places: number[] } = { weight: 0, places: [] };
+  for (const term of terms) {
+    const { weight, forms } = term;
+    // Searching the text is several times as fast as splitting it into terms.
+    const places =
+      forms.length === 1 ? findAll(body, forms[0] as string) : forms.flatMap((form) => findAll(body, form));
+    const count = places.length + (forms.some((form) => findAll(head, form).length > 0) ? HEAD_TERM_COUNT : 0);
+    const pairs = places.filter((later) => before.places.some((earlier) => isPair(body, earlier, later))).length;
+    const alone = count > 0 ? weight * (presenceScore(terms) + saturate(count, relativeLength)) : 0;
+    const together = Math.min(weight, before.weight) * saturate(pairs, relativeLength);
+    score += termFactor(term) * (alone + PAIR_WEIGHT * together);
+    before = { weight, places };
+  }
+  return score;
 }
 
 /** A whole document's BM25 score, and its number of passages. */

@@ -57,15 +57,6 @@ export function localVectorStore(
     return hashes;
   });
 
-  const getAll = db.transaction((hashes: string[]) => {
-    const found = new Map<string, Float32Array>();
-    for (const hash of hashes) {
-      const vector = table.get(hash);
-      if (vector) found.set(hash, vector);
-    }
-    return found;
-  });
-
   async function findVisible(hidden: Set<string>, lastId: number): Visible['ids'] {
     const ids = await table.usedIds(hidden);
     if (ids.length <= MAX_SCANNED_VISIBLE) return ids;
@@ -103,6 +94,6 @@ export function localVectorStore(
       return visibleHashes(await searchVisible(query, limit, hidden), limit, hidden);
     },
 
-    get: async (hashes) => getAll(hashes),
+    get: async (hashes) => table.get(hashes),
   };
 }

@@ -32,9 +32,9 @@ export function vectorTable(db: Database, model: string) {
     .prepare<[string], number>('SELECT length(vector) / 4 FROM vectors WHERE model = ?')
     .pluck();
   const selectId = db.prepare('SELECT id FROM vectors WHERE model = ? AND hash = ?').pluck();
-  const selectVector = db
-    .prepare<[string, string], Buffer>('SELECT vector FROM vectors WHERE model = ? AND hash = ?')
-    .pluck();
+  const selectByHashes = db.prepare<[string, string], { hashes: string; blob: Buffer | null }>(`
+    SELECT json_group_array(hash) AS hashes, CAST(group_concat(vector, '') AS BLOB) AS blob
+    FROM vectors WHERE model = ? AND hash IN (SELECT value FROM json_each(?))`);
   // The passage may have gone while it was being embedded.
   const insert = db.prepare(`INSERT OR IGNORE INTO vectors
     VALUES (NULL, :model, :hash, :vector, iif(EXISTS (SELECT 1 FROM passages WHERE hash = :hash), NULL, 0))`);
@@ -58,9 +58,13 @@ export function vectorTable(db: Database, model: string) {
     /** Undefined if the vector is gone, or no passage has its text any more. */
     usedHash: (id: number) => selectUsedHash.get(id),
 
-    get(hash: string): Float32Array | undefined {
-      const blob = selectVector.get(model, hash);
-      return blob && toVector(blob);
+    /** The vectors of those hashes that have one. */
+    get(hashes: string[]): Map<string, Float32Array> {
+      const row = selectByHashes.get(model, JSON.stringify(hashes));
+      if (!row?.blob) return new Map();
+      const [found, values]: [string[], Float32Array] = [JSON.parse(row.hashes), toVector(row.blob)];
+      const width = values.length / found.length;
+      return new Map(found.map((hash, i) => [hash, values.subarray(i * width, (i + 1) * width)]));
     },
 
     add: db.transaction((vectors: [string, Float32Array][]) => {
