@@ -11,6 +11,7 @@ import { ModelError } from '../src/models/errors.ts';
 import type { ChatModel } from '../src/models/llm/chat-model.ts';
 import type { NewsQuery } from '../src/news/types.ts';
 import { maskMessage } from '../src/text/mask.ts';
+import { once } from '../src/text/memoize.ts';
 import { count } from '../src/text/text.ts';
 import { fixedReply, hasThread } from './answering/fixed-reply.ts';
 import { gaveUp, truncationNote } from './answering/prompts.ts';
@@ -173,12 +174,4 @@ export function createAssistant({
   }
 
   return (question) => withLogId(crypto.randomUUID().slice(0, 8), () => accept(question));
-}
-
-function once<Input, Result>(make: (input: Input) => Result): (input: Input) => Result {
-  let made: Result | undefined;
-  return (input) => {
-    made ??= make(input);
-    return made;
-  };
 }

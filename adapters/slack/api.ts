@@ -7,11 +7,13 @@ import { sdkLogger } from './connection.ts';
 import { deliveryError } from './errors.ts';
 import { createOutbox } from './outbox.ts';
 import { createReactionTimer } from './reaction-timer.ts';
+import { slackFetch } from './transport.ts';
 
 /** Web API options. SDK retries are off, as they could post twice. The bot retries, and checks for duplicates first. */
 export const clientOptions = ({ apiUrl, log }: { apiUrl?: string; log: Log }): webApi.WebClientOptions => ({
   slackApiUrl: apiUrl && `${apiUrl}/`,
   logger: sdkLogger(log),
+  fetch: slackFetch,
   timeout: 10 * SECOND,
   retryConfig: { retries: 0 },
   rejectRateLimitedCalls: true,

@@ -3,6 +3,7 @@ import { SECOND } from '../../src/infra/clock.ts';
 import { currentProxy } from '../../src/infra/http/proxy.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { Identity } from './incoming.ts';
+import { slackFetch } from './transport.ts';
 
 /** A Bolt app that acknowledges an event after its listeners have stored it, not before, so a crash loses nothing. */
 class RecordingApp extends App {
@@ -51,7 +52,7 @@ export function createApp({ botToken, appToken, apiUrl, hasReplicas, log }: Conn
     logger,
     // The socket ignores the global dispatcher.
     dispatcher: currentProxy()?.dispatcher,
-    installerOptions: { clientOptions: { slackApiUrl, timeout: 10 * SECOND, retryConfig } },
+    installerOptions: { clientOptions: { slackApiUrl, fetch: slackFetch, timeout: 10 * SECOND, retryConfig } },
   });
   if (!hasReplicas) warnOfOtherProcess(receiver.client, log);
   const app = new RecordingApp({

@@ -156,7 +156,7 @@ export function createReactAgent(
     .addNode('think', think)
     .addNode('act', act)
     .addNode('web', web)
-    .addEdge(START, 'think')
+    .addConditionalEdges(START, next, ['think', 'act', 'web', END])
     .addConditionalEdges('think', next, ['think', 'act', 'web', END])
     .addEdge('act', 'think')
     .addEdge('web', 'think')
@@ -164,13 +164,11 @@ export function createReactAgent(
 
   return async (context) => {
     const [prefetched, offer] = await Promise.all([prefetchEvidence(context), mcp.offer(context.question, names)]);
-    const { messages, wasBlank } = await graph.invoke(
-      { prefetched, mcpTools: offer.tools },
-      {
-        configurable: { context },
-        signal: context.signal,
-      },
-    );
+    const config = { configurable: { context }, signal: context.signal };
+    const start = { prefetched, mcpTools: offer.tools, messages: [], calls: 0, wasBlank: false };
+    // Most questions are answered by the first call, and running the graph costs as much as the search does.
+    const first = { ...start, ...(await think(start, config)) };
+    const { messages, wasBlank } = next(first, config) === END ? first : await graph.invoke(first, config);
     const reply = messages.at(-1) as AIMessage;
     if (findCitations(reply?.text ?? '', context.evidence.all).length === 0)
       for (const server of offer.down) context.notices.add(`I cannot reach ${server} just now, so I did not ask it.`);

@@ -1,4 +1,5 @@
 import { applyEdits, codeSpans, type Edit, overlaps, type Span, spanOf } from '../../src/text/markdown.ts';
+import { once } from '../../src/text/memoize.ts';
 import { words } from '../../src/text/words.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
 import type { Citation } from './citations.ts';
@@ -28,8 +29,9 @@ function analyse({ title, section = '', page, date, text, image }: EvidenceItem)
   const source = `${title}\n${section}\n${page ?? ''}\n${text}`;
   return {
     isPicture: Boolean(image),
-    figures: knownFigures(source, date),
-    wording: words(source).join(' '),
+    // Most answers have no figure or quotation to check.
+    figures: once(() => knownFigures(source, date)),
+    wording: once(() => words(source).join(' ')),
     vocabulary: collectSourceWords(source),
   };
 }
@@ -71,7 +73,7 @@ export function unverifiedMarks(text: string, citations: Citation[], evidence: r
     const sources = own.length > 0 ? own : allCited;
     // What a picture shows cannot be compared with words.
     if (sources.some(({ isPicture }) => isPicture)) return [];
-    const isQuoted = (part: string) => sources.some(({ wording }) => wording.includes(words(part).join(' ')));
+    const isQuoted = (part: string) => sources.some(({ wording }) => wording().includes(words(part).join(' ')));
     const invented = quotations.filter((span) => {
       const inside = citations.filter((citation) => overlaps(citation, span));
       return (

@@ -75,7 +75,10 @@ export function knownFigures(source: string, date = ''): KnownFigures {
     return TENS.includes(word) ? tens + Math.max(0, SMALL.slice(0, 10).indexOf(all[i + 1] ?? '')) : SMALL.indexOf(word);
   });
   // Figures side by side in a table are not one.
-  const apart = text.split(/[ \n]/).flatMap(amountsIn);
+  const apart = text
+    .split(/[ \n]/)
+    .filter((word) => /\d/.test(word))
+    .flatMap(amountsIn);
   const hours = [...text.matchAll(/\b(1[3-9]|2[0-3]):\d\d/g)].map(([, hour]) => Number(hour) - 12);
   const together = amountsIn(text);
   return {
@@ -93,12 +96,14 @@ const agrees = (a: Amount, b: Amount) =>
   magnitude(a) === magnitude(b) || (a.digits === b.digits && (a.scale === 1 || b.scale === 1));
 
 /** The figures in a sentence that none of the sources states. */
-export function unstatedFigures(written: string, sources: KnownFigures[]): Span[] {
+export function unstatedFigures(written: string, sources: (() => KnownFigures)[]): Span[] {
   const sentence = toAsciiDigits(written);
   const dates = [...sentence.matchAll(DATE)].map(spanOf);
   return [...sentence.matchAll(FIGURE)].flatMap((match) => {
     const isDate = dates.some((date) => overlaps(date, spanOf(match)));
-    const known = sources.flatMap(({ amounts, dateParts }) => (isDate ? [...amounts, ...dateParts] : amounts));
+    const known = sources
+      .map((figures) => figures())
+      .flatMap(({ amounts, dateParts }) => (isDate ? [...amounts, ...dateParts] : amounts));
     const claimed = amountsIn(match.groups?.figure?.replace(/:00$/, '') ?? '');
     const isStated = (amount: Amount) => known.some((other) => agrees(amount, other));
     // A date such as 20.12.2026 reads as one number.

@@ -31,39 +31,35 @@ export async function run() {
   });
   execFileSync(process.execPath, [MAIN, 'index'], { env: base, cwd: folder(), stdio: 'pipe' });
 
-  const results = {};
+  let latencyMs = 0;
+  const model = await fakeModel({ chunkMs: 0, reply: (call) => reply(call, latencyMs) });
+  const bots = [];
   for (const name of ['newsdesk', 'stock', 'classic']) {
-    let latencyMs = 0;
-    const [slack, model] = await Promise.all([
-      fakeSlack(),
-      fakeModel({ chunkMs: 0, reply: (call) => reply(call, latencyMs) }),
-    ]);
-    const bot = await startBot(
-      { ...base, ...slack.env, OPENAI_BASE_URL: model.url },
-      name === 'newsdesk' ? [MAIN] : [REFERENCE, name],
-    );
-    await setTimeout(3000);
-    async function times(count, action, isComplete) {
-      const all = [];
-      for (let i = 0; i < count; i++)
-        all.push(await timeUntilPost(slack, () => action(i), isComplete).finally(() => setTimeout(20)));
-      return all;
-    }
-    const mentions = (count) =>
-      times(
-        count,
-        (i) => slack.mention(ANSWERED[i % ANSWERED.length][0]),
-        (post) => post.text.includes('Answer') && !post.streaming,
-      );
-
-    await mentions(50);
-    const overhead = percentile(await mentions(300), 0.95);
-    latencyMs = MODEL_MS;
-    const answer = percentile(await mentions(20), 0.5);
-    const news = name === 'stock' ? undefined : percentile(await times(5, () => slack.command('/news world')), 0.5);
-    results[name] = { overhead, answer, news };
-    await bot.stop();
+    const slack = await fakeSlack();
+    const args = name === 'newsdesk' ? [MAIN] : [REFERENCE, name];
+    bots.push({ name, slack, ...(await startBot({ ...base, ...slack.env, OPENAI_BASE_URL: model.url }, args)) });
   }
+  await setTimeout(3000);
+
+  const results = Object.fromEntries(bots.map(({ name }) => [name, {}]));
+  /** The bots take turns, so that a slow spell of the machine falls on all of them alike. */
+  async function measure(name, share, count, among, action, isComplete) {
+    const times = among.map(() => []);
+    for (let i = 0; i < count; i++)
+      for (const [place, { slack }] of among.entries())
+        times[place].push(await timeUntilPost(slack, () => action(slack, i), isComplete).finally(() => setTimeout(20)));
+    for (const [place, bot] of among.entries()) results[bot.name][name] = percentile(times[place], share);
+  }
+  const mention = (slack, i) => slack.mention(ANSWERED[i % ANSWERED.length][0]);
+  const isAnswer = (post) => post.text.includes('Answer') && !post.streaming;
+
+  await measure('warmUp', 0.5, 50, bots, mention, isAnswer);
+  await measure('overhead', 0.95, 300, bots, mention, isAnswer);
+  latencyMs = MODEL_MS;
+  await measure('answer', 0.5, 20, bots, mention, isAnswer);
+  const withNews = bots.filter(({ name }) => name !== 'stock');
+  await measure('news', 0.5, 5, withNews, (slack) => slack.command('/news world'));
+  for (const bot of bots) await bot.stop();
 
   const { newsdesk, stock, classic } = results;
   const ms = (measure) =>

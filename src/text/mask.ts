@@ -1,3 +1,4 @@
+import { once } from './memoize.ts';
 import { maskPasswords } from './passwords.ts';
 
 const KEYS = new RegExp(
@@ -46,12 +47,14 @@ export function maskSecrets(text: string): string {
 
 /** Masks e-mail addresses and phone numbers, except those that `allowed` holds. Dates, prices and versions stay. */
 export function maskContacts(text: string, allowed = ''): string {
-  const phones = allowed.match(PHONE)?.map(digitsOf) ?? [];
+  const phones = once(() => allowed.match(PHONE)?.map(digitsOf) ?? []);
   const isPhone = (match: string) => digitsOf(match).length >= 8 && !DATE.test(match);
-  const addresses = allowed.toLowerCase().match(EMAIL) ?? ([] as string[]);
+  const addresses = once((): string[] => allowed.toLowerCase().match(EMAIL) ?? []);
   return text
-    .replace(EMAIL, (address) => (addresses.includes(address.toLowerCase()) ? address : '(e-mail address hidden)'))
-    .replace(PHONE, (match) => (isPhone(match) && !phones.includes(digitsOf(match)) ? '(phone number hidden)' : match));
+    .replace(EMAIL, (address) => (addresses().includes(address.toLowerCase()) ? address : '(e-mail address hidden)'))
+    .replace(PHONE, (match) =>
+      isPhone(match) && !phones().includes(digitsOf(match)) ? '(phone number hidden)' : match,
+    );
 }
 
 /** Removes secrets and contact details from a query before it is sent to a search service. */

@@ -13,3 +13,12 @@ export function memoize<Result extends NonNullable<unknown>>(max: number, comput
     return result;
   };
 }
+
+/** Calls `make` the first time, and gives that result from then on. */
+export function once<Input extends unknown[], Result>(make: (...input: Input) => Result): (...input: Input) => Result {
+  let made: Result | undefined;
+  return (...input) => {
+    made ??= make(...input);
+    return made;
+  };
+}
