@@ -31,7 +31,7 @@ function recognise(text: string): Recognised {
   const sample = words(text).filter((word) => /\p{L}/u.test(word));
   const isCommon = (test: (word: string) => boolean) =>
     sample.filter(test).length > sample.length * MIN_STOP_WORD_SHARE;
-  const script = SCRIPTS.find((pattern) => isCommon((word) => pattern.test(word)));
+  const script = SCRIPTS.find((pattern) => pattern.test(text) && isCommon((word) => pattern.test(word)));
   if (script) return script;
   const language = detectLanguage(sample);
   return isCommon((word) => word.length > 1 && isStopWord(word, language)) ? language : undefined;

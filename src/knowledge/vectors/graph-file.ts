@@ -1,26 +1,30 @@
 import { randomUUID } from 'node:crypto';
-import { renameSync } from 'node:fs';
-import { open, readdir, rm, stat, writeFile } from 'node:fs/promises';
+import { closeSync, openSync, readSync, renameSync } from 'node:fs';
+import { readdir, rm, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { crc32 } from 'node:zlib';
+import { createYielder } from '../../infra/async/yielder.ts';
 import { HOUR } from '../../infra/clock.ts';
 import type { IndexMetadata } from '../index/metadata.ts';
 import type { Graph } from './hnswlib.ts';
 
 const FILE = 'vectors.hnsw';
 
-/** hnswlib would crash on a damaged file. A CRC notices damage as well as a hash does, in a fraction of the time. */
+/**
+ * hnswlib would crash on a damaged file. A CRC notices damage as well as a hash does, in a fraction of the time. The reads
+ * block, because at the start each turn of the event loop waits behind the walk of the folder.
+ */
 async function checksum(path: string): Promise<number> {
-  const file = await open(path);
+  const [file, buffer, yieldIfDue] = [openSync(path, 'r'), Buffer.allocUnsafe(1 << 18), createYielder()];
   try {
-    const buffer = Buffer.allocUnsafe(1 << 20);
-    for (let sum = 0; ; ) {
-      const { bytesRead } = await file.read(buffer);
-      if (bytesRead === 0) return sum;
-      sum = crc32(buffer.subarray(0, bytesRead), sum);
+    let sum = 0;
+    for (let bytes = readSync(file, buffer); bytes > 0; bytes = readSync(file, buffer)) {
+      sum = crc32(buffer.subarray(0, bytes), sum);
+      await yieldIfDue();
     }
+    return sum;
   } finally {
-    await file.close();
+    closeSync(file);
   }
 }
 

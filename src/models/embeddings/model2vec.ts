@@ -1,4 +1,4 @@
-import { readFile } from 'node:fs/promises';
+import { readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { z } from 'zod';
 import { errorMessage, NewsdeskError } from '../../errors.ts';
@@ -19,9 +19,9 @@ const headerSchema = z.object({
 /** A static embedding model: a text's vector is the mean of its tokens' rows in one table. */
 export async function loadModel2vec(folder: string): Promise<Embedder> {
   try {
-    const file = await readFile(join(folder, 'model.safetensors'));
+    const file = readFileSync(join(folder, 'model.safetensors'));
     const { table, dimensions } = readTable(file);
-    const tokenise = createTokeniser(await readFile(join(folder, 'tokenizer.json'), 'utf8'));
+    const tokenise = createTokeniser(readFileSync(join(folder, 'tokenizer.json'), 'utf8'));
     const embed = (text: string) => normalise(sumRows(table, dimensions, tokenise(text)));
     const yieldIfDue = createYielder();
 
