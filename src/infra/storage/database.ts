@@ -43,16 +43,22 @@ export function openDatabase(dataDir: string): Database {
   }
 }
 
-/** After how many pages the write-ahead log is copied into the database: SQLite's default, and during a bulk write. */
-const CHECKPOINT_PAGES = { usual: 1000, bulk: 6000 };
+/**
+ * After how many pages the write-ahead log is copied into the database, and the size of the page cache in kilobytes. The
+ * system caches the file as well, so a small cache costs searches little.
+ */
+const TUNING = {
+  usual: 'PRAGMA wal_autocheckpoint = 1000; PRAGMA cache_size = -3000',
+  bulk: 'PRAGMA wal_autocheckpoint = 6000; PRAGMA cache_size = -16000',
+};
 
 /**
- * Makes checkpoints rarer until the returned function is called. Each waits for the disk and copies the same index pages
- * again, which would be a third of the time that many writes take.
+ * Makes checkpoints rarer and the cache larger until the returned function is called. Each checkpoint waits for the disk
+ * and copies the same index pages again, which would be a third of the time that many writes take.
  */
 export function startBulkWrite(db: Database): () => void {
-  db.pragma(`wal_autocheckpoint = ${CHECKPOINT_PAGES.bulk}`);
-  return () => void (db.open && db.pragma(`wal_autocheckpoint = ${CHECKPOINT_PAGES.usual}`));
+  db.exec(TUNING.bulk);
+  return () => void (db.open && db.exec(TUNING.usual));
 }
 
 function migrate(db: Database): void {
@@ -63,6 +69,7 @@ function migrate(db: Database): void {
   db.pragma('journal_mode = WAL');
   db.pragma('synchronous = NORMAL');
   db.pragma('foreign_keys = ON');
+  db.exec(TUNING.usual);
   // What is deleted is overwritten, so that a person's erased data cannot be recovered from the file.
   db.pragma('secure_delete = ON');
   if (format() === FORMAT) return;
