@@ -35,6 +35,7 @@ import { createOutbox, matchParts } from './outbox.ts';
 import { discordPosts } from './posts.ts';
 import { createServers } from './servers.ts';
 import { commandTurn, mentionTurn } from './turns.ts';
+import { createTyping } from './typing.ts';
 
 export interface DiscordOptions {
   token: string;
@@ -56,6 +57,7 @@ export function createDiscordAdapter({ token, apiUrl, guildIds, store, http, clo
   const apiOptions = restOptions(apiUrl);
   // A separate REST client, because the gateway client's own drops the token whenever it is destroyed.
   const rest = new REST(apiOptions).setToken(token);
+  const startTyping = createTyping(rest);
   const outbox = createOutbox(rest, log);
   const cleanUp = createCleanUp(deliveryError, log);
   const servers = createServers(rest, { guildIds, store, log });
@@ -146,6 +148,7 @@ export function createDiscordAdapter({ token, apiUrl, guildIds, store, http, clo
         rest,
         outbox,
         cleanUp,
+        startTyping,
         self: client?.user?.id ?? '',
       }),
 

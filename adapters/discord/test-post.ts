@@ -10,6 +10,7 @@ import { readMessages } from './history.ts';
 import { createOutbox } from './outbox.ts';
 import { discordPosts } from './posts.ts';
 import { mentionTurn } from './turns.ts';
+import { createTyping } from './typing.ts';
 
 const FIX = "Check the permissions of the bot's role in that channel.";
 
@@ -45,7 +46,8 @@ export async function testPost(channel: string, { token, apiUrl, clock, log }: D
     const { id, author } = (await rest.post(Routes.channelMessages(channel), { body })) as APIMessage;
     const place = { platform: 'discord', workspace: '', channel };
     const message: Message = { ...place, id, thread: id, user: author.id, text: 'Newsdesk test', direct: false };
-    const deps = { rest, outbox, cleanUp: createCleanUp(deliveryError, log), self: author.id };
+    const cleanUp = createCleanUp(deliveryError, log);
+    const deps = { rest, outbox, cleanUp, startTyping: createTyping(rest), self: author.id };
     await playTestAnswer(mentionTurn(message, deps), id, clock);
     const written = await readMessages(rest, [...rest.undeleted.values()].at(-1) ?? channel, 'after', id);
     return written.filter((one) => rest.undeleted.has(one.id)).map(({ content }) => content);

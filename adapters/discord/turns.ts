@@ -7,7 +7,6 @@ import {
   ThreadAutoArchiveDuration,
 } from 'discord.js';
 import type { Message, Post, Turn } from '../../src/chat/types.ts';
-import { MINUTE, SECOND } from '../../src/infra/clock.ts';
 import { clip, escapeMarkdown, oneLine } from '../../src/text/text.ts';
 import type { CleanUp } from '../shared/clean-up.ts';
 import { throttledProgress, type View } from '../shared/progress.ts';
@@ -15,18 +14,16 @@ import { deliveryError, discordErrorCode, isRefusal } from './errors.ts';
 import { readMessages } from './history.ts';
 import { type Destination, matchParts, type Outbox, type SentParts } from './outbox.ts';
 import { type DiscordPost, discordPosts } from './posts.ts';
+import type { StartTyping } from './typing.ts';
 
 interface TurnDeps {
   rest: REST;
   outbox: Outbox;
   cleanUp: CleanUp;
+  startTyping: StartTyping;
   /** The bot's own user id. */
   self: string;
 }
-
-/** Discord shows "typing" for ten seconds. */
-const TYPING_EVERY_MS = 8 * SECOND;
-const MAX_TYPING_MS = 5 * MINUTE;
 
 const UNREADABLE =
   'Discord hid your text from me, as it does when you mention my role or reply to a command. Mention me, the app, in it.';
@@ -79,13 +76,7 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
   }
 
   let destination = openThread();
-  const startedAt = Date.now();
-  const type = () => {
-    if (Date.now() - startedAt > MAX_TYPING_MS) clearInterval(typing);
-    destination.then((target) => rest.post(Routes.channelTyping((target ?? inPlace).channel))).catch(() => {});
-  };
-  const typing = setInterval(type, TYPING_EVERY_MS).unref();
-  type();
+  const stopTyping = deps.startTyping(async () => ((await destination) ?? inPlace).channel);
 
   const progress = throttledProgress(async (view) => {
     const target = await destination;
@@ -107,7 +98,7 @@ export function mentionTurn(message: Message, deps: TurnDeps): Turn {
 
     async finish(post, maybeSent) {
       const { reply, at } = post;
-      clearInterval(typing);
+      stopTyping();
       await progress.end();
       const posts = discordPosts(message.route?.unreadable ? { markdown: UNREADABLE } : reply, at);
       destination = destination.then((target) => target ?? openThread());
