@@ -57,6 +57,9 @@ export async function parseEvent(
   const isHeard = post.thread_ts || mayListChannel(helpChannels, event.channel);
   const mayBeForBot = post === event && isHeard && !mentionsOthers(post.text, self);
   if (!(addressed || mayBeForBot) || !USER_SUBTYPES.includes(post.subtype)) return undefined;
+  // A mention in a channel comes as `app_mention` too. One with a file, or in a group chat, may not.
+  const isInChannel = ['channel', 'group'].includes(event.channel_type ?? '');
+  const isCopy = addressed && isInChannel && event.type === 'message' && !event.subtype;
   // An event with a file names no team.
   const team = post.user_team ?? post.team;
   return {
@@ -71,6 +74,7 @@ export async function parseEvent(
     direct,
     ...(direct && { conversation: directConversation(post.user) }),
     ...(!addressed && { isUnaddressed: true }),
+    ...(isCopy && { isCopy }),
     hasOutsiders: direct ? Boolean(isSharedChannel) : isSharedChannel,
     route: team ? { team } : {},
   };

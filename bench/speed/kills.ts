@@ -17,6 +17,7 @@ const ROUNDS = {
     ['freeze', 'answer'],
     ['stop', 'digest'],
     ['stop', 'alert'],
+    ['long stop', 'answer'],
     ['kill', 'answer'],
     ['kill', 'sync'],
     ['kill', 'alert'],
@@ -77,7 +78,8 @@ async function stage(name, seed) {
       redis.process.signal('SIGCONT');
     } else {
       await redis.process.kill();
-      await setTimeout(1000 + next() * 3000);
+      // Replicas wait 15 s for Redis. A long stop outlasts that, so each answers by itself.
+      await setTimeout((fault === 'long stop' ? 25_000 : 1000) + next() * 3000);
       await redis.start();
     }
     await connected();

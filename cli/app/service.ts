@@ -76,6 +76,8 @@ export async function startService(
     }),
   ];
 
+  const isCutOff = () => Boolean(app.settings.REDIS_URL) && !app.storage.status().isUp;
+
   /** Connects one platform, with its own retries, so that one being down never holds up another. */
   async function connect(adapter: Adapter): Promise<void> {
     const { platform } = adapter;
@@ -83,7 +85,8 @@ export async function startService(
     // Created lazily, because a replica must not take a platform's jobs before it can answer there.
     function getBot(): Bot {
       if (!bot) {
-        bot = createBot(adapter, { respond, volunteer, limits, memory, workers, store, clock, log, helpChannels });
+        const deps = { respond, volunteer, limits, memory, workers, store, clock, log, helpChannels, isCutOff };
+        bot = createBot(adapter, deps);
         bots.push(bot);
       }
       return bot;

@@ -22,6 +22,8 @@ export interface Bot extends Omit<JobQueues, 'enqueue'> {
 interface BotDeps extends JobRunnerDeps {
   /** The channels, by id or name, in which questions need no mention. */
   helpChannels?: string[];
+  /** Whether this is a replica that cannot reach the others, because Redis is down. */
+  isCutOff?: () => boolean;
   workers: Workers;
   store: Store;
 }
@@ -63,7 +65,7 @@ export function createBot(adapter: Adapter, deps: BotDeps): Bot {
     idle: queues.idle,
     stop: queues.stop,
 
-    async receive(given) {
+    async receive({ isCopy, ...given }) {
       if (given.isUnaddressed && !(await (isOverheard(given) ? isHelpQuestion(given) : isInThread(given)))) return;
       const attachments = given.attachments?.map((one) => ({ ...one, text: one.text && forStorage(one.text) }));
       const message = {
@@ -73,6 +75,8 @@ export function createBot(adapter: Adapter, deps: BotDeps): Bot {
         attachments,
       };
       if (await jobs.isAnswered(message)) return;
+      // Without Redis, nothing would tell two replicas that they hold one message. The one with the other event answers.
+      if (isCopy && deps.isCutOff?.()) return;
       const { platform, channel, thread, id: messageId } = message;
       log.debug({ id: logId(message), platform, channel, thread, messageId }, 'Message received');
       await jobs.add(message);

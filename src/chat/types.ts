@@ -53,6 +53,8 @@ export interface Message extends Place {
    * a thread, it is answered only in a help channel, and only if the documents answer it.
    */
   isUnaddressed?: boolean;
+  /** The platform also sends this message as another event, which may reach another replica. */
+  isCopy?: boolean;
   /** The title of the forum post that it opens. */
   title?: string;
   /** The message comes a second time, because its writer has pressed the button for a web search. */

@@ -73,7 +73,7 @@ export function redisWorkers(redis: Redis, deps: { clock: Clock; log: Log }): Wo
       const add = (key: string, id: string) =>
         queue.add('step', { lane: key }, { ...options, ...TRANSIENT, jobId: `job-${fingerprint(id)}` });
 
-      /** Slack sends a mention twice, to any replicas, and only Redis can tell them that it is one message. */
+      /** Only through Redis can replicas keep a thread's order, and tell that they hold the same message. */
       async function addAfterOutage(key: string, id: string): Promise<void> {
         if (!(await presence.waitForRedis())) return local.enqueue(key, id);
         await systemClock.sleep(REPLAY_MS);

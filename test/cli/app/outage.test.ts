@@ -65,6 +65,21 @@ describe.skipIf(!hasRedis)('a bot whose Redis is stopped', () => {
     expect(slack.texts(fresh.thread)).toHaveLength(2);
   });
 
+  it('answers a mention once, though its two events reach replicas that cannot coordinate', async () => {
+    const { slack, redis, env } = await world();
+    // Each has a Redis of its own, so neither first waits 15 s for the other.
+    const other = await using(realRedis());
+    const envOf = ({ url }) => ({ ...env, REDIS_URL: url, DATA_DIR: tempDir(), HEALTH_PORT: '' });
+    const bots = await Promise.all([redis, other].map((one) => connected(launch([], { env: envOf(one) }), 'slack')));
+    await Promise.all([redis.stop(), other.stop()]);
+
+    const threads = Array.from({ length: 16 }, () => slack.mention('How many vacation days?').thread);
+    await expect.poll(() => slack.acks).toHaveLength(32);
+    await expect.poll(() => threads.every((thread) => slack.texts(thread).length > 0)).toBe(true);
+    await Promise.all(bots.map((bot) => bot.kill()));
+    expect(threads.map((thread) => slack.texts(thread).length)).toEqual(threads.map(() => 1));
+  });
+
   it('logs what it still holds when it has to exit', async () => {
     const { redis, env, ask } = await world();
     const bot = await connected(launch([], { env }), 'slack');
