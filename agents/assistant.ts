@@ -10,7 +10,7 @@ import { keepOutOfLog, withLogId } from '../src/infra/log.ts';
 import { ModelError } from '../src/models/errors.ts';
 import type { ChatModel } from '../src/models/llm/chat-model.ts';
 import type { NewsQuery } from '../src/news/types.ts';
-import { maskMessage } from '../src/text/mask.ts';
+import { maskDocumentText, maskMessage } from '../src/text/mask.ts';
 import { once } from '../src/text/memoize.ts';
 import { count } from '../src/text/text.ts';
 import { fixedReply, hasThread } from './answering/fixed-reply.ts';
@@ -146,7 +146,10 @@ export function createAssistant({
     const isCited = (page: { location: string }) => checked.sources.some(({ location }) => location === page.location);
     return {
       ...checked,
-      related: context.related.filter((page) => !isCited(page)).slice(0, MAX_RELATED),
+      related: context.related
+        .filter((page) => !isCited(page))
+        .slice(0, MAX_RELATED)
+        .map((page) => ({ ...page, title: maskDocumentText(page.title, context.masksAllContacts) })),
       notices: [...context.notices, ...(offersWeb ? [HOW_TO_SEARCH] : [])],
       offersWeb,
       trace: context.trace.steps,

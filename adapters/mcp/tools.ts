@@ -6,7 +6,7 @@ import { hideSecrets } from '../../src/infra/log.ts';
 import { toHit } from '../../src/knowledge/hit.ts';
 import type { Knowledge } from '../../src/knowledge/types.ts';
 import type { News } from '../../src/news/types.ts';
-import { maskContacts, maskMessage, maskSecrets } from '../../src/text/mask.ts';
+import { maskDocumentText, maskMessage } from '../../src/text/mask.ts';
 import type { AskResult, NewsResult, SearchResult } from './schemas.ts';
 
 export interface ToolDeps {
@@ -27,7 +27,7 @@ const PATH = /(?<![^\s'"(=])(?:file:\/\/|[A-Z]:)?(?:[/\\][^\s'"()/\\]+){2,}/g;
 
 /** What the tools do, whatever the protocol. */
 export function createTools({ knowledge, assistant, news, view, masksAllContacts, secrets, waitForIndex }: ToolDeps) {
-  const mask = (text: string) => (masksAllContacts ? maskContacts(maskSecrets(text)) : maskSecrets(text));
+  const mask = (text: string) => maskDocumentText(text, masksAllContacts);
   /** A trace quotes the errors of models and custom tools, which may name a key or a file. */
   const redact = (detail: string) => mask(hideSecrets(detail, secrets)).replace(PATH, '(path hidden)');
 

@@ -3,7 +3,7 @@ import type { Source } from '../../src/chat/types.ts';
 import { withoutReasoning } from '../../src/models/llm/reasoning.ts';
 import { withoutWrittenCalls } from '../../src/models/llm/tool-calls.ts';
 import { applyEdits, codeSpans } from '../../src/text/markdown.ts';
-import { maskContacts, maskSecrets } from '../../src/text/mask.ts';
+import { maskContacts, maskDocumentText, maskSecrets } from '../../src/text/mask.ts';
 import type { AnswerContext } from '../context.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
 import { findCitations, renumberCitations } from './citations.ts';
@@ -29,7 +29,7 @@ export function maskAnswer(
     title: mask(title),
     location,
     excerpt: mask(excerpt),
-    section,
+    section: section && maskDocumentText(section, masksAllContacts),
     page,
     url,
     badge,

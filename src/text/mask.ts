@@ -57,6 +57,10 @@ export function maskContacts(text: string, allowed = ''): string {
     );
 }
 
+/** Masks a piece of a team's document for showing: its secrets always, and its contact details if the operator wants that. */
+export const maskDocumentText = (text: string, masksAllContacts: boolean) =>
+  masksAllContacts ? maskContacts(maskSecrets(text)) : maskSecrets(text);
+
 /** Removes secrets and contact details from a query before it is sent to a search service. */
 export const withoutPersonalData = (query: string) =>
   maskContacts(maskMessage(query))

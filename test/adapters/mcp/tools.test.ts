@@ -131,6 +131,23 @@ it('masks secrets in passages, and contacts if the operator wants that', async (
   }
 });
 
+it("masks the headings of an answer's sources, and the titles of its related pages", async () => {
+  const key = `ghp_${'a1'.repeat(18)}`;
+  const files = {
+    'deploy.md': `# Deploy\n\n## With ${key} by ops@acme.example\n\nWe deploy the shop every Tuesday.`,
+    'shop.md': `# Shop of ops@acme.example with ${key}\n\nOthers deploy the shop too.`,
+  };
+  for (const MASK_DOCUMENT_CONTACTS of ['0', '1']) {
+    const { call } = await connect(environment({ MASK_DOCUMENT_CONTACTS }, files));
+    const { sources, related } = await call('ask', { question: 'Do we deploy the shop every Tuesday?' });
+    const address = MASK_DOCUMENT_CONTACTS === '0' ? 'ops@acme.example' : '(e-mail address hidden)';
+    expect([sources[0].section, related[0].title]).toEqual([
+      `With (key hidden) by ${address}`,
+      `Shop of ${address} with (key hidden)`,
+    ]);
+  }
+});
+
 it('keeps paths, keys and internal errors from the caller', async () => {
   const model = await using(fakeModel());
   model.reply = () => ({ status: 400, json: { error: { message: 'No /srv/models/big.gguf for hunter2hunter2' } } });
