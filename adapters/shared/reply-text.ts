@@ -1,7 +1,7 @@
 import type { Reply, ShownStory, Source } from '../../src/chat/types.ts';
 import { DAY, HOUR, MINUTE } from '../../src/infra/clock.ts';
 import type { Badge } from '../../src/news/types.ts';
-import { clip, escapeMarkdown, oneLine } from '../../src/text/text.ts';
+import { clip, markdownLine, markdownLink, oneLine } from '../../src/text/text.ts';
 
 // Formats a reply's sources, stories and notices as Markdown, the same for every platform.
 
@@ -14,11 +14,6 @@ const BADGES: Record<Badge['level'], string> = {
 };
 
 const MAX_OTHER_OUTLETS = 3;
-
-const text = (value: string, max: number) => escapeMarkdown(clip(oneLine(value), max));
-
-const link = (label: string, url?: string) =>
-  url ? `[${label}](<${url.replace(/[<>\\\s]/g, encodeURIComponent)}>)` : label;
 
 export function badgeText({ level, flags }: Badge): string {
   return [BADGES[level], ...flags.map((flag) => `⚠️ ${flag}`)].join(' · ');
@@ -33,11 +28,11 @@ function age(publishedAt: string, now: number): string {
 }
 
 function sourceLine({ n, kind, title, location, section, page, url, badge }: Source): string {
-  const name = link(text(section ? `${title} › ${section}` : title, 160), url);
+  const name = markdownLink(markdownLine(section ? `${title} › ${section}` : title, 160), url);
   const origin = kind === 'document' || !url ? location : new URL(location).hostname.replace(/^www\./, '');
   return [
     `\\[${n}\\] ${name}`,
-    location.startsWith('attachment:') ? 'attached' : text(origin, 200),
+    location.startsWith('attachment:') ? 'attached' : markdownLine(origin, 200),
     page && `page ${page}`,
     badge && badgeText(badge),
   ]
@@ -45,7 +40,7 @@ function sourceLine({ n, kind, title, location, section, page, url, badge }: Sou
     .join(' · ');
 }
 
-export const noticeLine = (notice: string) => text(notice, 1000);
+export const noticeLine = (notice: string) => markdownLine(notice, 1000);
 
 export interface StoryText {
   /** The headline, and the summary if there is one. */
@@ -70,24 +65,29 @@ function storyText(
   const others = articles.filter(
     (article, i) => articles.findIndex((other) => other.source === article.source) === i && article.source !== source,
   );
-  const named = others.slice(0, MAX_OTHER_OUTLETS).map((article) => link(text(article.source, 40), article.url));
+  const named = others
+    .slice(0, MAX_OTHER_OUTLETS)
+    .map((article) => markdownLink(markdownLine(article.source, 40), article.url));
   const more = others.length > MAX_OTHER_OUTLETS ? ` and ${others.length - MAX_OTHER_OUTLETS} more` : '';
   const byline = [
     isUpdate && '🔄 Update',
-    text(source, 60),
+    markdownLine(source, 60),
     publishedAt && age(publishedAt, now),
-    badgeText({ ...badge, flags: [] }) + (badge.reasons[0] ? `: ${text(badge.reasons[0], 120)}` : ''),
+    badgeText({ ...badge, flags: [] }) + (badge.reasons[0] ? `: ${markdownLine(badge.reasons[0], 120)}` : ''),
     ...badge.flags.map((flag) => `⚠️ ${flag}`),
     named.length > 0 && `also ${named.join(', ')}${more}`,
   ];
   return {
-    main: [`**${n}\\. ${link(text(title, 200), url)}**`, summary !== title && text(summary, 200)]
+    main: [
+      `**${n}\\. ${markdownLink(markdownLine(title, 200), url)}**`,
+      summary !== title && markdownLine(summary, 200),
+    ]
       .filter(Boolean)
       .join('\n'),
     byline: [
       byline.filter(Boolean).join(' · '),
       related &&
-        `📄 Related in your docs: ${link(text(related.title, 100), related.url)} (${text(related.location, 100)})`,
+        `📄 Related in your docs: ${markdownLink(markdownLine(related.title, 100), related.url)} (${markdownLine(related.location, 100)})`,
     ]
       .filter(Boolean)
       .join('\n'),
@@ -96,7 +96,9 @@ function storyText(
 
 /** The lines under an answer: its sources, and other pages worth opening. */
 export function referenceLines({ sources = [], related = [] }: Reply): string[] {
-  const pages = related.map(({ title, location, url }) => `📄 ${link(text(title, 160), url)} · ${text(location, 200)}`);
+  const pages = related.map(
+    ({ title, location, url }) => `📄 ${markdownLink(markdownLine(title, 160), url)} · ${markdownLine(location, 200)}`,
+  );
   return [
     ...sources.map(sourceLine),
     ...(pages.length > 0 ? [sources.length > 0 ? 'See also:' : 'The closest pages:', ...pages] : []),

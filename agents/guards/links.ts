@@ -1,7 +1,7 @@
 import { decodeHTMLStrict } from 'entities';
 import type { Tokens } from 'marked';
 import { applyEdits, type Edit, locateTokens, overlaps, spanOf } from '../../src/text/markdown.ts';
-import { findUrls, parseWebUrl } from '../../src/text/text.ts';
+import { findLinks, parseWebUrl } from '../../src/text/text.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
 
 const REMOVED = '(link removed)';
@@ -48,12 +48,7 @@ function rewriteLink({ text: label, href }: Tokens.Link | Tokens.Image, isKnown:
 /** Removes every link that the evidence does not hold. Code is left alone, as no platform makes a link of it. */
 export function onlyKnownLinks(written: string, evidence: readonly EvidenceItem[]): string {
   if (!/http|www|&#?\w+;/i.test(written)) return written;
-  const known = new Set(
-    evidence.flatMap(({ url = '', text }) => [
-      parseWebUrl(url),
-      ...findUrls(text.replace(/(?<![/\w.])www\./gi, 'https://www.')),
-    ]),
-  );
+  const known = new Set(evidence.flatMap(({ url = '', text }) => [parseWebUrl(url), ...findLinks(text)]));
   const isKnown = (address: string) =>
     [address, address.replace(/^(http:\/\/)?www\./i, 'https://www.')].some((form) =>
       known.has(parseWebUrl(form) ?? ''),

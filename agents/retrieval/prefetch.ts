@@ -1,3 +1,4 @@
+import { withoutUrls } from '../../src/text/text.ts';
 import type { AnswerContext } from '../context.ts';
 import { changesSubject, documentQuery, isFollowUp, referencedUrls, searchQuery } from '../routing/follow-up.ts';
 import { addAttachments } from './attachments.ts';
@@ -24,8 +25,8 @@ async function searchDocuments({ question, documents }: AnswerContext): Promise<
 export async function prefetchEvidence(context: AnswerContext) {
   const { question, intent, notices, evidence, roomChars } = context;
   const { attachments = [] } = question;
-  const about = intent === 'summary' ? '' : question.text.replace(/https?:\S+/g, ' ').trim();
   const isSummary = intent === 'summary';
+  const about = isSummary ? '' : withoutUrls(question.text).trim();
   const documents: SearchResult = isSummary ? { items: [] } : await searchDocuments(context);
 
   // A picture or unread file from earlier counts only for a follow-up, and only until the subject changes.

@@ -1,6 +1,6 @@
 import type { Question } from '../../src/chat/assistant.ts';
-import { collectOwnStems, contentStems } from '../../src/chat/own-words.ts';
-import { terms } from '../../src/text/language.ts';
+import { collectOwnStems } from '../../src/chat/own-words.ts';
+import { contentStems, terms } from '../../src/text/language.ts';
 
 /**
  * Cuts a web query down to what cannot have come from a restricted document, for a channel that sees any. A model can

@@ -3,7 +3,7 @@ import type { Question } from '../../src/chat/assistant.ts';
 import { contentWords } from '../../src/text/language.ts';
 import { withoutPersonalData } from '../../src/text/mask.ts';
 import { sentences } from '../../src/text/sentences.ts';
-import { findUrls } from '../../src/text/text.ts';
+import { findUrls, withoutUrls } from '../../src/text/text.ts';
 import { replyToSmallTalk } from './small-talk.ts';
 
 const CONTINUES = /^(and|but|also|what about|how about)\b/i;
@@ -56,7 +56,7 @@ function earlierMessages({ history, thread, repliedTo }: Question) {
 function withBorrowedWords(text: string, subject: string): string {
   const own = contentWords(text);
   // Masked first, since an email address that is split into words would no longer be recognised.
-  const words = contentWords(withoutPersonalData(subject).replace(/https?:\S+/g, ' '));
+  const words = contentWords(withoutUrls(withoutPersonalData(subject)));
   const borrowed = [...new Set(words)].filter((word) => !own.includes(word));
   return [text, ...borrowed.slice(0, MAX_BORROWED_WORDS)].join(' ');
 }

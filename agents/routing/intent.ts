@@ -1,6 +1,7 @@
 import { asksSomething } from '../../src/chat/asking.ts';
 import type { Question } from '../../src/chat/assistant.ts';
 import { contentWords } from '../../src/text/language.ts';
+import { withoutUrls } from '../../src/text/text.ts';
 import { findSubject, isFollowUp, splitQuestion } from './follow-up.ts';
 
 /**
@@ -57,7 +58,7 @@ function isRemark(question: Question): boolean {
 
 export function findIntent(question: Question): Intent {
   const { text, history, thread, labels } = question;
-  const words = text.replace(/https?:\S+/g, ' ').trim();
+  const words = withoutUrls(text).trim();
   const namesNoSubject = contentWords(words).every((word) => SUMMARY_WORDS.has(word) || /^\d+$/.test(word));
   if (SUMMARY.test(words) && (namesNoSubject || SUMMARY_OF_THREAD.test(words))) return 'summary';
   const hasThread = thread === 'unreadable' || Boolean(thread?.length);

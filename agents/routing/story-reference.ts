@@ -1,6 +1,6 @@
 import type { Question } from '../../src/chat/assistant.ts';
 import type { Story } from '../../src/news/types.ts';
-import { contentWords, stem, terms } from '../../src/text/language.ts';
+import { contentStems, contentWords, terms } from '../../src/text/language.ts';
 import { isFollowUp } from './follow-up.ts';
 import { findIntent } from './intent.ts';
 
@@ -26,7 +26,7 @@ function numbersIn(text: string, count: number): number[] {
 }
 
 function matchByHeadline(text: string, stories: Story[]): Story[] {
-  const wanted = contentWords(text).map((word) => stem(word));
+  const wanted = contentStems(text);
   return stories.filter(({ title }) => {
     const shared = wanted.filter((term) => terms(title).includes(term)).length;
     return shared >= 2 || (shared === 1 && /\b(story|article|headline|item)\b/i.test(text));

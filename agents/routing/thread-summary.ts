@@ -1,5 +1,5 @@
 import type { ThreadLine } from '../../src/chat/assistant.ts';
-import { contentStems } from '../../src/chat/own-words.ts';
+import { contentStems } from '../../src/text/language.ts';
 import { clip, oneLine } from '../../src/text/text.ts';
 
 const MAX_KEY_MESSAGES = 4;

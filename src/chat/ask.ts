@@ -2,7 +2,7 @@ import type { Access } from '../access/access.ts';
 import { viewerOf } from '../access/visibility.ts';
 import type { Feedback } from '../feedback/feedback.ts';
 import type { Conversation, Memory } from '../memory/memory.ts';
-import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
+import { markdownLine } from '../text/text.ts';
 import { asksSomething, isPlea } from './asking.ts';
 import { type Assistant, appendExchange, type ThreadLine, toReply } from './assistant.ts';
 import { createAttachmentReader } from './attachments.ts';
@@ -122,7 +122,7 @@ export function createAsk({ assistant, memory, feedback, present, webOffers, mut
     const notices = [access.notice, !posts && view.lines && STALE_THREAD].filter((one) => typeof one === 'string');
     reply.notices = [...(reply.notices ?? []), ...notices];
     // The question is quoted, because nobody else in the channel saw the slash command's text.
-    if (message.thread === null) reply.markdown = `> ${escapeMarkdown(clip(oneLine(text), 300))}\n\n${reply.markdown}`;
+    if (message.thread === null) reply.markdown = `> ${markdownLine(text, 300)}\n\n${reply.markdown}`;
 
     // A slash command is no message in the thread, so it cannot be looked for there later.
     const id = message.thread === null || message.text.startsWith('/') ? undefined : message.id;

@@ -1,6 +1,6 @@
 import type { Feedback } from '../feedback/feedback.ts';
 import { joinKey, type Store } from '../infra/storage/store/store.ts';
-import { clip, escapeMarkdown, oneLine } from '../text/text.ts';
+import { markdownLine } from '../text/text.ts';
 import { badgesReply } from './badges-reply.ts';
 import { badgeTable } from './present.ts';
 import type { Button, Inbox, Press, Reply } from './types.ts';
@@ -42,7 +42,7 @@ export function createPressHandler({
     if (!answer) return GONE;
     if (kind === 'trace') {
       const steps = answer.trace.map(
-        ({ step, detail, ms }, i) => `${i + 1}. **${step}** (${ms} ms): ${escapeMarkdown(clip(oneLine(detail), 400))}`,
+        ({ step, detail, ms }, i) => `${i + 1}. **${step}** (${ms} ms): ${markdownLine(detail, 400)}`,
       );
       return { markdown: steps.join('\n') };
     }

@@ -2,7 +2,7 @@ import type { Check, Coverage } from '../news/check.ts';
 import { detectSignals } from '../news/credibility/signals.ts';
 import { buildCluster, type Report, toStory } from '../news/stories/story.ts';
 import type { Story } from '../news/types.ts';
-import { clip, count, escapeMarkdown, oneLine } from '../text/text.ts';
+import { clip, count, escapeMarkdown, markdownLine, markdownLink, oneLine } from '../text/text.ts';
 import type { Reply } from './types.ts';
 
 const MAX_OTHERS = 5;
@@ -16,7 +16,7 @@ const NOT_FOUND: Record<Extract<Coverage['search'], string>, string> = {
     'The feeds have no independent report of this story. I did not search the web, since the page is on a private host.',
 };
 
-const text = (value: string) => escapeMarkdown(clip(oneLine(value), 300));
+const text = (value: string) => markdownLine(value, 300);
 
 function describeCoverage({ others, search }: Coverage): string {
   if (typeof search === 'object')
@@ -55,7 +55,7 @@ export function checkReply(check: Check): Reply {
   const uncounted = `Not counted: ${count(coverage.uncounted, 'more article')} (same outlet or owner, syndicated copy, opinion or advertising).`;
   return {
     ...reply(
-      `**[${text(article.title)}](<${check.url.replace(/[<>\\\s]/g, encodeURIComponent)}>)**`,
+      `**${markdownLink(text(article.title), check.url)}**`,
       badge,
       flags.join('\n') || 'The headline shows no sign of clickbait, opinion or paid content.',
       escapeMarkdown(oneLine(`${describeCoverage(coverage)} ${coverage.uncounted > 0 ? uncounted : ''}`)),

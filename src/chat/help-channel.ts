@@ -1,5 +1,6 @@
 import { viewerOf } from '../access/visibility.ts';
 import { contentWords } from '../text/language.ts';
+import { withoutUrls } from '../text/text.ts';
 import { words } from '../text/words.ts';
 import type { AskDeps, Outcome } from './ask.ts';
 import { appendExchange, toReply } from './assistant.ts';
@@ -29,7 +30,7 @@ export function findQuestion({ text, title }: Pick<Message, 'text' | 'title'>): 
   const bare = text.replace(OPENING, '');
   if (title) return [title.replace(/(?<![.!?])$/, bare ? '.' : ''), bare].join(' ').trim();
   // An address may hold a question mark.
-  const prose = bare.replace(/https?:\S+/g, ' ');
+  const prose = withoutUrls(bare);
   const asks = ASKS.test(prose) || /\bknow\W*$/i.test(text.slice(0, text.length - bare.length));
   const hasSubject = words(prose).length >= 2 && contentWords(prose).length > 0;
   return asks && hasSubject && !NAMES_SOMEBODY.test(bare) && !SOCIAL.test(prose) ? bare : undefined;

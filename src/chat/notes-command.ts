@@ -2,7 +2,7 @@ import { createVisibility, isDirectAudience } from '../access/visibility.ts';
 import { NOTES, type Note, type Notes, noteTitle, type Statement } from '../connectors/notes/notes.ts';
 import { UsageError } from '../errors.ts';
 import { maskMessage } from '../text/mask.ts';
-import { clip, count, escapeMarkdown, oneLine } from '../text/text.ts';
+import { clip, count, escapeMarkdown, markdownLink, oneLine } from '../text/text.ts';
 import type { Request } from './ask.ts';
 import { asksSomething } from './asking.ts';
 import { type NoteCommand, parseCommand } from './commands.ts';
@@ -102,7 +102,7 @@ export function createNotesCommand(notes: Notes, reindex: () => Promise<unknown>
     const lines = visible.slice(-MAX_LISTED).map((note) => {
       const text = [note.question, note.statements[0]].map((one) => clip(oneLine(one?.text ?? ''), 160)).join(' ');
       const title = escapeMarkdown(noteTitle(note));
-      return `- ${note.url ? `[${title}](<${note.url}>)` : title}: ${escapeMarkdown(text.trim())}`;
+      return `- ${markdownLink(title, note.url)}: ${escapeMarkdown(text.trim())}`;
     });
     const older = visible.length - lines.length;
     return {

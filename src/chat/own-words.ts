@@ -1,7 +1,5 @@
 import type { ChatMessage } from '../memory/memory.ts';
-import { contentWords, stem } from '../text/language.ts';
-
-export const contentStems = (text: string) => contentWords(text).map((word) => stem(word));
+import { contentStems } from '../text/language.ts';
 
 /** The stems that people brought into the conversation themselves, before any answer had them. */
 export function collectOwnStems(text: string, history: ChatMessage[]): Set<string> {

@@ -1,4 +1,4 @@
-import { contentWords, stem } from '../text/language.ts';
+import { contentStems } from '../text/language.ts';
 import type { Feedback } from './feedback.ts';
 
 export interface Gap {
@@ -19,7 +19,7 @@ export function groupGaps(shortfalls: Awaited<ReturnType<Feedback['listUnhelpful
   const groups: { terms: Set<string>; members: typeof shortfalls }[] = [];
   const byTerm = new Map<string, typeof groups>();
   for (const shortfall of shortfalls) {
-    const terms = new Set(contentWords(shortfall.question).map((word) => stem(word)));
+    const terms = new Set(contentStems(shortfall.question));
     const overlap = (other: Set<string>) =>
       [...terms].filter((term) => other.has(term)).length / Math.min(terms.size, other.size);
     let group = [...terms]

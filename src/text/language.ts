@@ -99,3 +99,6 @@ export function contentWords(text: string, language?: Language): string[] {
   const acronyms = /\p{Ll}/u.test(text) ? text.match(/\b[A-Z]{2,}\b/g)?.map(fold) : undefined;
   return words(text).filter((word) => !isStopWord(word, language) || acronyms?.includes(word));
 }
+
+/** The stems of an English text's content words. */
+export const contentStems = (text: string) => contentWords(text).map((word) => stem(word));

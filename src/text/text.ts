@@ -25,6 +25,13 @@ export function escapeMarkdown(text: string): string {
     .replace(/^(\d+)([.)])/gm, '$1\\$2');
 }
 
+/** Text from outside as one line of Markdown, shortened to `max` characters before it is escaped. */
+export const markdownLine = (text: string, max: number) => escapeMarkdown(clip(oneLine(text), max));
+
+/** A Markdown link, or the label alone if there is no URL. The label must be escaped already. */
+export const markdownLink = (label: string, url?: string) =>
+  url ? `[${label}](<${url.replace(/[<>\\\s]/g, encodeURIComponent)}>)` : label;
+
 /** The absolute form of an http or https URL. Anything else, such as `javascript:`, gives undefined. */
 export function parseWebUrl(address: string | null | undefined, base?: string): string | undefined {
   if (!address?.trim() || !URL.canParse(address, base)) return undefined;
@@ -37,3 +44,8 @@ export function findUrls(text: string): string[] {
   const found = text.match(/https?:\/\/(?:[^\s<>()[\]"“”`]|\([^\s()]*\))+/gi) ?? [];
   return [...new Set(found.flatMap((address) => parseWebUrl(address.replace(/[.,;:!?'*]+$/, '')) ?? []))];
 }
+
+/** Like `findUrls`, but an address that starts with "www." counts too, since platforms make a link of it. */
+export const findLinks = (text: string) => findUrls(text.replace(/(?<![/\w.])www\./gi, 'https://www.'));
+
+export const withoutUrls = (text: string) => text.replace(/https?:\S+/g, ' ');

@@ -1,8 +1,6 @@
-import { findUrls } from '../../../src/text/text.ts';
+import { findLinks } from '../../../src/text/text.ts';
 
 const LINK = /(?:https?:\/\/|\bwww\.)[^\s"]+/gi;
-
-const findLinks = (text: string) => findUrls(text.replace(/(?<![/\w.])www\./gi, 'https://www.'));
 
 /**
  * Removes the links of a result that come from the call's own arguments and from none of the `known` texts. An answer may
