@@ -9,6 +9,7 @@ import { htmlToText } from '../text/html.ts';
 import { withoutPersonalData } from '../text/mask.ts';
 import { clip, parseWebUrl } from '../text/text.ts';
 import { words } from '../text/words.ts';
+import { parseBody, optionalText as text } from '../web/providers/provider.ts';
 import { STANDARD_CATEGORIES } from './categories.ts';
 import type { FeedItem } from './feeds/parse.ts';
 import type { NewsSource } from './feeds/source.ts';
@@ -19,7 +20,6 @@ export interface GNews {
   search(topic: string, category?: string): Promise<FeedItem[]>;
 }
 
-const text = z.string().nullish();
 const schema = z.object({
   articles: z.array(z.object({ title: text, description: text, url: text, publishedAt: text })),
 });
@@ -59,9 +59,8 @@ export function createGNews(
       await clock.sleep(Math.max(0, ((await quota.get('last-request')) ?? 0) + REQUEST_GAP_MS - clock.now()), signal);
       try {
         const query = new URLSearchParams({ ...parameters, lang: 'en', max: '10', apikey: apiKey });
-        const body = schema.safeParse((await http(`${baseUrl}/${path}?${query}`, { signal, retries: 0 })).json());
-        if (!body.success) throw new NewsdeskError('its answer has an unexpected form', { code: 'malformed' });
-        return body.data.articles.map(({ title, description, url, publishedAt }) => ({
+        const response = await http(`${baseUrl}/${path}?${query}`, { signal, retries: 0 });
+        return parseBody(schema, response.json()).articles.map(({ title, description, url, publishedAt }) => ({
           title: clip(htmlToText(title ?? ''), 300),
           summary: clip(htmlToText(description ?? ''), 600),
           url: parseWebUrl(url),

@@ -53,7 +53,7 @@ export function createNews(options: NewsOptions): News {
       matches: topic ? topicMatcher(topic) : undefined,
       narrow: narrowingFor(query),
       halfLifeMs: scopeFor(query).halfLifeMs,
-      accept: accept && ((cluster) => accept(toStory(cluster))),
+      accept,
     });
   }
 
@@ -77,7 +77,7 @@ export function createNews(options: NewsOptions): News {
       return selectTop(leadingWith(await buildClusters(unique, snapshot.lists), topicMatcher(topic)), {
         limit,
         narrow,
-        accept: accept && ((cluster) => accept(toStory(cluster))),
+        accept,
       });
     }
 

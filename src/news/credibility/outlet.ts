@@ -60,7 +60,9 @@ function toVerdict(list: StoredList, value: string): Verdict {
 const findKnownDomain = (host: string) => hostAndParents(host, '').find((name) => OUTLETS.has(name));
 const isWarning = (level: Badge['level']) => level === 'caution' || level === 'satire';
 
-export const isAggregator = (url: string) => OUTLETS.get(findKnownDomain(hostOf(url)) ?? '')?.kind === 'aggregator';
+/** The entry of the built-in table for a URL's host, or for a domain above it. */
+export const knownOutlet = (url: string) => OUTLETS.get(findKnownDomain(hostOf(url)) ?? '');
+export const isAggregator = (url: string) => knownOutlet(url)?.kind === 'aggregator';
 
 /** Rates the outlet behind a URL. An outlet that nobody has rated is "unrated", never assumed good. */
 export function rateOutlet(url: string, lists: StoredList[]): Outlet {

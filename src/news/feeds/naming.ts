@@ -1,7 +1,8 @@
 import { clip } from '../../text/text.ts';
 import { words } from '../../text/words.ts';
-import { hostAndParents, hostOf } from '../credibility/domains.ts';
+import { hostOf } from '../credibility/domains.ts';
 import { OUTLETS } from '../credibility/known-outlets.ts';
+import { knownOutlet } from '../credibility/outlet.ts';
 import { squash } from './platforms.ts';
 
 const MAX_NAME_CHARS = 50;
@@ -14,11 +15,6 @@ const GENERIC_WORDS = new Set(
 
 const bareName = (name: string) => squash(name.replace(/^The /i, ''));
 const KNOWN_NAMES = new Set([...OUTLETS.values()].map(({ name }) => bareName(name)));
-
-const knownOutlet = (url: string) =>
-  hostAndParents(hostOf(url), '')
-    .map((host) => OUTLETS.get(host))
-    .find(Boolean);
 
 /** Whether anyone can publish at this address, as on YouTube. */
 export const isPlatform = (url: string) => knownOutlet(url)?.kind === 'user-generated';

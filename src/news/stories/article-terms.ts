@@ -52,4 +52,7 @@ export function extractTerms(article: Article): ArticleTerms {
   };
 }
 
+/** A text's terms, stemmed as English whatever its language, since that of a bare headline is often misjudged. */
+export const termsIn = (text: string) => new Set(contentWords(text).flatMap((word) => bigrams(stem(word))));
+
 export const mentions = ({ title, summary }: ArticleTerms, term: string) => title.has(term) || summary.has(term);

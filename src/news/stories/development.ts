@@ -1,8 +1,9 @@
 import { HOUR } from '../../infra/clock.ts';
-import { contentWords, stem } from '../../text/language.ts';
+import { stem } from '../../text/language.ts';
 import { closest } from '../../text/spelling.ts';
-import { bigrams, words } from '../../text/words.ts';
+import { words } from '../../text/words.ts';
 import { type Article, articleTime } from '../article.ts';
+import { termsIn } from './article-terms.ts';
 import { formatOf } from './format.ts';
 import { isNotice } from './same-event.ts';
 
@@ -16,9 +17,6 @@ const MIN_NEW_SHARE_SOON_AFTER = 0.5;
 const MIN_REWRITTEN_SHARE = 0.5;
 
 const DATE_WORDS = /\b(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec|Mon|Tue|Wed|Thu|Fri|Sat|Sun)\w*,? \d/g;
-
-/** All texts are stemmed alike, since the language of a bare headline is often misjudged. */
-const termsIn = (text: string) => new Set(contentWords(text).flatMap((word) => bigrams(stem(word))));
 
 /** Returns a test for whether a later article reports a development of `earlier`, and does not just tell it again. */
 export function developmentOf(earlier: Article[]): (article: Article) => boolean {

@@ -25,7 +25,7 @@ const SUMMARY_THRESHOLD = 0.2;
 const FULL_SUMMARY_TERMS = 8;
 /** Multiples of the threshold, lowered pass by pass, so that the surest merges come first. */
 const PASSES = [6, 4, 3, 2.5, 2, 1.7, 1.5, 1.35, 1.2, 1.1, 1];
-/** A link is tried from this fraction of the threshold, since its groups may be closer than its two articles. */
+/** A link is tried once it reaches this fraction of the threshold, since its groups may be closer than its two articles. */
 const LINK_SHARE = 0.8;
 /** The weight of the centroids' cosine beside average linkage, without which large stories split. */
 const CENTROID_WEIGHT = 0.3;

@@ -1,13 +1,13 @@
-import { contentWords, stem } from '../../text/language.ts';
-import { bigrams } from '../../text/words.ts';
 import { type Article, articleTime } from '../article.ts';
 import { isClickbait } from '../credibility/signals.ts';
 import type { Badge } from '../types.ts';
+import { termsIn } from './article-terms.ts';
 import { type Format, formatOf } from './format.ts';
+import { add } from './profile.ts';
 import type { Report } from './story.ts';
 
 const LEVELS: Badge['level'][] = ['reliable', 'mixed', 'unrated', 'caution', 'satire'];
-/** A feature gives way to a report of its own level only. Opinion and junk give way to any level. */
+/** Added to the place in LEVELS. So a feature ranks just behind the reports of its level, and opinion and junk rank last. */
 const FORMAT_COSTS: Record<Format, number> = { report: 0, feature: 0.5, opinion: 10, junk: 20 };
 /** A headline may lead if it is at least this typical, as a fraction of the most typical one. */
 const MIN_TYPICALITY = 0.92;
@@ -22,17 +22,15 @@ export const byStanding = (a: Report, b: Report) =>
 const termCache = new WeakMap<Article, Set<string>>();
 
 function headlineTerms(article: Article): Set<string> {
-  const terms = termCache.get(article) ?? new Set(contentWords(article.title).flatMap((word) => bigrams(stem(word))));
+  const terms = termCache.get(article) ?? termsIn(article.title);
   termCache.set(article, terms);
   return terms;
 }
 
 /** Returns a measure of how much of a headline the other outlets say too. Each outlet has one vote, however prolific. */
 function typicalityAmong(reports: Report[]): (report: Report) => number {
-  const add = (counts: Map<string, number>, key: string, amount: number) =>
-    counts.set(key, (counts.get(key) ?? 0) + amount);
   const [sizes, votes, ownVotes] = [new Map<string, number>(), new Map<string, number>(), new Map<string, number>()];
-  for (const { outlet } of reports) add(sizes, outlet.owner, 1);
+  for (const { outlet } of reports) add(sizes, outlet.owner);
   for (const { article, outlet } of reports) {
     const vote = 1 / (sizes.get(outlet.owner) ?? 1);
     for (const term of headlineTerms(article)) {

@@ -29,8 +29,8 @@ const MAX_LOWERCASE_SHARE = 0.1;
 const MAX_RARE_ARTICLES = 10;
 const MAX_RARE_SHARE = 0.05;
 
-export function add(counts: Vector, term: string, amount = 1): void {
-  counts.set(term, (counts.get(term) ?? 0) + amount);
+export function add(counts: Map<string, number>, key: string, amount = 1): void {
+  counts.set(key, (counts.get(key) ?? 0) + amount);
 }
 
 export function dot(a: Vector, b: Vector): number {

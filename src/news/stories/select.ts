@@ -1,9 +1,11 @@
 import { createYielder } from '../../infra/async/yielder.ts';
 import type { Article } from '../article.ts';
+import type { Story } from '../types.ts';
 import { formatOf } from './format.ts';
 import { fitLeads } from './lead.ts';
 import type { Narrowing } from './narrow.ts';
-import { buildCluster, byRank, type Cluster, type Report } from './story.ts';
+import { add } from './profile.ts';
+import { buildCluster, byRank, type Cluster, type Report, toStory } from './story.ts';
 
 /** A story as one category or search sees it. */
 export interface Candidate {
@@ -17,7 +19,7 @@ export interface Selection {
   /** The story needs such an article, and is led by one. */
   matches?(article: Article): boolean;
   narrow?: Narrowing;
-  accept?(cluster: Cluster): boolean;
+  accept?(story: Story): boolean;
   /** The age that costs a story as much as half of its coverage. */
   halfLifeMs?: number;
 }
@@ -76,8 +78,6 @@ export async function selectTop(ranked: Candidate[], selection: Selection): Prom
   const [chosen, spare, junk]: [Cluster[], Cluster[], Cluster[]] = [[], [], []];
   const [led, ledAlone] = [new Map<string, number>(), new Map<string, number>()];
   const hasRoom = (counts: Map<string, number>, { outlet }: Report) => (counts.get(outlet.owner) ?? 0) < share;
-  const add = (counts: Map<string, number>, { outlet }: Report) =>
-    counts.set(outlet.owner, (counts.get(outlet.owner) ?? 0) + 1);
 
   for (const [i, { cluster, own }] of (await narrowAll(ranked, selection)).entries()) {
     if (chosen.length === limit) break;
@@ -86,14 +86,14 @@ export async function selectTop(ranked: Candidate[], selection: Selection): Prom
     const lead = leads.find((report) => hasRoom(led, report)) ?? leads[0];
     if (!lead) continue;
     const story = ledBy(cluster, lead);
-    if (accept && !accept(story)) continue;
+    if (accept && !accept(toStory(story))) continue;
     const isAlone = own.independentReports.length === 1;
     if (formatOf(lead.article) === 'junk') junk.push(story);
     else if (isAlone && !hasRoom(ledAlone, lead)) spare.push(story);
     else {
       chosen.push(story);
-      add(led, lead);
-      if (isAlone) add(ledAlone, lead);
+      add(led, lead.outlet.owner);
+      if (isAlone) add(ledAlone, lead.outlet.owner);
     }
   }
   return [...chosen, ...spare, ...junk].slice(0, limit);

@@ -7,6 +7,7 @@ import { detectSignals } from '../credibility/signals.ts';
 import type { Badge, Story } from '../types.ts';
 import { formatOf, isCoverage } from './format.ts';
 import { byStanding } from './lead.ts';
+import { add } from './profile.ts';
 
 export interface Report {
   article: Article;
@@ -27,12 +28,12 @@ export interface Cluster {
 /** How much each independent outlet adds to a story's breadth of coverage, by its level. */
 const WEIGHTS: Record<Badge['level'], number> = { reliable: 1, mixed: 0.7, unrated: 0.5, caution: 0.1, satire: 0.1 };
 /** In the ranking, being this much older costs as much as having half the coverage. */
-export const HALF_LIFE_MS = 24 * HOUR;
+const HALF_LIFE_MS = 24 * HOUR;
 /** An article with no valid date ranks as this old, so that it is not taken for the newest. */
 const UNDATED_AGE_MS = 24 * HOUR;
 /** An outlet that has only features on a story counts this much, so that round-ups do not add up to news. */
 const FEATURE_WEIGHT = 0.5;
-/** Outlets return to a big story. Twice the reports from each count this much of twice the outlets. */
+/** Outlets return to a big story. Doubling the reports per outlet is worth this share of doubling the outlets. */
 const FOLLOW_UP_WEIGHT = 0.5;
 const MIN_COPIED_WORDS = 12;
 
@@ -64,8 +65,7 @@ function deduplicate(reports: Report[]): Report[] {
 /** How many reports the median reliable outlet has, so that no single outlet can lift a story by repeating it. */
 function followUps(reports: Report[]): number {
   const counts = new Map<string, number>();
-  for (const { outlet } of reports)
-    if (outlet.level === 'reliable') counts.set(outlet.owner, (counts.get(outlet.owner) ?? 0) + 1);
+  for (const { outlet } of reports) if (outlet.level === 'reliable') add(counts, outlet.owner);
   return [...counts.values()].sort((a, b) => b - a)[Math.max(1, Math.floor(counts.size / 2))] ?? 1;
 }
 
