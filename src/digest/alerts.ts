@@ -15,6 +15,7 @@ import { ASK_BY_NUMBER, feedFor } from './compose.ts';
 import { backOff, publish, type Sending } from './deliveries.ts';
 import { fingerprintStories, isUpdate, shownAmong } from './history.ts';
 import type { Mutes } from './mutes.ts';
+import { channelKey } from './subscriptions.ts';
 
 /** A topic, or with `url` a feed, whose news a channel gets at once. */
 export interface Subject {
@@ -57,7 +58,6 @@ const MAX_AGE_MS = 2 * DAY;
 const REMEMBERED_MS = 7 * DAY;
 const ALL = Number.POSITIVE_INFINITY;
 
-const channelKey = ({ platform, channel }: Place) => joinKey(platform, channel, '');
 const alertKey = ({ place, name, url }: Alert) => channelKey(place) + fingerprint(url ?? fold(name));
 
 /** Stores alerts, and posts their news. Only one process may call `deliver` at a time. */

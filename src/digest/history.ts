@@ -22,7 +22,7 @@ function computeFingerprints({ url, title, revised }: Shown) {
   return {
     address: hash(address),
     revision: hash(revised ? `${address} ${revised}` : address),
-    // A syndicated copy has the same headline at another outlet. One outlet that uses a headline again has new news.
+    // The same headline at another outlet is a syndicated copy. At the same outlet, it is a new article.
     headline: hash(headline),
     ownHeadline: hash(`${address.split('/')[0]} ${headline}`),
   };

@@ -34,17 +34,18 @@ export interface Subscription extends Plan {
   declared?: string;
 }
 
+/** The prefix of a channel's keys. It omits the workspace, since the DIGESTS setting has none and channel ids are unique. */
+export const channelKey = ({ platform, channel }: Place) => joinKey(platform, channel, '');
+
 /** The key of a subscription in the delivery and history tables. */
 export const recordKey = ({ place, id }: Subscription) => joinKey(place.platform, place.channel, id);
 
 export function createSubscriptions(store: Store) {
   const table = store.table<Subscription>('subscription');
-  // The key omits the workspace: the DIGESTS setting has none, and a platform's channel ids are unique.
-  const channelPrefix = ({ platform, channel }: Place) => joinKey(platform, channel, '');
-  const key = ({ place, number }: Subscription) => channelPrefix(place) + number;
+  const key = ({ place, number }: Subscription) => channelKey(place) + number;
 
   async function list(place?: Place): Promise<Subscription[]> {
-    const entries = await table.entries(place && channelPrefix(place));
+    const entries = await table.entries(place && channelKey(place));
     return entries.map(([, subscription]) => subscription).sort((a, b) => a.number - b.number);
   }
 

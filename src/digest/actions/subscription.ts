@@ -47,10 +47,10 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
   const deliveries = deliveryTable(store);
   const openFeeds = createFeedOpener(deps);
 
-  const describe = (shown: Subscription[]) =>
-    Promise.all(shown.map(async (one) => describeSubscription(one, await deliveries.get(recordKey(one)), clock.now())));
-  const show = async (shown: Subscription[], postingProblem?: string, notes: string[] = []): Promise<Reply> =>
-    plainReply([...(await describe(shown)), ...notes], postingProblem);
+  const describe = async (one: Subscription) =>
+    describeSubscription(one, await deliveries.get(recordKey(one)), clock.now());
+  const show = async (one: Subscription, notes: string[] = [], postingProblem?: string): Promise<Reply> =>
+    plainReply([await describe(one), ...notes], postingProblem);
 
   /** Reads the words of `add` or `edit`, and mutes what they say to. Nothing changes unless all of them are understood. */
   async function readPlan(request: ActionRequest, text: string, zone?: string, current?: Subscription) {
@@ -119,7 +119,7 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
     async list({ all, message }) {
       const [muted, alerted] = await Promise.all([mutes.list(message), alerts.list(message)]);
       return plainReply([
-        ...(all.length > 0 ? await describe(all) : [NO_DIGEST]),
+        ...(all.length > 0 ? await Promise.all(all.map(describe)) : [NO_DIGEST]),
         ...(alerted.length > 0 ? [describeAlerts(alerted)] : []),
         ...(muted.length > 0 ? [describeMutes(muted)] : []),
       ]);
@@ -142,7 +142,7 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
         all.find(isSame) ?? (await subscriptions.add(draft, fingerprint(`${channel}/${message.id}`)));
       if (message.thread && !message.direct)
         notes.push(`It will be posted in ${name ? `#${name}` : 'the channel'}, not in this thread.`);
-      return plainReply([...(await describe([subscription])), ...notes], await adapter.postingProblem?.(message));
+      return show(subscription, notes, await adapter.postingProblem?.(message));
     },
 
     async edit(request) {
@@ -159,7 +159,7 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
       const last = await deliveries.get(recordKey(subscription));
       const since = last && next.date <= last.slot.date ? next.at : clock.now();
       const changed = await subscriptions.update(subscription, isSameSchedule ? plan : { ...plan, since });
-      return plainReply([...(await describe([changed])), ...notes]);
+      return show(changed, notes);
     },
 
     async follow(request) {
@@ -169,11 +169,7 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
         ...(subscription.feeds ?? []).filter(({ url }) => !urls.includes(url)),
         ...(await openFeeds(urls, request)),
       ];
-      return show(
-        [await changeFollowed(subscription, { topics: [...others, ...topics], feeds })],
-        undefined,
-        explainJoined(topics),
-      );
+      return show(await changeFollowed(subscription, { topics: [...others, ...topics], feeds }), explainJoined(topics));
     },
 
     async unfollow(request) {
@@ -189,7 +185,7 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
         throw new UsageError(
           `That digest follows ${[...topics, ...feeds.map(({ name }) => name)].join(', ') || 'no topic'}.`,
         );
-      return show([await changeFollowed(subscription, left)]);
+      return show(await changeFollowed(subscription, left));
     },
 
     async pause(request) {
@@ -200,7 +196,7 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
       const paused = await subscriptions.update(findRequested(request, request.text), {
         paused: 'somebody asked for it.',
       });
-      return show([paused], undefined, notes);
+      return show(paused, notes);
     },
 
     async resume(request) {
@@ -208,7 +204,7 @@ export function subscriptionActions(deps: ActionDeps): Record<string, Action> {
       const resumed = subscription.paused
         ? await subscriptions.update(subscription, { paused: undefined, since: clock.now() })
         : subscription;
-      return show([resumed], await request.adapter.postingProblem?.(request.message));
+      return show(resumed, [], await request.adapter.postingProblem?.(request.message));
     },
 
     async remove(request) {

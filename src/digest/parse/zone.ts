@@ -1,5 +1,6 @@
 import { FixedOffsetZone, IANAZone } from 'luxon';
 import { UsageError } from '../../errors.ts';
+import { once } from '../../text/memoize.ts';
 import { closest } from '../../text/spelling.ts';
 import { fold } from '../../text/words.ts';
 
@@ -34,7 +35,7 @@ const REGIONS = ['Africa', 'America', 'Asia', 'Atlantic', 'Australia', 'Europe',
 const normalise = (name: string) => fold(name).replace(/[\s_-]+/g, ' ');
 const capitalised = (key: string) => key.replace(/\b[a-z]/g, (letter) => letter.toUpperCase()).replaceAll(' ', '_');
 
-function zonesByName(): Map<string, string[]> {
+const zonesByName = once(() => {
   const zones = new Map<string, string[]>();
   const add = (name: string, zone: string) =>
     zones.set(normalise(name), [...new Set([...(zones.get(normalise(name)) ?? []), zone])]);
@@ -42,16 +43,13 @@ function zonesByName(): Map<string, string[]> {
     for (const name of [zone, zone.replace(/.*\//, '')]) add(name, zone);
   for (const [zone, names] of Object.entries(ALIASES)) for (const name of names.split(', ')) add(name, zone);
   return zones;
-}
-
-let known: Map<string, string[]> | undefined;
+});
 
 /** Resolves a zone name, city, alias or UTC offset to a time zone. Throws if it is ambiguous. */
 export function parseZone(text: string): string | undefined {
   const offset = /^(?:utc|gmt)([+-](?:0?\d|1[0-4])(?::[0-5]\d)?)$/i.exec(text)?.[1];
   if (offset) return FixedOffsetZone.parseSpecifier(`UTC${offset}`).name;
-  known ??= zonesByName();
-  const zones = known.get(normalise(text)) ?? [];
+  const zones = zonesByName().get(normalise(text)) ?? [];
   if (zones.length > 1) throw new UsageError(`"${text}" is ambiguous. Do you mean ${zones.join(' or ')}?`);
   // Node lists each zone under one name only, often a former one such as Europe/Kiev.
   const unlisted = text.includes('/')
@@ -62,7 +60,6 @@ export function parseZone(text: string): string | undefined {
 
 /** The time zone that `text` may be a typo for. */
 export function suggestZone(text: string): string | undefined {
-  known ??= zonesByName();
-  const name = text.length > 3 && closest(normalise(text), known.keys());
-  return name ? known.get(name)?.[0] : undefined;
+  const name = text.length > 3 && closest(normalise(text), zonesByName().keys());
+  return name ? zonesByName().get(name)?.[0] : undefined;
 }
