@@ -24,7 +24,7 @@ export function createErasures(store: Store, address: string) {
   const ownMark = markOf('channel', channel);
 
   return {
-    /** The erasures as they stand, for many questions in a row. */
+    /** Loads all erasures at once, so that a listing can check each thread without asking the store. */
     async snapshot() {
       const times = new Map(await markers.entries());
       const latestOf = (marks: Iterable<string>) =>

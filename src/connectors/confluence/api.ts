@@ -3,8 +3,8 @@ import { SECOND } from '../../infra/clock.ts';
 import type { SourceConfig } from '../../infra/config/file-schema.ts';
 import type { HttpError, HttpResponse } from '../../infra/http/http.ts';
 import type { ConnectorDeps } from '../shared/deps.ts';
-import { createRequester } from '../shared/request.ts';
-import { badAnswer, badToken, type Edition, hasStatus, toSourceError } from './errors.ts';
+import { createRequester, hasStatus } from '../shared/request.ts';
+import { badAnswer, badToken, type Edition, toSourceError } from './errors.ts';
 
 export type Query = Record<string, string>;
 export type Api = ReturnType<typeof createApi>;

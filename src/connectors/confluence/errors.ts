@@ -1,5 +1,6 @@
 import { HttpError } from '../../infra/http/http.ts';
 import { SourceError } from '../../knowledge/connector.ts';
+import { hasStatus } from '../shared/request.ts';
 
 const SCOPES =
   'read:space:confluence, read:page:confluence, search:confluence, read:confluence-content.all and read:content.metadata:confluence';
@@ -37,10 +38,6 @@ export const badSpace = (key: string, what: string, cause?: unknown) =>
       "Check `spaces`: a key is the part after /spaces/ or /display/ in a page's address. The token's account must be allowed to view the space and its pages.",
     cause,
   });
-
-/** Whether Confluence answered with one of these statuses. */
-export const hasStatus = (error: unknown, ...statuses: number[]): error is HttpError =>
-  error instanceof HttpError && statuses.includes(error.status ?? 0);
 
 /** Whether Confluence will not show something. It does not tell what is hidden from what does not exist. */
 export const isHidden = (error: unknown) => hasStatus(error, 403, 404);

@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { errorCode } from '../../errors.ts';
 import { SourceError } from '../../knowledge/connector.ts';
+import { hasStatus } from '../shared/request.ts';
 import type { Api, Query } from './api.ts';
-import { hasStatus } from './errors.ts';
 
 const FIRST_LIMIT = 250;
 const MIN_LIMIT = 5;
@@ -47,7 +47,7 @@ export async function* paginate<Row extends { id: string }>(
         code: 'malformed',
         remedy: 'Check that no proxy caches or drops the query of a request. It is tried again by itself.',
       });
-    // Data Center may under-count `start`, so the link is believed only where there are no results to add up.
+    // Data Center's link may give too low a `start`, so the rows are counted here. The link's is used only after an empty batch.
     start = rows.length > 0 ? start + rows.length : Math.max(start, Number(position.start) || 0);
     if (cursor) cursors.add(cursor);
     else position.start = `${start}`;

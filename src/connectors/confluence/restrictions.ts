@@ -1,6 +1,7 @@
 import type { SourceError } from '../../knowledge/connector.ts';
+import { hasStatus } from '../shared/request.ts';
 import type { Api } from './api.ts';
-import { hasStatus, toSourceError } from './errors.ts';
+import { toSourceError } from './errors.ts';
 import { type Ancestor, ancestorList, readRestriction } from './schemas.ts';
 import type { Page } from './space.ts';
 

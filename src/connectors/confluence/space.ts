@@ -1,8 +1,9 @@
 import { z } from 'zod';
 import type { TaskOptions } from '../../infra/progress.ts';
 import type { SourceError } from '../../knowledge/connector.ts';
+import { hasStatus } from '../shared/request.ts';
 import { type Api, isGateway } from './api.ts';
-import { badAnswer, badSpace, badToken, hasStatus, isHidden, toSourceError } from './errors.ts';
+import { badAnswer, badSpace, badToken, isHidden, toSourceError } from './errors.ts';
 import { paginate } from './paging.ts';
 import { type Ancestor, cloudRow, type PageRow, searchRow, spaceList } from './schemas.ts';
 

@@ -1,9 +1,8 @@
 import { sign } from 'node:crypto';
 import { z } from 'zod';
 import { type Clock, SECOND } from '../../infra/clock.ts';
-import { HttpError } from '../../infra/http/http.ts';
 import { SourceError } from '../../knowledge/connector.ts';
-import type { Requester } from '../shared/request.ts';
+import { hasStatus, type Requester } from '../shared/request.ts';
 import { NEW_KEY_STEPS, readKey, type ServiceAccount } from './key.ts';
 
 export interface Session {
@@ -60,7 +59,7 @@ export async function signIn(
     signal?.throwIfAborted();
     if (error instanceof SourceError) throw error;
     // Neither error keeps its cause, which may quote a token.
-    if (error instanceof HttpError && [400, 401, 403].includes(error.status ?? 0))
+    if (hasStatus(error, 400, 401, 403))
       throw new SourceError(`Google refused the key of ${account.email}`, {
         code: 'auth',
         remedy: `Check this machine's clock. If it is right, the key was revoked or its account disabled. ${NEW_KEY_STEPS}`,

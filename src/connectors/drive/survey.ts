@@ -8,7 +8,7 @@ export type Survey = ReturnType<typeof createSurvey>;
 
 export const isLimited = (file: DriveFile) => file.inheritedPermissionsDisabled === true;
 
-/** Drive as one listing sees it. Nothing is looked up twice, and a service that is down is soon left alone. */
+/** Wraps the API for one listing. It caches each file's description, and stops calling once Drive is down or refuses the key. */
 export function createSurvey(api: DriveApi, signal?: AbortSignal) {
   const described = new Map<string, Promise<DriveFile>>();
   let [outages, stoppedBy] = [0, undefined as unknown];

@@ -32,7 +32,7 @@ export async function crawl(api: Api, refresh: Refresh, { known, onProgress }: L
   const wanted = new Map<string, Kind>();
   /** The page whose Markdown names each child, or null if several do. */
   const namedBy = new Map<string, string | null>();
-  /** A page or database in each block, such as a column. The page that names it holds the block, which saves requests. */
+  /** For each block, such as a column, a page or database inside it. `namedBy` then gives the block's page without a request. */
   const blockChildren = new Map<string, string>();
 
   /** Notes that a parent must be asked for, and returns its id. */

@@ -15,6 +15,10 @@ const MAX_THROTTLED_MS = 30 * MINUTE;
 const LONG_PAUSE_MS = 10 * SECOND;
 const LOG_EVERY_MS = 10 * MINUTE;
 
+/** Whether a request was refused with one of these statuses. */
+export const hasStatus = (error: unknown, ...statuses: number[]): error is HttpError =>
+  error instanceof HttpError && statuses.includes(error.status ?? 0);
+
 const unavailable = (cause: HttpError, remedy: string) =>
   new SourceError(cause.message, { code: 'unavailable', remedy, cause });
 

@@ -12,7 +12,7 @@ import { nothingToRead, visitStart } from './start.ts';
 const CONCURRENT_REQUESTS = 2;
 /** After this many outages in a row, the start page tells whether the whole site is down. */
 const OUTAGES_BEFORE_CHECK = 3;
-/** Redirects, duplicates and dead links are no pages, but they too must end. */
+/** Limits the requests too, since redirects, duplicates and dead links do not count towards `max_pages`. */
 const maxVisits = (maxPages: number) => 3 * maxPages + 100;
 
 interface CrawlDeps {
@@ -36,7 +36,7 @@ export async function crawl({ site, scope, cache, maxPages }: CrawlDeps, options
   const seeds = await readSeeds(site, scope, frontier.add);
   if (seeds.hasGap) await revisitKnown();
 
-  /** Where links are lost, any indexed page may have been among them, so each has to answer for itself. */
+  /** Queues every indexed page. It is for when a page or sitemap cannot be read, since that may have held the only link to one. */
   function revisitKnown(): Promise<void> {
     return frontier.add([...known.keys()].filter(scope.has));
   }

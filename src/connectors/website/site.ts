@@ -1,13 +1,13 @@
 import { errorCode, errorMessage } from '../../errors.ts';
 import { inWorker } from '../../infra/async/in-worker.ts';
 import { HOUR, MINUTE, SECOND } from '../../infra/clock.ts';
-import { HttpError, type HttpResponse } from '../../infra/http/http.ts';
+import type { HttpResponse } from '../../infra/http/http.ts';
 import { loadRobots } from '../../infra/http/robots.ts';
 import { SourceError } from '../../knowledge/connector.ts';
 import { unsupportedCause } from '../../readers/formats.ts';
 import { parseWebUrl } from '../../text/text.ts';
 import type { ConnectorDeps } from '../shared/deps.ts';
-import { createRequester } from '../shared/request.ts';
+import { createRequester, hasStatus } from '../shared/request.ts';
 import { leadsToLogin, normalize, type Scope } from './addresses.ts';
 import type { Page, PageCache } from './cache.ts';
 import { formatOf, isDownload } from './formats.ts';
@@ -106,8 +106,7 @@ export async function openSite(scope: Scope, cache: PageCache | undefined, deps:
       const visit = await download(url, old, isSitemap).catch((error): Visit => {
         signal?.throwIfAborted();
         if (errorCode(error)?.startsWith('SQLITE')) throw error;
-        const isGone = error instanceof HttpError && (error.status === 404 || error.status === 410);
-        return isGone ? { kind: 'gone' } : { kind: 'failed', error, page: old };
+        return hasStatus(error, 404, 410) ? { kind: 'gone' } : { kind: 'failed', error, page: old };
       });
       if (old && visit.kind === 'gone') cache?.remove(url);
       return visit;

@@ -1,6 +1,6 @@
 import { type ErrorCode, errorMessage } from '../../errors.ts';
-import { HttpError } from '../../infra/http/http.ts';
 import { SourceError } from '../../knowledge/connector.ts';
+import { hasStatus } from '../shared/request.ts';
 import type { Scope } from './addresses.ts';
 import type { Page } from './cache.ts';
 import { MAX_REDIRECTS, type Site } from './site.ts';
@@ -22,7 +22,7 @@ export async function visitStart(site: Site, scope: Scope): Promise<{ url: strin
     if (visit.kind === 'failed') {
       const { error } = visit;
       if (error instanceof SourceError) throw error;
-      const isRefused = error instanceof HttpError && (error.status === 401 || error.status === 403);
+      const isRefused = hasStatus(error, 401, 403);
       refuse(`cannot be read: ${errorMessage(error)}`, isRefused ? 'auth' : 'unreadable', CHECK_URL, error);
     }
     url = visit.to;
