@@ -47,6 +47,9 @@ export function chooseProvider(settings: Settings): ModelProvider | undefined {
   );
 }
 
-/** About how many characters of evidence fit in a prompt: three quarters of the context, less the instructions and tools. */
+/** The share of the context window that the prompt may fill. The rest is left for the reply. */
+export const PROMPT_SHARE = 0.75;
+
+/** About how many characters of evidence fit in a prompt, after 900 tokens for the instructions and tools. */
 export const evidenceRoom = (provider?: ModelProvider) =>
-  provider ? Math.floor((provider.contextTokens * 0.75 - 900) * 3.4) : 0;
+  provider ? Math.floor((provider.contextTokens * PROMPT_SHARE - 900) * 3.4) : 0;

@@ -12,7 +12,7 @@ const TIMEOUT_MS = 2 * MINUTE;
 const MAX_OUTPUT_BYTES = 100e6;
 /** The long side of a page. For A4 that is 300 dots per inch, which tesseract reads best. */
 const PAGE_PIXELS = 3500;
-/** Each language slows tesseract down. A machine that has more than this has them all, which says nothing of the team. */
+/** Each language slows tesseract down. More than this suggests that all were installed, not chosen, so only English is used. */
 const MAX_LANGUAGES = 4;
 /** Out of 100. Below this, a line is mostly a photograph or a logo that was taken for letters. */
 const MIN_LINE_CONFIDENCE = 60;

@@ -1,5 +1,5 @@
 import type { ProviderError } from '../errors.ts';
-import type { ModelProvider } from '../provider.ts';
+import { type ModelProvider, PROMPT_SHARE } from '../provider.ts';
 
 /** The request features that a server supports for one model. They start as a guess, which its errors correct. */
 export interface Capabilities {
@@ -18,8 +18,6 @@ export interface Capabilities {
 
 const APIS: Capabilities['api'][] = ['noReasoning', 'responses', 'plain'];
 
-/** The share of the context window that the prompt may fill. The rest is left for the reply. */
-const PROMPT_SHARE = 0.75;
 /** With less room than this for the question and its sources, a quotation is the better answer. */
 const MIN_ROOM_TOKENS = 60;
 

@@ -32,7 +32,7 @@ export function withDailyBudget(
   return {
     ...model,
     async call(messages, options) {
-      // A call's cost is known only afterwards, so it waits while the calls that are not counted yet may use up the rest.
+      // A call's cost is known only when it ends. So a new call waits if those under way could use up the budget.
       while (budget > 0) {
         const finishedBefore = finished;
         const left = budget - ((await spent.get(today())) ?? 0);

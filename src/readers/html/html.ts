@@ -7,10 +7,8 @@ import type { Block } from '../types.ts';
 import { linkAddress, raisedText, symbolText } from './inline.ts';
 import { readStyles, type StyleLookup } from './styles.ts';
 import { holdsData, tableGrid } from './table.ts';
-import { childrenNamed, type Element, hasClass, type Node, parseMarkup, tagSet } from './tree.ts';
+import { childrenNamed, type Element, hasClass, type Node, parentElement, parseMarkup, tagSet } from './tree.ts';
 import { isRead } from './visibility.ts';
-
-export { SKIPPED_TAGS } from './visibility.ts';
 
 const INLINE = tagSet(
   'a abbr acronym b bdi bdo big cite code data dfn em font i input ins kbd label mark nobr q samp small span strong sub time tt u var wbr',
@@ -46,9 +44,10 @@ export function extractBlocks(nodes: Node[], context: HtmlContext): Block[] {
   };
 
   const numbers = new Map<Element, number>();
-  function nextListMarker({ parent: list, attribs }: Element): string {
-    if (!list || !DomUtils.isTag(list) || list.name !== 'ol') return '• ';
-    const number = Number(attribs.value) || (numbers.get(list) ?? (Number(list.attribs.start) || 1));
+  function nextListMarker(item: Element): string {
+    const list = parentElement(item);
+    if (list?.name !== 'ol') return '• ';
+    const number = Number(item.attribs.value) || (numbers.get(list) ?? (Number(list.attribs.start) || 1));
     numbers.set(list, number + 1);
     return `${number}. `;
   }

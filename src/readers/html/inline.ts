@@ -1,7 +1,7 @@
 import { DomUtils } from 'htmlparser2';
 import { oneLine } from '../../text/text.ts';
 import { markRaised } from '../raised.ts';
-import { type Element, hasClass } from './tree.ts';
+import { type Element, hasClass, parentElement } from './tree.ts';
 
 /** The types of input that show their value as text. */
 const TEXT_INPUT = /^(text|number|email|tel|url|search|date|time|datetime-local|month|week)?$/i;
@@ -9,9 +9,8 @@ const TEXT_INPUT = /^(text|number|email|tel|url|search|date|time|datetime-local|
 /** Raised text, given the text before it. One that links to a place in the page is a footnote mark. */
 export function raisedText(element: Element, text: string, before: string): string {
   const isNoteLink = ({ name, attribs }: Element) => name === 'a' && Boolean(attribs.href?.includes('#'));
-  const { parent } = element;
-  const isLinked =
-    DomUtils.existsOne(isNoteLink, [element]) || (parent && DomUtils.isTag(parent) && isNoteLink(parent));
+  const parent = parentElement(element);
+  const isLinked = DomUtils.existsOne(isNoteLink, [element]) || (parent && isNoteLink(parent));
   return markRaised(text, before, Boolean(isLinked));
 }
 

@@ -1,5 +1,6 @@
 import { Marked } from 'marked';
-import { htmlBlocks, SKIPPED_TAGS } from '../html/html.ts';
+import { htmlBlocks } from '../html/html.ts';
+import { SKIPPED_TAGS } from '../html/visibility.ts';
 import type { Block } from '../types.ts';
 
 /** Quotes or lists within each other, so many that marked would overflow the stack. */

@@ -5,6 +5,8 @@ import { BULLET } from './numerals.ts';
 
 /** What a place in a grid costs against the size limit, besides its text. */
 export const PLACE_BYTES = 8;
+/** The width of a sheet in Excel and LibreOffice. */
+export const MAX_COLUMNS = 16_384;
 /** A cell with more paragraphs than this holds a part of the page, not a value. */
 const MAX_DATA_CELL_BLOCKS = 20;
 

@@ -1,13 +1,12 @@
 import type { Block } from '../types.ts';
 import { NO_SAVED_RESULT, type OfficeFile } from './file.ts';
-import { type DocumentCell, nothingHidden, PLACE_BYTES } from './grid.ts';
+import { type DocumentCell, MAX_COLUMNS, nothingHidden, PLACE_BYTES } from './grid.ts';
 import type { OdfStyles, TextFormat } from './odf-styles.ts';
 import { joinBlocks } from './spans.ts';
 import { descendants, elements, textContent, wholeNumber, type XmlElement } from './xml.ts';
 
 /** Sheets pad themselves to their full size with repeats. More copies than this of a row or cell say nothing new. */
 const MAX_REPEATS = 1000;
-const MAX_COLUMNS = 16_384;
 /** What a copy of a cell costs against the size limit, which its few bytes of XML do not reflect. */
 const COPY_BYTES = 10 * PLACE_BYTES;
 

@@ -1,3 +1,4 @@
+import { DAY } from '../../infra/clock.ts';
 import { oneLine } from '../../text/text.ts';
 import type { Cell } from '../tables/table.ts';
 import { findTarget, NO_SAVED_RESULT, type OfficeFile, type Relations } from './file.ts';
@@ -5,7 +6,6 @@ import { applyPattern, builtInPattern, showsDate } from './number-format.ts';
 import { joinSpans, POSITIONS } from './spans.ts';
 import { child, elements, isOn, isTrue, setting, textContent, wholeNumber, type XmlElement } from './xml.ts';
 
-const DAY_MS = 86_400_000;
 /** Dates are stored as days since 1900, or in old Mac workbooks since 1904. */
 const DAYS_FROM_1900_TO_1904 = 1462;
 const DAYS_FROM_1900_TO_1970 = 25_569;
@@ -60,7 +60,7 @@ export function createCellReader(file: OfficeFile, workbook: XmlElement, relatio
   };
 }
 
-const isoDateToDays = (iso: string) => Date.parse(iso.replace(/(T[\d:.]+)$/, '$1Z')) / DAY_MS + DAYS_FROM_1900_TO_1970;
+const isoDateToDays = (iso: string) => Date.parse(iso.replace(/(T[\d:.]+)$/, '$1Z')) / DAY + DAYS_FROM_1900_TO_1970;
 
 function readStyles(root: XmlElement | undefined, is1904: boolean): CellStyle[] {
   const fonts = elements(child(root, 'fonts'));

@@ -3,12 +3,10 @@ import { sheetBlocks } from '../tables/table.ts';
 import type { Block, Content } from '../types.ts';
 import { listShapes, readShape } from './drawing.ts';
 import { findMainPart, findTarget, NOT_IN_TEXT, type OfficeFile, openOfficeFile, type Relations } from './file.ts';
-import { buildGrid, type Hidden, nothingHidden, PLACE_BYTES, type PlacedCell } from './grid.ts';
+import { buildGrid, type Hidden, MAX_COLUMNS, nothingHidden, PLACE_BYTES, type PlacedCell } from './grid.ts';
 import { paragraphBlocks } from './spans.ts';
 import { type CellReader, createCellReader } from './xlsx-values.ts';
 import { child, elements, isTrue, textContent, wholeNumber, type XmlElement } from './xml.ts';
-
-const MAX_COLUMNS = 16_384;
 
 /** An Excel workbook: each visible sheet under its name, with values as they are displayed. */
 export function readXlsx(bytes: Buffer): Content {
