@@ -82,4 +82,6 @@ export const pathSegment = (title: string) =>
     .replace(/[/\\\p{Cc}\s]+/gu, (found) => (/[/\\]/.test(found) ? '-' : ' '))
     .trim()
     .slice(0, 100)
+    // Half of an emoji would come back from the database changed, and the document would look new at every sync.
+    .replace(/[\ud800-\udbff]$/, '')
     .replace(/^\.+$/, '') || 'Untitled';

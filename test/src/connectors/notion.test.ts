@@ -38,6 +38,13 @@ describe('a Notion source', () => {
     expect([app.locations(), text(), fake.bodyReads]).toEqual([['wiki/Time off'], 'Everyone gets 30 days.', 4]);
   });
 
+  it('leaves a page unchanged whose long title is cut within an emoji', async () => {
+    const { app } = await setUp({ launch: `# ${'a'.repeat(99)}🚀 launch\n\nWe ship in June.` });
+    await app.sync();
+    expect(await app.sync()).toMatchObject({ added: 0, changed: 0, removed: 0 });
+    expect(app.locations()).toEqual([`wiki/${'a'.repeat(99)}`]);
+  });
+
   it('finds in one sync what only Markdown names, and keeps it without reading it again', async () => {
     const { fake, app, child } = await setUp({});
     const hidden = { isUnsearchable: true, body: 'Some text.' };
