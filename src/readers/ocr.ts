@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
-import { constants, setPriority } from 'node:os';
+import { constants, getPriority, setPriority } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { NewsdeskError } from '../errors.ts';
 import { MINUTE } from '../infra/clock.ts';
@@ -37,7 +37,8 @@ function run(command: string, args: string[], input?: Uint8Array, signal?: Abort
     });
     // A program that stops early closes the pipe, and its exit status has the cause.
     child.stdin?.on('error', () => {}).end(input);
-    if (child.pid) setPriority(child.pid, constants.priority.PRIORITY_BELOW_NORMAL);
+    // Under `nice`, the inherited priority may be lower already, and only root may raise it.
+    if (child.pid) setPriority(child.pid, Math.max(getPriority(), constants.priority.PRIORITY_BELOW_NORMAL));
   });
 }
 
