@@ -1,4 +1,5 @@
 import type { StructuredToolInterface } from '@langchain/core/tools';
+import { forbidsSearch } from '../src/access/channel-rules.ts';
 import type { Answer, Assistant, Question } from '../src/chat/assistant.ts';
 import { newsReply } from '../src/chat/news-reply.ts';
 import { repeatsAnswer } from '../src/chat/own-words.ts';
@@ -23,7 +24,7 @@ import { extractiveReport } from './research/extractive-report.ts';
 import { gather, planByRules } from './research/gather.ts';
 import type { ResearchBudget } from './research/graph.ts';
 import { isToolOutput } from './retrieval/evidence.ts';
-import { limitsWeb, type SearchServices } from './retrieval/searches.ts';
+import type { SearchServices } from './retrieval/searches.ts';
 import { referencedUrls, searchQuery } from './routing/follow-up.ts';
 import { chooseRoute, type Route } from './routing/router.ts';
 import type { McpServers } from './tools/mcp/servers.ts';
@@ -103,7 +104,8 @@ export function createAssistant({
     const end = context.trace.startSpan('news');
     const { question } = context;
     const storedOnly =
-      limitsWeb(question) || (services.seesRestricted(question) && repeatsAnswer(query.topic ?? '', question.history));
+      forbidsSearch(question) ||
+      (services.seesRestricted(question) && repeatsAnswer(query.topic ?? '', question.history));
     const result = await news.stories({ ...query, storedOnly, muted: question.muted });
     const ms = end(count(result.stories.length, 'story', 'stories'));
     log.debug({ search: 'news', results: result.stories.length, ms }, 'Search finished');

@@ -18,6 +18,9 @@ export const discordErrorCode = (error: unknown) => (error instanceof DiscordAPI
 /** Whether Discord rejected a request for good. A 401 does not count: a retry works once the token is replaced. */
 export const isRefusal = (error: unknown) => error instanceof DiscordAPIError && error.status !== 401;
 
+/** A `catch` handler that gives undefined for a refusal, and passes on all other errors. */
+export const unlessRefused = (error: unknown) => (isRefusal(error) ? undefined : Promise.reject(error));
+
 /** A `catch` handler that ignores the error for an already deleted message. */
 export const unlessGone = (error: unknown) =>
   discordErrorCode(error) === Code.UnknownMessage ? undefined : Promise.reject(error);

@@ -1,7 +1,7 @@
 import { type APIMessage, type Client, MessageType, type REST, Routes } from 'discord.js';
 import type { Message, ThreadMessage } from '../../src/chat/types.ts';
 import { parseAttachments } from './attachments.ts';
-import { isRefusal } from './errors.ts';
+import { unlessRefused } from './errors.ts';
 import { mentionsOthers, toPlainText } from './incoming.ts';
 
 const MESSAGES_PER_PAGE = 100;
@@ -29,11 +29,8 @@ export async function readMessages(
   const messages: APIMessage[] = [];
   for (let pages = 0, from = id; pages < maxPages; pages++) {
     const query = new URLSearchParams({ [direction]: from, limit: String(MESSAGES_PER_PAGE) });
-    const page = inOrder(
-      (await rest
-        .get(Routes.channelMessages(channel), { query })
-        .catch((error) => (isRefusal(error) ? [] : Promise.reject(error)))) as APIMessage[],
-    );
+    const found = await rest.get(Routes.channelMessages(channel), { query }).catch(unlessRefused);
+    const page = inOrder((found ?? []) as APIMessage[]);
     messages.push(...page);
     if (page.length < MESSAGES_PER_PAGE) break;
     from = page.at(direction === 'after' ? -1 : 0)?.id ?? from;

@@ -2,7 +2,7 @@ import { PermissionFlagsBits, type REST, Routes } from 'discord.js';
 import { z } from 'zod';
 import type { Clock } from '../../src/infra/clock.ts';
 import { createMembershipLookup, type ViewedChannel } from '../shared/membership.ts';
-import { isRefusal } from './errors.ts';
+import { unlessRefused } from './errors.ts';
 import { guildSchema, memberSchema, overwritesSchema, permissionsIn } from './permissions.ts';
 
 const channelsSchema = z.array(
@@ -12,9 +12,7 @@ const channelsSchema = z.array(
 /** Works out which channels of the allowed servers a user may view, since Discord has no request for that. */
 export function discordMemberships(rest: REST, allowedServers: () => Promise<string[]>, clock: Clock) {
   async function channelsIn(server: string, user: string): Promise<ViewedChannel[]> {
-    const found = await rest
-      .get(Routes.guildMember(server, user))
-      .catch((error) => (isRefusal(error) ? undefined : Promise.reject(error)));
+    const found = await rest.get(Routes.guildMember(server, user)).catch(unlessRefused);
     if (!found) return [];
     const member = { id: user, ...memberSchema.parse(found) };
     const [guild, channels] = await Promise.all([

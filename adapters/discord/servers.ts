@@ -4,7 +4,7 @@ import { withRetry } from '../../src/infra/async/retry.ts';
 import { MINUTE } from '../../src/infra/clock.ts';
 import type { Log } from '../../src/infra/log.ts';
 import type { Store } from '../../src/infra/storage/store/store.ts';
-import { isRefusal } from './errors.ts';
+import { unlessRefused } from './errors.ts';
 
 interface ServersOptions {
   guildIds: string[];
@@ -47,12 +47,7 @@ export function createServers(rest: REST, { guildIds, store, log }: ServersOptio
 
   const isMember = cached(MINUTE, async (user) => {
     for (const guild of await allowed) {
-      if (
-        await rest
-          .get(Routes.guildMember(guild, user))
-          .catch((error) => (isRefusal(error) ? false : Promise.reject(error)))
-      )
-        return true;
+      if (await rest.get(Routes.guildMember(guild, user)).catch(unlessRefused)) return true;
     }
     return false;
   });

@@ -9,7 +9,7 @@ import { downloadFile } from './attachments.ts';
 import { slackPosts } from './blocks.ts';
 import { createApp } from './connection.ts';
 import { createContentReader, type ReadContent } from './content.ts';
-import { createDirectory } from './directory.ts';
+import { createDirectory, isDirectChannel } from './directory.ts';
 import { deliveryError, slackErrorCode } from './errors.ts';
 import { readThread } from './history.ts';
 import { type Identity, parseEvent, parseSlashCommand } from './incoming.ts';
@@ -100,7 +100,7 @@ export function createSlackAdapter(options: SlackOptions): Adapter {
 
     async describe({ channel: id, route }, isFresh) {
       const channel = await (isFresh || route?.responseUrl ? directory.channelUncached(id) : directory.channel(id));
-      const isDirect = id.startsWith('D');
+      const isDirect = isDirectChannel(id);
       // Undefined for a command from a direct conversation between two users, which the bot cannot look up.
       const isShared = channel && Boolean(channel.is_ext_shared || channel.is_pending_ext_shared);
       const isPrivate = isDirect || channel?.is_mpim || channel?.is_private;

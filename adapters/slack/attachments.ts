@@ -33,6 +33,9 @@ const legacySchema = z.object({
   files: z.array(fileSchema).catch([]),
 });
 
+/** Whether an attachment is another Slack message: one that was shared, or the preview of a link to one. */
+export const isForwarded = ({ is_share, is_msg_unfurl }: z.infer<typeof legacySchema>) => is_share || is_msg_unfurl;
+
 /** The parts of a message besides its text. */
 export const extrasSchema = z.object({
   files: z.array(fileSchema).catch([]),
@@ -87,19 +90,9 @@ export async function parseAttachments(
 ): Promise<Attachment[]> {
   const own = appName ? blocks : blocks.filter(isTable);
   const texts = [{ name: appName ? `Message from ${appName}` : 'Table', text: blockText(own) }];
-  for (const {
-    is_share,
-    is_msg_unfurl,
-    from_url,
-    author_name,
-    pretext,
-    title,
-    text,
-    fallback,
-    fields,
-    blocks,
-  } of attachments) {
-    const isMessage = is_share || is_msg_unfurl;
+  for (const attachment of attachments) {
+    const { from_url, author_name, pretext, title, text, fallback, fields, blocks } = attachment;
+    const isMessage = isForwarded(attachment);
     // The preview of a web page is left out, since the page itself is read.
     if (from_url && !isMessage) continue;
     const from = isMessage ? author_name : appName;

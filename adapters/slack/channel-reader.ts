@@ -3,8 +3,9 @@ import type { ChannelReader, ChatMessage } from '../../src/connectors/chat/reade
 import { cached } from '../../src/infra/async/cached.ts';
 import { HOUR } from '../../src/infra/clock.ts';
 import { ignoring, unexpectedResponse } from '../shared/source-errors.ts';
-import { extrasSchema, parseAttachments } from './attachments.ts';
+import { extrasSchema, isForwarded, parseAttachments } from './attachments.ts';
 import { appNameOf } from './content.ts';
+import { userName } from './directory.ts';
 import { fromMrkdwn } from './mrkdwn.ts';
 import { createSyncApi, type SyncApiOptions } from './sync-api.ts';
 
@@ -58,8 +59,7 @@ export function slackChannelReader(channel: string, options: SyncApiOptions): Ch
     const found = await call('users.info', { user }, userSchema, lookupSignal).catch(
       ignoring('not_found', 'forbidden'),
     );
-    const { profile, real_name, name } = found?.user ?? {};
-    return profile?.display_name || profile?.real_name || real_name || name || user;
+    return userName(user, found?.user);
   });
 
   async function* pages(method: string, args: Record<string, string>, signal?: AbortSignal) {
@@ -83,7 +83,7 @@ export function slackChannelReader(channel: string, options: SyncApiOptions): Ch
     const { ts, bot_id, user = bot_id ?? '', subtype } = message;
     if (!WRITTEN.includes(subtype)) return [];
     // A forwarded message may be the bot's, an erased person's or a private channel's.
-    const attachments = message.attachments.filter(({ is_share, is_msg_unfurl }) => !is_share && !is_msg_unfurl);
+    const attachments = message.attachments.filter((one) => !isForwarded(one));
     const extras = await parseAttachments(
       { ...message, attachments, files: [] },
       appNameOf(message),

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Attachment } from '../../src/chat/types.ts';
 import { SECOND } from '../../src/infra/clock.ts';
-import { extrasSchema, parseAttachments } from './attachments.ts';
+import { extrasSchema, isForwarded, parseAttachments } from './attachments.ts';
 import type { Directory } from './directory.ts';
 import { fromMrkdwn } from './mrkdwn.ts';
 
@@ -44,10 +44,7 @@ export function createContentReader(directory: Directory, botUserId: string) {
     const extras = extrasSchema.parse(message);
     const found = await parseAttachments(extras, appNameOf(message), (id) => inTime(directory.file(id)));
     // A linked message is known only by its preview. Opening it could show a channel that the asker may not see.
-    if (
-      text.match(MESSAGE_LINK) &&
-      !extras.attachments.some(({ is_share, is_msg_unfurl }) => is_share || is_msg_unfurl)
-    )
+    if (text.match(MESSAGE_LINK) && !extras.attachments.some(isForwarded))
       found.push({ name: 'the linked message', error: 'Slack gave no preview of it; share the message instead' });
     const attachments = await Promise.all(
       found.map(async (one) => (one.text ? { ...one, text: await decode(one.text) } : one)),

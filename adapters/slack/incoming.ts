@@ -4,6 +4,7 @@ import { mayListChannel } from '../../src/access/channels.ts';
 import { SHORT_COMMANDS } from '../../src/chat/commands.ts';
 import type { Message } from '../../src/chat/types.ts';
 import type { ReadContent } from './content.ts';
+import { isDirectChannel } from './directory.ts';
 
 export interface Identity {
   userId: string;
@@ -52,7 +53,7 @@ export async function parseEvent(
   const event = eventSchema.safeParse(raw).data;
   const post = event?.subtype === 'message_changed' ? event.message : event;
   if (!event || !post?.user || post.bot_id || post.user === self.userId || post.user === 'USLACKBOT') return undefined;
-  const direct = event.channel_type === 'im' || event.channel.startsWith('D');
+  const direct = event.channel_type === 'im' || isDirectChannel(event.channel);
   const addressed = direct || event.type === 'app_mention' || mentions(post.text, self);
   const isHeard = post.thread_ts || mayListChannel(helpChannels, event.channel);
   const mayBeForBot = post === event && isHeard && !mentionsOthers(post.text, self);
@@ -85,7 +86,7 @@ export async function parseSlashCommand(
   self: Identity,
   readContent: ReadContent,
 ): Promise<Message> {
-  const direct = command.channel_id.startsWith('D');
+  const direct = isDirectChannel(command.channel_id);
   // The operator may give a slash command any name. An unknown one is treated as /newsdesk.
   const name = SHORT_COMMANDS.includes(command.command.slice(1)) ? command.command : '/newsdesk';
   return {

@@ -1,5 +1,5 @@
 import { AIMessage, type BaseMessage, HumanMessage, SystemMessage, ToolMessage } from '@langchain/core/messages';
-import type { Question, ThreadLine } from '../../src/chat/assistant.ts';
+import { type Question, type ThreadLine, threadLines } from '../../src/chat/assistant.ts';
 import { type Budget, createBudget, estimateTokens } from '../../src/models/llm/budget.ts';
 import type { PromptLimits } from '../../src/models/llm/chat-model.ts';
 import { clip, count, oneLine } from '../../src/text/text.ts';
@@ -104,7 +104,7 @@ export function buildPrompt({ system, question, prefetched, turns }: PromptParts
     .map((turn) => (AIMessage.isInstance(turn) ? turn : fitResult(turn, budget, budget.left() * 0.6)))
     .reverse();
 
-  const lines = Array.isArray(question.thread) ? question.thread.map((line) => formatLine(question, line)) : [];
+  const lines = threadLines(question).map((line) => formatLine(question, line));
   const hasConversation = lines.length + question.history.length > 0;
   // The first excerpt may be a whole procedure, so it is shortened rather than dropped.
   const [first, ...others] = documents.items.map(sourceEntry);

@@ -1,4 +1,4 @@
-import type { Question } from '../../src/chat/assistant.ts';
+import { type Question, threadLines } from '../../src/chat/assistant.ts';
 import { referencedUrls } from '../routing/follow-up.ts';
 import { findIntent } from '../routing/intent.ts';
 import { findReferencedStories } from '../routing/story-reference.ts';
@@ -8,7 +8,7 @@ const UNREADABLE =
 const NOTHING_TO_SUM_UP =
   'I can sum up a thread, a file or a link, but not a whole channel. Mention me in the thread, or attach the file or link.';
 
-export const hasThread = ({ thread }: Question) => Array.isArray(thread) && thread.length > 0;
+export const hasThread = (question: Question) => threadLines(question).length > 0;
 
 /** The reply to a question about something that is not there, which takes no search and no model. */
 export function fixedReply(question: Question, hasModel: boolean): string | undefined {

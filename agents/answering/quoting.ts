@@ -1,3 +1,4 @@
+import { threadLines } from '../../src/chat/assistant.ts';
 import { contentWords } from '../../src/text/language.ts';
 import { count } from '../../src/text/text.ts';
 import type { AnswerContext } from '../context.ts';
@@ -68,8 +69,9 @@ function findAnsweringAttachment({ attached, documents, about }: Prefetched): Ev
 }
 
 function quoteThread(context: AnswerContext, why: string): CheckedAnswer | undefined {
-  const { thread, text, labels } = context.question;
-  if (!Array.isArray(thread) || thread.length === 0) return undefined;
+  const { text, labels } = context.question;
+  const thread = threadLines(context.question);
+  if (thread.length === 0) return undefined;
   const chosen = keyMessages(thread, context.intent === 'summary' ? '' : text, labels);
   if (chosen.length < thread.length)
     context.notices.add(`These are ${chosen.length} of the thread's ${count(thread.length, 'message')}.`);

@@ -18,6 +18,7 @@ import { builtInTools, getContext } from '../tools/built-in.ts';
 import { callWithTools, runMcpTool } from '../tools/mcp/answer-tools.ts';
 import type { McpServers, McpTool } from '../tools/mcp/servers.ts';
 import { buildPrompt } from './build-prompt.ts';
+import { hasThread } from './fixed-reply.ts';
 import { gaveUp, sourcesText, systemPrompt } from './prompts.ts';
 
 const MAX_MODEL_CALLS = 4;
@@ -36,8 +37,7 @@ const State = Annotation.Root({
 });
 type Values = typeof State.State;
 
-const hasOwnMaterial = ({ question: { thread, attachments } }: AnswerContext) =>
-  (Array.isArray(thread) && thread.length > 0) || Boolean(attachments?.length);
+const hasOwnMaterial = ({ question }: AnswerContext) => hasThread(question) || Boolean(question.attachments?.length);
 
 /** Tells the reader what the model was not shown. */
 function noteOmissions(
@@ -166,7 +166,7 @@ export function createReactAgent(
     const [prefetched, offer] = await Promise.all([prefetchEvidence(context), mcp.offer(context.question, names)]);
     const config = { configurable: { context }, signal: context.signal };
     const start = { prefetched, mcpTools: offer.tools, messages: [], calls: 0, wasBlank: false };
-    // Most questions are answered by the first call, and running the graph costs as much as the search does.
+    // The first call is made outside the graph, since it answers most questions and a run of the graph costs as much as a search.
     const first = { ...start, ...(await think(start, config)) };
     const { messages, wasBlank } = next(first, config) === END ? first : await graph.invoke(first, config);
     const reply = messages.at(-1) as AIMessage;

@@ -102,6 +102,9 @@ export function createResearcher({
   ) =>
     parseModelJson((await ask(context, step, activity, fastModel, task.prompt(clock.now()), user)).text, task.schema);
 
+  const askForReport = (context: AnswerContext, step: string, activity: string, task: string) =>
+    ask(context, step, activity, model, writePrompt(clock.now(), context.question.instructions), task);
+
   const brief = ({ goals, items }: Values, { question }: AnswerContext) =>
     [
       sourcesText({ items }),
@@ -145,14 +148,7 @@ export function createResearcher({
     if (state.items.length === 0) return { report: '' };
     const conflicts = state.conflicts.length > 0 ? `\n\nConflicts noticed:\n- ${state.conflicts.join('\n- ')}` : '';
     const task = brief(state, context) + conflicts;
-    const { text, cutNote } = await ask(
-      context,
-      'write',
-      'Writing the report',
-      model,
-      writePrompt(clock.now(), context.question.instructions),
-      task,
-    );
+    const { text, cutNote } = await askForReport(context, 'write', 'Writing the report', task);
     return { report: text, cutNote };
   }
 
@@ -172,14 +168,7 @@ export function createResearcher({
   async function repair(state: Values, config: RunnableConfig) {
     const context = getContext(config);
     const task = `${brief(state, context)}\n\nYour report:\n${state.report}\n\nWrite it again in full, mending these faults. Say so where the evidence has no answer.\n- ${state.objections.join('\n- ')}`;
-    const { text, cutNote } = await ask(
-      context,
-      'repair',
-      'Correcting the report',
-      model,
-      writePrompt(clock.now(), context.question.instructions),
-      task,
-    );
+    const { text, cutNote } = await askForReport(context, 'repair', 'Correcting the report', task);
     return text ? { report: text, cutNote, objections: [] } : {};
   }
 

@@ -1,20 +1,14 @@
 import type { AttachmentContent } from '../../src/chat/attachments.ts';
 import type { Evidence, EvidenceItem } from './evidence.ts';
-import { relevance } from './excerpt.ts';
+import { chooseBest, relevance } from './excerpt.ts';
 
-/** The passages of a file that best match the question, within `maxChars` and in the file's order. Early ones win ties. */
+/** The passages of a file that best match the question, within `maxChars` and in the file's order. */
 function selectPassages(passages: string[], about: string, maxChars: number): { text: string; omitted?: string } {
   const scores = passages.map((passage) => relevance(passage, about));
-  const chosen: number[] = [];
-  let length = 0;
-  for (const i of [...passages.keys()].sort((a, b) => (scores[b] ?? 0) - (scores[a] ?? 0))) {
-    length += passages[i]?.length ?? 0;
-    if (length > maxChars && chosen.length > 0) break;
-    chosen.push(i);
-  }
+  const chosen = chooseBest(passages, scores, maxChars);
   const left = passages.length - chosen.length;
   return {
-    text: passages.filter((_, i) => chosen.includes(i)).join('\n'),
+    text: chosen.map((i) => passages[i]).join('\n'),
     omitted: left > 0 ? `${left} of its ${passages.length} parts are left out.` : undefined,
   };
 }

@@ -1,5 +1,6 @@
+import { forbidsSearch } from '../../src/access/channel-rules.ts';
 import { type Viewer, viewerOf } from '../../src/access/visibility.ts';
-import type { Question } from '../../src/chat/assistant.ts';
+import { type Question, threadLines } from '../../src/chat/assistant.ts';
 import { errorMessage, NewsdeskError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
 import { keepOutOfLog, type Log } from '../../src/infra/log.ts';
@@ -83,9 +84,6 @@ const STILL_INDEXING = 'I am still indexing the documents, so I may have missed 
 const ARTICLES_TO_READ = 4;
 const PAGE_EXCERPT_CHARS = 6000;
 
-/** Whether the channel's rules keep a news topic from going to a search provider. News has no button that asks first. */
-export const limitsWeb = ({ web }: Question) => web === 'ask' || web === 'off';
-
 /** The searches for one question, with or without a model. None throws, and repeats are served from a cache. */
 export function createSearches(
   { question, evidence, signal, trace, intent, hasWeb }: SearchContext,
@@ -94,11 +92,7 @@ export function createSearches(
   const cache = new Map<string, Promise<SearchResult>>();
   /** Why the latest search of each kind could not be made. */
   const errors = new Map<string, string | undefined>();
-  const userMessages = [
-    question,
-    ...question.history.filter(({ role }) => role === 'user'),
-    ...(Array.isArray(question.thread) ? question.thread : []),
-  ];
+  const userMessages = [question, ...question.history.filter(({ role }) => role === 'user'), ...threadLines(question)];
   /** URLs that may be fetched: those from a user or a tool, but not those that a page or document merely mentions. */
   const allowedUrls = new Set(userMessages.flatMap(({ text }) => findUrls(text)));
 
@@ -239,7 +233,7 @@ export function createSearches(
         const { stories, notices: causes } = await news.stories({
           category: category && news.parseCategory(category),
           muted: question.muted,
-          storedOnly: limitsWeb(question),
+          storedOnly: forbidsSearch(question),
           topic: topic && withoutPersonalData(outgoingQuery(topic)),
         });
         const error = stories.length === 0 ? causes.join(' ') : undefined;

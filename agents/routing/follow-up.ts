@@ -1,5 +1,5 @@
 import { isPlea } from '../../src/chat/asking.ts';
-import type { Question } from '../../src/chat/assistant.ts';
+import { type Question, threadLines } from '../../src/chat/assistant.ts';
 import { contentWords } from '../../src/text/language.ts';
 import { withoutPersonalData } from '../../src/text/mask.ts';
 import { sentences } from '../../src/text/sentences.ts';
@@ -43,8 +43,9 @@ export function splitQuestion(text: string): { question: string; background: str
 }
 
 /** What people wrote before the question, oldest first, with the message that it replies to last of all. */
-function earlierMessages({ history, thread, repliedTo }: Question) {
-  const lines = Array.isArray(thread) ? thread : [];
+function earlierMessages(question: Question) {
+  const { history, repliedTo } = question;
+  const lines = threadLines(question);
   return [
     ...lines.filter(({ isRecent }) => !isRecent),
     ...history.filter(({ role }) => role === 'user'),

@@ -10,6 +10,10 @@ export const getContext = (config: RunnableConfig) => config.configurable?.conte
 
 const query = z.object({ query: z.string().min(1).describe('Words that make sense without the conversation') });
 
+/** The item that the model names by its citation number, as "3" or "[3]". */
+const findNumbered = ({ evidence }: AnswerContext, source: string) =>
+  evidence.all[Number(source.replace(/^\[|\]$/g, '')) - 1];
+
 const documentsTool = tool(async ({ query }, config) => sourcesText(await getContext(config).documents(query)), {
   name: 'search_documents',
   description: "Search the team's documents again, with other words.",
@@ -18,10 +22,8 @@ const documentsTool = tool(async ({ query }, config) => sourcesText(await getCon
 
 const documentTool = tool(
   async ({ source, section }, config) => {
-    const { evidence, document } = getContext(config);
-    return sourcesText(
-      await document(evidence.all[Number(source.replace(/^\[|\]$/g, '')) - 1]?.location ?? source, section),
-    );
+    const context = getContext(config);
+    return sourcesText(await context.document(findNumbered(context, source)?.location ?? source, section));
   },
   {
     name: 'read_document',
@@ -41,10 +43,8 @@ const webTool = tool(async ({ query }, config) => sourcesText(await getContext(c
 
 const pageTool = tool(
   async ({ source }, config) => {
-    const { evidence, page, question } = getContext(config);
-    return sourcesText(
-      await page(evidence.all[Number(source.replace(/^\[|\]$/g, '')) - 1]?.url ?? source, question.text),
-    );
+    const context = getContext(config);
+    return sourcesText(await context.page(findNumbered(context, source)?.url ?? source, context.question.text));
   },
   {
     name: 'read_page',

@@ -17,7 +17,7 @@ export function channelView(
   return { channel, sources, instructions, web };
 }
 
-/** Whether a channel's own rule keeps its news topics and headlines from search services. They have no button that asks. */
+/** Whether a channel keeps its news topics and headlines from search services. With `ask` it does: news cannot ask first. */
 export const forbidsSearch = ({ web = 'auto' }: ChannelStyle) => web !== 'auto';
 
 /** The channels in which questions need no mention. */

@@ -45,6 +45,10 @@ const STALE_THREAD = 'I could not read the thread just now, so I went by what I 
 const HIDDEN_MESSAGE =
   'I cannot read the message that you replied to: the platform hides it from me. Paste its text, and I will answer.';
 
+/** Whether team content is for the asker's eyes alone here. Only the reply to a slash command can be made private. */
+export const needsPrivateReply = ({ thread }: Message, { teamContent }: Access) =>
+  teamContent === 'asker' && thread === null;
+
 const pointsAbove = (text: string) => BARE_MENTION.test(text) || isPlea(text);
 
 /**
@@ -86,8 +90,7 @@ export function createAsk({ assistant, memory, feedback, present, webOffers, mut
     if (!resolved) return undefined;
     const { text } = resolved;
 
-    // Only the reply to a slash command can be private.
-    const isPrivate = access.teamContent === 'asker' && message.thread === null;
+    const isPrivate = needsPrivateReply(message, access);
     const [attachments, labels] = await Promise.all([
       readAttachments(view.attachments, adapter),
       labelPeople(message, view, adapter),

@@ -43,6 +43,9 @@ export interface Question extends Viewer, ChannelStyle {
   research?: boolean;
 }
 
+/** What people wrote in the question's thread. Empty if that cannot be read. */
+export const threadLines = ({ thread }: Question) => (Array.isArray(thread) ? thread : []);
+
 export interface Answer {
   /** A model writes Markdown; anything else is plain text. Citations are [1], [2] and so on in both. */
   text: string;

@@ -5,7 +5,7 @@ import type { Log } from '../infra/log.ts';
 import type { Conversation } from '../memory/memory.ts';
 import type { CheckArticle } from '../news/check.ts';
 import type { News } from '../news/types.ts';
-import { type AskDeps, createAsk, type Outcome, type Request } from './ask.ts';
+import { type AskDeps, createAsk, needsPrivateReply, type Outcome, type Request } from './ask.ts';
 import { badgesReply } from './badges-reply.ts';
 import { checkReply } from './check-reply.ts';
 import { parseCommand } from './commands.ts';
@@ -80,8 +80,8 @@ export function createResponder({
     if (!url) throw new UsageError('Give me the address of one article: "check" and then its link.');
     progress.step('Checking the article');
     const reply = checkReply(await checkArticle(url, access.teamContent === 'nobody', forbidsSearch(access)));
-    // The page may be a private host's. Only the reply to a slash command can be private.
-    const isPrivate = access.teamContent === 'asker' && message.thread === null;
+    // The page may be on a private host, which makes it team content.
+    const isPrivate = needsPrivateReply(message, access);
     return withStories(
       await present({ ...reply, isPrivate }, message, access),
       await loadConversation(message, memory),

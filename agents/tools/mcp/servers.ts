@@ -3,6 +3,7 @@ import type { ToolDefinition } from '@langchain/core/language_models/base';
 import { listsChannel } from '../../../src/access/channels.ts';
 import type { Viewer } from '../../../src/access/visibility.ts';
 import type { Question } from '../../../src/chat/assistant.ts';
+import { settlesWithin } from '../../../src/infra/async/settles-within.ts';
 import { SECOND, systemClock } from '../../../src/infra/clock.ts';
 import type { McpServerConfig } from '../../../src/infra/config/file-schema.ts';
 import type { ToolOrigin } from '../../retrieval/evidence.ts';
@@ -53,16 +54,11 @@ export function createMcpServers(
     chars: (roomChars * PROMPT_SHARE) / configs.length,
   };
   const servers = configs.map((config) => superviseServer(config, { ...deps, room }));
-  const waits = new Map<McpServer, Promise<void>>();
+  const waits = new Map<McpServer, Promise<unknown>>();
 
-  function start(server: McpServer): Promise<void> {
-    let wait = waits.get(server);
-    if (!wait) {
-      const settled = new AbortController();
-      void server.start().then(() => settled.abort());
-      wait = systemClock.sleep(START_WAIT_MS, settled.signal);
-      waits.set(server, wait);
-    }
+  function start(server: McpServer): Promise<unknown> {
+    const wait = waits.get(server) ?? settlesWithin(server.start(), START_WAIT_MS, systemClock);
+    waits.set(server, wait);
     return wait;
   }
 
