@@ -8,7 +8,7 @@ const MAX_TYPING_MS = 5 * MINUTE;
 /** Discord takes 50 requests a second. Renewing "typing" for a long queue would leave none for the replies. */
 const MAX_RENEWED = 20;
 
-/** Shows "typing" in a channel, and returns the way to stop that. */
+/** Shows "typing" in a channel, and returns a function that stops it. */
 export type StartTyping = (channel: () => Promise<string>) => () => void;
 
 /** Every turn shows "typing" once. It is renewed only for the oldest turns, which are the next to be answered. */

@@ -52,7 +52,7 @@ const toMs = (ts: string) => Math.floor(Number(ts) * 1000);
 export function slackChannelReader(channel: string, options: SyncApiOptions): ChannelReader {
   const call = createSyncApi(options);
   let self: z.output<typeof selfSchema> = { user_id: '', url: '' };
-  /** That of the read in progress, for the lookups that reads share. */
+  /** The signal of the latest read. Lookups of names are cached across reads, so they cannot take it as an argument. */
   let lookupSignal: AbortSignal | undefined;
 
   const nameOf = cached(HOUR, async (user) => {

@@ -58,7 +58,8 @@ export async function parseEvent(
   const isHeard = post.thread_ts || mayListChannel(helpChannels, event.channel);
   const mayBeForBot = post === event && isHeard && !mentionsOthers(post.text, self);
   if (!(addressed || mayBeForBot) || !USER_SUBTYPES.includes(post.subtype)) return undefined;
-  // A mention in a channel comes as `app_mention` too. One with a file, or in a group chat, may not.
+  // Slack sends a mention in a channel twice, as `message` and as `app_mention`, and the `message` counts as the copy.
+  // A mention with a file, or in a group chat, may come as `message` alone.
   const isInChannel = ['channel', 'group'].includes(event.channel_type ?? '');
   const isCopy = addressed && isInChannel && event.type === 'message' && !event.subtype;
   // An event with a file names no team.

@@ -3,8 +3,8 @@ const DELAY_MS = 100;
 const MAX_DELAY_MS = 1500;
 
 /**
- * Returns a function that runs `react` after a delay, and returns the way to cancel that. The delay grows with the number of
- * messages in hand: in a burst even quick answers wait for each other, and Slack removes only about 20 reactions a minute.
+ * Creates a function that schedules a reaction and returns a function to cancel it. The delay grows with the number of
+ * reactions already scheduled: in a burst even quick answers are late, and Slack lets the bot remove only about 20 a minute.
  */
 export function createReactionTimer() {
   const pending = new Set<NodeJS.Timeout>();

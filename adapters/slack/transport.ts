@@ -3,8 +3,8 @@ import type { webApi } from '@slack/bolt';
 import { request } from 'undici';
 
 /**
- * The little of `fetch` that Slack's SDK uses, through the same dispatcher and so the same proxy. The real one spends
- * about a millisecond a call on web streams, which is a tenth of an answer that needs no model.
+ * A `fetch` with only what Slack's SDK uses. The real one spends about a millisecond a call on web streams, which is a
+ * tenth of the time of an answer that needs no model. Both use the global dispatcher, and so the same proxy.
  */
 export const slackFetch: webApi.FetchFunction = async (url, { method, headers, body, signal } = {}) => {
   // The body is a form only in an upload, and the bot makes none.

@@ -42,7 +42,7 @@ export interface Quote {
   item: EvidenceItem;
   /** What belongs with the text and is not quoted. */
   omitted?: string;
-  /** For a document's, how far it is above the limit for quoting. */
+  /** For a quotation from a document, how far its score is above the threshold for quoting. */
   confidence?: number;
 }
 

@@ -2,6 +2,7 @@ import { pathToFileURL } from 'node:url';
 import type { StructuredToolInterface } from '@langchain/core/tools';
 import { errorMessage, SettingsError } from '../../src/errors.ts';
 
+/** The built-in tools' names, except `read_document`: a custom tool may have that name, and then replaces the built-in one. */
 const RESERVED = ['search_documents', 'search_web', 'get_news', 'read_page'];
 
 /** Checks by duck typing, not `instanceof`, because the module may bring its own copy of LangChain. */

@@ -75,7 +75,7 @@ export function createBot(adapter: Adapter, deps: BotDeps): Bot {
         attachments,
       };
       if (await jobs.isAnswered(message)) return;
-      // Without Redis, nothing would tell two replicas that they hold one message. The one with the other event answers.
+      // While Redis is down, replicas cannot detect duplicates, so only the one that got the original event answers.
       if (isCopy && deps.isCutOff?.()) return;
       const { platform, channel, thread, id: messageId } = message;
       log.debug({ id: logId(message), platform, channel, thread, messageId }, 'Message received');

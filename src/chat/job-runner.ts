@@ -27,7 +27,7 @@ export interface JobRunnerDeps {
 
 /** After this many unfinished attempts, a message is assumed to crash the process, and gets an apology instead. */
 const MAX_STARTS = 3;
-/** How many questions, and how many commands, are worked on at once, without those that wait for the model or the platform. */
+/** How many questions are worked on at once, and as many commands. A job that waits for the model or the platform is not counted. */
 const MAX_ACTIVE_JOBS = 32;
 
 const SORRY = 'Sorry, something went wrong on my side. Please try again.';

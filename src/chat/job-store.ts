@@ -38,7 +38,7 @@ export function createJobStore(store: Store, clock: Clock) {
   const jobs = store.table<Job>('job');
   const seen = store.table<true>('seen');
   const order = new Intl.Collator('en', { numeric: true });
-  /** The keys of the next jobs of threads that have many, last first. */
+  /** For each thread with many jobs, the keys of its next ones. They are in reverse order, so that `pop` takes the earliest. */
   const upcoming = new LRUCache<string, string[]>({ max: 1000 });
   let count: { size: Promise<number>; at: number; uses: number } | undefined;
 

@@ -16,7 +16,10 @@ const ORDERING_DELAY_MS = 300;
 /** The time given to the store, after an outage, to write the message that it has held. */
 const REPLAY_MS = SECOND;
 const MAX_POLL_PAUSE_MS = 2 * SECOND;
-/** More than may wait at all. A step limits its own work, and a command must get past the steps that only wait. */
+/**
+ * BullMQ's limit, set above the number of jobs that the bot accepts. The job runner has limits of its own, and a low one
+ * here would keep a command behind questions that are only waiting for the model.
+ */
 const CONCURRENCY = 10_000;
 
 const TRANSIENT = { removeOnComplete: true, removeOnFail: true };
