@@ -23,7 +23,7 @@ export function createChatServices(app: App, isTerminal: boolean) {
     restrictedChannels: settings.ACCESS_BY_MEMBERSHIP ? app.restrictedChannels : undefined,
   });
   const webOffers = createWebOffers(store);
-  const present = createPresenter(app.knowledge, store);
+  const present = createPresenter(app.knowledge, store, settings.MASK_DOCUMENT_CONTACTS);
   // A digest that cannot be recorded must not be sent, so digests get the store without a fallback.
   const digests = createDigests({
     news,

@@ -3,7 +3,8 @@ import { viewerOf } from '../access/visibility.ts';
 import { DAY } from '../infra/clock.ts';
 import { fingerprint } from '../infra/fingerprint.ts';
 import { joinKey, type Store } from '../infra/storage/store/store.ts';
-import type { Knowledge } from '../knowledge/types.ts';
+import type { Knowledge, RelatedPage } from '../knowledge/types.ts';
+import { maskDocumentText } from '../text/mask.ts';
 import type { Badged } from './badges-reply.ts';
 import { listStories, type Place, type Reply } from './types.ts';
 
@@ -14,7 +15,16 @@ const BADGES_TTL_MS = 30 * DAY;
 
 export const badgeTable = (store: Store) => store.table<Badged[]>('badges');
 
-export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: Store): Presenter {
+export function createPresenter(
+  knowledge: Pick<Knowledge, 'related'>,
+  store: Store,
+  masksAllContacts = false,
+): Presenter {
+  const toRelated = ({ title, location, url }: RelatedPage) => ({
+    title: maskDocumentText(title, masksAllContacts),
+    location,
+    url,
+  });
   return async (reply, place, access) => {
     const badged = listStories(reply).map(({ title, source, badge }) => ({ title, source, badge }));
     if (badged.length === 0) return reply;
@@ -29,7 +39,7 @@ export function createPresenter(knowledge: Pick<Knowledge, 'related'>, store: St
           access.teamContent === 'everyone'
             ? await knowledge.related(story.title, viewerOf(access)).catch(() => undefined)
             : undefined;
-        shown.push({ ...story, related: match && { title: match.title, location: match.location, url: match.url } });
+        shown.push({ ...story, related: match && toRelated(match) });
       }
       sections.push({ title, stories: shown });
     }
