@@ -2,7 +2,7 @@ import type { AIMessage } from '@langchain/core/messages';
 import { oneLine } from '../../src/text/text.ts';
 import { defuseFootnotes } from '../guards/footnotes.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
-import type { SearchResult } from '../retrieval/searches.ts';
+import type { SearchResult } from '../retrieval/search-runner.ts';
 
 export const NOT_FOUND = 'NOT_FOUND';
 

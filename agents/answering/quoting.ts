@@ -7,7 +7,7 @@ import { type CheckedAnswer, maskAnswer } from '../guards/guard.ts';
 import type { EvidenceItem } from '../retrieval/evidence.ts';
 import { excerpt, relevance } from '../retrieval/excerpt.ts';
 import { type Prefetched, prefetchEvidence } from '../retrieval/prefetch.ts';
-import type { Quote } from '../retrieval/searches.ts';
+import type { Quote } from '../retrieval/search-runner.ts';
 import { isFollowUp, searchQuery } from '../routing/follow-up.ts';
 import { keyMessages } from '../routing/thread-summary.ts';
 

@@ -1,7 +1,7 @@
 import type { ChatModel } from '../../src/models/llm/chat-model.ts';
 import type { AnswerContext } from '../context.ts';
 import { type CheckedAnswer, guard, withNotes } from '../guards/guard.ts';
-import type { SearchResult } from '../retrieval/searches.ts';
+import type { SearchResult } from '../retrieval/search-runner.ts';
 import { documentQuery } from '../routing/follow-up.ts';
 import { replyToSmallTalk } from '../routing/small-talk.ts';
 import { CITING_RULES, gaveUp, NOT_FOUND, operatorRules, truncationNote } from './prompts.ts';

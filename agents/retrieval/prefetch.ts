@@ -3,7 +3,7 @@ import type { AnswerContext } from '../context.ts';
 import { changesSubject, documentQuery, isFollowUp, referencedUrls, searchQuery } from '../routing/follow-up.ts';
 import { addAttachments } from './attachments.ts';
 import { relevance } from './excerpt.ts';
-import type { SearchResult } from './searches.ts';
+import type { SearchResult } from './search-runner.ts';
 
 const MAX_LINKS = 4;
 /** The share of the prompt that attachments may take. */

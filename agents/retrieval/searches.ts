@@ -1,14 +1,13 @@
 import { forbidsSearch } from '../../src/access/channel-rules.ts';
 import { type Viewer, viewerOf } from '../../src/access/visibility.ts';
 import { type Question, threadLines } from '../../src/chat/assistant.ts';
-import { errorMessage, NewsdeskError } from '../../src/errors.ts';
+import { NewsdeskError } from '../../src/errors.ts';
 import type { Clock } from '../../src/infra/clock.ts';
-import { keepOutOfLog, type Log } from '../../src/infra/log.ts';
-import { explainStorageFailure } from '../../src/infra/storage/failures.ts';
+import type { Log } from '../../src/infra/log.ts';
 import type { Knowledge, RelatedPage } from '../../src/knowledge/types.ts';
 import type { News, NewsQuery, Story } from '../../src/news/types.ts';
 import { maskSecrets, withoutPersonalData } from '../../src/text/mask.ts';
-import { clip, count, findUrls, oneLine, parseWebUrl } from '../../src/text/text.ts';
+import { clip, count, findUrls, parseWebUrl } from '../../src/text/text.ts';
 import type { PageReader } from '../../src/web/reader.ts';
 import type { WebSearch } from '../../src/web/types.ts';
 import { searchContext, searchQuery } from '../routing/follow-up.ts';
@@ -17,6 +16,7 @@ import { withoutEchoedLinks } from '../tools/mcp/echoed-links.ts';
 import type { Trace } from '../trace.ts';
 import { type Evidence, type EvidenceItem, isToolOutput, type ToolOrigin } from './evidence.ts';
 import { excerpt } from './excerpt.ts';
+import { createSearchRunner } from './search-runner.ts';
 import { chooseStrategy, retrieve } from './strategy.ts';
 import { withoutRestrictedWords } from './web-query.ts';
 
@@ -37,23 +37,6 @@ export interface SearchServices {
   masksAllContacts: boolean;
 }
 
-export interface Quote {
-  text: string;
-  item: EvidenceItem;
-  /** What belongs with the text and is not quoted. */
-  omitted?: string;
-  /** For a quotation from a document, how far its score is above the threshold for quoting. */
-  confidence?: number;
-}
-
-export interface SearchResult {
-  items: EvidenceItem[];
-  /** Why the search could not be made. */
-  error?: string;
-  /** The parts of documents that answer, if any do. */
-  quotes?: Quote[];
-}
-
 /** What the tool of an MCP server returned. */
 export interface ToolOutput extends Pick<EvidenceItem, 'text' | 'omitted'> {
   /** The text says why the tool failed. */
@@ -69,16 +52,6 @@ interface SearchContext {
   hasWeb: boolean;
 }
 
-const ACTIVITIES = {
-  documents: 'Searching the documents',
-  document: 'Reading a document',
-  web: 'Searching the web',
-  page: 'Reading a page',
-  news: 'Looking through the news',
-  stories: 'Reading the story',
-  tool: 'Using a tool',
-};
-
 const WITHHELD = 'not available to other organisations or guests';
 const STILL_INDEXING = 'I am still indexing the documents, so I may have missed something. Ask again in a few minutes.';
 const ARTICLES_TO_READ = 4;
@@ -89,9 +62,6 @@ export function createSearches(
   { question, evidence, signal, trace, intent, hasWeb }: SearchContext,
   { knowledge, seesRestricted, web, readPage, news, clock, log, roomChars }: SearchServices,
 ) {
-  const cache = new Map<string, Promise<SearchResult>>();
-  /** Why the latest search of each kind could not be made. */
-  const errors = new Map<string, string | undefined>();
   const userMessages = [question, ...question.history.filter(({ role }) => role === 'user'), ...threadLines(question)];
   /** URLs that may be fetched: those from a user or a tool, but not those that a page or document merely mentions. */
   const allowedUrls = new Set(userMessages.flatMap(({ text }) => findUrls(text)));
@@ -101,6 +71,10 @@ export function createSearches(
   /** Small print for the answer, such as what could not be read. */
   const notices = new Set<string>();
   const forbidden = (message: string) => new NewsdeskError(message, { code: 'forbidden' });
+
+  const { search, errors } = createSearchRunner({ trace, log, progress: question.progress }, (items) => {
+    for (const { kind, url } of items) if (kind !== 'document' && url) allowedUrls.add(url);
+  });
 
   /** A query as it may leave for a search provider. */
   function outgoingQuery(query: string): string {
@@ -121,36 +95,6 @@ export function createSearches(
     if (found.isIndexing) notices.add(STILL_INDEXING);
     return found;
   };
-
-  function search(
-    step: keyof typeof ACTIVITIES,
-    query: string,
-    run: () => Promise<SearchResult & { outcome: string }>,
-  ): Promise<SearchResult> {
-    async function attempt() {
-      const end = trace.startSpan(step);
-      keepOutOfLog(query);
-      question.progress?.step(ACTIVITIES[step]);
-      const found = await run().catch((err) => {
-        // The reply names an expected failure, such as a page that may not be opened. Any other may be a bug.
-        log[err instanceof NewsdeskError ? 'debug' : 'warn']({ err, search: step }, 'Search failed');
-        const error = explainStorageFailure(err) ? 'my storage has a fault' : errorMessage(err);
-        return { items: [], error, outcome: `failed (${errorMessage(err)})` };
-      });
-      errors.set(step, found.error);
-      for (const { kind, url } of found.items) if (kind !== 'document' && url) allowedUrls.add(url);
-      const ms = end(`"${clip(oneLine(query), 200)}": ${found.outcome}`);
-      log.debug(
-        { search: step, results: Math.max(found.items.length, ('quotes' in found && found.quotes?.length) || 0), ms },
-        'Search finished',
-      );
-      return found;
-    }
-    const key = `${step} ${query}`;
-    const result = cache.get(key) ?? attempt();
-    cache.set(key, result);
-    return result;
-  }
 
   return {
     errors,
