@@ -1,6 +1,6 @@
 // Replaces the command that tsc built with a bundle. Node takes over a millisecond to load each file, and the command is
 // made of several hundred, so this takes a fifth off its start. The API and the worker stay as tsc left them.
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 /** Small, pure JavaScript, and needed at every start. */
@@ -33,6 +33,9 @@ const englishOnly = {
       contents: "export { default as en } from './en.js';",
     })),
 };
+
+// A chunk's name changes with its content, so those of earlier builds would pile up and be packed.
+rmSync('dist/cli/bundle', { recursive: true, force: true });
 
 await build({
   entryPoints: ['cli/main.ts'],
