@@ -20,6 +20,9 @@ const QUESTIONS = ['ray-docs', 'tv-manual'].flatMap((set) =>
 const PRINT_USAGE =
   'data:text/javascript,import{isMainThread as m}from"worker_threads";m&&process.on("exit",()=>console.log(JSON.stringify(process.resourceUsage())))';
 
+const median = (values) => percentile(values, 0.5);
+const isAnswer = (post) => post.metadata?.event_payload.part === 0;
+
 function seconds(work) {
   const started = performance.now();
   work();
@@ -54,27 +57,31 @@ function measureIndexing(say, main, env, bare) {
     `${wall.toFixed(1)} s, ${(wall / bare).toFixed(1)} × bare FTS5, ${(cpu / wall).toFixed(2)} cores, peak ${peakMb.toFixed(0)} MB`,
   );
   const small = environment({ CORPUS_DIR: folder({ 'a.md': '# Ray\n\nRay runs tasks.' }) });
-  const ask = (one) =>
-    percentile([0, 1, 2, 3, 4, 5].map((i) => runCommand(main, ['ask', QUESTIONS[i]], one).wall).slice(1), 0.5);
-  const [large, onePage] = [ask(env), ask(small)];
+  // The two take turns, because the machine's speed drifts. The first turn indexes the one page.
+  const turns = QUESTIONS.slice(0, 10).map((text) =>
+    [env, small].map((one) => runCommand(main, ['ask', text], one).wall),
+  );
+  const [large, onePage] = [0, 1].map((i) => median(turns.slice(1).map((pair) => pair[i])));
   say(
     'ask in a new process; on one page',
     `${large.toFixed(2)} s; ${onePage.toFixed(2)} s, ${(large / onePage).toFixed(1)} ×`,
   );
 }
 
-async function measureBot(say, main, env) {
+/** A bot on a fake Slack that has answered 20 questions. */
+async function startWarmBot(main, env) {
   const slack = await fakeSlack();
   const bot = await startBot({ ...env, ...slack.env }, [main]);
   const ask = async (text) => {
-    await timeUntilPost(
-      slack,
-      () => slack.mention(text),
-      (post) => post.metadata?.event_payload.part === 0,
-    );
+    await timeUntilPost(slack, () => slack.mention(text), isAnswer);
     return slack.texts().at(-1);
   };
   for (const text of QUESTIONS.slice(0, 20)) await ask(text);
+  return { slack, bot, ask, stop: () => bot.stop().then(slack.close) };
+}
+
+async function measureBot(say, main, env) {
+  const { bot, ask, stop } = await startWarmBot(main, env);
   await setTimeout(20_000);
   const busy = bot.cpuSeconds();
   await setTimeout(60_000);
@@ -98,19 +105,22 @@ async function measureBot(say, main, env) {
     'a new or edited file is used after; written for it',
     `${delays.map((one) => one.toFixed(1)).join(', ')} s; ${written.map((one) => one.toFixed(1)).join(', ')} MB`,
   );
+  await stop();
+  rmSync(file);
+}
 
+/** The pause lets V8 shrink its heap, as it has in a bot that was quiet before the burst. */
+async function measureBurst(main, env) {
+  const { slack, bot, stop } = await startWarmBot(main, env);
+  await setTimeout(30_000);
   let answered = 0;
-  slack.on('post', (post) => (answered += Number(post.metadata?.event_payload.part === 0)));
+  slack.on('post', (post) => (answered += Number(isAnswer(post))));
   const started = performance.now();
   for (let i = 0; i < BURST; i++) slack.mention(QUESTIONS[i % QUESTIONS.length]);
   await until(() => answered >= BURST);
-  say(
-    `a burst of ${BURST} mentions; resident memory after it`,
-    `${(BURST / ((performance.now() - started) / 1000)).toFixed(0)} a second; ${bot.residentMb().toFixed(0)} MB`,
-  );
-  await bot.stop();
-  await slack.close();
-  rmSync(file);
+  const result = { rate: BURST / ((performance.now() - started) / 1000), mb: bot.residentMb() };
+  await stop();
+  return result;
 }
 
 async function measureSearch(say, env) {
@@ -130,11 +140,20 @@ export async function run() {
   const bare = bareInsert(corpus);
   report(`${PAGES} pages: a bare FTS5 insert`, `${bare.toFixed(1)} s`);
   const commands = { ...(process.env.RELEASE !== '0' && { '0.1.0': releaseCommand() }), Now: MAIN };
-  for (const [name, main] of Object.entries(commands)) {
-    const say = (measure, result) => report(`${name}: ${measure}`, result);
-    const env = environment({ CORPUS_DIR: corpus });
-    measureIndexing(say, main, env, bare);
-    await measureBot(say, main, env);
-    if (main === MAIN) await measureSearch(say, env);
+  const versions = Object.entries(commands).map(([name, main]) => ({
+    say: (measure, result) => report(`${name}: ${measure}`, result),
+    main,
+    env: environment({ CORPUS_DIR: corpus }),
+    bursts: [],
+  }));
+  for (const { say, main, env } of versions) measureIndexing(say, main, env, bare);
+  for (const { say, main, env } of versions) await measureBot(say, main, env);
+  // The versions take turns, because the machine's speed drifts.
+  for (let turn = 0; turn < 3; turn++)
+    for (const { main, env, bursts } of versions) bursts.push(await measureBurst(main, env));
+  for (const { say, bursts } of versions) {
+    const list = (key) => bursts.map((one) => one[key].toFixed(0)).join(', ');
+    say(`bursts of ${BURST} mentions; resident memory after each`, `${list('rate')} a second; ${list('mb')} MB`);
   }
+  await measureSearch(versions.at(-1).say, versions.at(-1).env);
 }
