@@ -4,7 +4,7 @@ import { scrubState, sqliteBackend } from '../../src/infra/storage/store/sqlite.
 import { erase as eraseRecords } from '../../src/infra/storage/store/store.ts';
 import { count } from '../../src/text/text.ts';
 import { type App, withExistingState } from '../app/app.ts';
-import { print } from '../output/io.ts';
+import { print, tell } from '../output/io.ts';
 
 /** Removes the indexed threads that hold erased messages, and resolves with how many. The rest of each returns at the next sync. */
 async function removeErasedThreads({ config, knowledge, storage }: App): Promise<number> {
@@ -19,7 +19,8 @@ async function removeErasedThreads({ config, knowledge, storage }: App): Promise
 }
 
 export async function erase({ user, channel }: { user?: string; channel?: string }): Promise<void> {
-  const id = user ?? channel;
+  // Other settings write a channel as "slack:C0123", but records hold the id alone.
+  const id = (user ?? channel)?.replace(/^(slack|discord):/, '');
   if (!id || (user && channel))
     throw new UsageError('Name either a user or a channel, by id: newsdesk erase --user U0123');
   const kind = user ? 'user' : 'channel';
@@ -36,6 +37,8 @@ export async function erase({ user, channel }: { user?: string; channel?: string
     db.pragma('wal_checkpoint(TRUNCATE)');
     print(`Deleted ${count(erased, 'record')} about ${id}.`);
     if (threads > 0) print(`Removed ${count(threads, 'thread')} of chat history from the index.`);
+    if (erased + threads === 0)
+      tell(`Nothing was found under "${id}". If that is a name, run this again with the ${kind}'s id.`);
     if (notes?.error)
       throw new NewsdeskError(`Erased notes may still be in the index: ${notes.error} Run this command again.`, {
         code: 'storage',

@@ -56,3 +56,13 @@ it('ranks passages', async () => {
     { location: 'leave.md', title: 'Leave', excerpt: expect.stringContaining('27 days'), score: expect.any(Number) },
   ]);
 });
+
+it('erases a channel that is written with its platform, and says that a name finds nothing', async () => {
+  const env = environment();
+  await newsdesk(['ask', '--thread', 't', '--channel', 'C1', 'What is inflation?'], { env });
+  expect((await newsdesk(['erase', '--channel', 'general'], { env })).stderr).toContain("with the channel's id");
+  expect(await newsdesk(['erase', '--channel', 'slack:C1'], { env })).toMatchObject({
+    stdout: expect.stringMatching(/^Deleted [1-9]\d* records? about C1\./),
+    stderr: '',
+  });
+});
