@@ -26,7 +26,12 @@ export const EMPTY_CONFIG: Config = { sources: [], mcp: [], channels: {} };
 /** Reads newsdesk.yaml, if there is one. Only then is the YAML library loaded. */
 export async function loadConfig({ CONFIG_FILE, variables }: Settings): Promise<Config> {
   const path = CONFIG_FILE ?? expandPath(DEFAULT_CONFIG_FILE);
-  if (!pathKind(path)) return EMPTY_CONFIG;
+  if (!pathKind(path)) {
+    // Its sources and channel rules would otherwise be ignored without a word.
+    if (pathKind(expandPath('newsdesk.yml')))
+      throw new SettingsError(`newsdesk.yml is not read. Rename it to ${DEFAULT_CONFIG_FILE}, or set CONFIG_FILE.`);
+    return EMPTY_CONFIG;
+  }
   return { ...(await import('../../src/infra/config/file.ts')).readConfigFile(path, variables), path };
 }
 

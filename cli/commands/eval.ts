@@ -19,7 +19,7 @@ import { isUnicode } from '../../src/text/decode.ts';
 import { withApp } from '../app/app.ts';
 import { type OutputOptions, print, printJson, readUserFile, tell } from '../output/io.ts';
 import { withProgress } from '../output/progress.ts';
-import { updateIndex } from './index.ts';
+import { prepareSearch } from './index.ts';
 
 interface EvalOptions extends OutputOptions {
   out?: string;
@@ -72,7 +72,7 @@ export async function evaluate(file: string, { out, threshold, json, channel }: 
         `--threshold has nothing to judge: ${file} has no reference answers, and no model is set. Add a "reference" column, or set a model.`,
       );
     const files = await prepareOutputs(out ?? join(app.settings.DATA_DIR, 'eval'), file);
-    await updateIndex(app);
+    await prepareSearch(app);
 
     const startedAt = new Date(app.clock.now()).toISOString();
     const rows: Row[] = [];

@@ -4,16 +4,25 @@ import type { SyncOptions, TextReport } from '../../src/knowledge/types.ts';
 import { count } from '../../src/text/text.ts';
 import { type App, withApp } from '../app/app.ts';
 import { isWorthShowing } from '../app/sources.ts';
-import { type OutputOptions, print, printJson, tell } from '../output/io.ts';
+import { commandLine, type OutputOptions, print, printJson, tell } from '../output/io.ts';
 import { withProgress } from '../output/progress.ts';
 import { describeFailure, describeSource } from './sources.ts';
 
 /** Brings the index up to date, with progress and notices on standard error. */
-export async function updateIndex({ knowledge }: Pick<App, 'knowledge'>, options: SyncOptions = {}) {
+async function updateIndex({ knowledge }: Pick<App, 'knowledge'>, options: SyncOptions = {}) {
   const report = await withProgress((onProgress) => knowledge.sync({ ...options, onProgress }));
   report.notices.forEach(tell);
   if (report.warning) tell(report.warning);
   return report;
+}
+
+/** Updates the index for a query. That syncs no remote source, so one that was never synced is named. */
+export async function prepareSearch(app: Pick<App, 'knowledge'>): Promise<void> {
+  await updateIndex(app);
+  const unsynced = app.knowledge.sources
+    .filter(({ source, status }) => !source.isLocal && !status().lastSuccess && status().documents === 0)
+    .map(({ source }) => source.name);
+  if (unsynced.length > 0) tell(`Not synced yet: ${unsynced.join(', ')}. Run: ${commandLine('index')}`);
 }
 
 export const indexSummary = ({ documents, passages }: TextReport) =>
@@ -40,7 +49,7 @@ function skippedLines(skipped: Skipped[]): string[] {
   });
 }
 
-export const fileWarnings = ({ skipped, notUnicode }: TextReport) => [
+export const fileWarnings = ({ skipped, notUnicode }: Pick<TextReport, 'skipped' | 'notUnicode'>) => [
   ...skippedLines(skipped),
   ...notUnicode.map((location) => `Read ${location} in a legacy code page. If its text looks wrong, save it as UTF-8.`),
 ];

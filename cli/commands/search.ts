@@ -2,7 +2,7 @@ import { toHit } from '../../src/knowledge/hit.ts';
 import { clip, oneLine } from '../../src/text/text.ts';
 import { withApp } from '../app/app.ts';
 import { inputs, type OutputOptions, print, printJson } from '../output/io.ts';
-import { updateIndex } from './index.ts';
+import { prepareSearch } from './index.ts';
 
 interface SearchOptions extends OutputOptions {
   limit: number;
@@ -12,7 +12,7 @@ interface SearchOptions extends OutputOptions {
 export async function search(words: string[], { limit, channel, json }: SearchOptions): Promise<void> {
   const queries = inputs(words, 'newsdesk search "digest time zone"');
   await withApp(async (app) => {
-    await updateIndex(app);
+    await prepareSearch(app);
     for await (const query of queries) {
       const hits = (await app.knowledge.search(query, { limit, channel: [channel] })).map(toHit);
       if (json || words.length === 0) {

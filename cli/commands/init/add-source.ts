@@ -5,7 +5,7 @@ import { isSeq, parseDocument } from 'yaml';
 import { errorMessage, SettingsError } from '../../../src/errors.ts';
 import type { Environment } from '../../../src/infra/config/env-file.ts';
 import { expandPath } from '../../../src/infra/config/fields.ts';
-import { parseConfigFile } from '../../../src/infra/config/file.ts';
+import { parseConfigFile, readConfigFile } from '../../../src/infra/config/file.ts';
 import type { SourceConfig } from '../../../src/infra/config/file-schema.ts';
 import { parseSettings } from '../../../src/infra/config/load.ts';
 import { packageFile } from '../../../src/infra/package-files.ts';
@@ -41,10 +41,19 @@ function withEntry(file: string, entry: object): string {
   const document = parseDocument(existsSync(file) ? decodeText(readFileSync(file)) : schemaLine, {
     schema: 'failsafe',
   });
-  if (document.errors.length > 0) throw new SettingsError(`${file} is not valid YAML. Mend it first.`);
   if (isSeq(document.get('sources'))) document.addIn(['sources'], entry);
   else document.set('sources', [entry]);
   return document.toString({ lineWidth: 0 });
+}
+
+/** Validates the source that was added last. Its errors name no line, since those lines are not in the file yet. */
+function parseNewSource(text: string, file: string, env: Environment): SourceConfig {
+  try {
+    return parseConfigFile(text, file, env).sources.at(-1) as SourceConfig;
+  } catch (error) {
+    if (!(error instanceof SettingsError)) throw error;
+    throw new SettingsError(error.message.replace(/^( *- )?.*?, line \d+: /gm, '$1'));
+  }
 }
 
 /** Tries one source on data of its own, so that a failed try leaves nothing behind. */
@@ -62,6 +71,8 @@ async function tryOut(source: SourceConfig, env: Environment) {
 
 async function addSource(type: SourceConfig['type'], questions: Questions, env: Environment): Promise<void> {
   const file = expandPath(env.CONFIG_FILE ?? DEFAULT_CONFIG_FILE);
+  // A mistake that is already in the file is reported with its line, before anything is typed in vain.
+  if (existsSync(file)) readConfigFile(file, env);
   const name = (await questions.askOpenly(`  Name, which citations show (${type})`)) || type;
   const entry: Record<string, string | string[]> = { name, type };
   const secrets: Record<string, string> = {};
@@ -75,7 +86,7 @@ async function addSource(type: SourceConfig['type'], questions: Questions, env: 
   }
 
   const text = withEntry(file, entry);
-  const source = parseConfigFile(text, file, { ...env, ...secrets }).sources.at(-1) as SourceConfig;
+  const source = parseNewSource(text, file, { ...env, ...secrets });
   const problem = await tryOut(source, env);
   print(problem ? `  It does not work: ${problem.error} ${problem.remedy}` : '  It works.');
   if (problem && !/^y/i.test(await questions.askOpenly('  Keep it all the same? (y/N)'))) return;

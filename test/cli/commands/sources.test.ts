@@ -157,3 +157,27 @@ it('newsdesk init tests a source, and writes it to the file with its token in .e
   await newsdesk(['index'], { cwd, env });
   expect((await newsdesk(['search', 'hotel'], { cwd, env })).stdout).toContain('handbook/');
 });
+
+it('newsdesk init names a line of the file only for a mistake that is in the file', async () => {
+  const run = async (yaml) =>
+    (await newsdesk(['init'], { cwd: tempDir({ 'newsdesk.yaml': yaml }), input: '\n\n\nfolder\nmy hr\nhr\n' })).stdout;
+  expect(await run('# Nothing yet.\n')).toContain('Nothing was added. name must be one word');
+  expect(await run('sauces: []\n')).toContain('Nothing was added. newsdesk.yaml, line 1');
+});
+
+it('ask and search name a source that was never synced', async () => {
+  const fake = await using(fakeWebsite());
+  await fake.put({ policy: policy('taxi', 111) });
+  const env = environment({ CONFIG_FILE: configFile({ sources: [{ name: 'help', ...fake.entry }] }) });
+  for (const command of ['ask', 'search'])
+    expect((await newsdesk([command, 'taxi'], { env })).stderr).toContain('Not synced yet: help. Run: newsdesk index');
+  await newsdesk(['index'], { env });
+  expect((await newsdesk(['search', 'taxi'], { env })).stderr).not.toContain('Not synced');
+});
+
+it('does not ignore a newsdesk.yml in silence', async () => {
+  expect(await newsdesk(['sources'], { cwd: tempDir({ 'newsdesk.yml': 'sources: []' }) })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('Rename it to newsdesk.yaml'),
+  });
+});
