@@ -3,6 +3,7 @@ import { errorMessage } from '../../../src/errors.ts';
 import { MINUTE } from '../../../src/infra/clock.ts';
 import { explainStorageFailure } from '../../../src/infra/storage/failures.ts';
 import type { SourceSync } from '../../../src/knowledge/sources/sources.ts';
+import type { TextReport } from '../../../src/knowledge/types.ts';
 import type { ChatModel } from '../../../src/models/llm/chat-model.ts';
 import { feedSource, type NewsSource } from '../../../src/news/feeds/source.ts';
 import { count } from '../../../src/text/text.ts';
@@ -70,6 +71,16 @@ async function checkSource(source: NewsSource): Promise<Check | undefined> {
   }
 }
 
+/** A file that was read in part, such as any Word file with a picture, is of use as it is, and needs no mending. */
+function checkFiles({ skipped, notUnicode }: TextReport): Check[] {
+  const unread = fileWarnings({ skipped: skipped.filter(({ isPartial }) => !isPartial), notUnicode: [] });
+  const read = fileWarnings({ skipped: skipped.filter(({ isPartial }) => isPartial), notUnicode });
+  return [
+    ...unread.map((line) => warning(line, 'Mend the file, or move it out of the folder.')),
+    ...read.map((line) => warning(line, 'None is needed, unless answers lack something that the file holds.')),
+  ];
+}
+
 async function checkDocumentSource({ status, test }: SourceSync): Promise<Check> {
   const [state, problem] = [status(), await test()];
   const summary = describeSource(state);
@@ -104,7 +115,7 @@ export const CHECKS: Record<string, (app: App) => Promise<Check[]>> = {
           ? off(`${corpusDir} holds no readable document.`)
           : failed(`${corpusDir} holds no readable document.`, 'Add some, or correct CORPUS_DIR.'),
       ...(report.warning ? [warning(report.warning, 'Check that CORPUS_DIR is mounted.')] : []),
-      ...fileWarnings(report).map((line) => warning(line, 'Mend the file, or move it out of the folder.')),
+      ...checkFiles(report),
     ];
   },
 

@@ -6,7 +6,7 @@ import { fakeDiscord } from '../../fakes/discord/server.ts';
 import { fakeModel } from '../../fakes/openai.ts';
 import { serve } from '../../fakes/server.ts';
 import { fakeSlack } from '../../fakes/slack/server.ts';
-import { using } from '../../support/kit.ts';
+import { tempDir, using } from '../../support/kit.ts';
 import { newsdesk } from '../../support/process.ts';
 import { environment, testApp } from '../../support/world.ts';
 
@@ -57,6 +57,14 @@ it('finds the channels in DIGESTS where it cannot post, without posting', async 
     ),
   );
   expect([slack.posts(), discord.posts()]).toEqual([[], []]);
+});
+
+it('asks to mend a file that was skipped, but not one that was read', async () => {
+  const CORPUS_DIR = tempDir({ 'budget.xls': 'x', 'menu.txt': Buffer.from('Le café est servi à midi.', 'latin1') });
+  expect(await (await setUp({ CORPUS_DIR })).run('Documents')).toEqual([
+    expect.stringMatching(/budget\.xls.*Mend the file/),
+    expect.stringMatching(/menu\.txt.*None is needed/),
+  ]);
 });
 
 it('warns of a channel that no platform knows', async () => {
