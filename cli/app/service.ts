@@ -39,7 +39,8 @@ export async function startService(
 ): Promise<Service> {
   const { settings, storage, store, memory, news, clock, log } = app;
   const configured = parseConfiguredDigests(settings.DIGESTS ?? '', news);
-  const unlock = isTerminal ? undefined : lockDataDir(settings.DATA_DIR, Boolean(storage.redis));
+  const remedy = 'Stop it first, or set REDIS_URL to run several.';
+  const unlock = isTerminal ? undefined : lockDataDir(settings.DATA_DIR, Boolean(storage.redis), remedy);
   const workers =
     storage.redis && !isTerminal
       ? (await import('../../src/infra/jobs/redis.ts')).redisWorkers(storage.redis, { clock, log })

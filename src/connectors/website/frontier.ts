@@ -41,7 +41,8 @@ export function createFrontier(scope: Scope, robots: Robots) {
   function summarize(set: Set<string>, why: string): Skipped[] {
     const count = `${set.size}${set.size < MAX_COUNTED ? '' : ' or more'} ${set.size === 1 ? 'link' : 'links'}`;
     const examples = [...set].slice(0, EXAMPLES).join(', ');
-    return set.size > 0 ? [{ location: count, cause: `${why}, such as ${examples}` }] : [];
+    // The report puts the source's name before a location, so the brackets keep the count from reading as a path.
+    return set.size > 0 ? [{ location: `(${count})`, cause: `${why}, such as ${examples}` }] : [];
   }
 
   return {

@@ -25,11 +25,8 @@ export function tryLock(path: string, isShared = false): (() => void) | undefine
  * Locks `dataDir`, so that only one process runs the bot on it, and returns the function that unlocks it. Replicas take
  * a shared lock, which keeps out only what needs the folder to itself, such as a restore.
  */
-export function lockDataDir(dataDir: string, isShared = false): () => void {
+export function lockDataDir(dataDir: string, isShared = false, remedy = 'Stop it first.'): () => void {
   const unlock = tryLock(join(dataDir, 'running.lock'), isShared);
   if (unlock) return unlock;
-  throw new NewsdeskError(
-    `Newsdesk is already running on ${dataDir}. Stop it first, or set REDIS_URL to run several.`,
-    { code: 'storage' },
-  );
+  throw new NewsdeskError(`Newsdesk is already running on ${dataDir}. ${remedy}`, { code: 'storage' });
 }

@@ -94,7 +94,7 @@ describe('a website', () => {
     set({
       'llms.txt': { body: sample.replace(/https:\/\/[^/]+/g, (host) => (/fastht/.test(host) ? fake.url : other.url)) },
     });
-    expect(causes(await app.sync())).toContain('4 links: outside');
+    expect(causes(await app.sync())).toContain('(4 links): outside');
     expect(paths()).toEqual(['tutorials/quickstart_for_web_devs.html.md']);
   });
 
