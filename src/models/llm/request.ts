@@ -29,7 +29,11 @@ export async function requestReply(
       new ModelError(`${request.model} was silent for ${silenceMs / SECOND} s. ${remedy}`, { code: 'timeout' }),
     );
   }, silenceMs);
-  const signal = outer ? AbortSignal.any([outer, controller.signal]) : controller.signal;
+  const { signal } = controller;
+  // Not `AbortSignal.any`: Node keeps such a signal for as long as it has a listener, and the SDK never removes its own.
+  const passOn = () => controller.abort(outer?.reason);
+  outer?.addEventListener('abort', passOn);
+  if (outer?.aborted) passOn();
   const reply: WireReply = { text: '', callPieces: [], echo: {} };
   const read = api.reader(reply);
   try {
@@ -48,6 +52,7 @@ export async function requestReply(
     throw signal.aborted ? signal.reason : error;
   } finally {
     clearTimeout(silence);
+    outer?.removeEventListener('abort', passOn);
   }
   if (!reply.finishReason || reply.finishReason === 'error') throw new Error('its reply broke off');
   return reply;

@@ -1,0 +1,36 @@
+import { setImmediate } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import OpenAI from 'openai';
+import { expect, it } from 'vitest';
+import { chatCompletions } from '../../../src/models/llm/completions.ts';
+import { requestReply } from '../../../src/models/llm/request.ts';
+import { fakeModel } from '../../fakes/openai.ts';
+import { using } from '../../support/kit.ts';
+
+setFlagsFromString('--expose-gc');
+const collectGarbage = runInNewContext('gc');
+
+it('keeps no signal of a finished request in memory', async () => {
+  const model = await using(fakeModel({ reply: () => 'Hello.' }));
+  const client = new OpenAI({ baseURL: model.url, apiKey: 'none' });
+  const signals = [];
+  function send(client, request, signal) {
+    signals.push(new WeakRef(signal));
+    return chatCompletions.send(client, request, signal);
+  }
+  const { signal } = new AbortController();
+  const request = { model: 'gpt-6-luna', messages: [{ role: 'user', text: 'Hello?' }], stream: true };
+  for (let i = 0; i < 10; i++)
+    expect((await requestReply(client, { ...chatCompletions, send }, request, { silenceMs: 9000, signal })).text).toBe(
+      'Hello.',
+    );
+
+  async function countKept() {
+    await setImmediate();
+    collectGarbage();
+    return signals.filter((one) => one.deref()).length;
+  }
+  // An open connection may refer to its last request.
+  await expect.poll(countKept).toBeLessThan(3);
+});
