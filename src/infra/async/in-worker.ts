@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
-import PQueue from 'p-queue';
 import { errorCode, errorMessage, NewsdeskError } from '../../errors.ts';
 import { SECOND } from '../clock.ts';
 import { withDeadline } from './deadline.ts';
+import { createLimiter } from './limiter.ts';
 
 const MAX_HEAP_MB = 1024;
 /** Parsers' libraries are large, so an idle thread is soon terminated to free its memory. */
@@ -15,7 +15,7 @@ const IDLE_MS = 2 * SECOND;
  * at a time. Parsing files from outside may take long or never end; there it stalls nothing and can be stopped.
  */
 export function inWorker<Input, Result>(module: string, name: string, timeoutMs: number) {
-  const queue = new PQueue({ concurrency: 1 });
+  const inTurn = createLimiter(1);
   let worker: Worker | undefined;
   let idle: NodeJS.Timeout | undefined;
 
@@ -53,7 +53,7 @@ export function inWorker<Input, Result>(module: string, name: string, timeoutMs:
   }
 
   return (input: Input, signal?: AbortSignal): Promise<Result> =>
-    queue.add(async () => {
+    inTurn(async () => {
       const { result, error } = await withDeadline(timeoutMs, signal, (deadline) => run(input, deadline));
       if (error) throw new NewsdeskError(errorMessage(error), { code: 'unreadable', cause: error });
       return result as Result;

@@ -1,5 +1,5 @@
-import PQueue from 'p-queue';
 import { errorCode, errorMessage } from '../../errors.ts';
+import { createLimiter } from '../../infra/async/limiter.ts';
 import { type Clock, HOUR } from '../../infra/clock.ts';
 import type { Log } from '../../infra/log.ts';
 import { MAX_DOCUMENT_BYTES, READERS_VERSION } from '../../readers/formats.ts';
@@ -53,7 +53,7 @@ export async function syncText(
   const counts = { added: 0, changed: 0, removed: gone.length };
 
   const parse = chooseParser(outdated);
-  const reads = new PQueue({ concurrency: connector.concurrentReads ?? CONCURRENT_READS });
+  const inTurn = createLimiter(connector.concurrentReads ?? CONCURRENT_READS);
   let [outages, stoppedBy] = [0, undefined as unknown];
 
   async function read(document: DocumentRef): Promise<ParseRequest | ReadResult | undefined> {
@@ -84,7 +84,9 @@ export async function syncText(
   }
 
   async function readBatch(batch: DocumentRef[]): Promise<ReadResult[]> {
-    const all = (await reads.addAll(batch.map((document) => () => read(document)))).filter((one) => one !== undefined);
+    const all = (await Promise.all(batch.map((document) => inTurn(() => read(document))))).filter(
+      (one) => one !== undefined,
+    );
     const requests = all.filter((one) => 'content' in one);
     return [...all.filter((one) => !('content' in one)), ...(requests.length > 0 ? await parse(requests, signal) : [])];
   }

@@ -1,15 +1,10 @@
-import { setImmediate } from 'node:timers/promises';
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import OpenAI from 'openai';
 import { expect, it } from 'vitest';
 import { chatCompletions } from '../../../src/models/llm/completions.ts';
 import { requestReply } from '../../../src/models/llm/request.ts';
 import { fakeModel } from '../../fakes/openai.ts';
+import { countKept } from '../../support/garbage.ts';
 import { using } from '../../support/kit.ts';
-
-setFlagsFromString('--expose-gc');
-const collectGarbage = runInNewContext('gc');
 
 it('keeps no signal of a finished request in memory', async () => {
   const model = await using(fakeModel({ reply: () => 'Hello.' }));
@@ -26,11 +21,6 @@ it('keeps no signal of a finished request in memory', async () => {
       'Hello.',
     );
 
-  async function countKept() {
-    await setImmediate();
-    collectGarbage();
-    return signals.filter((one) => one.deref()).length;
-  }
   // An open connection may refer to its last request.
-  await expect.poll(countKept).toBeLessThan(3);
+  await expect.poll(() => countKept(signals)).toBeLessThan(3);
 });
