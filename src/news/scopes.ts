@@ -1,7 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import { HOUR, MINUTE } from '../infra/clock.ts';
+import { DAY, HOUR, MINUTE } from '../infra/clock.ts';
+import type { Store } from '../infra/storage/store/store.ts';
+import { createPoller } from './feeds/poll.ts';
 import type { NewsSource } from './feeds/source.ts';
-import { createStoryCache, MAX_LOOK_BACK_MS, type StoryCache, type StoryCacheOptions } from './story-cache.ts';
+import { createStoryCache, type StoryCache, type StoryCacheOptions } from './story-cache.ts';
 import type { FollowedFeed, StoryQuery } from './types.ts';
 
 /** The articles that a query chooses from: their sources, and their grouped stories. */
@@ -12,15 +14,21 @@ export interface Scope {
   halfLifeMs?: number;
 }
 
-export interface ScopeOptions extends StoryCacheOptions {
+export interface ScopeOptions extends Omit<StoryCacheOptions, 'poller'> {
+  store: Store;
   followedSource(feed: FollowedFeed): NewsSource;
 }
 
+/** The longest time that a digest can look back: a week, and a day for being late. Articles are kept that long. */
+const MAX_LOOK_BACK_MS = 8 * DAY;
 const MAX_SCOPES = 500;
 
 /** Keeps the usual scope, and for a short while each other one: a followed feed, or a longer look back. */
-export function createScopes({ followedSource, ...options }: ScopeOptions) {
-  const { maxAgeHours, clock } = options;
+export function createScopes({ followedSource, store, ...given }: ScopeOptions) {
+  const { maxAgeHours, clock, log } = given;
+  const retentionMs = maxAgeHours ? Math.max(maxAgeHours * HOUR, MAX_LOOK_BACK_MS) : 30 * DAY;
+  // All scopes share one poller, so that each can wait for a download that another has begun.
+  const options = { ...given, poller: createPoller({ store, clock, log, retentionMs }) };
   const usual: Scope = { sources: options.sources, cache: createStoryCache(options) };
   const others = new LRUCache<string, Scope>({
     max: MAX_SCOPES,

@@ -1,11 +1,10 @@
 import PQueue from 'p-queue';
 import { createYielder } from '../infra/async/yielder.ts';
-import { type Clock, DAY, HOUR, MINUTE, SECOND } from '../infra/clock.ts';
+import { type Clock, HOUR, MINUTE, SECOND } from '../infra/clock.ts';
 import type { Log } from '../infra/log.ts';
-import type { Store } from '../infra/storage/store/store.ts';
 import { type Article, articleTime, latestTime } from './article.ts';
 import type { Ratings, StoredList } from './credibility/ratings.ts';
-import { createPoller, type SourceState } from './feeds/poll.ts';
+import type { Poller, SourceState } from './feeds/poll.ts';
 import type { NewsSource } from './feeds/source.ts';
 import { buildClusters } from './stories/snapshot.ts';
 import type { Cluster } from './stories/story.ts';
@@ -28,25 +27,17 @@ export interface StoryCacheOptions {
   maxAgeHours: number;
   /** Makes each article a story of its own. */
   keepsApart?: boolean;
-  store: Store;
+  poller: Poller;
   clock: Clock;
   log: Log;
 }
 
-/** The longest time that a digest can look back: a week, and a day for being late. Articles are kept that long. */
-export const MAX_LOOK_BACK_MS = 8 * DAY;
 /** How long to wait for slow sources once there are other articles to show. */
 const SLOW_SOURCE_WAIT_MS = 2 * SECOND;
 
 /** Caches the grouped stories: polls the sources, and rebuilds the snapshot when articles or ratings change. */
-export function createStoryCache({ sources, ratings, maxAgeHours, keepsApart, store, clock, log }: StoryCacheOptions) {
+export function createStoryCache({ sources, ratings, maxAgeHours, keepsApart, poller, clock, log }: StoryCacheOptions) {
   const maxAgeMs = maxAgeHours * HOUR || Number.POSITIVE_INFINITY;
-  const poller = createPoller({
-    store,
-    clock,
-    log,
-    retentionMs: maxAgeHours ? Math.max(maxAgeMs, MAX_LOOK_BACK_MS) : 30 * DAY,
-  });
   const rebuildQueue = new PQueue({ concurrency: 1 });
   let snapshot: StorySnapshot | undefined;
   let polledAt = Number.NEGATIVE_INFINITY;

@@ -150,3 +150,5 @@ export function createPoller({ store, clock, log, retentionMs }: PollerDeps) {
     loadArticles: async (source: NewsSource) => (await articles.get(source.key)) ?? [],
   };
 }
+
+export type Poller = ReturnType<typeof createPoller>;

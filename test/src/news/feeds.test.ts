@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { setTimeout } from 'node:timers/promises';
+import { setImmediate, setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { NewsdeskError } from '../../../src/errors.ts';
@@ -265,4 +265,12 @@ describe('polling', () => {
     await titles();
     expect(JSON.stringify(await store.table('articles').entries())).not.toContain('Dam opens');
   });
+});
+
+it('lets a weekly digest wait for the first download, which the background refresh has begun', async () => {
+  const { news, store, clock, titles } = await desk({ world: [['a.example/1', 'Dam opens']] });
+  const refreshing = news.refresh();
+  while ((await store.table('source').size()) === 0) await setImmediate();
+  expect(await titles({ since: clock.now() - 7 * DAY })).toEqual(['Dam opens']);
+  await refreshing;
 });
