@@ -1,19 +1,18 @@
-import PQueue from 'p-queue';
+import { createSlots } from '../jobs/slots.ts';
 
 /**
  * Returns a function that runs at most `limit` tasks at once, in order. It is for tasks that hold whole documents: a busy
- * PQueue keeps its last hundred tasks and their results in memory, so here it gets only a stand-in for each.
+ * PQueue keeps its last hundred tasks and their results in memory, and a slot keeps neither.
  */
 export function createLimiter(limit: number) {
-  const queue = new PQueue({ concurrency: limit });
-  const takeTurn = () =>
-    new Promise<() => void>((start) => void queue.add(() => new Promise<void>((end) => start(end))));
+  const slots = createSlots(limit);
   return async <T>(task: () => Promise<T>): Promise<T> => {
-    const endTurn = await takeTurn();
+    // Equal tickets are served in order of arrival.
+    const free = await slots.take({ since: 0 });
     try {
       return await task();
     } finally {
-      endTurn();
+      free();
     }
   };
 }

@@ -1,4 +1,5 @@
 import type OpenAI from 'openai';
+import { forwardAbort } from '../../infra/async/deadline.ts';
 import { SECOND } from '../../infra/clock.ts';
 import { ModelError } from '../errors.ts';
 import { DONE, readEvents } from '../events.ts';
@@ -30,10 +31,7 @@ export async function requestReply(
     );
   }, silenceMs);
   const { signal } = controller;
-  // Not `AbortSignal.any`: Node keeps such a signal for as long as it has a listener, and the SDK never removes its own.
-  const passOn = () => controller.abort(outer?.reason);
-  outer?.addEventListener('abort', passOn);
-  if (outer?.aborted) passOn();
+  const stopForwarding = forwardAbort(outer, controller);
   const reply: WireReply = { text: '', callPieces: [], echo: {} };
   const read = api.reader(reply);
   try {
@@ -52,7 +50,7 @@ export async function requestReply(
     throw signal.aborted ? signal.reason : error;
   } finally {
     clearTimeout(silence);
-    outer?.removeEventListener('abort', passOn);
+    stopForwarding();
   }
   if (!reply.finishReason || reply.finishReason === 'error') throw new Error('its reply broke off');
   return reply;
