@@ -1,8 +1,8 @@
-import { contentWords, stem } from '../../src/text/language.ts';
+import { contentStems } from '../../src/text/language.ts';
 
 const [K1, B] = [1.2, 0.75];
 
-export const termsOf = (text) => contentWords(text).map((word) => stem(word));
+export const termsOf = contentStems;
 
 /** The baseline: stemmed BM25 over whole files (path to content). Returns a search that gives the best ten, with their scores. */
 export function createBm25(files) {

@@ -1,5 +1,5 @@
 import { guard } from '../../agents/guards/guard.ts';
-import { contentWords, stem } from '../../src/text/language.ts';
+import { contentStems } from '../../src/text/language.ts';
 import { sentences } from '../../src/text/sentences.ts';
 import { jsonLines, mean, percent, readData, report } from '../support.ts';
 
@@ -56,7 +56,7 @@ function expertClaims() {
   });
 }
 
-const stems = (text) => new Set(contentWords(text).map((word) => stem(word)));
+const stems = (text) => new Set(contentStems(text));
 
 const METHODS = {
   Newsdesk: ({ text, evidence }) => guard(text, { evidence: { all: evidence } }).checks.unverified > 0,

@@ -1,12 +1,12 @@
 import type { SourceConnector } from '../../knowledge/connector.ts';
-import { clip, escapeMarkdown, oneLine } from '../../text/text.ts';
+import { escapeMarkdown, markdownLine } from '../../text/text.ts';
 import { type Note, type Notes, noteTitle } from './notes.ts';
 
 /** The question is the heading, so that a search finds the note by it and an answer quotes what was said in reply. */
 function toMarkdown({ question, statements, author }: Note): string {
   const isOwn = statements.every(({ user }) => user === author.user);
   const said = statements.map(({ name, text }) => escapeMarkdown(isOwn ? text : `${name}: ${text}`));
-  return [...(question ? [`## ${escapeMarkdown(clip(oneLine(question.text), 300))}`] : []), ...said].join('\n\n');
+  return [...(question ? [`## ${markdownLine(question.text, 300)}`] : []), ...said].join('\n\n');
 }
 
 /** Offers the notes to the index, like any other source. */

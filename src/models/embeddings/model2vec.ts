@@ -19,6 +19,7 @@ const headerSchema = z.object({
 /** A static embedding model: a text's vector is the mean of its tokens' rows in one table. */
 export async function loadModel2vec(folder: string): Promise<Embedder> {
   try {
+    // The reads block, because at the start each turn of the event loop waits behind the walk of the folder.
     const file = readFileSync(join(folder, 'model.safetensors'));
     const { table, dimensions } = readTable(file);
     const tokenise = createTokeniser(readFileSync(join(folder, 'tokenizer.json'), 'utf8'));
